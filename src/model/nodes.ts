@@ -1,0 +1,45 @@
+import type { DeclarationNode, FileNode, InterfaceNode, StructNode, Type } from "./schema.ts";
+
+const dataBits: Partial<Record<Type["kind"], number>> = {
+  Void: 0,
+  Bool: 1,
+  Int8: 8,
+  UInt8: 8,
+  Int16: 16,
+  UInt16: 16,
+  enum: 16,
+  Int32: 32,
+  UInt32: 32,
+  Float32: 32,
+  Int64: 64,
+  UInt64: 64,
+  Float64: 64,
+};
+
+/** The width of a type in the data section, or undefined for a type that takes a pointer. */
+export function bitsOf(type: Type): number | undefined {
+  return dataBits[type.kind];
+}
+
+export function fileOf(node: DeclarationNode | FileNode): FileNode {
+  return node.kind === "file" ? node : fileOf(node.parent);
+}
+
+/** The names from the top of the file down to the node. */
+export function namesOf(node: DeclarationNode | FileNode): string[] {
+  return node.kind === "file" ? [] : [...namesOf(node.parent), node.name];
+}
+
+export interface Parameter {
+  readonly owner: StructNode | InterfaceNode;
+  readonly index: number;
+  readonly name: string;
+}
+
+/** The generic parameters that a node can use, in the order of a reference's `bindings`. */
+export function parametersInScope(node: DeclarationNode | FileNode): Parameter[] {
+  if (node.kind === "file") return [];
+  const outer = parametersInScope(node.parent);
+  if (node.kind !== "struct" && node.kind !== "interface") return outer;
+  return [...outer, ...node.parameters.map((name, index) => ({ owner: node, index, name }))];
+}

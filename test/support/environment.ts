@@ -1,0 +1,53 @@
+import { spawnSync } from "node:child_process";
+import { existsSync, realpathSync } from "node:fs";
+import { delimiter, dirname, join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { test } from "vitest";
+
+export const projectRoot = fileURLToPath(new URL("../..", import.meta.url));
+
+/** A path inside the folder of real-world inputs, which lies beside the project. */
+export const sharedData = (...parts) => join(projectRoot, "..", "shared", "data", ...parts);
+
+function findCapnp() {
+  const folders = [join(projectRoot, ".tools", "bin"), ...(process.env.PATH ?? "").split(delimiter)];
+  return folders
+    .map((folder) => join(folder, "capnp"))
+    .find((path) => {
+      // Releases before 1.0 refuse some of the schemas under test.
+      return existsSync(path) && /version [1-9]/.test(spawnSync(path, ["--version"], { encoding: "utf8" }).stdout);
+    });
+}
+
+export const capnpPath = findCapnp();
+
+/** The folder that holds the reference tool's own standard schemas. */
+export const capnpInclude = capnpPath && join(dirname(realpathSync(capnpPath)), "..", "include");
+
+export const available = { capnp: capnpPath !== undefined, "../shared": existsSync(sharedData()) };
+
+/** `test`, or a skip that names what is missing. Under SAMEBYTES_NO_SKIPS, what is missing fails the test. */
+export function testNeeding(...needs) {
+  const missing = needs.filter((need) => !available[need]).join(" and ");
+  if (!missing) return test;
+  if (!process.env.SAMEBYTES_NO_SKIPS) return (name, body) => test.skip(`${name} (needs ${missing})`, body);
+  return (name) =>
+    test(name, () => {
+      throw new Error(`needs ${missing}`);
+    });
+}
+
+/** Runs the reference tool, which may fail. Its own standard schemas come last on the import path. */
+export function tryCapnp([command, ...args], input = undefined) {
+  const imports = ["--no-standard-import", `-I${capnpInclude}`];
+  const flags = args.filter((arg) => arg.startsWith("-"));
+  const operands = args.filter((arg) => !arg.startsWith("-"));
+  return spawnSync(capnpPath, [command, ...flags, ...imports, ...operands], { input, maxBuffer: 2 ** 30 });
+}
+
+/** The reference tool's output. It can print output and still fail, so its status is checked. */
+export function capnp(args, input = undefined) {
+  const result = tryCapnp(args, input);
+  if (result.status !== 0) throw new Error(`capnp ${args.join(" ")} failed:\n${result.stderr}`);
+  return result.stdout;
+}
