@@ -37,3 +37,37 @@ export class SamebytesError extends Error {
     Object.assign(this, { code, reason, path, offset });
   }
 }
+
+/** One step of a path: a field's name or a list's index. */
+export type Key = string | number;
+
+export function pathOf(key: Key): string {
+  return typeof key === "number" ? `[${key}]` : key;
+}
+
+/** The same error, placed under `key`. Paths are built on the way out, so that success pays nothing for them. */
+export function within(error: unknown, key: Key): unknown {
+  if (error instanceof SamebytesError) {
+    const inner = error.path?.replace(/^(?!\[)/, ".") ?? "";
+    return new SamebytesError(error.code, error.reason, pathOf(key) + inner, error.offset);
+  }
+  return withoutOverflow(error);
+}
+
+/** A raised `maxDepth` can be more than the engine's stack holds. */
+export function withoutOverflow(error: unknown): unknown {
+  return error instanceof Error && /call stack size|much recursion/.test(error.message)
+    ? new SamebytesError("too-deep", "nested too deep for the call stack")
+    : error;
+}
+
+/** The error for a value that is not what its place takes. */
+export function badValue(expected: string, value: unknown, key?: Key, code: ErrorCode = "wrong-type"): SamebytesError {
+  const found =
+    typeof value === "string"
+      ? JSON.stringify(value.slice(0, 40))
+      : Object(value) === value
+        ? (value as object).constructor?.name || "an object"
+        : String(value);
+  return new SamebytesError(code, `expected ${expected}, got ${found}`, key === undefined ? key : pathOf(key));
+}

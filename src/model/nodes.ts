@@ -1,4 +1,4 @@
-import type { DeclarationNode, FileNode, InterfaceNode, StructNode, Type } from "./schema.ts";
+import type { DeclarationNode, FileNode, InterfaceNode, StructNode, StructReference, Type } from "./schema.ts";
 
 const dataBits: Partial<Record<Type["kind"], number>> = {
   Void: 0,
@@ -42,4 +42,15 @@ export function parametersInScope(node: DeclarationNode | FileNode): Parameter[]
   const outer = parametersInScope(node.parent);
   if (node.kind !== "struct" && node.kind !== "interface") return outer;
   return [...outer, ...node.parameters.map((name, index) => ({ owner: node, index, name }))];
+}
+
+/** A type that was written inside a generic struct, with that struct's parameters replaced by its bindings. */
+export function bind(type: Type, scope: StructReference): Type {
+  if (type.kind === "List") return { kind: "List", element: bind(type.element, scope) };
+  if ("bindings" in type) return { ...type, bindings: type.bindings.map((binding) => bind(binding, scope)) };
+  if (type.kind !== "parameter") return type;
+  const position = parametersInScope(scope.node).findIndex(
+    ({ owner, index }) => owner === type.owner && index === type.index,
+  );
+  return scope.bindings[position] ?? { kind: "AnyPointer" };
 }

@@ -1,0 +1,85 @@
+import { SamebytesError } from "../error.ts";
+import { type FieldType, isPointer } from "../model/type.ts";
+import { isLive } from "../trace/release.ts";
+import type { Segment } from "../wire/message.ts";
+import { ABSENT, isNull, Span, STRUCT } from "../wire/pointer.ts";
+import type { StructType } from "./struct-type.ts";
+
+export const inspectKey = /* @__PURE__ */ Symbol.for("nodejs.util.inspect.custom");
+
+export interface InspectOptions {
+  readonly maxArrayLength?: number | null;
+}
+
+export type Inspect = (value: unknown, options: object) => string;
+
+/**
+ * The prototype behind every generated class. They do not extend it, because a shared constructor stops the engine
+ * from optimising their allocation away.
+ */
+export class StructBase {
+  declare readonly $type: StructType;
+  declare $segment: Segment;
+  declare $at: number;
+  /** The bytes of data that the struct stores, which may be fewer or more than its type has. */
+  declare $size: number;
+  declare $pointers: number;
+  declare $depth: number;
+
+  toJSON(): unknown {
+    return Object.fromEntries(Object.entries(shallow(this)).map(([name, value]) => [name, jsonValue(value)]));
+  }
+
+  [inspectKey](depth: number | null, options: InspectOptions, inspect: Inspect): string {
+    const { name } = this.$type;
+    return (depth ?? 0) < 0 ? `[${name}]` : `${name} ${inspect(shallow(this), { ...options, depth })}`;
+  }
+}
+
+export function jsonValue(value: unknown): unknown {
+  return typeof value === "bigint" ? String(value) : value instanceof Uint8Array ? [...value] : value;
+}
+
+/** The fields that plain data would have, as the accessor gives them. */
+export function shallow(accessor: StructBase): Record<string, unknown> {
+  const properties = accessor as unknown as Record<string, unknown>;
+  const fields: Record<string, unknown> = {};
+  if (!isActive(accessor)) return fields;
+  for (const field of accessor.$type.fields) {
+    if (field.tag !== undefined) fields.$which = properties.$which;
+    if (isPointer(field.type) && isNull(accessor.$segment.view, slotOf(accessor, field))) continue;
+    const value = properties[field.property];
+    if (value !== undefined) fields[field.name] = value;
+  }
+  return fields;
+}
+
+/** False for a group in a union that has since switched to another member, whose bytes it now covers. */
+export function isActive(accessor: StructBase): boolean {
+  return (accessor as { $active?: boolean }).$active !== false;
+}
+
+export function slotOf({ $at, $size, $pointers }: StructBase, { offset }: FieldType): number {
+  return offset < $pointers ? $at + $size + offset * 8 : ABSENT;
+}
+
+export function spanOf({ $type, $segment, $at, $size, $pointers, $depth }: StructBase): Span {
+  const span = new Span($segment, STRUCT, $at, 1, $size, $pointers);
+  span.depth = $depth;
+  span.path = $type.name;
+  return span;
+}
+
+export function checkWritable(segment: Segment, at: number, path: string): void {
+  const { readOnly } = segment.message;
+  if (readOnly) throw new SamebytesError("read-only", readOnly, path);
+  if (!isLive(segment, at)) throw stale(path);
+}
+
+export function stale(path: string): SamebytesError {
+  return new SamebytesError("stale", "this object was replaced or moved: get it from its parent again", path);
+}
+
+export function notStored(path: string): SamebytesError {
+  return new SamebytesError("no-space", "the stored struct is too small for this: use edit() instead of open()", path);
+}

@@ -1,0 +1,155 @@
+import { badValue, type Key, within } from "../error.ts";
+import { isPointer, type PointerType, type RuntimeType, type TypeOf } from "../model/type.ts";
+import { copyTo } from "../trace/copy.ts";
+import { borrowScratch, ROOT_SLOT, returnScratch, seal } from "../wire/arena.ts";
+import { bytesAt } from "../wire/bytes.ts";
+import { openFramed } from "../wire/framing.ts";
+import type { Segment } from "../wire/message.ts";
+import { CAPABILITY, putPointer, resolve, type Span, STRUCT, wrongKind } from "../wire/pointer.ts";
+import { inspectKey, StructBase, spanOf } from "./accessor.ts";
+import { Data, isBytes, type PointerTypeOf, Text } from "./blobs.ts";
+import { integer } from "./checks.ts";
+import { ListBase } from "./lists/list.ts";
+import type { Accessor, InputOf } from "./shapes.ts";
+import { encode } from "./struct-class.ts";
+
+/** An unbound pointer as plain data: a framed message whose root is the value. */
+export interface AnyPointerData {
+  readonly $bytes: Uint8Array;
+}
+
+export type AnyPointerInput = AnyPointerData | Accessor | string | Uint8Array;
+
+/** A pointer whose type the schema leaves open. */
+export interface AnyPointer extends Accessor<AnyPointerData, AnyPointerInput> {
+  /** What it points to. Text and Data are lists. */
+  readonly kind: "null" | "struct" | "list" | "capability";
+  /** Reads it as a generated struct, or as a member of `types`. */
+  as<T>(type: TypeOf<T>): T;
+}
+
+export function pointerTypeOf(handle: TypeOf): PointerType {
+  if (handle?.$type?.kind && isPointer(handle.$type)) return handle.$type;
+  throw badValue("a struct, list, Text, Data or AnyPointer type", handle?.$type?.kind ?? handle);
+}
+
+export function kindOf(span: Span | undefined): AnyPointer["kind"] {
+  return !span ? "null" : span.shape === STRUCT ? "struct" : span.shape === CAPABILITY ? "capability" : "list";
+}
+
+export class UnboundPointer {
+  declare readonly $segment: Segment;
+  declare readonly $slot: number;
+  declare readonly $depth: number;
+  declare readonly $path: string;
+
+  constructor(segment: Segment, slot: number, depth: number, path: string) {
+    this.$segment = segment;
+    this.$slot = slot;
+    this.$depth = depth;
+    this.$path = path;
+  }
+
+  get $span(): Span | undefined {
+    return resolve(this.$segment, this.$slot, this.$depth, this.$path);
+  }
+
+  get kind(): AnyPointer["kind"] {
+    return kindOf(this.$span);
+  }
+
+  as(type: TypeOf): unknown {
+    return pointerTypeOf(type).get(this.$segment, this.$slot, this.$depth, this.$path);
+  }
+
+  toJSON(): unknown {
+    return { $bytes: [...toData(this.$span).$bytes] };
+  }
+
+  [inspectKey](): string {
+    return `[AnyPointer: ${this.kind}]`;
+  }
+}
+
+export function toData(span: Span | undefined): AnyPointerData {
+  const scratch = borrowScratch(0, false);
+  try {
+    if (span) copyTo(span, scratch, ROOT_SLOT, undefined);
+    seal(scratch);
+    return { $bytes: bytesAt(scratch.view, 0, scratch.end).slice() };
+  } finally {
+    returnScratch(scratch);
+  }
+}
+
+/** The object behind an accessor of any kind. A group has none of its own. */
+export function targetOf(value: unknown): { span: Span | undefined; type?: RuntimeType } | undefined {
+  if (value instanceof StructBase && value.$type.kind === "struct") return { span: spanOf(value), type: value.$type };
+  if (value instanceof ListBase) return { span: value.$span, type: value.$type };
+  return value instanceof UnboundPointer ? { span: value.$span } : undefined;
+}
+
+function writeAny(kind: AnyKind, segment: Segment, slot: number, value: unknown, depth: number, key: Key): void {
+  const blob = typeof value === "string" ? Text : isBytes(value) ? Data : undefined;
+  const type = value instanceof ListBase ? value.$type : blob?.$type;
+  if (type && kind !== "AnyStruct") {
+    type.write(segment, slot, value, depth, key);
+    return;
+  }
+  try {
+    let target = targetOf(value);
+    const bytes = target ? undefined : (value as Partial<AnyPointerData> | undefined)?.$bytes;
+    if (bytes) {
+      const first = openFramed(bytes, { maxDepth: segment.message.maxDepth });
+      target = { span: resolve(first, first.start, 0, "") };
+    }
+    if (!target) throw badValue("an accessor, a string, bytes or the result of anyPointer()", value);
+    if (!target.span) putPointer(segment.view, slot, 0, 0);
+    else if (kind !== "AnyPointer" && kindOf(target.span) !== (kind === "AnyStruct" ? "struct" : "list")) {
+      throw badValue(kind, kindOf(target.span));
+    } else copyTo(target.span, segment, slot, target.type);
+  } catch (error) {
+    throw within(error, key);
+  }
+}
+
+type AnyKind = "AnyPointer" | "AnyStruct" | "AnyList";
+
+function unbound(kind: AnyKind): PointerTypeOf<AnyPointer> {
+  return {
+    $type: {
+      kind,
+      get: (segment, slot, depth, path) => new UnboundPointer(segment, slot, depth, path),
+      read: (segment, slot, depth, path) => toData(resolve(segment, slot, depth, path)),
+      write: (segment, slot, value, depth, key) => writeAny(kind, segment, slot, value, depth, key),
+    },
+  };
+}
+
+export const AnyPointer: PointerTypeOf<AnyPointer> = /* @__PURE__ */ unbound("AnyPointer");
+export const AnyStruct: PointerTypeOf<AnyPointer> = /* @__PURE__ */ unbound("AnyStruct");
+export const AnyList: PointerTypeOf<AnyPointer> = /* @__PURE__ */ unbound("AnyList");
+
+/** Plain data of any type, in the form that an unbound pointer takes. */
+export function anyPointer<T>(type: TypeOf<T>, value: InputOf<T>): AnyPointerData {
+  return { $bytes: encode(pointerTypeOf(type), value, {}) };
+}
+
+function getCapability(segment: Segment, slot: number, depth: number, path: string): number | null {
+  const span = resolve(segment, slot, depth, path);
+  if (span && span.shape !== CAPABILITY) throw wrongKind("a capability", span);
+  return span?.count ?? null;
+}
+
+/** There is no RPC, so a capability is only its index in the sender's table. */
+export const Capability: PointerTypeOf<number | null> = {
+  $type: {
+    kind: "Capability",
+    get: getCapability,
+    read: getCapability,
+    write(segment, slot, value, _depth, key) {
+      if (value === null) putPointer(segment.view, slot, 0, 0);
+      else putPointer(segment.view, slot, 3, integer(value, 0, 0xffffffff, key));
+    },
+  },
+};

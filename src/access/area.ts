@@ -1,0 +1,60 @@
+import { type FieldType, hasFields, type StructLayout } from "../model/type.ts";
+import { collect } from "../trace/release.ts";
+import { type Extent, putPointer } from "../wire/pointer.ts";
+import type { StructBase } from "./accessor.ts";
+
+/** The part of a struct that some of its fields take: a mask for each byte of data, by offset, and pointer indexes. */
+export interface Area {
+  readonly masks: Map<number, number>;
+  readonly pointers: Set<number>;
+}
+
+export function areaOf(fields: readonly FieldType[], tagAt?: number): Area {
+  const area: Area = { masks: new Map(), pointers: new Set() };
+  add(area, fields, tagAt);
+  return area;
+}
+
+function add(area: Area, fields: readonly FieldType[], tagAt: number | undefined): void {
+  if (tagAt !== undefined) area.masks.set(tagAt, 255).set(tagAt + 1, 255);
+  for (const { type, offset } of fields) {
+    if (type.kind === "group" && hasFields(type)) add(area, type.fields, type.tagAt);
+    else if (type.bits === undefined) area.pointers.add(offset);
+    else {
+      for (let bit = offset; bit < offset + type.bits; bit++) {
+        area.masks.set(bit >> 3, (area.masks.get(bit >> 3) ?? 0) | (1 << (bit & 7)));
+      }
+    }
+  }
+}
+
+const groupAreas = /* @__PURE__ */ new WeakMap<StructLayout, Area>();
+
+export function areaOfGroup(group: StructLayout): Area {
+  const area = groupAreas.get(group) ?? areaOf(group.fields, group.tagAt);
+  groupAreas.set(group, area);
+  return area;
+}
+
+/** All that the area's pointers lead to. */
+export function collectArea({ $segment, $at, $size, $pointers, $depth }: StructBase, area: Area): Extent[] {
+  const doomed: Extent[] = [];
+  for (const index of area.pointers) {
+    if (index < $pointers) collect($segment, $at + $size + index * 8, $depth, doomed);
+  }
+  return doomed;
+}
+
+export function clearArea(
+  { $segment: { view }, $at, $size, $pointers }: StructBase,
+  area: Area,
+  keptSlot: number,
+): void {
+  for (const [at, mask] of area.masks) {
+    if (at < $size) view.setUint8($at + at, view.getUint8($at + at) & ~mask);
+  }
+  for (const index of area.pointers) {
+    const slot = $at + $size + index * 8;
+    if (index < $pointers && slot !== keptSlot) putPointer(view, slot, 0, 0);
+  }
+}

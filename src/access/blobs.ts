@@ -1,0 +1,62 @@
+import { badValue, within } from "../error.ts";
+import type { PointerType, TypeOf } from "../model/type.ts";
+import { allocateSpan } from "../wire/arena.ts";
+import { bytesAt } from "../wire/bytes.ts";
+import type { Segment } from "../wire/message.ts";
+import { BYTE_LIST } from "../wire/pointer.ts";
+import { decodeText, writeBytes, writeText } from "../wire/text.ts";
+import { followBytes } from "./follow.ts";
+
+export interface PointerTypeOf<T> extends TypeOf<T> {
+  readonly $type: PointerType & { readonly reads?: T };
+}
+
+export function getText(segment: Segment, slot: number, _depth: number, path: string): string {
+  const found = followBytes(segment, slot, true, path);
+  return decodeText(found.view, found.foundAt, found.foundSize);
+}
+
+export const Text: PointerTypeOf<string> = {
+  $type: {
+    kind: "Text",
+    get: getText,
+    read: getText,
+    write(segment, slot, value, _depth, key) {
+      if (typeof value !== "string") throw badValue("a string", value, key);
+      try {
+        writeText(segment, slot, value);
+      } catch (error) {
+        throw within(error, key);
+      }
+    },
+  },
+};
+
+/** A view of the bytes, or a copy of a default's, which all readers share. */
+export function getBytes(segment: Segment, slot: number, isText: boolean, path: string): Uint8Array {
+  const found = followBytes(segment, slot, isText, path);
+  const bytes = bytesAt(found.view, found.foundAt, found.foundSize);
+  return found.message.readOnly ? bytes.slice() : bytes;
+}
+
+/** Not by instanceof: the array may come from another realm. */
+export function isBytes(value: unknown): value is Uint8Array {
+  return ArrayBuffer.isView(value) && (value as Uint8Array)[Symbol.toStringTag] === "Uint8Array";
+}
+
+export const Data: PointerTypeOf<Uint8Array> = {
+  $type: {
+    kind: "Data",
+    get: (segment, slot, _depth, path) => getBytes(segment, slot, false, path),
+    read: (segment, slot, _depth, path) => getBytes(segment, slot, false, path).slice(),
+    write(segment, slot, value, _depth, key) {
+      if (!isBytes(value)) throw badValue("a Uint8Array", value, key);
+      try {
+        writeBytes(segment, slot, value, 0);
+      } catch (error) {
+        throw within(error, key);
+      }
+    },
+    allocate: (segment, count) => allocateSpan(segment, BYTE_LIST, count, 1, 0),
+  },
+};

@@ -1,0 +1,92 @@
+import { badValue, type Key, within } from "../../error.ts";
+import { type ListType, type RuntimeType, sameType } from "../../model/type.ts";
+import { charge } from "../../trace/budget.ts";
+import { copyTo } from "../../trace/copy.ts";
+import { type Segment, tooDeep } from "../../wire/message.ts";
+import { BIT_LIST, COMPOSITE_LIST, link, resolve, Span, STRUCT, VOID_LIST, wrongKind } from "../../wire/pointer.ts";
+import { unset } from "../follow.ts";
+import { ListBase } from "./list.ts";
+
+/** What differs between lists of structs, of numbers, of other scalars and of pointers. */
+export interface Elements<Element extends RuntimeType = RuntimeType> {
+  readonly List: new (type: ListType, span: Span) => object;
+  /** `values`, if given, are what the list is about to be filled with. */
+  allocate(element: Element, segment: Segment, count: number, values?: ArrayLike<unknown>): Span;
+  /** Writes all elements of a list that was just allocated. */
+  fill(element: Element, span: Span, values: ArrayLike<unknown>, depth: number): void;
+  set(element: Element, span: Span, index: number, value: unknown): void;
+  readAll(element: Element, span: Span): unknown[];
+}
+
+export class ListOf<Element extends RuntimeType> implements ListType {
+  declare readonly $type: ListType;
+  declare readonly kind: "List";
+  declare readonly element: Element;
+  declare list: ListType | undefined;
+  readonly #elements: Elements<Element>;
+
+  constructor(element: Element, elements: Elements<Element>) {
+    this.$type = this;
+    this.kind = "List";
+    this.element = element;
+    this.list = undefined;
+    this.#elements = elements;
+    element.list = this;
+  }
+
+  follow(segment: Segment, slot: number, depth: number, path: string): Span {
+    let span = resolve(segment, slot, depth, path);
+    if (!span) {
+      span = new Span(unset(path), VOID_LIST, 0, 0, 0, 0);
+      Object.assign(span, { owner: segment, slot, depth: depth + 1, path });
+    } else if (!holds(span, this.element)) throw wrongKind(`a list of ${this.element.name ?? this.element.kind}`, span);
+    charge(segment.message, 1);
+    return span;
+  }
+
+  get(segment: Segment, slot: number, depth: number, path: string): unknown {
+    return new this.#elements.List(this, this.follow(segment, slot, depth, path));
+  }
+
+  read(segment: Segment, slot: number, depth: number, path: string): unknown[] {
+    return this.readAll(this.follow(segment, slot, depth, path));
+  }
+
+  readAll(span: Span): unknown[] {
+    charge(span.segment.message, span.count);
+    return this.#elements.readAll(this.element, span);
+  }
+
+  allocate(segment: Segment, count: number): Span {
+    return this.#elements.allocate(this.element, segment, count);
+  }
+
+  set(span: Span, index: number, value: unknown): void {
+    this.#elements.set(this.element, span, index, value);
+  }
+
+  write(segment: Segment, slot: number, value: unknown, depth: number, key: Key): void {
+    if (depth >= segment.message.maxDepth) throw tooDeep(segment.message, key);
+    try {
+      if (Array.isArray(value) || (ArrayBuffer.isView(value) && "length" in value)) {
+        const values = value as ArrayLike<unknown>;
+        const span = this.#elements.allocate(this.element, segment, values.length, values);
+        this.#elements.fill(this.element, span, values, depth + 1);
+        link(slot, span);
+      } else if (!(value instanceof ListBase) || !sameType(this, value.$type)) {
+        throw badValue("an array, or a list of the same type", value);
+      } else if (value.length) copyTo(value.$span, segment, slot, this);
+      // An unset list has no element size to copy.
+      else link(slot, this.allocate(segment, 0));
+    } catch (error) {
+      throw within(error, key);
+    }
+  }
+}
+
+/** A list may have been written with wider elements, or as structs whose first field is the element. Bits may not. */
+function holds({ shape, size, pointers }: Span, { kind, bits }: RuntimeType): boolean {
+  if (shape === BIT_LIST) return bits === 1;
+  if (shape >= STRUCT || (shape === COMPOSITE_LIST && bits === 1)) return false;
+  return kind === "struct" || (bits === undefined ? pointers > 0 : size * 8 >= bits);
+}

@@ -1,0 +1,67 @@
+import { within } from "../../error.ts";
+import type { ListType } from "../../model/type.ts";
+import { copyInto } from "../../trace/copy.ts";
+import { allocateSpan } from "../../wire/arena.ts";
+import { wordAligned } from "../../wire/bytes.ts";
+import { COMPOSITE_LIST, Span, STRUCT } from "../../wire/pointer.ts";
+import { StructBase, spanOf } from "../accessor.ts";
+import { overwriteStruct } from "../overwrite.ts";
+import type { Plain, StructType } from "../struct-type.ts";
+import { elementPath, ListBase } from "./list.ts";
+import { type Elements, ListOf } from "./list-type.ts";
+
+export function elementOf({ segment, at, stride, size, pointers, depth, path }: Span, index: number): Span {
+  const element = new Span(segment, STRUCT, at + index * stride, 1, size, pointers);
+  element.depth = depth;
+  element.path = path;
+  return element;
+}
+
+const structs: Omit<Elements<StructType>, "List"> = {
+  allocate({ size, pointers }, segment, count, values) {
+    // An accessor may have fields from a newer schema, and all elements must have room for them.
+    for (let index = 0; values && index < count; index++) {
+      const value = values[index];
+      if (!(value instanceof StructBase)) continue;
+      size = Math.max(size, wordAligned(value.$size));
+      pointers = Math.max(pointers, value.$pointers);
+    }
+    return allocateSpan(segment, COMPOSITE_LIST, count, size, pointers);
+  },
+
+  fill(type, span, values, depth) {
+    const { segment, count, size, stride } = span;
+    const { fill } = type.definition;
+    let index = 0;
+    try {
+      for (let at = span.at; index < count; index++, at += stride) {
+        const value = values[index];
+        if (type.isAccessor(value, segment)) copyInto(spanOf(value), elementOf(span, index), type);
+        else fill(segment, at, at + size, value as Plain, depth);
+      }
+    } catch (error) {
+      throw within(error, index);
+    }
+  },
+
+  set: (type, span, index, value) => overwriteStruct(type, elementOf(span, index), value, elementPath(span, index)),
+
+  readAll({ definition: { read } }, { segment, at, count, size, pointers, stride, depth }) {
+    const values = new Array<unknown>(count);
+    for (let index = 0; index < count; index++)
+      values[index] = read(segment, at + index * stride, size, pointers, depth);
+    return values;
+  },
+};
+
+export function structList({ $type }: { readonly $type: StructType }): ListType {
+  return $type.list ?? makeStructList($type);
+}
+
+function makeStructList(type: StructType): ListType {
+  const List = type.definition.List as Elements["List"];
+  Object.setPrototypeOf(List.prototype, ListBase.prototype);
+  // Generated code cannot name Symbol, which a schema may have taken for a struct.
+  List.prototype[Symbol.iterator] = List.prototype.$iterate;
+  return new ListOf(type, { ...structs, List });
+}

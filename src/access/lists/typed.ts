@@ -1,0 +1,76 @@
+import { SamebytesError } from "../../error.ts";
+import type { RuntimeType } from "../../model/type.ts";
+import { chargeWords } from "../../trace/budget.ts";
+import { bytesAt, copyBytes } from "../../wire/bytes.ts";
+import type { Span } from "../../wire/pointer.ts";
+import { ListBase } from "./list.ts";
+
+interface TypedArrayClass {
+  new (length: number): ArrayBufferView;
+  new (buffer: ArrayBufferLike, at: number, length: number): ArrayBufferView;
+}
+
+const classes: Partial<Record<RuntimeType["kind"], TypedArrayClass>> = {
+  Int8: Int8Array,
+  Int16: Int16Array,
+  Int32: Int32Array,
+  Int64: BigInt64Array,
+  UInt8: Uint8Array,
+  UInt16: Uint16Array,
+  UInt32: Uint32Array,
+  UInt64: BigUint64Array,
+  Float32: Float32Array,
+  Float64: Float64Array,
+};
+
+function typedClassOf({ $type, $span }: ListBase): TypedArrayClass {
+  const Typed = classes[$type.element.kind];
+  if (Typed) return Typed;
+  throw new SamebytesError("wrong-type", "only a list of numbers has a typed array", $span.path);
+}
+
+/** A list of numbers. Typed arrays are taken to be little-endian, as they are wherever browsers run. */
+export abstract class TypedList extends ListBase {
+  typedArray(): ArrayBufferView {
+    const Typed = typedClassOf(this);
+    const { segment, at, count, stride, path } = this.$span;
+    // All readers share a default, so it is handed out as a copy.
+    if (!count || segment.message.readOnly) return this.toTypedArray();
+    const { bits = 0 } = this.$type.element;
+    const start = segment.view.byteOffset + at;
+    if (stride * 8 !== bits || start % stride) {
+      throw new SamebytesError("no-view", "the elements are not aligned and adjacent: use toTypedArray()", path);
+    }
+    // A view costs nothing, but whoever has it can read it all.
+    chargeWords(this.$span);
+    return new Typed(segment.view.buffer, start, count);
+  }
+
+  toTypedArray(): ArrayBufferView {
+    const Typed = typedClassOf(this);
+    const { segment, at, count, stride } = this.$span;
+    const { bits = 0 } = this.$type.element;
+    const width = bits / 8;
+    chargeWords(this.$span);
+    const copy = new Typed(count);
+    const to = new DataView(copy.buffer);
+    if (stride === width) copyBytes(segment.view, at, to, 0, count * width);
+    else
+      for (let index = 0; index < count; index++)
+        copyBytes(segment.view, at + index * stride, to, index * width, width);
+    return copy;
+  }
+}
+
+/** Fills a new list in one copy, if the values are a typed array of the elements' own kind. */
+export function fillFromTyped({ kind }: RuntimeType, { segment, at }: Span, values: ArrayLike<unknown>): boolean {
+  const Typed = classes[kind];
+  if (!Typed || !(values instanceof Typed)) return false;
+  if (values.length) bytesAt(segment.view, at, values.byteLength).set(bytesAt(values, 0, values.byteLength));
+  return true;
+}
+
+/** The wire's code for elements of this width. */
+export function shapeOfBits(bits: number): number {
+  return bits < 8 ? bits : Math.log2(bits) - 1;
+}

@@ -1,0 +1,73 @@
+// How accessors and their plain data look to the type checker.
+
+/** What every struct, list and AnyPointer accessor is. */
+export interface Accessor<Data = unknown, Input = unknown> {
+  /** For the type checker only. */
+  readonly $types: { readonly data: Data; readonly input: Input };
+  /** The value for `JSON.stringify`: a bigint becomes a string, and Data an array of bytes. */
+  toJSON(): unknown;
+}
+
+/** The accessor of a struct or a group. */
+export interface Struct<Data = unknown, Input = unknown> extends Accessor<Data, Input> {
+  /** For the type checker only. */
+  readonly $kind: "struct";
+}
+
+/** The plain data that `decode` and `toObject` give where an accessor reads `T`. */
+export type DataOf<T> = T extends Accessor ? T["$types"]["data"] : T;
+
+/** What can be written where an accessor reads `T`. */
+export type InputOf<T> = T extends Accessor ? T["$types"]["input"] | T : T extends bigint ? bigint | number : T;
+
+/** Marks a root in a message whose memory is known not to be shared. */
+export interface Unshared {
+  /** For the type checker only. */
+  readonly $unshared?: true;
+}
+
+export interface ListMethods<T> extends Iterable<T> {
+  readonly length: number;
+  /** The element at `index`. Throws if there is none. */
+  get(index: number): T;
+  /** Replaces the element at `index`. Throws if there is none. */
+  set(index: number, value: InputOf<T>): void;
+  /** As on an array: a negative index counts from the end, and one outside the list gives undefined. */
+  at(index: number): T | undefined;
+  map<U>(callback: (value: T, index: number) => U): U[];
+  /** The elements, as `get` gives them. `toObject` gives plain data. */
+  toArray(): T[];
+}
+
+export interface List<T> extends ListMethods<T>, Accessor<DataOf<T>[], readonly InputOf<T>[]> {}
+
+/** A list of lists or of Data. */
+export interface NestedList<T> extends List<T> {
+  /** Replaces the element at `index` by one of the given length, and returns it. */
+  init(index: number, length: number): T;
+}
+
+export interface NumberList<Typed, T = number> extends ListMethods<T>, Accessor<T[], NumbersInput<T>> {
+  /**
+   * A live view of the elements. Throws where their alignment or spacing forbids one. In a message that grows, the view
+   * lasts until the next write that allocates.
+   */
+  typedArray(): Typed;
+  /** A copy of the elements. */
+  toTypedArray(): Typed;
+}
+
+export type NumbersInput<T> = readonly InputOf<T>[] | (ArrayBufferView & ArrayLike<InputOf<T>>);
+
+/** Plain data for a union: at most one of `Members`, and a `$which` that agrees with it. */
+export type OneOf<Members> =
+  | {
+      [Name in keyof Members]: { readonly $which?: Name | undefined } & {
+        readonly [Each in keyof Members]?: (Each extends Name ? Members[Each] : never) | Inherited<Each> | undefined;
+      };
+    }[keyof Members]
+  // What `decode` gives for an unknown member. It is refused when it is written.
+  | ({ readonly $which: number } & { readonly [Each in keyof Members]?: Inherited<Each> | undefined });
+
+/** The type checker sees `toString` and its kin on every object, so a field of such a name must allow them. */
+export type Inherited<Name> = Name extends keyof typeof Object.prototype ? (typeof Object.prototype)[Name] : never;

@@ -1,0 +1,158 @@
+import { badValue, type Key, SamebytesError, within } from "../error.ts";
+import {
+  type FieldType,
+  type ListType,
+  type Mapping,
+  type PointerType,
+  type StructLayout,
+  sameType,
+  type TypeOf,
+} from "../model/type.ts";
+import { copyTo } from "../trace/copy.ts";
+import { allocate, allocateSpan } from "../wire/arena.ts";
+import { type Segment, tooDeep } from "../wire/message.ts";
+import { linkStruct, type Span, STRUCT } from "../wire/pointer.ts";
+import { StructBase, spanOf } from "./accessor.ts";
+import { followStruct } from "./follow.ts";
+import type { Union } from "./union.ts";
+
+export type Plain = Record<string, unknown>;
+
+export type AccessorClass<T = object> = new (
+  segment: Segment,
+  at: number,
+  size: number,
+  pointers: number,
+  depth: number,
+) => T;
+
+export interface FieldDefinition {
+  readonly name: string;
+  readonly property?: string;
+  readonly ordinal: number;
+  readonly type: TypeOf;
+  readonly offset?: number;
+  readonly tag?: number;
+  readonly fallback?: () => unknown;
+  readonly mapping?: Mapping;
+}
+
+/** What generated code says of a struct or a group. */
+export interface StructDefinition {
+  readonly name: string;
+  readonly id: bigint;
+  readonly size: number;
+  readonly pointers: number;
+  readonly union?: Union;
+  readonly mapping?: Mapping;
+  readonly Accessor: AccessorClass;
+  /** Groups have none. */
+  readonly List?: new (
+    type: ListType,
+    span: Span,
+  ) => object;
+  /** The struct at `at` as plain data. */
+  read(segment: Segment, at: number, size: number, pointers: number, depth: number): Plain;
+  /** Writes plain data into a zeroed struct whose pointers start at `slots`. */
+  fill(segment: Segment, at: number, slots: number, value: Plain, depth: number): void;
+  /** A function, so that types can refer to each other, and cost nothing until they are used. */
+  fields(): readonly FieldDefinition[];
+}
+
+export class StructType implements StructLayout, PointerType {
+  declare readonly kind: "struct" | "group";
+  declare readonly name: string;
+  declare readonly id: bigint;
+  declare readonly size: number;
+  declare readonly pointers: number;
+  declare readonly tagAt: number | undefined;
+  declare readonly definition: StructDefinition;
+  declare list: ListType | undefined;
+  #fields: readonly FieldType[] | undefined;
+  #byName: ReadonlyMap<string, FieldType> | undefined;
+
+  constructor(kind: "struct" | "group", definition: StructDefinition) {
+    this.kind = kind;
+    this.name = definition.name;
+    this.id = definition.id;
+    this.size = definition.size;
+    this.pointers = definition.pointers;
+    this.tagAt = definition.union?.tagAt;
+    this.definition = definition;
+    this.list = undefined;
+    const { prototype } = definition.Accessor;
+    Object.setPrototypeOf(prototype, StructBase.prototype);
+    Object.defineProperty(prototype, "$type", { value: this });
+  }
+
+  get fields(): readonly FieldType[] {
+    this.#fields ??= this.definition
+      .fields()
+      .map(({ name, property, ordinal, type, offset, tag, fallback, mapping }) => ({
+        name,
+        property: property ?? name,
+        path: `${this.name}.${name}`,
+        ordinal,
+        type: type.$type,
+        offset: offset ?? 0,
+        tag,
+        fallback,
+        mapping,
+      }));
+    return this.#fields;
+  }
+
+  field(name: string): FieldType | undefined {
+    this.#byName ??= new Map(this.fields.map((field) => [field.name, field]));
+    return this.#byName.get(name);
+  }
+
+  get(segment: Segment, slot: number, depth: number, path: string): StructBase {
+    const found = followStruct(segment, slot, depth, path);
+    const { Accessor } = this.definition;
+    return new Accessor(found, found.foundAt, found.foundSize, found.foundPointers, depth + 1) as StructBase;
+  }
+
+  read(segment: Segment, slot: number, depth: number, path: string): Plain {
+    const found = followStruct(segment, slot, depth, path);
+    return this.definition.read(found, found.foundAt, found.foundSize, found.foundPointers, depth + 1);
+  }
+
+  allocate(segment: Segment): Span {
+    return allocateSpan(segment, STRUCT, 1, this.size, this.pointers);
+  }
+
+  write(segment: Segment, slot: number, value: unknown, depth: number, key: Key): void {
+    if (depth >= segment.message.maxDepth) throw tooDeep(segment.message, key);
+    const { size, pointers } = this;
+    try {
+      if (this.isAccessor(value, segment)) copyTo(spanOf(value), segment, slot, this);
+      else {
+        const at = allocate(segment, size + pointers * 8);
+        this.definition.fill(segment, at, at + size, value as Plain, depth + 1);
+        linkStruct(segment.view, slot, at, size, pointers);
+      }
+    } catch (error) {
+      throw within(error, key);
+    }
+  }
+
+  /** Tells an accessor of this type from plain data that may be written to `segment`, and refuses all else. */
+  isAccessor(value: unknown, { message }: Segment): value is StructBase {
+    if ((value as Plain | undefined)?.constructor !== Object) {
+      if (value instanceof StructBase) {
+        if (sameType(this, value.$type)) return true;
+        throw new SamebytesError("wrong-type", `expected ${this.name}, got ${value.$type.name}`);
+      }
+      // An array or a Map has none of the keys, and would pass for an empty struct.
+      if (typeof value !== "object" || !value || Symbol.iterator in value) throw badValue("an object", value);
+    }
+    if (message.strict) {
+      for (const name of Object.keys(value as Plain)) {
+        if (this.field(name) || (name === "$which" && this.definition.union)) continue;
+        throw new SamebytesError("unknown-name", `${this.name} has no such field`, name);
+      }
+    }
+    return false;
+  }
+}

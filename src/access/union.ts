@@ -1,0 +1,60 @@
+import { badValue, SamebytesError } from "../error.ts";
+import type { FieldType } from "../model/type.ts";
+import { release } from "../trace/release.ts";
+import { notStored, type StructBase } from "./accessor.ts";
+import { type Area, areaOf, clearArea, collectArea } from "./area.ts";
+import type { Tagged } from "./assign.ts";
+import { own } from "./checks.ts";
+import type { Plain, StructType } from "./struct-type.ts";
+
+export class Union {
+  declare readonly tagAt: number;
+  /** The members' names, by tag. */
+  declare readonly names: readonly string[];
+  readonly #tags: ReadonlyMap<unknown, number>;
+  #area: Area | undefined;
+
+  constructor(tagAt: number, names: readonly string[]) {
+    this.tagAt = tagAt;
+    this.names = names;
+    this.#tags = new Map(names.map((name, tag) => [name, tag]));
+  }
+
+  /** All that any member takes, without the tag. */
+  area(type: StructType): Area {
+    this.#area ??= areaOf(type.fields.filter((field) => field.tag !== undefined));
+    return this.#area;
+  }
+
+  /** The tag of the member that plain data chooses: the first, if it names none. */
+  choose(value: Plain): number {
+    let chosen = value.$which;
+    // Looking at the keys that are there is quicker than asking for each member, but misses a class's getters.
+    for (const name of value.constructor === Object ? Object.keys(value) : this.names) {
+      if (name === chosen || !this.#tags.has(name) || own(value, name) === undefined) continue;
+      if (chosen !== undefined) {
+        throw new SamebytesError("union-conflict", `a union takes one member, got ${String(chosen)} and ${name}`);
+      }
+      chosen = name;
+    }
+    const tag = chosen === undefined ? 0 : this.#tags.get(chosen);
+    if (tag === undefined) throw badValue(`one of ${this.names.join(", ")}`, chosen, "$which", "unknown-name");
+    return tag;
+  }
+
+  /**
+   * If setting `field` switches the union, checks that it can, and gives the step that then cannot fail. That step clears
+   * every member, except for a pointer that has just been written.
+   */
+  planSwitch(accessor: StructBase, { tag, path }: FieldType): ((keptSlot: number) => void) | undefined {
+    if (tag === undefined || tag === (accessor as Tagged).$tag) return undefined;
+    if (this.tagAt + 2 > accessor.$size) throw notStored(path);
+    const area = this.area(accessor.$type);
+    const doomed = collectArea(accessor, area);
+    return (keptSlot) => {
+      release(doomed);
+      clearArea(accessor, area, keptSlot);
+      accessor.$segment.view.setUint16(accessor.$at + this.tagAt, tag, true);
+    };
+  }
+}

@@ -1,0 +1,45 @@
+// Functions of a whole accessor. They are not methods, so that a bundle has only those that it uses.
+
+import { badValue, SamebytesError, withoutOverflow } from "../error.ts";
+import { bytesAt } from "../wire/bytes.ts";
+import { sizeOf } from "../wire/message.ts";
+import { isActive, StructBase } from "./accessor.ts";
+import { toData, UnboundPointer } from "./any-pointer.ts";
+import { ListBase } from "./lists/list.ts";
+import type { Accessor, DataOf, Struct } from "./shapes.ts";
+
+export function asRoot(root: unknown): StructBase {
+  if (!(root instanceof StructBase)) throw badValue("the root of a message", root);
+  if (root.$depth === 1 && root.$type.kind === "struct") return root;
+  throw new SamebytesError("not-root", "not the root of its message: compact() makes it one", root.$type.name);
+}
+
+/**
+ * The message of a root accessor, header included, as a view. In a message that grows, the view lasts until the next
+ * write that allocates.
+ */
+export function bytesOf<Root extends Struct>(
+  root: Root,
+): "$unshared" extends keyof Root ? Uint8Array<ArrayBuffer> : Uint8Array<ArrayBufferLike> {
+  const { view, message } = asRoot(root).$segment;
+  const bytes = bytesAt(view, message.origin, sizeOf(message));
+  return (message.readOnly ? bytes.slice() : bytes) as Uint8Array<ArrayBuffer>;
+}
+
+/** A struct, a group or a list as plain data, which shares no memory with the message. */
+export function toObject<T extends Accessor>(accessor: T): DataOf<T> {
+  try {
+    return plainDataOf(accessor) as DataOf<T>;
+  } catch (error) {
+    throw withoutOverflow(error);
+  }
+}
+
+function plainDataOf(accessor: unknown): unknown {
+  if (accessor instanceof ListBase) return accessor.$type.readAll(accessor.$span);
+  if (accessor instanceof UnboundPointer) return toData(accessor.$span);
+  if (!(accessor instanceof StructBase)) throw badValue("an accessor", accessor);
+  const { $type, $segment, $at, $size, $pointers, $depth } = accessor;
+  const active = isActive(accessor);
+  return $type.definition.read($segment, $at, active ? $size : 0, active ? $pointers : 0, $depth);
+}

@@ -1,0 +1,12 @@
+export { type AnyPointer, type AnyPointerData, anyPointer } from "./access/any-pointer.ts";
+export type { EnumType } from "./access/scalars.ts";
+export type { Accessor, DataOf, InputOf, List, NestedList, NumberList, Struct } from "./access/shapes.ts";
+export type { EditOptions, EncodeOptions, StructClass } from "./access/struct-class.ts";
+export { bytesOf, toObject } from "./access/whole.ts";
+export { type ErrorCode, SamebytesError } from "./error.ts";
+export type { TypeOf } from "./model/type.ts";
+export * as types from "./types.ts";
+export type { CreateOptions } from "./wire/arena.ts";
+export type { ByteSource } from "./wire/bytes.ts";
+export type { ReadOptions } from "./wire/message.ts";
+export { Pool } from "./wire/pool.ts";

@@ -1,0 +1,18 @@
+export interface AnnotationInfo {
+  readonly id: bigint;
+  /** As its own file names it, such as `name` or `Outer.inner`. */
+  readonly name: string;
+  /** Plain data, with the fields that the schema gives. */
+  readonly value: unknown;
+}
+
+export interface Note {
+  readonly doc?: string;
+  readonly annotations?: readonly AnnotationInfo[];
+}
+
+/**
+ * The doc comments and annotations of a schema file, by dotted name, such as `Person.name`. The file's own are under "".
+ * They are apart from the classes so that a bundler can drop them.
+ */
+export type Notes = Readonly<Record<string, Note>>;

@@ -1,0 +1,92 @@
+// Types as the running program sees them. Generated code describes each struct in these terms, and everything that is
+// not on a hot path works from that description.
+
+import type { Key } from "../error.ts";
+import type { Segment } from "../wire/message.ts";
+import type { Span } from "../wire/pointer.ts";
+import type { Type as SchemaType } from "./schema.ts";
+
+/** Stands for a schema type whose values read as `T`: a generated struct or enum, or a member of `types`. */
+export interface TypeOf<T = unknown> {
+  readonly $type: RuntimeType & { readonly reads?: T };
+}
+
+export interface RuntimeType {
+  readonly kind: Exclude<SchemaType["kind"], "parameter"> | "group";
+  /** The width in the data section. Undefined for pointers and groups. */
+  readonly bits?: number | undefined;
+  readonly id?: bigint | undefined;
+  readonly name?: string | undefined;
+  /** Of a list. */
+  readonly element?: RuntimeType | undefined;
+  /** The type of a list of these, once it has been made. */
+  list?: ListType | undefined;
+}
+
+/** `slot` is where the pointer lies, and `depth` is that of the object that holds it. */
+export interface PointerType extends RuntimeType {
+  /** What an accessor gives. A null pointer gives the type's empty value. */
+  get(segment: Segment, slot: number, depth: number, path: string): unknown;
+  /** The same as plain data. */
+  read(segment: Segment, slot: number, depth: number, path: string): unknown;
+  /** Builds the value, and only then writes the pointer: the value may be read from what the pointer led to before. */
+  write(segment: Segment, slot: number, value: unknown, depth: number, key: Key): void;
+  /** Reserves a value at its defaults, for a type that can be filled in afterwards. */
+  allocate?(segment: Segment, count: number): Span;
+}
+
+export interface ListType extends PointerType {
+  readonly $type: ListType;
+  readonly element: RuntimeType;
+  allocate(segment: Segment, count: number): Span;
+  /** Follows a pointer, and checks that its elements can be read as this type's. */
+  follow(segment: Segment, slot: number, depth: number, path: string): Span;
+  set(span: Span, index: number, value: unknown): void;
+  readAll(span: Span): unknown[];
+}
+
+export interface FieldType {
+  readonly name: string;
+  /** The accessor's property, where the name had to be escaped. */
+  readonly property: string;
+  readonly path: string;
+  readonly ordinal: number;
+  readonly type: RuntimeType;
+  /** In bits, or the index of a pointer. */
+  readonly offset: number;
+  /** The union's tag value when this member is active. */
+  readonly tag: number | undefined;
+  /** Makes the schema's default, as plain data. */
+  readonly fallback: (() => unknown) | undefined;
+  /** The annotations that decide how other formats spell the field, by names such as `json.name`. */
+  readonly mapping: Mapping | undefined;
+}
+
+export type Mapping = Readonly<Record<string, unknown>>;
+
+export interface StructLayout extends RuntimeType {
+  /** Bytes of data. A group has the sizes of the struct that holds it. */
+  readonly size: number;
+  readonly pointers: number;
+  /** Where the union's tag lies, in bytes. */
+  readonly tagAt: number | undefined;
+  readonly fields: readonly FieldType[];
+}
+
+export function hasFields(type: RuntimeType | undefined): type is StructLayout {
+  return type?.kind === "struct" || type?.kind === "group";
+}
+
+export function isPointer(type: RuntimeType): type is PointerType {
+  return type.bits === undefined && type.kind !== "group";
+}
+
+/** By id, so that a type matches its older and newer versions. */
+export function sameType(a: RuntimeType, b: RuntimeType): boolean {
+  return a.kind === b.kind && (a.element ? sameType(a.element, b.element as RuntimeType) : a.id === b.id);
+}
+
+/** The tag of the union of the struct at `at`, which stores `size` bytes of data. */
+export function tagOf({ tagAt }: StructLayout, view: DataView, at: number, size: number): number {
+  return tagAt !== undefined && tagAt + 2 <= size ? view.getUint16(at + tagAt, true) : 0;
+}

@@ -1,0 +1,49 @@
+// Releasing has two steps, so that a write can check all that it will zero before it changes anything.
+
+import { zero } from "../wire/bytes.ts";
+import type { Segment } from "../wire/message.ts";
+import { type Extent, isNull, POINTER_LIST, Span } from "../wire/pointer.ts";
+import { chargeWords } from "./budget.ts";
+import { walk } from "./walk.ts";
+
+/** Adds to `doomed` all that the pointers of `holder` lead to. */
+export function collectUnder(holder: Span, doomed: Extent[]): void {
+  walk(holder, true, (span) => {
+    chargeWords(span);
+    doomed.push(span);
+    if (span.pad) doomed.push(span.pad);
+    return true;
+  });
+}
+
+/** Adds to `doomed` all that one pointer leads to. */
+export function collect(segment: Segment, slot: number, depth: number, doomed: Extent[]): void {
+  if (isNull(segment.view, slot)) return;
+  const holder = new Span(segment, POINTER_LIST, slot, 1, 0, 1);
+  holder.depth = depth;
+  collectUnder(holder, doomed);
+}
+
+/** Zeroes the objects, so that old values never leave the process, and bars writes through accessors into them. */
+export function release(doomed: readonly Extent[]): void {
+  for (const extent of doomed) {
+    zero(extent.segment.view, extent.start, extent.end);
+    markReleased(extent, 1);
+  }
+}
+
+export function markReleased({ segment, start, end }: Extent, mark: 0 | 1): void {
+  const last = (end - segment.start) / 8;
+  if (!segment.released || last > segment.released.length) {
+    const larger = new Uint8Array(last * 2);
+    larger.set(segment.released ?? []);
+    segment.released = larger;
+  }
+  segment.released.fill(mark, (start - segment.start) / 8, last);
+  segment.releasedEnd = Math.max(segment.releasedEnd, end);
+}
+
+/** Whether the object at `at` may be written to. */
+export function isLive(segment: Segment, at: number): boolean {
+  return at >= segment.releasedEnd || !segment.released?.[Math.floor((at - segment.start) / 8)];
+}

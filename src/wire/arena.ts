@@ -1,0 +1,113 @@
+// Messages that we build are one segment, allocated from the front. Space is never reused, so an accessor into a
+// released object cannot reach another's bytes.
+
+import { SamebytesError } from "../error.ts";
+import { asView, type ByteSource, copyBytes, zero } from "./bytes.ts";
+import { amount, Message, type ReadOptions, Segment } from "./message.ts";
+import { CAPABILITY, COMPOSITE_LIST, MAX_ELEMENTS, Span } from "./pointer.ts";
+
+export interface CreateOptions extends Pick<ReadOptions, "maxDepth"> {
+  /** Bytes to reserve, so that the message need not grow. */
+  readonly capacity?: number | undefined;
+  /** Memory to build in, shared or not. It is zeroed as it is used, and a write that does not fit throws. */
+  readonly buffer?: ByteSource | undefined;
+}
+
+/** Where the root pointer of a message that we build lies, after the header. */
+export const ROOT_SLOT = 8;
+
+/** A pointer's offset reaches no further. */
+const MAX_BYTES = 2 ** 32;
+
+/** Reserves zeroed words. The segment's `view` may be a new one afterwards. */
+export function allocate(segment: Segment, bytes: number): number {
+  const at = segment.end;
+  const end = at + bytes;
+  if (end > segment.capacity) makeRoom(segment, end);
+  segment.end = end;
+  return at;
+}
+
+function makeRoom(segment: Segment, end: number): void {
+  const { grow } = segment.message;
+  if (!grow) throw new SamebytesError("no-space", "an opened message cannot grow: use edit() instead of open()");
+  if (end > MAX_BYTES) throw new SamebytesError("too-large", "a message cannot grow past 4 GiB");
+  grow(segment, end);
+}
+
+/** Reserves an object, which `link` then makes reachable. */
+export function allocateSpan(segment: Segment, shape: number, count: number, size: number, pointers: number): Span {
+  if (shape !== CAPABILITY) checkLength(count);
+  const span = new Span(segment, shape, segment.end + (shape === COMPOSITE_LIST ? 8 : 0), count, size, pointers);
+  allocate(segment, span.end - span.start);
+  return span;
+}
+
+export function checkLength(count: number): void {
+  if (count > MAX_ELEMENTS) throw new SamebytesError("too-large", `a length cannot pass ${MAX_ELEMENTS}`);
+}
+
+/** Undoes every allocation since the segment ended at `end`. */
+export function rollBack(segment: Segment, end: number): void {
+  if (segment.end > end) zero(segment.view, end, segment.end);
+  segment.end = end;
+}
+
+/** Brings the header up to date, so that the bytes are a whole message between any two writes. */
+export function seal(segment: Segment): void {
+  if (segment.message.grow) segment.view.setUint32(4, (segment.end - ROOT_SLOT) / 8, true);
+}
+
+function growOwn(segment: Segment, end: number): void {
+  const capacity = Math.min(Math.max(end, segment.capacity * 2), MAX_BYTES);
+  const view = new DataView(new ArrayBuffer(capacity));
+  copyBytes(segment.view, 0, view, 0, segment.end);
+  segment.view = view;
+  segment.capacity = capacity;
+}
+
+/** In the caller's memory, `capacity` marks how far it has been zeroed. */
+function growBorrowed(segment: Segment, end: number): void {
+  const { view } = segment;
+  if (end > view.byteLength) {
+    throw new SamebytesError("no-space", `the buffer is full: it has ${view.byteLength} bytes, and needs ${end}`);
+  }
+  zero(view, segment.capacity, end);
+  segment.capacity = end;
+}
+
+/** A message whose root pointer is null. */
+export function createMessage({ buffer, capacity, maxDepth }: CreateOptions): Segment {
+  const memory = buffer && asView(buffer);
+  const ownBytes = memory ? 0 : Math.min(amount(capacity, 256, "capacity"), MAX_BYTES);
+  // An empty view stands in for a detached buffer, which a DataView refuses.
+  const view = memory?.byteLength
+    ? new DataView(memory.buffer, memory.byteOffset, memory.byteLength)
+    : new DataView(new ArrayBuffer(ownBytes));
+  // No one else can put a bad pointer in our own memory.
+  const message = new Message(0, view.byteLength, { maxDepth, trusted: !memory });
+  const segment = new Segment(message, view, ROOT_SLOT, 0);
+  message.segments = [segment];
+  message.grow = memory ? growBorrowed : growOwn;
+  if (!memory) segment.capacity = view.byteLength;
+  allocate(segment, ROOT_SLOT + 8);
+  return segment;
+}
+
+let idleScratch: Segment | undefined;
+
+/** An empty message to build a value in. It is taken off the shelf while in use, so callers may nest. */
+export function borrowScratch(maxDepth: number, strict: boolean): Segment {
+  const scratch = idleScratch ?? createMessage({ capacity: 8192 });
+  idleScratch = undefined;
+  scratch.message.maxDepth = maxDepth;
+  scratch.message.strict = strict;
+  return scratch;
+}
+
+export function returnScratch(scratch: Segment): void {
+  if (scratch.capacity > 2 ** 20) return;
+  rollBack(scratch, ROOT_SLOT);
+  scratch.end += 8;
+  idleScratch = scratch;
+}

@@ -1,0 +1,96 @@
+import { badValue, type Key, pathOf, SamebytesError } from "../error.ts";
+
+/** Limits on reading. The defaults are safe for bytes from strangers. */
+export interface ReadOptions {
+  /** How many pointers may be followed from the root. Default 512. */
+  readonly maxDepth?: number | undefined;
+  /** Default 65,536. */
+  readonly maxSegments?: number | undefined;
+  /** How many list elements may take no space, such as Void. Default 65,536 plus one for each byte of the message. */
+  readonly maxZeroSizeElements?: number | undefined;
+  /** Skips the counting that stops overlapping pointers and zero-size lists, never the bounds checks. */
+  readonly trusted?: boolean | undefined;
+}
+
+export const NO_OPTIONS = {};
+
+/** A limit or a size from the caller. NaN would turn a check off, so it is refused. */
+export function amount(value: number | undefined, fallback: number, name: string): number {
+  if (value === undefined) return fallback;
+  if (typeof value !== "number" || !(value >= 0)) throw badValue("a number, 0 or more", value, name);
+  return value;
+}
+
+/** What the segments of one message share. All positions are byte offsets in the segments' `view`. */
+export class Message {
+  declare segments: Segment[];
+  /** Where the message's first byte lies. */
+  declare origin: number;
+  declare maxDepth: number;
+  declare maxZeroSize: number;
+  declare trusted: boolean;
+  /** Whether plain data written to it may not have keys that the schema lacks. */
+  declare strict: boolean;
+  /** Work that may be done before the next look at `reserve`. Kept small, so that it stays an integer in the engine. */
+  declare budget: number;
+  /** Work that may be done before the message is verified. */
+  declare reserve: number;
+  declare lastGrant: number;
+  /** Makes room for an allocation that passes the segment's capacity. A message that is merely opened has none. */
+  declare grow: ((segment: Segment, end: number) => void) | undefined;
+  /** Set if this holds a default or a constant: what to tell whoever writes to it. */
+  declare readOnly: string | undefined;
+
+  constructor(origin: number, bytes: number, options: ReadOptions) {
+    this.origin = origin;
+    this.maxDepth = amount(options.maxDepth, 512, "maxDepth");
+    this.maxZeroSize = amount(options.maxZeroSizeElements, 65536 + bytes, "maxZeroSizeElements");
+    this.trusted = options.trusted === true;
+    this.strict = false;
+    this.budget = 4096;
+    this.reserve = this.lastGrant = bytes;
+    this.grow = this.readOnly = undefined;
+    this.segments = NO_SEGMENTS;
+  }
+}
+
+const NO_SEGMENTS: Segment[] = [];
+
+export class Segment {
+  declare readonly message: Message;
+  /** Replaced when the message grows, so it must be read again after anything that allocates. */
+  declare view: DataView;
+  declare readonly start: number;
+  declare end: number;
+  /** The bytes from `end` to here are zero and free. */
+  declare capacity: number;
+  /** One byte for each word before `releasedEnd`, set where the object that lay there has been released. */
+  declare released: Uint8Array | undefined;
+  declare releasedEnd: number;
+  // What the last pointer followed into this segment points to. Handing it over here saves an allocation.
+  declare foundAt: number;
+  declare foundSize: number;
+  declare foundPointers: number;
+
+  constructor(message: Message, view: DataView, start: number, end: number) {
+    this.message = message;
+    this.view = view;
+    this.start = start;
+    this.end = this.capacity = end;
+    this.released = undefined;
+    this.releasedEnd = this.foundAt = this.foundSize = this.foundPointers = 0;
+  }
+}
+
+export function firstSegment(message: Message): Segment {
+  return message.segments[0] as Segment;
+}
+
+/** The message's size with its header. */
+export function sizeOf(message: Message): number {
+  return (message.segments.at(-1) as Segment).end - message.origin;
+}
+
+export function tooDeep(message: Message, key: Key, offset?: number): SamebytesError {
+  return new SamebytesError("too-deep", `nested past maxDepth (${message.maxDepth}), or a cycle`, pathOf(key), offset);
+}

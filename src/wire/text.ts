@@ -1,0 +1,73 @@
+import { allocate, checkLength, rollBack } from "./arena.ts";
+import { bytesAt, isPlainMemory, wordAligned } from "./bytes.ts";
+import type { Segment } from "./message.ts";
+import { BYTE_LIST, linkList } from "./pointer.ts";
+
+const decoder = /* @__PURE__ */ new TextDecoder("utf-8", { ignoreBOM: true });
+const encoder = /* @__PURE__ */ new TextEncoder();
+const { fromCharCode } = String;
+
+// Up to these lengths a loop over ASCII beats the fixed cost of the native calls.
+const SHORT_READ = 24;
+const SHORT_WRITE = 48;
+
+export function decodeText(view: DataView, at: number, length: number): string {
+  if (length <= SHORT_READ) {
+    let text = "";
+    let highBits = 0;
+    let next = at;
+    const end = at + length;
+    for (; next + 4 <= end; next += 4) {
+      const four = view.getInt32(next, true);
+      highBits |= four;
+      text += fromCharCode(four & 127, (four >> 8) & 127, (four >> 16) & 127, (four >> 24) & 127);
+    }
+    for (; next < end; next++) {
+      const byte = view.getUint8(next);
+      highBits |= byte;
+      text += fromCharCode(byte);
+    }
+    if (!(highBits & 0x80808080)) return text;
+  }
+  const bytes = bytesAt(view, at, length);
+  return decoder.decode(isPlainMemory(view) ? bytes : bytes.slice());
+}
+
+export function writeText(segment: Segment, slot: number, text: string): void {
+  const { length } = text;
+  // UTF-8 is never shorter than this, so ASCII needs no second pass.
+  const at = allocate(segment, wordAligned(length + 1));
+  const { view } = segment;
+  let written = 0;
+  let read = 0;
+  if (length <= SHORT_WRITE) {
+    for (; read < length; read++) {
+      const code = text.charCodeAt(read);
+      if (code > 127) break;
+      view.setUint8(at + read, code);
+    }
+    written = read;
+  }
+  if (read < length && isPlainMemory(view)) {
+    ({ read, written } = encoder.encodeInto(text, bytesAt(view, at, Math.min(segment.capacity - at - 1, length * 3))));
+    // What ran past the allocation lies in free space: claim it, so that a failure below zeroes it.
+    segment.end = Math.max(segment.end, at + written);
+  }
+  if (read < length) {
+    rollBack(segment, at);
+    writeBytes(segment, slot, encoder.encode(text), 1);
+  } else {
+    checkLength(written + 1);
+    allocate(segment, at + wordAligned(written + 1) - segment.end);
+    linkList(segment.view, slot, at, BYTE_LIST, written + 1);
+  }
+}
+
+/** Writes Data, or Text if one byte of `padding` is added for its NUL. */
+export function writeBytes(segment: Segment, slot: number, bytes: Uint8Array, padding: number): void {
+  const { length } = bytes;
+  checkLength(length + padding);
+  const at = allocate(segment, wordAligned(length + padding));
+  if (length) bytesAt(segment.view, at, length).set(bytes);
+  linkList(segment.view, slot, at, BYTE_LIST, length + padding);
+}
