@@ -56,7 +56,7 @@ export type {
 } from "./access/shapes.ts";
 export { defineGroup, defineStruct, type GroupClass, nest, type StructClass } from "./access/struct-class.ts";
 export type { Plain } from "./access/struct-type.ts";
-export { Union } from "./access/union.ts";
+export { inUnion, Union } from "./access/union.ts";
 export type { Notes } from "./model/notes.ts";
 export type { ListType, TypeOf } from "./model/type.ts";
 export { isLive } from "./trace/release.ts";

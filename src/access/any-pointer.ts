@@ -5,8 +5,8 @@ import { borrowScratch, ROOT_SLOT, returnScratch, seal } from "../wire/arena.ts"
 import { bytesAt } from "../wire/bytes.ts";
 import { openFramed } from "../wire/framing.ts";
 import type { Segment } from "../wire/message.ts";
-import { CAPABILITY, putPointer, resolve, type Span, STRUCT, wrongKind } from "../wire/pointer.ts";
-import { inspectKey, StructBase, spanOf } from "./accessor.ts";
+import { ABSENT, CAPABILITY, putPointer, resolve, type Span, STRUCT, wrongKind } from "../wire/pointer.ts";
+import { inspectKey, StructBase, spanOf, stale } from "./accessor.ts";
 import { Data, isBytes, type PointerTypeOf, Text } from "./blobs.ts";
 import { integer } from "./checks.ts";
 import { ListBase } from "./lists/list.ts";
@@ -42,16 +42,25 @@ export class UnboundPointer {
   declare readonly $slot: number;
   declare readonly $depth: number;
   declare readonly $path: string;
+  /** The pointer as it was, since its slot can pass to another value, or to another member of a union. */
+  readonly #word: bigint;
 
   constructor(segment: Segment, slot: number, depth: number, path: string) {
     this.$segment = segment;
     this.$slot = slot;
     this.$depth = depth;
     this.$path = path;
+    this.#word = slot < 0 ? 0n : segment.view.getBigInt64(slot);
+  }
+
+  #currentSlot(): number {
+    if (!this.#word) return ABSENT;
+    if (this.$segment.view.getBigInt64(this.$slot) !== this.#word) throw stale(this.$path);
+    return this.$slot;
   }
 
   get $span(): Span | undefined {
-    return resolve(this.$segment, this.$slot, this.$depth, this.$path);
+    return resolve(this.$segment, this.#currentSlot(), this.$depth, this.$path);
   }
 
   get kind(): AnyPointer["kind"] {
@@ -59,7 +68,7 @@ export class UnboundPointer {
   }
 
   as(type: TypeOf): unknown {
-    return pointerTypeOf(type).get(this.$segment, this.$slot, this.$depth, this.$path);
+    return pointerTypeOf(type).get(this.$segment, this.#currentSlot(), this.$depth, this.$path);
   }
 
   toJSON(): unknown {

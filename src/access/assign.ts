@@ -94,7 +94,7 @@ export function setPointer(accessor: StructBase, index: number, value: unknown):
 export function initPointer(accessor: StructBase, index: number, length?: number): unknown {
   const field = writableField(accessor, index);
   assign(accessor, field, buildEmpty, length);
-  return (field.type as PointerType).get(accessor.$segment, slotOf(accessor, field), accessor.$depth, field.path);
+  return (accessor as unknown as Record<string, unknown>)[field.property];
 }
 
 export interface Tagged extends StructBase {

@@ -20,7 +20,7 @@ export function withDraft(type: StructType, value: unknown, home: Span, key: Key
   try {
     let draft: Span;
     try {
-      draft = buildDraft(type, value, scratch, home.depth);
+      draft = draftOf(type, value, scratch, home.depth);
     } catch (error) {
       throw within(error, key);
     }
@@ -30,7 +30,7 @@ export function withDraft(type: StructType, value: unknown, home: Span, key: Key
   }
 }
 
-function buildDraft(type: StructType, value: unknown, scratch: Segment, depth: number): Span {
+export function draftOf(type: StructType, value: unknown, scratch: Segment, depth: number): Span {
   const isAccessor = type.isAccessor(value, scratch);
   if (isAccessor && type.kind === "struct") {
     const size = Math.max(type.size, wordAligned(value.$size));

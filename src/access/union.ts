@@ -1,11 +1,20 @@
 import { badValue, SamebytesError } from "../error.ts";
 import type { FieldType } from "../model/type.ts";
 import { release } from "../trace/release.ts";
-import { notStored, type StructBase } from "./accessor.ts";
+import { isActive, notStored, type StructBase } from "./accessor.ts";
 import { type Area, areaOf, clearArea, collectArea } from "./area.ts";
 import type { Tagged } from "./assign.ts";
 import { own } from "./checks.ts";
+import { ListBase } from "./lists/list.ts";
 import type { Plain, StructType } from "./struct-type.ts";
+
+/** Notes on a list, or on whatever a generic field is bound to, that its slot is shared with other members. */
+export function inUnion(value: unknown, holder: StructBase, tag?: number): unknown {
+  if (value instanceof ListBase) {
+    value.$span.ownsSlot = () => isActive(holder) && (tag === undefined || tag === (holder as Tagged).$tag);
+  }
+  return value;
+}
 
 export class Union {
   declare readonly tagAt: number;

@@ -21,8 +21,7 @@ function refill(message: Message): void {
   if (message.trusted) message.reserve = 2 ** 29;
   else if (owed > 0) message.reserve = owed;
   else {
-    // What lies deeper cannot be reached, and must not cause a refusal.
-    verifyMessage(message, message.maxDepth);
+    verifyMessage(message, true);
     message.reserve = message.lastGrant *= 2;
   }
   message.budget = Math.min(message.reserve, 2 ** 29) | 0;

@@ -8,8 +8,11 @@ export function rootHolder(message: Message): Span {
   return new Span(first, POINTER_LIST, first.start, 1, 0, 1);
 }
 
-/** One linear pass that checks every pointer, and refuses any word that is claimed twice. It stops at `lastDepth`. */
-export function verifyMessage(message: Message, lastDepth: number): void {
+/**
+ * One linear pass that checks every pointer, and refuses any word that is claimed twice. With `reachableOnly` it stops
+ * where `maxDepth` stops accessors, rather than refuse a message for what lies beyond.
+ */
+export function verifyMessage(message: Message, reachableOnly: boolean): void {
   const { origin } = message;
   const claimed = new Int32Array(sizeOf(message) / 256 + 1);
   let zeroSize = 0;
@@ -29,6 +32,8 @@ export function verifyMessage(message: Message, lastDepth: number): void {
   };
 
   const root = rootHolder(message);
+  // One level more than accessors enter, because they can read the Text and Data of the deepest struct.
+  if (reachableOnly) root.depth = -1;
   claim(root, root);
   walk(root, true, (span) => {
     claim(span, span);
@@ -37,6 +42,6 @@ export function verifyMessage(message: Message, lastDepth: number): void {
       zeroSize += span.count;
       if (zeroSize > message.maxZeroSize && !message.trusted) throw tooManyZeroSize(span);
     }
-    return span.depth < lastDepth || undefined;
+    return !reachableOnly || span.depth < message.maxDepth || undefined;
   });
 }

@@ -84,12 +84,17 @@ export function createMessage({ buffer, capacity, maxDepth }: CreateOptions): Se
   const view = memory?.byteLength
     ? new DataView(memory.buffer, memory.byteOffset, memory.byteLength)
     : new DataView(new ArrayBuffer(ownBytes));
+  return startMessage(view, !memory, maxDepth);
+}
+
+/** Memory of our own must be zero. */
+export function startMessage(view: DataView, isOwn: boolean, maxDepth: number | undefined): Segment {
   // No one else can put a bad pointer in our own memory.
-  const message = new Message(0, view.byteLength, { maxDepth, trusted: !memory });
+  const message = new Message(0, view.byteLength, { maxDepth, trusted: isOwn });
   const segment = new Segment(message, view, ROOT_SLOT, 0);
   message.segments = [segment];
-  message.grow = memory ? growBorrowed : growOwn;
-  if (!memory) segment.capacity = view.byteLength;
+  message.grow = isOwn ? growOwn : growBorrowed;
+  if (isOwn) segment.capacity = view.byteLength;
   allocate(segment, ROOT_SLOT + 8);
   return segment;
 }

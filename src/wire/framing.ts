@@ -50,7 +50,7 @@ export function openFramed(source: ByteSource, options: ReadOptions = NO_OPTIONS
   // One segment is by far the commonest case, and an array literal is cheaper than a push.
   const start = origin + size;
   size += view.getUint32(origin + 4, true) * 8;
-  if (origin + size === start) throw new SamebytesError("not-a-message", "not a message: it has no root", undefined, 4);
+  if (origin + size === start) throw noRoot(0);
   if (size > length) throw truncated(size, length);
   const message = new Message(origin, size, options);
   const first = new Segment(message, view, start, origin + size);
@@ -69,6 +69,10 @@ export function openFramed(source: ByteSource, options: ReadOptions = NO_OPTIONS
 export function truncated(needed: number, length: number): SamebytesError {
   const reason = length ? `too short: the message needs at least ${needed} bytes` : "the input is empty or detached";
   return new SamebytesError("truncated", reason, undefined, length);
+}
+
+export function noRoot(offset: number): SamebytesError {
+  return new SamebytesError("not-a-message", "not a message: it has no root", undefined, offset);
 }
 
 /** The error for a header that claims too many segments. */

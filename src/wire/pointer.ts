@@ -40,6 +40,8 @@ export class Span {
   declare slot: number;
   /** The landing pad, if the pointer is far. */
   declare pad: Extent | undefined;
+  /** For a list in a union: whether the slot is still its field's. */
+  declare ownsSlot: (() => boolean) | undefined;
 
   constructor(segment: Segment, shape: number, at: number, count: number, size: number, pointers: number) {
     this.segment = this.owner = segment;
@@ -54,7 +56,7 @@ export class Span {
     this.depth = 0;
     this.path = "";
     this.slot = ABSENT;
-    this.pad = undefined;
+    this.pad = this.ownsSlot = undefined;
   }
 }
 

@@ -1,0 +1,183 @@
+// The classes behind a struct's accessors. Each type has its own, with literal offsets: code shared between types goes
+// megamorphic, and the engine then really allocates each accessor.
+
+import type { Field, GroupField, SlotField } from "../src/model/schema.ts";
+import type { Module } from "./module.ts";
+import { dottedName, flatName, helperName, propertyName } from "./names.ts";
+import { scalarCode, tagCode } from "./scalars.ts";
+import { block, type Lines, paragraphs, plus, quote } from "./source.ts";
+import { guardsOf, initParameter, isPointerField, pointerType, type StructPlace } from "./structure.ts";
+import { isBound } from "./type-names.ts";
+
+const VIEW = "this.$segment.view";
+
+export function parameters(module: Module, types: Record<string, string>): string {
+  return Object.entries(types)
+    .map(([name, type]) => name + module.typed(`: ${type}`))
+    .join(", ");
+}
+
+export const POSITION = { segment: "$.Segment", at: "number", size: "number", pointers: "number", depth: "number" };
+
+export function accessorClass(place: StructPlace): Lines {
+  const { module, node } = place;
+  const name = `${flatName(node)}$Accessor`;
+  const guards = guardsOf(node).map(({ tagOffset, tag }) => `(${ownTag(tagOffset)}) === ${tag}`);
+  // A group in a union must not read or write the bytes of the member that has replaced it.
+  const active = guards.length ? "this.$active && " : "";
+  const members = [
+    block(
+      `constructor(${parameters(module, POSITION)})`,
+      Object.keys(POSITION).map((each) => `this.$${each} = ${each};`),
+    ),
+    active && block(`get $active()${module.typed(": boolean")}`, `return ${guards.join(" && ")};`),
+    node.tagOffset !== undefined && [
+      block(
+        `get $tag()${module.typed(": number")}`,
+        `return ${active ? "!this.$active ? -1 : " : ""}${ownTag(node.tagOffset)};`,
+      ),
+      block("get $which()", `return $.nameOf(${flatName(node)}$union.names, this.$tag);`),
+    ],
+    ...node.fields.map((field, index) =>
+      fieldMembers({ place, index, active, path: quote(`${dottedName(node)}.${field.name}`) }, field),
+    ),
+  ];
+  return [
+    module.typed(`interface ${name} extends $.StructBase {}`) || undefined,
+    block(`class ${name}`, paragraphs(members.map((member) => member || undefined))),
+  ];
+}
+
+function ownTag(tagOffset: number): string {
+  return tagCode(tagOffset, VIEW, "this.$at", "this.$size");
+}
+
+interface Site {
+  readonly place: StructPlace;
+  readonly index: number;
+  readonly path: string;
+  /** The start of a condition that holds while the struct or group may be used. */
+  readonly active: string;
+}
+
+interface Member {
+  readonly get: Lines;
+  readonly set: Lines;
+  readonly init?: Lines;
+  readonly has?: string;
+}
+
+function fieldMembers(site: Site, field: Field): Lines {
+  const { module } = site.place;
+  const member =
+    field.kind === "group"
+      ? groupMember(site, field)
+      : isPointerField(field)
+        ? pointerMember(site, field)
+        : scalarMember(site, field);
+  const property = propertyName(field.name);
+  const init = initParameter(field);
+  const length = init === "none" ? "" : `length${module.typed("?: number")}`;
+  return [
+    block(`get ${property}()`, [
+      field.tag !== undefined && `if (this.$tag !== ${field.tag}) return undefined;`,
+      member.get,
+    ]),
+    block(`set ${property}(${parameters(module, { value: "unknown" })})`, member.set),
+    init && block(`${helperName("init", field.name)}(${length})`, member.init),
+    member.has && block(`${helperName("has", field.name)}()`, `return ${member.has};`),
+  ];
+}
+
+function scalarMember({ place, index, path, active }: Site, field: SlotField): Member {
+  const code = scalarCode(place.module, field);
+  const raw = code.raw("value", path);
+  if (!code.end) return { get: "return null;", set: `$.prepareScalar(this, ${index}, ${raw});` };
+  const stored = `this.$size >= ${code.end}`;
+  const current = field.tag === undefined ? active : `this.$tag === ${field.tag} && `;
+  return {
+    get: `return ${field.tag === undefined ? active : ""}${stored} ? ${code.load(VIEW, "this.$at")} : ${code.fallback};`,
+    set: [
+      `const raw = ${raw};`,
+      block(
+        `if ((${current}${stored} && $.isLive(this.$segment, this.$at)) || $.prepareScalar(this, ${index}, raw))`,
+        `${code.store(VIEW, "this.$at", "raw")};`,
+      ),
+    ],
+  };
+}
+
+function pointerMember({ place, index, path, active }: Site, field: SlotField): Member {
+  const { type, offset, tag, defaultValue } = field;
+  const slot = `${active}this.$pointers > ${offset} ? ${plus("this.$at + this.$size", offset * 8)} : -1`;
+  const pointer = `this.$segment, slot, this.$depth, ${path}`;
+  let get: Lines;
+  if (type.kind === "struct" && !isBound(type)) {
+    get = [
+      `const found = $.followStruct(${pointer});`,
+      `return new ${place.module.refer(type.node)}(found, found.foundAt, found.foundSize, found.foundPointers, this.$depth + 1);`,
+    ];
+  } else {
+    const value = `${type.kind === "Text" ? "$.getText" : `${pointerType(place, field, index)}.get`}(${pointer})`;
+    const sharesSlot = (tag !== undefined || active) && (type.kind === "List" || type.kind === "parameter");
+    get = `return ${sharesSlot ? `$.inUnion(${value}, this${tag === undefined ? "" : `, ${tag}`})` : value};`;
+  }
+  return {
+    get: [
+      `const slot = ${slot};`,
+      defaultValue !== undefined &&
+        defaultValue !== null &&
+        `if ($.isNull(${VIEW}, slot)) return ${typeof defaultValue === "string" ? quote(defaultValue) : `$.defaultOf(this, ${index})`};`,
+      get,
+    ],
+    set: `$.setPointer(this, ${index}, value);`,
+    init: `return $.initPointer(this, ${index}${initParameter(field) === "none" ? "" : ", length"});`,
+    has: `${tag === undefined ? "" : `this.$tag === ${tag} && `}!$.isNull(${VIEW}, ${slot})`,
+  };
+}
+
+function groupMember({ index }: Site, { group, name }: GroupField): Member {
+  return {
+    get: `return new ${flatName(group)}(this.$segment, this.$at, this.$size, this.$pointers, this.$depth);`,
+    set: `$.setGroup(this, ${index}, value);`,
+    init: [`$.initGroup(this, ${index});`, `return this.${propertyName(name)};`],
+  };
+}
+
+/** A list of the struct, and its iterator. */
+export function listClasses({ module, node }: StructPlace): Lines {
+  const name = flatName(node);
+  const element = (size: string, pointers: string): string =>
+    `new ${name}$Accessor(span.segment, span.at + index * span.stride, ${size}, ${pointers}, span.depth)`;
+  return paragraphs([
+    [
+      module.typed(`interface ${name}$List extends $.ListBase {}`) || undefined,
+      block(`class ${name}$List`, [
+        block(`constructor(${parameters(module, { type: "$.ListType", span: "$.Span" })})`, [
+          "this.$type = type;",
+          "this.$span = span;",
+          "this.length = span.count;",
+        ]),
+        block(`get(${parameters(module, { index: "number" })})`, [
+          "const span = this.$span;",
+          "if (index >>> 0 !== index || index >= span.count) throw $.badIndex(span, index);",
+          "span.segment.message.budget--;",
+          `return ${element("span.size", "span.pointers")};`,
+        ]),
+        block("$iterate()", `return new ${name}$Iterator(this);`),
+      ]),
+    ],
+    block(`class ${name}$Iterator`, [
+      module.dialect === "ts" && [`declare list: ${name}$List;`, "declare index: number;"],
+      block(`constructor(${parameters(module, { list: `${name}$List` })})`, ["this.list = list;", "this.index = 0;"]),
+      // A value that is an accessor on every path is one that the engine need not allocate. The last one is empty.
+      block("next()", [
+        "const span = this.list.$span;",
+        "const index = this.index++;",
+        "const done = index >= span.count;",
+        "span.segment.message.budget--;",
+        `return { done, value: ${element("done ? 0 : span.size", "done ? 0 : span.pointers")} };`,
+      ]),
+    ]),
+  ]);
+}

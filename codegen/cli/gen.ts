@@ -1,0 +1,97 @@
+import { realpathSync, statSync } from "node:fs";
+import { relative, resolve } from "node:path";
+import { diskLoader } from "../../schema/disk-loader.ts";
+import { compileFiles } from "../../schema/index.ts";
+import type { FileNode } from "../../src/model/schema.ts";
+import { type Generated, generate } from "../generate.ts";
+import type { Dialect } from "../module.ts";
+import { type Command, CommandError, oneOf, parse, UsageError } from "./command.ts";
+import { isUsersOwn, placeFiles, specifier } from "./places.ts";
+import { writeFiles } from "./write-files.ts";
+
+export interface GenOptions {
+  readonly includeDirs: readonly string[];
+  readonly outDir: string | undefined;
+  readonly target: "ts" | "js";
+  /** With its dot, or empty. */
+  readonly importExtension: string;
+}
+
+/** The text of every file that `gen` would write, by path. */
+export function generateFiles(paths: readonly string[], options: GenOptions): Map<string, string> {
+  const includeDirs = options.includeDirs.map(realFolder);
+  const inputs = [...new Set(compileFiles(paths, diskLoader(includeDirs)))];
+  const installed = inputs.find((file) => !isUsersOwn(file));
+  if (installed && !options.outDir)
+    throw new UsageError(`${installed.path} is in a system folder: choose another with -o`);
+
+  const dialects: Dialect[] = options.target === "ts" ? ["ts"] : ["js", "d.ts"];
+  const outputs = new Map<FileNode, Generated[]>();
+  const wanted = new Set(inputs);
+  for (const file of wanted) {
+    const generated = dialects.map((dialect) => generate(file, dialect));
+    outputs.set(file, generated);
+    // A standard file is mostly imported for its annotations, and then needs no code.
+    for (const each of [...file.imports.filter(isUsersOwn), ...generated.flatMap(({ imports }) => imports)])
+      wanted.add(each);
+  }
+
+  const places = placeFiles(inputs, [...wanted], includeDirs, options.outDir && resolve(options.outDir));
+  const texts = new Map<string, string>();
+  for (const [file, generated] of outputs) {
+    const place = places.get(file) as string;
+    generated.forEach(({ text }, index) => {
+      const path = `${place}.${dialects[index]}`;
+      if (texts.has(path)) throw new CommandError(`two schemas would both be written to ${path}`);
+      texts.set(
+        path,
+        text((other) => specifier(place, places.get(other) as string, options.importExtension)),
+      );
+    });
+  }
+  return texts;
+}
+
+function realFolder(path: string): string {
+  if (statSync(path, { throwIfNoEntry: false })?.isDirectory()) return realpathSync(path);
+  throw new CommandError(`-I ${path}: no such folder`);
+}
+
+export const gen: Command = {
+  summary: "generate classes from schemas",
+  help: `Usage: samebytes gen FILE... [options]
+
+Generates classes from each schema, and from the schemas that it imports.
+
+  -o, --out DIR             write under DIR instead of beside each schema
+  -I, --include DIR         look in DIR for imports that start with "/"; may be repeated
+  --target ts|js            NAME.capnp.ts (the default), or NAME.capnp.js and NAME.capnp.d.ts
+  --import-extension EXT    how generated files import each other: js (the default), ts or none
+
+Example: samebytes gen schemas/person.capnp -o src/generated`,
+
+  run(args) {
+    const { values, positionals } = parse(args, {
+      out: { type: "string", short: "o" },
+      include: { type: "string", short: "I", multiple: true },
+      target: { type: "string" },
+      "import-extension": { type: "string" },
+    });
+    if (!positionals.length) throw new UsageError("name at least one schema file");
+    const target = oneOf("--target", values.target ?? "ts", ["ts", "js"]);
+    const extension = oneOf("--import-extension", (values["import-extension"] ?? "js").replace(/^\./, ""), [
+      "js",
+      "ts",
+      "none",
+    ]);
+    if (target === "js" && extension === "ts") throw new UsageError("--import-extension ts needs --target ts");
+    const files = generateFiles(positionals, {
+      includeDirs: values.include ?? [],
+      outDir: values.out,
+      target,
+      importExtension: extension === "none" ? "" : `.${extension}`,
+    });
+    writeFiles(files);
+    for (const path of files.keys()) console.log(relative(".", path));
+  },
+};

@@ -1,0 +1,43 @@
+#!/usr/bin/env node
+import { createRequire } from "node:module";
+import { SchemaError } from "../../schema/index.ts";
+import { SamebytesError } from "../../src/error.ts";
+import { type Command, CommandError, UsageError } from "./command.ts";
+import { convert } from "./convert.ts";
+import { gen } from "./gen.ts";
+
+const commands = new Map<string, Command>([
+  ["gen", gen],
+  ["convert", convert],
+]);
+
+const help = `Usage: samebytes COMMAND [options]
+
+${[...commands].map(([name, { summary }]) => `  ${name.padEnd(10)}${summary}`).join("\n")}
+
+samebytes COMMAND --help says more.`;
+
+const [name, ...args] = process.argv.slice(2);
+const command = commands.get(name ?? "");
+const isHelp = (arg: string | undefined): boolean => arg === "--help" || arg === "-h";
+
+process.stdout.on("error", (error: NodeJS.ErrnoException) => {
+  // A reader that stops early, such as `head`, is no fault.
+  if (error.code !== "EPIPE") console.error(`samebytes: cannot write the output: ${error.message}`);
+  process.exit(error.code === "EPIPE" ? 0 : 1);
+});
+
+try {
+  if (isHelp(name) || name === "help") console.log(help);
+  else if (name === "--version") console.log(createRequire(import.meta.url)("samebytes/package.json").version);
+  else if (!command)
+    throw new UsageError(name === undefined ? "name a command" : `no command is called ${JSON.stringify(name)}`);
+  else if (args.some(isHelp)) console.log(command.help);
+  else await command.run(args);
+} catch (error) {
+  const isSystemError = error instanceof Error && "syscall" in error;
+  if (!(error instanceof CommandError || error instanceof SamebytesError || isSystemError)) throw error;
+  console.error(error instanceof SchemaError ? error.message : `samebytes: ${error.message}`);
+  if (error instanceof UsageError) console.error(`\n${command?.help ?? help}`);
+  process.exitCode = error instanceof UsageError ? 2 : 1;
+}

@@ -1,0 +1,59 @@
+// Where generated files go, and how they refer to each other.
+
+import { dirname, isAbsolute, join, relative, sep } from "node:path";
+import type { FileNode } from "../../src/model/schema.ts";
+
+export function isInside(folder: string, path: string): boolean {
+  const rest = relative(folder, path);
+  return rest !== ".." && !rest.startsWith(`..${sep}`) && !isAbsolute(rest);
+}
+
+function commonFolder(files: readonly FileNode[]): string {
+  let folder = dirname(files[0]?.path ?? ".");
+  while (folder !== dirname(folder) && !files.every(({ path }) => isInside(folder, path))) folder = dirname(folder);
+  return folder;
+}
+
+// A project may well live in /usr/src, so only the folders that packages install into count.
+const SYSTEM_FOLDER = /^\/(usr(\/local)?|opt\/(homebrew|local))\/(include|share|lib\w*|Cellar)\/|^\/nix\/store\//;
+
+/** Whether code may be written beside the schema. */
+export function isUsersOwn({ origin, path }: FileNode): boolean {
+  const conda = process.env.CONDA_PREFIX;
+  return origin === "user" && !SYSTEM_FOLDER.test(path) && !(conda && isInside(join(conda, "include"), path));
+}
+
+/** For each file, the path of its generated code, less the extension. All paths given are absolute and real. */
+export function placeFiles(
+  inputs: readonly FileNode[],
+  files: readonly FileNode[],
+  includeDirs: readonly string[],
+  outDir: string | undefined,
+): Map<FileNode, string> {
+  const includeDirOf = ({ path }: FileNode): string | undefined => includeDirs.find((folder) => isInside(folder, path));
+  const importName = (file: FileNode): string => {
+    const folder = includeDirOf(file);
+    if (folder) return relative(folder, file.path);
+    return file.importName ?? file.path.slice(file.path.lastIndexOf(`${sep}capnp${sep}`) + 1);
+  };
+  const placeUnder = (root: string): Map<FileNode, string> => {
+    const place = (file: FileNode): string => {
+      if (!outDir) return isUsersOwn(file) ? file.path : join(root, importName(file));
+      const isUnderRoot = (isUsersOwn(file) || inputs.includes(file)) && isInside(root, file.path);
+      return join(outDir, isUnderRoot ? relative(root, file.path) : importName(file));
+    };
+    return new Map(files.map((file) => [file, place(file)]));
+  };
+
+  const local = outDir ? files.filter((file) => isUsersOwn(file) && !includeDirOf(file)) : [];
+  const places = placeUnder(commonFolder([...inputs, ...local]));
+  if (new Set(places.values()).size === places.size) return places;
+  // Two folders have a file of one name, so more of each path is kept.
+  return placeUnder(commonFolder([...inputs, ...files.filter(isUsersOwn)]));
+}
+
+export function specifier(from: string, to: string, extension: string): string {
+  const path = relative(dirname(from), to).split(sep).join("/");
+  // A specifier is a URL.
+  return (path.startsWith("../") ? path : `./${path}`).replace(/[%?#\\\t\r\n]/g, encodeURIComponent) + extension;
+}

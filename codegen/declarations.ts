@@ -1,0 +1,182 @@
+// The types that a generated file exports.
+
+import { parametersInScope } from "../src/model/nodes.ts";
+import type { DeclarationNode, EnumNode, Field, StructNode } from "../src/model/schema.ts";
+import type { Module } from "./module.ts";
+import { flatName, helperName, isInherited, parameterNames, propertyName } from "./names.ts";
+import { block, docComment, indent, type Lines, paragraphs, quote } from "./source.ts";
+import { groupsOf, initParameter, isPointerField, type StructPlace, unionMembers } from "./structure.ts";
+import { accessorType, angled, dataType, inputType } from "./type-names.ts";
+
+/** The type arguments of a declaration, as its own types pass them on, and as they declare them. */
+function genericsOf(node: DeclarationNode): { passed: string; declared: string } {
+  const names = parameterNames(parametersInScope(node));
+  return { passed: angled(names), declared: angled(names.map((name) => `${name} = $.AnyPointer`)) };
+}
+
+interface FieldTypes {
+  readonly accessor: string;
+  readonly data: string;
+  readonly input: string;
+}
+
+function typesOf(place: StructPlace, field: Field): FieldTypes {
+  if (field.kind === "slot") {
+    const { type } = field;
+    return { accessor: accessorType(place, type), data: dataType(place, type), input: inputType(place, type) };
+  }
+  const name = flatName(field.group);
+  const { passed } = genericsOf(place.node);
+  return { accessor: name + passed, data: `${name}$Data${passed}`, input: `${name}$Input${passed} | ${name}${passed}` };
+}
+
+const VIEW_NOTE = "A view: in a message that grows, it lasts until the next write that allocates.";
+
+function property(place: StructPlace, field: Field, mayBeInactive: boolean): Lines {
+  const types = typesOf(place, field);
+  const name = propertyName(field.name);
+  const reads = mayBeInactive ? `${types.accessor} | undefined` : types.accessor;
+  const takes = isPointerField(field) ? `${types.input} | undefined` : types.input;
+  const isView = field.kind === "slot" && field.type.kind === "Data";
+  return [
+    docComment([field.doc, isView && VIEW_NOTE].filter(Boolean).join("\n\n")),
+    reads === takes ? `${name}: ${reads};` : [`get ${name}(): ${reads};`, `set ${name}(value: ${takes});`],
+  ];
+}
+
+function helpers(place: StructPlace, field: Field): Lines {
+  const init = initParameter(field);
+  const parameter = { none: "", length: "length: number", "optional length": "length?: number" };
+  return [
+    init && `${helperName("init", field.name)}(${parameter[init]}): ${typesOf(place, field).accessor};`,
+    isPointerField(field) && `${helperName("has", field.name)}(): boolean;`,
+  ];
+}
+
+function accessorInterface(place: StructPlace): Lines {
+  const { node } = place;
+  const name = flatName(node);
+  const { passed, declared } = genericsOf(node);
+  const members = unionMembers(node);
+  const fields = (own: string): Lines =>
+    block(
+      `export interface ${own}${declared} extends $.Struct<${name}$Data${passed}, ${name}$Input${passed}>`,
+      node.fields.map((field) => [property(place, field, field.tag !== undefined), helpers(place, field)]),
+    );
+  if (!members.length) return [docComment(node.doc), fields(name)];
+
+  // A class with getters does not narrow, but a union of interfaces does.
+  const variant = (suffix: string, body: Lines): Lines =>
+    block(`export interface ${name}$${suffix}${declared} extends ${name}$Fields${passed}`, body);
+  return [
+    fields(`${name}$Fields`),
+    members.map((field) =>
+      variant(field.name, [`readonly $which: ${quote(field.name)};`, property(place, field, false)]),
+    ),
+    variant("Unknown", "readonly $which: number;"),
+    docComment(node.doc),
+    alternatives(
+      `export type ${name}${declared} =`,
+      [...members.map((field) => field.name), "Unknown"].map((each) => `${name}$${each}${passed}`),
+    ),
+  ];
+}
+
+function alternatives(head: string, types: readonly string[]): Lines {
+  return [head, indent(types.map((type, index) => `| ${type}${index === types.length - 1 ? ";" : ""}`))];
+}
+
+function plainDataTypes(place: StructPlace): Lines {
+  const { node } = place;
+  const name = flatName(node);
+  const { declared } = genericsOf(node);
+  const members = unionMembers(node);
+  const always = node.fields.filter(({ tag }) => tag === undefined);
+  const dataEntry = (field: Field): string =>
+    `${field.name}${isPointerField(field) ? "?" : ""}: ${typesOf(place, field).data}`;
+  const inputEntry = (field: Field): string => {
+    const inherited = isInherited(field.name) ? ` | $.Inherited<${quote(field.name)}>` : "";
+    return `readonly ${field.name}?: ${typesOf(place, field).input}${inherited} | undefined;`;
+  };
+  const data = always.map((field) => [docComment(field.doc), `${dataEntry(field)};`]);
+  const input = always.map((field) => [docComment(field.doc), inputEntry(field)]);
+  if (!members.length) {
+    return paragraphs([
+      block(`export interface ${name}$Data${declared}`, data),
+      block(`export interface ${name}$Input${declared}`, input),
+    ]);
+  }
+  const head = (suffix: string, body: Lines, tail: string): Lines =>
+    always.length
+      ? block(`export type ${name}${suffix}${declared} =`, body, ` & ${tail}`)
+      : `export type ${name}${suffix}${declared} = ${tail}`;
+  return paragraphs([
+    [
+      head("$Data", data, "("),
+      indent([
+        members.map((field) => `| { $which: ${quote(field.name)}; ${dataEntry(field)} }`),
+        "| { $which: number }",
+      ]),
+      ");",
+    ],
+    [
+      head("$Input", input, "$.OneOf<{"),
+      indent(members.map((field) => `${field.name}: ${typesOf(place, field).input};`)),
+      "}>;",
+    ],
+  ]);
+}
+
+export function structDeclarations(module: Module, node: StructNode): Lines {
+  return paragraphs(
+    [node, ...groupsOf(node)].flatMap((each) => [
+      accessorInterface({ module, node: each }),
+      plainDataTypes({ module, node: each }),
+    ]),
+  );
+}
+
+export function enumDeclarations(node: EnumNode): Lines {
+  const name = flatName(node);
+  const last = node.enumerants.length - 1;
+  return [
+    last < 0
+      ? `export type ${name}$Name = never;`
+      : [
+          `export type ${name}$Name =`,
+          indent(
+            node.enumerants.map((each, index) => [
+              docComment(each.doc),
+              `| ${quote(each.name)}${index === last ? ";" : ""}`,
+            ]),
+          ),
+        ],
+    docComment(node.doc),
+    `export type ${name} = ${name}$Name | number;`,
+  ];
+}
+
+/** Gives the flat names their dotted ones, such as `Person.$Data` and `Person.Phone`. It holds only types. */
+export function namespaceOf(node: DeclarationNode): Lines {
+  const members = namespaceMembers(node);
+  return indent(members).length > 0 && block(`export declare namespace ${flatName(node)}`, members);
+}
+
+function namespaceMembers(node: DeclarationNode): Lines {
+  const alias = (name: string, target: DeclarationNode, suffix: string): string => {
+    const { passed, declared } = target.kind === "struct" ? genericsOf(target) : { passed: "", declared: "" };
+    return `type ${name}${declared} = ${flatName(target)}${suffix}${passed};`;
+  };
+  if (node.kind === "enum") return alias("$Name", node, "$Name");
+  if (node.kind !== "struct" && node.kind !== "interface") return undefined;
+  return [
+    node.kind === "struct" && [alias("$Data", node, "$Data"), alias("$Input", node, "$Input")],
+    node.nested.map((each) => {
+      const inner = namespaceMembers(each);
+      return [
+        (each.kind === "struct" || each.kind === "enum") && alias(each.name, each, ""),
+        indent(inner).length > 0 && block(`namespace ${each.name}`, inner),
+      ];
+    }),
+  ];
+}

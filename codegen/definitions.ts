@@ -1,0 +1,178 @@
+// The values that a generated file exports.
+
+import { parametersInScope } from "../src/model/nodes.ts";
+import type { ConstNode, DeclarationNode, EnumNode, Field, InterfaceNode, StructNode } from "../src/model/schema.ts";
+import { accessorClass, listClasses, parameters } from "./accessors.ts";
+import { literal } from "./literals.ts";
+import type { Module } from "./module.ts";
+import { dottedName, flatName, parameterNames, propertyName, staticName } from "./names.ts";
+import { mappingOf } from "./notes.ts";
+import { fillFunction, readFunction } from "./plain-data.ts";
+import { docComment, hex, indent, type Lines, PURE, paragraphs, quote } from "./source.ts";
+import { groupsOf, ownName, type StructPlace, unionMembers } from "./structure.ts";
+import { accessorType, angled, runtimeType } from "./type-names.ts";
+
+/** Whether a declaration has anything to export at run time. */
+export function hasValue(node: DeclarationNode): boolean {
+  return node.kind === "interface" ? node.nested.some(hasValue) : node.kind !== "annotation";
+}
+
+function fieldDefinition(place: StructPlace, field: Field): string {
+  const property = propertyName(field.name);
+  const mapping = mappingOf(field);
+  const slot = field.kind === "slot" ? field : undefined;
+  const fallback =
+    slot?.defaultValue !== undefined && slot.defaultValue !== null && literal(slot.defaultValue, slot.type, place);
+  const parts = [
+    `name: ${quote(field.name)}`,
+    property !== field.name && `property: ${quote(property)}`,
+    `ordinal: ${field.ordinal}`,
+    `type: ${field.kind === "group" ? flatName(field.group) : runtimeType(place, field.type)}`,
+    slot && `offset: ${slot.offset}`,
+    field.tag !== undefined && `tag: ${field.tag}`,
+    fallback && `fallback: () => ${fallback.startsWith("{") ? `(${fallback})` : fallback}`,
+    mapping && `mapping: ${mapping}`,
+  ];
+  return `{ ${parts.filter(Boolean).join(", ")} },`;
+}
+
+/** The inside of the object literal that describes a struct or a group to the runtime. */
+function description(place: StructPlace): Lines {
+  const { node } = place;
+  const name = flatName(node);
+  const mapping = !node.isGroup && mappingOf(node);
+  return indent([
+    `name: ${quote(dottedName(node))},`,
+    `id: ${hex(node.id)},`,
+    `size: ${node.dataWords * 8},`,
+    `pointers: ${node.pointerCount},`,
+    node.tagOffset !== undefined && `union: ${name}$union,`,
+    mapping && `mapping: ${mapping},`,
+    `Accessor: ${name}$Accessor,`,
+    !node.isGroup && `List: ${name}$List,`,
+    `read: ${name}$read,`,
+    `fill: ${name}$fill,`,
+    "fields: () => [",
+    indent(node.fields.map((field) => fieldDefinition(place, field))),
+    "],",
+  ]);
+}
+
+function parts(place: StructPlace): Lines {
+  const { node } = place;
+  const names = unionMembers(node).map(({ name }) => quote(name));
+  return paragraphs([
+    node.tagOffset !== undefined &&
+      `const ${flatName(node)}$union = ${PURE} new $.Union(${node.tagOffset / 8}, [${names.join(", ")}]);`,
+    accessorClass(place),
+    !node.isGroup && listClasses(place),
+    readFunction(place),
+    fillFunction(place),
+  ]);
+}
+
+/** All that a struct's description refers to: its groups, classes and functions. */
+function implementation(module: Module, node: StructNode): Lines {
+  const groups = groupsOf(node).flatMap((group): Lines[] => [
+    parts({ module, node: group }),
+    [
+      `const ${flatName(group)}${module.typed(": $.GroupClass")} = ${PURE} $.defineGroup({`,
+      description({ module, node: group }),
+      "});",
+    ],
+  ]);
+  return paragraphs([...groups, parts({ module, node })]);
+}
+
+function nestedValues(node: StructNode | InterfaceNode): DeclarationNode[] {
+  return node.nested.filter(hasValue);
+}
+
+function nestedTypes(node: StructNode | InterfaceNode): string[] {
+  return nestedValues(node).map((each) => `readonly ${staticName(each.name)}: typeof ${flatName(each)}`);
+}
+
+/** Wraps an expression, given without its last line, so that it gains the nested declarations. */
+function withNested(
+  node: StructNode | InterfaceNode,
+  first: string,
+  middle: Lines,
+  last: string,
+): [string, ...Lines[]] {
+  const getters = nestedValues(node).map((each) => `${staticName(each.name)}: () => ${flatName(each)},`);
+  if (!getters.length) return [first, middle, `${last};`];
+  return [`${PURE} $.nest(${first}`, middle, `${last}, {`, indent(getters), "});"];
+}
+
+export function structDefinition(module: Module, node: StructNode): Lines {
+  const name = flatName(node);
+  const generics = parameterNames(parametersInScope(node));
+  const classType = (): string => {
+    const bindings = generics.map((each) => `${each}: $.TypeOf<${each}>`).join(", ");
+    const of = generics.length ? [`of${angled(generics)}(${bindings}): $.StructClass<${name}${angled(generics)}>`] : [];
+    const members = [...of, ...nestedTypes(node)];
+    return `$.StructClass<${name}>${members.length ? ` & { ${members.join("; ")} }` : ""}`;
+  };
+  const value = (): [string, ...Lines[]] => {
+    if (!generics.length) return withNested(node, `${PURE} $.defineStruct({`, description({ module, node }), "})");
+    const bindings = parameters(module, Object.fromEntries(generics.map((each) => [each, "$.TypeOf"])));
+    const body = paragraphs([
+      implementation(module, node),
+      [
+        `const ${ownName(node)}${module.typed(": $.GroupClass")} = $.defineStruct({`,
+        description({ module, node }),
+        "});",
+        `return ${ownName(node)};`,
+      ],
+    ]);
+    return withNested(node, `${PURE} $.defineGeneric(${generics.length}, (${bindings}) => {`, indent(body), "})");
+  };
+  return paragraphs([
+    module.dialect !== "d.ts" && !generics.length && implementation(module, node),
+    [docComment(node.doc), module.exportConst(name, classType, value)],
+  ]);
+}
+
+export function interfaceDefinition(module: Module, node: InterfaceNode): Lines {
+  if (!hasValue(node)) return undefined;
+  return [
+    docComment(node.doc),
+    module.exportConst(
+      flatName(node),
+      () => `{ ${nestedTypes(node).join("; ")} }`,
+      () => withNested(node, "{", undefined, "}"),
+    ),
+  ];
+}
+
+export function enumDefinition(module: Module, node: EnumNode): Lines {
+  const name = flatName(node);
+  const names = node.enumerants.map((each) => quote(each.name)).join(", ");
+  const mappings = node.enumerants.flatMap((each, ordinal) =>
+    mappingOf(each) ? `${ordinal}: ${mappingOf(each)}` : [],
+  );
+  const rest = mappings.length ? `, { ${mappings.join(", ")} }` : "";
+  return [
+    docComment(node.doc),
+    module.exportConst(
+      name,
+      () => `$.EnumType<${name}$Name>`,
+      () => [`${PURE} $.defineEnum(${quote(dottedName(node))}, ${hex(node.id)}, [${names}]${rest});`],
+    ),
+  ];
+}
+
+/** `isInCycle` says that the file imports itself through others, which may not have run when it does. */
+export function constantDefinition(module: Module, node: ConstNode, isInCycle: boolean): Lines {
+  const place = { module, node };
+  const { type, value } = node;
+  const expression = (): string => {
+    const plain = literal(value, type, place);
+    if (value instanceof Uint8Array) return `${PURE} ${plain}`;
+    if (value === null || typeof value !== "object") return plain;
+    const make = `() => [${runtimeType(place, type)}, ${plain}]`;
+    return `${PURE} $.${isInCycle ? "lateConstant" : "constant"}(${quote(dottedName(node))}, ${make})`;
+  };
+  const declared = (): string => accessorType(place, type) + (type.kind === "enum" ? "$Name" : "");
+  return [docComment(node.doc), module.exportConst(flatName(node), declared, () => [`${expression()};`])];
+}

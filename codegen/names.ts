@@ -1,0 +1,51 @@
+// One escape rule: a name that JavaScript needs in that place gets a trailing underscore. Schema names have neither
+// underscores nor dollar signs, so nothing made with those can collide with one. The lists are fixed: adding a name
+// would rename something in users' programs.
+
+import { namesOf, type Parameter } from "../src/model/nodes.ts";
+import type { DeclarationNode } from "../src/model/schema.ts";
+
+const words = (text: string): ReadonlySet<string> => new Set(text.trim().split(/\s+/));
+
+const INHERITED = "constructor hasOwnProperty isPrototypeOf propertyIsEnumerable toLocaleString toString valueOf";
+const inherited = words(INHERITED);
+const onAccessors = words(`${INHERITED} toJSON`);
+const onClasses = words(`
+  ${INHERITED} toJSON apply arguments bind call caller length name prototype create decode edit encode of open`);
+const inModules = words(`
+  arguments await break case catch class const continue debugger default delete do else enum eval export exports extends
+  false finally for function globalThis if implements import in instanceof interface let new null package private
+  protected public require return static super switch then this throw true try typeof undefined var void while with yield
+  Infinity NaN Int8Array Int16Array Int32Array BigInt64Array Uint8Array Uint16Array Uint32Array BigUint64Array
+  Float32Array Float64Array`);
+
+const escaped = (name: string, taken: ReadonlySet<string>): string => (taken.has(name) ? `${name}_` : name);
+
+/** A field's property on an accessor. Plain data keeps the schema's name. */
+export const propertyName = (name: string): string => escaped(name, onAccessors);
+
+/** A nested declaration's property on its parent. */
+export const staticName = (name: string): string => escaped(name, onClasses);
+
+/** Whether every plain object seems to have a field of this name. */
+export const isInherited = (name: string): boolean => inherited.has(name);
+
+/** What a declaration is exported as. `Person.Phone` is `Person_Phone`, so that no name can shadow another. */
+export function flatName(node: DeclarationNode): string {
+  return node.parent.kind === "file" ? escaped(node.name, inModules) : namesOf(node).join("_");
+}
+
+export function dottedName(node: DeclarationNode): string {
+  return namesOf(node).join(".");
+}
+
+export function helperName(verb: "init" | "has", field: string): string {
+  return `$${verb}${field.charAt(0).toUpperCase()}${field.slice(1)}`;
+}
+
+/** The underscore also lets a parameter go unused. An inner one may repeat an outer one's name, and is then numbered. */
+export function parameterNames(parameters: readonly Parameter[]): string[] {
+  return parameters.map(({ name }, index) =>
+    parameters.findIndex((other) => other.name === name) < index ? `_${name}$${index}` : `_${name}`,
+  );
+}

@@ -1,0 +1,112 @@
+// A struct's two conversions to and from plain data. Each is one pass, with no accessor in between. Keys are in
+// brackets because some projects forbid a dot on an index signature.
+
+import type { Field } from "../src/model/schema.ts";
+import { POSITION, parameters } from "./accessors.ts";
+import { dottedName, flatName, isInherited } from "./names.ts";
+import { scalarCode, tagCode } from "./scalars.ts";
+import { block, indent, type Lines, mentions, plus, quote } from "./source.ts";
+import { isPointerField, pointerType, type StructPlace, unionMembers } from "./structure.ts";
+
+function declareFunction(
+  { module }: StructPlace,
+  name: string,
+  types: Record<string, string>,
+  result: string,
+  body: Lines,
+): Lines {
+  const used = Object.entries(types).map(([each, type]) => [mentions(body, each) ? each : `_${each}`, type]);
+  return block(`function ${name}(${parameters(module, Object.fromEntries(used))})${module.typed(`: ${result}`)}`, body);
+}
+
+function indexesOf({ node }: StructPlace): (field: Field) => number {
+  const indexes = new Map(node.fields.map((field, index) => [field, index]));
+  return (field) => indexes.get(field) as number;
+}
+
+export function readFunction(place: StructPlace): Lines {
+  const { module, node } = place;
+  const indexOf = indexesOf(place);
+  const expression = (field: Field): string => {
+    if (field.kind === "group") return `${flatName(field.group)}$read(segment, at, size, pointers, depth)`;
+    const code = scalarCode(module, field);
+    return code.end ? `size >= ${code.end} ? ${code.load("view", "at")} : ${code.fallback}` : code.fallback;
+  };
+  const statement = (field: Field): Lines => {
+    const target = `data[${quote(field.name)}]`;
+    if (field.kind === "group" || !isPointerField(field)) return `${target} = ${expression(field)};`;
+    const slot = plus("at + size", field.offset * 8);
+    const path = quote(`${dottedName(node)}.${field.name}`);
+    return block(
+      `if (pointers > ${field.offset} && !$.isNull(view, ${slot}))`,
+      `${target} = ${pointerType(place, field, indexOf(field))}.read(segment, ${slot}, depth, ${path});`,
+    );
+  };
+  const members = unionMembers(node);
+  const union: Lines = node.tagOffset !== undefined && [
+    `const tag = ${tagCode(node.tagOffset, "view", "at", "size")};`,
+    `data["$which"] = $.nameOf(${flatName(node)}$union.names, tag);`,
+    block(
+      "switch (tag)",
+      members.map((field) => [`case ${field.tag}:`, indent([statement(field), "break;"])]),
+    ),
+  ];
+
+  // Fields go into the literal for as long as each is sure to be there.
+  const firstOptional = node.fields.findIndex((field) => field.tag !== undefined || isPointerField(field));
+  const leading = firstOptional < 0 ? node.fields : node.fields.slice(0, firstOptional);
+  const entries = leading.map((field) => `${field.name}: ${expression(field)},`);
+  const body: Lines =
+    firstOptional < 0
+      ? block("return", entries, ";")
+      : [
+          block(`const data${module.typed(": $.Plain")} =`, entries, ";"),
+          node.fields
+            .slice(firstOptional)
+            .map((field) => (field.tag === undefined ? statement(field) : field === members[0] && union)),
+          "return data;",
+        ];
+  return declareFunction(place, `${flatName(node)}$read`, POSITION, "$.Plain", [
+    mentions(body, "view") && "const { view } = segment;",
+    body,
+  ]);
+}
+
+export function fillFunction(place: StructPlace): Lines {
+  const { module, node } = place;
+  const indexOf = indexesOf(place);
+  const statement = (field: Field): Lines => {
+    const key = quote(field.name);
+    const fetch = `field = ${isInherited(field.name) ? `$.own(value, ${key})` : `value[${key}]`};`;
+    if (field.kind === "group") {
+      return [
+        fetch,
+        `if (field !== undefined) $.fillGroup(${flatName(field.group)}.$type, segment, at, slots, field, depth, ${key});`,
+      ];
+    }
+    if (isPointerField(field)) {
+      const type = pointerType(place, field, indexOf(field));
+      return [
+        fetch,
+        `if (field != null) ${type}.write(segment, ${plus("slots", field.offset * 8)}, field, depth, ${key});`,
+      ];
+    }
+    const code = scalarCode(module, field);
+    // The view is fetched each time, because the pointer before may have made the message grow.
+    return [fetch, `if (field !== undefined) ${code.store("segment.view", "at", code.raw("field", key))};`];
+  };
+  const body: Lines = [
+    node.fields.length > 0 && `let field${module.typed(": unknown")};`,
+    node.fields.map((field) => field.tag === undefined && statement(field)),
+    node.tagOffset !== undefined && [
+      `const tag = ${flatName(node)}$union.choose(value);`,
+      `segment.view.setUint16(${plus("at", node.tagOffset / 8)}, tag, true);`,
+      block(
+        "switch (tag)",
+        unionMembers(node).map((field) => [`case ${field.tag}:`, indent([statement(field), "break;"])]),
+      ),
+    ],
+  ];
+  const types = { segment: "$.Segment", at: "number", slots: "number", value: "$.Plain", depth: "number" };
+  return declareFunction(place, `${flatName(node)}$fill`, types, "void", body);
+}

@@ -1,0 +1,53 @@
+// What the emitters need to know about a struct's shape.
+
+import { bitsOf, parametersInScope } from "../src/model/nodes.ts";
+import type { Field, SlotField, StructNode } from "../src/model/schema.ts";
+import { flatName } from "./names.ts";
+import { isBound, type Place, runtimeType } from "./type-names.ts";
+
+export interface StructPlace extends Place {
+  readonly node: StructNode;
+}
+
+export function isPointerField(field: Field): boolean {
+  return field.kind === "slot" && bitsOf(field.type) === undefined;
+}
+
+/** The members of the struct's union, by tag. */
+export function unionMembers({ fields }: StructNode): Field[] {
+  return fields.filter(({ tag }) => tag !== undefined).sort((a, b) => (a.tag ?? 0) - (b.tag ?? 0));
+}
+
+/** The groups in a struct, at any depth, innermost first. */
+export function groupsOf({ fields }: StructNode): StructNode[] {
+  return fields.flatMap((field) => (field.kind === "group" ? [...groupsOf(field.group), field.group] : []));
+}
+
+/** The tags that must hold for a group to be the active member of each union around it. */
+export function guardsOf(node: StructNode): { tagOffset: number; tag: number }[] {
+  const { parent } = node;
+  if (!node.isGroup || parent.kind !== "struct") return [];
+  const tag = parent.fields.find((field) => field.kind === "group" && field.group === node)?.tag;
+  const own = tag === undefined || parent.tagOffset === undefined ? [] : [{ tagOffset: parent.tagOffset, tag }];
+  return [...guardsOf(parent), ...own];
+}
+
+/** The class as its own code names it. In a generic struct, that is the class for the bindings at hand. */
+export function ownName(node: StructNode): string {
+  return flatName(node) + (!node.isGroup && parametersInScope(node).length ? "$bound" : "");
+}
+
+/** An expression for a pointer field's `PointerType`. */
+export function pointerType(place: StructPlace, field: SlotField, index: number): string {
+  if (isBound(field.type)) return `$.fieldType(${ownName(place.node)}, ${index})`;
+  return runtimeType(place, field.type) + (field.type.kind === "List" ? "" : ".$type");
+}
+
+/** The parameters of a field's `$init` method, or undefined if it has none. */
+export function initParameter(field: Field): "none" | "length" | "optional length" | undefined {
+  if (field.kind === "group") return field.tag === undefined ? undefined : "none";
+  const { kind } = field.type;
+  if (kind === "struct") return "none";
+  if (kind === "parameter") return "optional length";
+  return kind === "List" || kind === "Data" ? "length" : undefined;
+}

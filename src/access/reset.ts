@@ -1,0 +1,33 @@
+import { SamebytesError } from "../error.ts";
+import { startMessage } from "../wire/arena.ts";
+import { zero } from "../wire/bytes.ts";
+import type { Segment } from "../wire/message.ts";
+import { checkWritable } from "./accessor.ts";
+import type { Struct } from "./shapes.ts";
+import { NO_FIELDS, plant } from "./struct-class.ts";
+import { asRoot } from "./whole.ts";
+
+/** Stands in for the view of a message that is gone, so that accessors need no check of their own. */
+const revokedView = /* @__PURE__ */ new Proxy({} as DataView, {
+  get() {
+    throw new SamebytesError("stale", "this message was reset: use the root that reset() returned");
+  },
+});
+
+function revoke(segment: Segment): void {
+  segment.view = revokedView;
+}
+
+/**
+ * Empties a message from `create`, `edit` or `compact`, and returns a new root in the same memory. Accessors from before
+ * throw from then on. Views from before see the new message's bytes.
+ */
+export function reset<Root extends Struct>(root: Root): Root {
+  const { $segment: segment, $type: type } = asRoot(root);
+  const { view, message } = segment;
+  checkWritable(segment, segment.start, type.name);
+  if (!message.grow) throw new SamebytesError("no-space", "an opened message cannot be reset: use create()", type.name);
+  zero(view, 0, segment.end);
+  revoke(segment);
+  return plant(type, startMessage(view, message.trusted, message.maxDepth), NO_FIELDS) as unknown as Root;
+}

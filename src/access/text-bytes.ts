@@ -1,0 +1,34 @@
+import { badValue } from "../error.ts";
+import { isNull } from "../wire/pointer.ts";
+import { isActive, StructBase, slotOf } from "./accessor.ts";
+import type { Tagged } from "./assign.ts";
+import { getBytes } from "./blobs.ts";
+import { badIndex, isIndex, ListBase } from "./lists/list.ts";
+import { elementSlot } from "./lists/pointers.ts";
+import type { DataOf, List, Struct } from "./shapes.ts";
+
+type TextFields<Data> = Data extends unknown
+  ? { [Name in keyof Data]-?: string extends Data[Name] ? Name : never }[keyof Data]
+  : never;
+
+/**
+ * The bytes of a Text as they are stored, without the NUL, for text that may not be UTF-8. An inactive member of a union
+ * has none. Like Data, this is a view, which in a message that grows lasts until the next write that allocates.
+ */
+export function textBytes(list: List<string>, index: number): Uint8Array;
+export function textBytes<T extends Struct>(struct: T, field: TextFields<DataOf<T>>): Uint8Array;
+export function textBytes(holder: unknown, key: unknown): Uint8Array {
+  if (holder instanceof ListBase && holder.$type.element.kind === "Text") {
+    const span = holder.$span;
+    if (!isIndex(key as number, span.count)) throw badIndex(span, key);
+    return getBytes(span.segment, elementSlot(span, key as number), true, span.path);
+  }
+  if (!(holder instanceof StructBase)) throw badValue("a struct or a list of Text", holder);
+  const field = holder.$type.field(key as string);
+  if (field?.type.kind !== "Text") throw badValue("the name of a Text field", key, holder.$type.name, "unknown-name");
+  if (!isActive(holder) || (field.tag !== undefined && field.tag !== (holder as Tagged).$tag)) return new Uint8Array();
+  const slot = slotOf(holder, field);
+  if (isNull(holder.$segment.view, slot))
+    return new TextEncoder().encode((field.fallback?.() as string | undefined) ?? "");
+  return getBytes(holder.$segment, slot, true, field.path);
+}

@@ -1,0 +1,32 @@
+// A flat message is one segment with no header.
+
+import { copyTo } from "../trace/copy.ts";
+import { createMessage, ROOT_SLOT } from "../wire/arena.ts";
+import { type ByteSource, bytesAt } from "../wire/bytes.ts";
+import { openFramed, truncated } from "../wire/framing.ts";
+import type { ReadOptions } from "../wire/message.ts";
+import { resolve } from "../wire/pointer.ts";
+import { asBytes, checkWholeWords } from "./pack.ts";
+import { allocateBytes } from "./unpack.ts";
+
+/** A copy of a flat or canonical message with a header in front, which `open` takes. */
+export function frame(source: ByteSource): Uint8Array<ArrayBuffer> {
+  const flat = asBytes(source);
+  if (flat.length < 8) throw truncated(8, flat.length);
+  checkWholeWords(flat);
+  const framed = allocateBytes(flat.length + 8, 0);
+  new DataView(framed.buffer).setUint32(4, flat.length / 8, true);
+  framed.set(flat, 8);
+  return framed;
+}
+
+/** A framed message as a flat one: a view if it has one segment, and otherwise a copy. */
+export function unframe(source: ByteSource, options?: ReadOptions): Uint8Array {
+  let segment = openFramed(source, options);
+  if (segment.message.segments.length > 1) {
+    const root = resolve(segment, segment.start, 0, "");
+    segment = createMessage({});
+    if (root) copyTo(root, segment, ROOT_SLOT, undefined);
+  }
+  return bytesAt(segment.view, segment.start, segment.end - segment.start);
+}

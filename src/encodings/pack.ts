@@ -1,0 +1,107 @@
+import { SamebytesError } from "../error.ts";
+import { asView, type ByteSource, bytesAt } from "../wire/bytes.ts";
+import { headerBytes } from "../wire/framing.ts";
+
+export function asBytes(source: ByteSource): Uint8Array {
+  const view = asView(source);
+  return view.byteLength ? bytesAt(view, 0, view.byteLength) : new Uint8Array();
+}
+
+export function checkWholeWords({ length }: Uint8Array): void {
+  if (length % 8) {
+    throw new SamebytesError(
+      "truncated",
+      `${length} bytes are not whole 8-byte words: cut short, or packed`,
+      undefined,
+      length,
+    );
+  }
+}
+
+/** Squeezes the zero bytes out of framed messages, or out of a flat one. */
+export function pack(source: ByteSource): Uint8Array<ArrayBuffer> {
+  const input = asBytes(source);
+  checkWholeWords(input);
+  // At worst a word takes ten bytes.
+  const output = new Uint8Array((input.length / 8) * 10);
+  const words = new DataView(input.buffer, input.byteOffset, input.length);
+  let written = 0;
+  let at = 0;
+  for (const end of pieceEnds(words)) {
+    written = packPiece(input, words, at, end, output, written);
+    at = end;
+  }
+  return output.slice(0, written);
+}
+
+/**
+ * The reference packs a header and each segment apart, and its reader refuses a run that leaves a message. What is not
+ * framed is one piece; a wrong guess at that only costs a byte or two.
+ */
+function* pieceEnds(words: DataView): Generator<number> {
+  const length = words.byteLength;
+  for (let header = 0; header < length; ) {
+    const count = words.getUint32(header, true) + 1;
+    let end = header + headerBytes(count);
+    const ends = [end];
+    for (let index = 0; index < count && end <= length; index++) {
+      end += words.getUint32(header + 4 + 4 * index, true) * 8;
+      ends.push(end);
+    }
+    if (end > length || ends[1] === ends[0]) break;
+    yield* ends;
+    header = end;
+  }
+  yield length;
+}
+
+const MAX_RUN_BYTES = 255 * 8;
+
+function packPiece(
+  input: Uint8Array,
+  words: DataView,
+  at: number,
+  end: number,
+  output: Uint8Array,
+  written: number,
+): number {
+  while (at < end) {
+    const tagAt = written++;
+    let tag = 0;
+    // Each byte is written, and kept only if it is not zero: a branch on the data would be mispredicted.
+    for (let bit = 0; bit < 8; bit++) {
+      const byte = input[at++] as number;
+      const isKept = (byte + 255) >> 8;
+      output[written] = byte;
+      written += isKept;
+      tag |= isKept << bit;
+    }
+    output[tagAt] = tag;
+    if (tag !== 0 && tag !== 255) continue;
+
+    const start = at;
+    const limit = Math.min(end, at + MAX_RUN_BYTES);
+    if (tag) while (at < limit && hasFewZeros(words, at)) at += 8;
+    else while (at < limit && !(words.getInt32(at) | words.getInt32(at + 4))) at += 8;
+    output[written++] = (at - start) / 8;
+    if (tag) written = copyRun(input, start, at, output, written);
+  }
+  return written;
+}
+
+/** A word with one zero byte is no shorter packed, so it stays in a literal run. */
+function hasFewZeros(words: DataView, at: number): boolean {
+  const zeros = zeroBytes(words.getInt32(at)) | (zeroBytes(words.getInt32(at + 4)) >>> 1);
+  return (zeros & (zeros - 1)) === 0;
+}
+
+/** The top bit of each byte that is zero. */
+function zeroBytes(four: number): number {
+  return ~(((four & 0x7f7f7f7f) + 0x7f7f7f7f) | four | 0x7f7f7f7f);
+}
+
+export function copyRun(input: Uint8Array, start: number, end: number, output: Uint8Array, at: number): number {
+  if (end - start > 64) output.set(input.subarray(start, end), at);
+  else for (let index = start; index < end; index++) output[at + index - start] = input[index] as number;
+  return at + end - start;
+}

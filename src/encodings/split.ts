@@ -1,0 +1,172 @@
+import { badValue, SamebytesError } from "../error.ts";
+import type { ByteSource } from "../wire/bytes.ts";
+import { headerBytes, maxSegmentsOf, noRoot, notAMessage } from "../wire/framing.ts";
+import type { ReadOptions } from "../wire/message.ts";
+import { asBytes } from "./pack.ts";
+import { allocateBytes, maxBytesOf, overMaxBytes, Unpacker, type UnpackOptions } from "./unpack.ts";
+
+export interface SplitOptions extends UnpackOptions, Pick<ReadOptions, "maxSegments"> {
+  /** The chunks are packed. The messages come out unpacked. */
+  readonly packed?: boolean | undefined;
+}
+
+function uint32(bytes: Uint8Array, at: number): number {
+  const low = (bytes[at] as number) | ((bytes[at + 1] as number) << 8) | ((bytes[at + 2] as number) << 16);
+  return low + (bytes[at + 3] as number) * 2 ** 24;
+}
+
+/** Memory for a message is taken as its bytes arrive, never on its header's word, beyond this much. */
+const FIRST_BYTES = 65536;
+
+/** Cuts chunks of any size into framed messages. */
+export class Splitter {
+  readonly #maxBytes: number;
+  readonly #maxSegments: number;
+  readonly #unpacker: Unpacker | undefined;
+  /** The start of a message that spans chunks. */
+  #held: Uint8Array = new Uint8Array();
+  #heldLength = 0;
+  /** The bytes that it must have before more can be told: a word, then its header, then all of it. */
+  #needed = 8;
+  #messageOffset = 0;
+
+  constructor(options: SplitOptions = {}) {
+    this.#maxBytes = maxBytesOf(options);
+    this.#maxSegments = maxSegmentsOf(options);
+    this.#unpacker = options.packed ? new Unpacker() : undefined;
+  }
+
+  /** Where the next message starts in the input. */
+  get offset(): number {
+    return this.#messageOffset;
+  }
+
+  /** The messages that this chunk completes. One that lies within the chunk is a view of it. */
+  *push(source: ByteSource): Generator<Uint8Array> {
+    const chunk = asBytes(source);
+    const unpacker = this.#unpacker;
+    unpacker?.feed(chunk);
+    for (let at = 0; unpacker || at < chunk.length; ) {
+      if (!unpacker && !this.#heldLength) {
+        const size = this.#measure(chunk, at, chunk.length - at);
+        if (at + size <= chunk.length) {
+          yield chunk.subarray(at, at + size);
+          at += size;
+          this.#messageOffset += size;
+          continue;
+        }
+        this.#needed = size;
+      }
+
+      const room = this.#makeRoom(unpacker ? 0 : chunk.length - at);
+      if (unpacker) this.#heldLength = unpacker.fill(this.#held, this.#heldLength, room);
+      else {
+        const count = Math.min(room - this.#heldLength, chunk.length - at);
+        this.#held.set(chunk.subarray(at, at + count), this.#heldLength);
+        this.#heldLength += count;
+        at += count;
+      }
+      if (this.#heldLength < room) break;
+      if (this.#heldLength < this.#needed) continue;
+      this.#needed = this.#measure(this.#held, 0, this.#heldLength);
+      if (this.#heldLength === this.#needed) yield* this.#release();
+    }
+    unpacker?.keepRest();
+  }
+
+  /** Throws if the input stopped inside a message. */
+  end(): void {
+    if (!this.#heldLength && !this.#unpacker?.hasInput) return;
+    const reason = `the input ends inside a message, after ${this.#heldLength} of at least ${this.#needed} bytes`;
+    throw new SamebytesError("truncated", reason, undefined, this.#messageOffset);
+  }
+
+  /** Gives how far the held bytes can now be filled. */
+  #makeRoom(arrived: number): number {
+    if (this.#heldLength === this.#held.length) {
+      const wanted = Math.max(FIRST_BYTES, this.#heldLength * 2, this.#heldLength + arrived);
+      const larger = allocateBytes(Math.min(this.#needed, wanted), this.#messageOffset);
+      larger.set(this.#held);
+      this.#held = larger;
+    }
+    return this.#held.length;
+  }
+
+  *#release(): Generator<Uint8Array> {
+    const message = this.#held;
+    if (this.#unpacker?.isInRun) {
+      throw new SamebytesError(
+        "bad-packing",
+        "a packed run passes the end of its message",
+        undefined,
+        this.#unpacker.offset,
+      );
+    }
+    this.#held = new Uint8Array();
+    this.#heldLength = 0;
+    this.#needed = 8;
+    yield message;
+    this.#messageOffset = this.#unpacker?.offset ?? this.#messageOffset + message.length;
+  }
+
+  /** The size of the message at `at`, as far as the `length` bytes there tell. */
+  #measure(bytes: Uint8Array, at: number, length: number): number {
+    if (length < 8) return 8;
+    const offset = this.#messageOffset;
+    const count = uint32(bytes, at) + 1;
+    if (count > this.#maxSegments) {
+      const view = new DataView(bytes.buffer, bytes.byteOffset + at, length);
+      const { code, reason } = notAMessage(view, 0, length, count);
+      throw new SamebytesError(
+        code,
+        reason + (code === "packed" || this.#unpacker ? "" : ", or packed"),
+        undefined,
+        offset,
+      );
+    }
+    if (!uint32(bytes, at + 4)) throw noRoot(offset);
+    let size = headerBytes(count);
+    if (size <= length) for (let index = 0; index < count; index++) size += uint32(bytes, at + 4 + 4 * index) * 8;
+    if (size > this.#maxBytes) throw overMaxBytes(size, this.#maxBytes, offset);
+    return size;
+  }
+}
+
+/** A web stream, which not every browser can iterate. */
+interface WebStream {
+  getReader(): {
+    read(): Promise<{ done: boolean; value?: ByteSource | undefined }>;
+    cancel(): Promise<void>;
+    releaseLock(): void;
+  };
+}
+
+async function* chunksOf(stream: WebStream): AsyncGenerator<ByteSource> {
+  const reader = stream.getReader();
+  try {
+    for (let next = await reader.read(); !next.done; next = await reader.read()) yield next.value as ByteSource;
+  } finally {
+    // Cancelling a stream that has failed repeats its error, which is already on its way.
+    await reader.cancel().catch(() => undefined);
+    reader.releaseLock();
+  }
+}
+
+/**
+ * The framed messages in a Node stream, a web stream or any iterable of chunks. Only a message that spans chunks, or that
+ * was packed, is copied; any other is a view of its chunk. Leaving the loop early closes the source.
+ */
+export async function* splitMessages(
+  source: AsyncIterable<ByteSource> | Iterable<ByteSource> | WebStream,
+  options?: SplitOptions,
+): AsyncGenerator<Uint8Array, void, undefined> {
+  const isWhole = ArrayBuffer.isView(source);
+  const chunks = isWhole ? [source] : "getReader" in Object(source) ? chunksOf(source as WebStream) : source;
+  if (!(Symbol.asyncIterator in Object(chunks) || Symbol.iterator in Object(chunks))) {
+    throw badValue("a stream or an iterable of chunks", source);
+  }
+  const splitter = new Splitter(options);
+  for await (const chunk of chunks as AsyncIterable<ByteSource>)
+    for (const message of splitter.push(chunk)) yield message;
+  splitter.end();
+}

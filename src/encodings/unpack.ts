@@ -1,0 +1,130 @@
+import { SamebytesError } from "../error.ts";
+import type { ByteSource } from "../wire/bytes.ts";
+import { amount } from "../wire/message.ts";
+import { asBytes, copyRun } from "./pack.ts";
+
+export interface UnpackOptions {
+  /** The most bytes that a result may have, unpacked. Default 1 GiB. */
+  readonly maxBytes?: number | undefined;
+}
+
+export function maxBytesOf(options: UnpackOptions | undefined): number {
+  return amount(options?.maxBytes, 2 ** 30, "maxBytes");
+}
+
+export function overMaxBytes(size: number, maxBytes: number, offset: number): SamebytesError {
+  return new SamebytesError("too-large", `${size} bytes are over maxBytes (${maxBytes})`, undefined, offset);
+}
+
+/** Zeroed bytes. A raised limit can be more than the engine gives. */
+export function allocateBytes(length: number, offset: number): Uint8Array<ArrayBuffer> {
+  try {
+    return new Uint8Array(length);
+  } catch {
+    throw new SamebytesError("too-large", `there is no memory for ${length} bytes`, undefined, offset);
+  }
+}
+
+/** For each tag, the bytes that it takes with its word and with any run's count. */
+const groupBytes = /* @__PURE__ */ Uint8Array.from({ length: 256 }, (_, tag) => {
+  return tag.toString(2).replaceAll("0", "").length + (tag % 255 ? 1 : 2);
+});
+
+/** Unpacks input that arrives in chunks of any size. */
+export class Unpacker {
+  #input: Uint8Array = new Uint8Array();
+  #at = 0;
+  #passed = 0;
+  #zeroBytes = 0;
+  #literalBytes = 0;
+
+  /** How much input has been used. */
+  get offset(): number {
+    return this.#passed + this.#at;
+  }
+
+  get isInRun(): boolean {
+    return this.#zeroBytes + this.#literalBytes > 0;
+  }
+
+  get hasInput(): boolean {
+    return this.#at < this.#input.length;
+  }
+
+  feed(chunk: Uint8Array): void {
+    const rest = this.#input.subarray(this.#at);
+    this.#passed += this.#at;
+    this.#at = 0;
+    this.#input = chunk;
+    if (!rest.length) return;
+    this.#input = new Uint8Array(rest.length + chunk.length);
+    this.#input.set(rest);
+    this.#input.set(chunk, rest.length);
+  }
+
+  /** Copies the few bytes of an unfinished word, since the source may reuse its chunk. */
+  keepRest(): void {
+    this.#passed += this.#at;
+    this.#input = this.#input.slice(this.#at);
+    this.#at = 0;
+  }
+
+  /** Writes into zeroed `output` until `end`, which is at a word's end, or until input runs out. Gives where it stopped. */
+  fill(output: Uint8Array, written: number, end: number): number {
+    const input = this.#input;
+    let at = this.#at;
+    let zeroBytes = this.#zeroBytes;
+    let literalBytes = this.#literalBytes;
+    while (written < end) {
+      if (zeroBytes) {
+        const count = Math.min(zeroBytes, end - written);
+        written += count;
+        zeroBytes -= count;
+        continue;
+      }
+      if (at >= input.length) break;
+      if (literalBytes) {
+        const count = Math.min(literalBytes, end - written, input.length - at);
+        written = copyRun(input, at, at + count, output, written);
+        at += count;
+        literalBytes -= count;
+        continue;
+      }
+      const tag = input[at] as number;
+      if (at + (groupBytes[tag] as number) > input.length) break;
+      at++;
+      for (let bits = tag; bits; bits &= bits - 1)
+        output[written + 31 - Math.clz32(bits & -bits)] = input[at++] as number;
+      written += 8;
+      if (tag === 0) zeroBytes = (input[at++] as number) * 8;
+      else if (tag === 255) literalBytes = (input[at++] as number) * 8;
+    }
+    this.#at = at;
+    this.#zeroBytes = zeroBytes;
+    this.#literalBytes = literalBytes;
+    return written;
+  }
+}
+
+/** The reverse of `pack`, for framed and flat messages alike. */
+export function unpack(source: ByteSource, options?: UnpackOptions): Uint8Array<ArrayBuffer> {
+  const input = asBytes(source);
+  const maxBytes = maxBytesOf(options);
+  let size = 0;
+  for (let at = 0; at < input.length; ) {
+    const start = at;
+    const tag = input[at] as number;
+    at += groupBytes[tag] as number;
+    const run = tag % 255 ? 0 : (input[at - 1] ?? 0) * 8;
+    if (tag) at += run;
+    if (at > input.length)
+      throw new SamebytesError("truncated", "the packed bytes end inside a word or a run", undefined, start);
+    size += 8 + run;
+    if (size > maxBytes) throw overMaxBytes(size, maxBytes, start);
+  }
+  const output = allocateBytes(size, 0);
+  const unpacker = new Unpacker();
+  unpacker.feed(input);
+  unpacker.fill(output, 0, size);
+  return output;
+}

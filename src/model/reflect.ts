@@ -1,0 +1,66 @@
+import { badValue } from "../error.ts";
+import type { AnnotationInfo, Notes } from "./notes.ts";
+import { hasFields, type RuntimeType, type TypeOf } from "./type.ts";
+
+interface Noted {
+  /** Empty if there is none, or if the file's `$notes` were not given. */
+  readonly doc: string;
+  readonly annotations: readonly AnnotationInfo[];
+}
+
+export interface FieldInfo extends Noted {
+  readonly name: string;
+  /** For a group, the lowest in it. */
+  readonly ordinal: number;
+  /** Can be reflected on in turn. */
+  readonly type: TypeOf;
+  /** The union's tag value when this member is active. Undefined outside a union. */
+  readonly tag: number | undefined;
+  /** Undefined unless the schema gives one. */
+  readonly defaultValue: unknown;
+}
+
+export interface EnumerantInfo extends Noted {
+  readonly name: string;
+  readonly ordinal: number;
+}
+
+export interface TypeInfo extends Noted {
+  /** "struct", "group", "enum", "List", or a built-in type's name, such as "UInt8". An interface is a "Capability". */
+  readonly kind: Exclude<RuntimeType["kind"], "interface">;
+  /** Dotted, for a declared type; otherwise the same as `kind`. */
+  readonly name: string;
+  readonly id: bigint | undefined;
+  /** Of a struct or a group, by ordinal. */
+  readonly fields: readonly FieldInfo[];
+  readonly enumerants: readonly EnumerantInfo[];
+  /** Of a list. */
+  readonly element: TypeOf | undefined;
+}
+
+/** Describes a type. Pass the `$notes` of the file that declares it to get doc comments and annotations too. */
+export function reflect(type: TypeOf, notes: Notes = {}): TypeInfo {
+  const runtime: RuntimeType & { names?: readonly string[] } = type?.$type;
+  if (!runtime?.kind) throw badValue("a generated struct or enum, or one of `types`", type);
+  const name = runtime.name ?? runtime.kind;
+  const noted = (path: string): Noted => {
+    const note = runtime.name === undefined ? undefined : notes[path];
+    return { doc: note?.doc ?? "", annotations: note?.annotations ?? [] };
+  };
+  return {
+    kind: runtime.kind as TypeInfo["kind"],
+    name,
+    id: runtime.id,
+    ...noted(name),
+    fields: (hasFields(runtime) ? runtime.fields : []).map((field) => ({
+      name: field.name,
+      ordinal: field.ordinal,
+      type: { $type: field.type },
+      tag: field.tag,
+      defaultValue: field.fallback?.(),
+      ...noted(field.path),
+    })),
+    enumerants: (runtime.names ?? []).map((each, ordinal) => ({ name: each, ordinal, ...noted(`${name}.${each}`) })),
+    element: runtime.element && { $type: runtime.element },
+  };
+}
