@@ -1,0 +1,24 @@
+import type { FileNode } from "../../src/model/schema.ts";
+import type { Loader } from "../loader.ts";
+import { Compilation } from "./compilation.ts";
+import { declareFile } from "./declarations.ts";
+import { checkInheritance } from "./interfaces.ts";
+
+/**
+ * Compiles schemas, and all that they import, to one FileNode for each path. Throws a SchemaError that lists
+ * everything wrong with them.
+ */
+export function compileFiles(paths: readonly string[], loader: Loader): FileNode[] {
+  const compilation = new Compilation(loader);
+  const requested = compilation.files.load(paths);
+  const nodes = new Map(compilation.files.parsed.map((file) => [file, declareFile(compilation, file)]));
+  for (const [file, node] of nodes) {
+    node.imports = [...new Set(file.imports.values())].flatMap((imported) => nodes.get(imported) ?? []);
+  }
+  // Names, then types, then values: each needs all of the one before, so files can import one another freely.
+  for (const step of compilation.typeSteps) step();
+  checkInheritance(compilation, nodes.values());
+  for (const step of compilation.valueSteps) step();
+  compilation.diagnostics.throwIfAny();
+  return requested.flatMap((file) => nodes.get(file) ?? []);
+}

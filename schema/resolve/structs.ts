@@ -1,0 +1,195 @@
+// Turns the body of a struct into fields with types and offsets.
+
+import { bitsOf } from "../../src/model/nodes.ts";
+import type { Field, SlotField, StructNode, Type } from "../../src/model/schema.ts";
+import { groupId } from "../layout/ids.ts";
+import {
+  type GroupPlan,
+  type LayoutFault,
+  layOutStruct,
+  type MemberPlan,
+  maxSectionWords,
+  type PlacedFields,
+  type PlacedSlot,
+  type SlotPlan,
+  type UnionPlan,
+} from "../layout/struct-layout.ts";
+import { formatLimit } from "../limits.ts";
+import type { FieldSyntax, GroupSyntax, Name, NamedUnionSyntax, Span, Statement } from "../syntax/tree.ts";
+import { annotate } from "./annotations.ts";
+import type { Compilation } from "./compilation.ts";
+import { resolveType } from "./lookup.ts";
+import { checkNames } from "./naming.ts";
+import { checkOrdinals } from "./ordinals.ts";
+import type { Draft, Scope } from "./scope.ts";
+import { unresolved } from "./types.ts";
+import { evaluate } from "./values.ts";
+
+interface Slot {
+  readonly syntax: FieldSyntax;
+  readonly type: Type;
+}
+type Group = GroupSyntax | NamedUnionSyntax;
+
+/** What annotations know a struct's fields as: those of a method's parameter list are "param". */
+type FieldTarget = "field" | "param";
+
+export function emptyStruct(
+  common: Pick<StructNode, "id" | "name" | "parent" | "doc">,
+  parameters: readonly Name[],
+): Draft<StructNode> {
+  return {
+    kind: "struct",
+    ...common,
+    annotations: [],
+    isGroup: false,
+    parameters: parameters.map(({ text }) => text),
+    dataWords: 0,
+    pointerCount: 0,
+    fields: [],
+    tagOffset: undefined,
+    nested: [],
+  };
+}
+
+export function fillStruct(compilation: Compilation, scope: Scope, node: Draft<StructNode>, target: FieldTarget): void {
+  const { name } = scope;
+  const { valid, ordinals } = checkOrdinals(compilation, scope);
+  const builder = new StructBuilder(compilation, scope, target);
+  const place = compilation.place(scope, name);
+  const layout = layOutStruct(builder.plan(scope.body), (steps) =>
+    compilation.budget.spend("layoutSteps", steps, place),
+  );
+
+  // Other errors change the layout, and an ambiguity changes all that follows it, so only a sure first one counts.
+  const ambiguity = valid && builder.valid ? layout.faults.find(({ kind }) => kind === "ambiguous") : undefined;
+  for (const fault of layout.faults) {
+    if (fault.kind === "ambiguous" && fault !== ambiguity) continue;
+    const [message, hint] = faultTexts[fault.kind];
+    compilation.report(scope, ordinals.find(({ value }) => value === fault.ordinal) ?? name, message, hint);
+  }
+  if (Math.max(layout.dataWords, layout.pointerCount) > maxSectionWords) {
+    const message = `a struct holds at most ${formatLimit(maxSectionWords)} words of data, and as many pointers`;
+    compilation.report(scope, name, message, "move some fields into another struct");
+  }
+  node.dataWords = layout.dataWords;
+  node.pointerCount = layout.pointerCount;
+  builder.fill(node, layout);
+}
+
+const faultTexts: Record<LayoutFault["kind"], [message: string, hint: string]> = {
+  "late-tag": [
+    "a union's ordinal must be lower than those of all its members but one",
+    "remove the union's ordinal, or swap it with that of its second member",
+  ],
+  ambiguous: [
+    "this makes a nested union grow in a way that Cap'n Proto compilers lay out differently (their issue 344)",
+    "renumber the nested union so that its widest member comes first, or move it into a struct of its own",
+  ],
+};
+
+class StructBuilder {
+  /** False once an error has made the plan differ from what was meant. */
+  valid = true;
+  private readonly compilation: Compilation;
+  private readonly scope: Scope;
+  private readonly target: FieldTarget;
+
+  constructor(compilation: Compilation, scope: Scope, target: FieldTarget) {
+    this.compilation = compilation;
+    this.scope = scope;
+    this.target = target;
+  }
+
+  plan(body: readonly Statement[]): MemberPlan<Slot, Group>[] {
+    let firstUnion: Span | undefined;
+    return body.flatMap((statement): MemberPlan<Slot, Group>[] => {
+      if (statement.kind !== "unnamed-union") return this.planField(statement);
+      if (firstUnion) {
+        const hint = "give one of them a name: `name :union { … }`";
+        this.report(firstUnion, "there is an unnamed union here, and another below", hint);
+        this.report(statement.keyword, "a struct or a group can have only one unnamed union", hint);
+      }
+      firstUnion ??= statement.keyword;
+      return [this.planUnion(statement.body, statement.keyword, undefined)];
+    });
+  }
+
+  private planField(syntax: Statement): (SlotPlan<Slot> | GroupPlan<Slot, Group>)[] {
+    if (syntax.kind === "field") {
+      const type = resolveType(this.compilation, this.scope, syntax.type);
+      if (type === unresolved) this.valid = false;
+      return [{ kind: "slot", source: { syntax, type }, ordinal: syntax.ordinal.value, bits: bitsOf(type) }];
+    }
+    if (syntax.kind !== "group" && syntax.kind !== "union") return [];
+    checkNames(this.compilation, this.scope, syntax.body);
+    if (syntax.kind === "union") {
+      const union = this.planUnion(syntax.body, syntax.name, syntax.ordinal?.value);
+      return [{ kind: "group", source: syntax, members: [union] }];
+    }
+    if (syntax.body.length === 0) this.report(syntax.name, "this group is empty", "add a field, or use a Void field");
+    return [{ kind: "group", source: syntax, members: this.plan(syntax.body) }];
+  }
+
+  private planUnion(body: readonly Statement[], span: Span, ordinal: number | undefined): UnionPlan<Slot, Group> {
+    if (body.length < 2 && body.every(({ kind }) => kind !== "broken" && kind !== "unnamed-union")) {
+      this.report(span, "a union needs at least two members", "add one, such as a Void field for the other case");
+    }
+    const planArm = (statement: Statement): ReturnType<typeof this.planField> => {
+      if (statement.kind !== "unnamed-union") return this.planField(statement);
+      this.report(statement.keyword, "a union inside a union needs a name", "write `name :union { … }`");
+      return statement.body.flatMap(planArm);
+    };
+    return { kind: "union", ordinal, members: body.flatMap(planArm) };
+  }
+
+  fill(node: Draft<StructNode>, placed: PlacedFields<Slot, Group>): void {
+    const { compilation, scope } = this;
+    node.tagOffset = placed.tagOffset;
+    node.fields = placed.fields.map((field, index): Field => {
+      if (field.kind === "slot") return this.slot(field);
+      const { source: syntax, ordinal, tag } = field;
+      const { doc } = syntax;
+      const name = syntax.name.text;
+      const group = emptyStruct({ id: groupId(node.id, index), name, parent: node, doc }, []);
+      group.isGroup = true;
+      group.dataWords = node.dataWords;
+      group.pointerCount = node.pointerCount;
+      group.annotations = annotate(compilation, scope, syntax, syntax.kind);
+      compilation.setScope(group, scope);
+      compilation.claimId(scope, group.id, syntax.name, false);
+      this.fill(group, field);
+      return { kind: "group", name, ordinal, tag, group, doc, annotations: group.annotations };
+    });
+  }
+
+  private slot({ source: { syntax, type }, ordinal, tag, offset }: PlacedSlot<Slot>): SlotField {
+    const { compilation, scope, target } = this;
+    const field: Draft<SlotField> = {
+      kind: "slot",
+      name: syntax.name.text,
+      ordinal,
+      tag,
+      type,
+      offset,
+      defaultValue: undefined,
+      doc: syntax.doc,
+      annotations: annotate(compilation, scope, syntax, target),
+    };
+    const given = syntax.defaultValue;
+    if (target === "param" && given?.kind === "name" && given.name.text === "null") {
+      const hint = "give a value of its type, or no default";
+      if (bitsOf(type) !== undefined) this.report(given, "only a parameter that is a pointer can be `null`", hint);
+    } else if (given) {
+      compilation.valueSteps.push(() => {
+        field.defaultValue = evaluate(compilation, scope, given, type)?.value;
+      });
+    }
+    return field;
+  }
+
+  private report(span: Span, message: string, hint: string): void {
+    this.valid = false;
+    this.compilation.report(this.scope, span, message, hint);
+  }
+}

@@ -1,0 +1,20 @@
+import type { FoundFile } from "../loader.ts";
+import { cxx } from "./cxx.ts";
+import { json } from "./json.ts";
+import { persistent } from "./persistent.ts";
+import { stream } from "./stream.ts";
+
+const texts = new Map([
+  ["/capnp/c++.capnp", cxx],
+  ["/capnp/compat/json.capnp", json],
+  ["/capnp/persistent.capnp", persistent],
+  ["/capnp/stream.capnp", stream],
+]);
+
+export const builtInPaths: readonly string[] = [...texts.keys()];
+
+/** The standard import at a path such as `/capnp/c++.capnp`, if it is one that needs nothing installed. */
+export function builtInFile(path: string): FoundFile | undefined {
+  const text = texts.get(path);
+  return text === undefined ? undefined : { path, identity: `built-in:${path}`, label: path, read: () => text };
+}
