@@ -114,11 +114,11 @@ function pointerMember({ place, index, path, active }: Site, field: SlotField): 
   let get: Lines;
   if (type.kind === "struct" && !isBound(type)) {
     get = [
-      `const found = $.followStruct(${pointer});`,
+      `const found = $.followStruct(${pointer}, $.unset);`,
       `return new ${place.module.refer(type.node)}(found, found.foundAt, found.foundSize, found.foundPointers, this.$depth + 1);`,
     ];
   } else {
-    const value = `${type.kind === "Text" ? "$.getText" : `${pointerType(place, field, index)}.get`}(${pointer})`;
+    const value = `${type.kind === "Text" ? "$.getText" : `${pointerType(place, field, index)}.get`}(${pointer}${type.kind === "parameter" || type.kind === "struct" ? ", $.unset" : ""})`;
     const sharesSlot = (tag !== undefined || active) && (type.kind === "List" || type.kind === "parameter");
     get = `return ${sharesSlot ? `$.inUnion(${value}, this${tag === undefined ? "" : `, ${tag}`})` : value};`;
   }
@@ -130,7 +130,7 @@ function pointerMember({ place, index, path, active }: Site, field: SlotField): 
         `if ($.isNull(${VIEW}, slot)) return ${typeof defaultValue === "string" ? quote(defaultValue) : `$.defaultOf(this, ${index})`};`,
       get,
     ],
-    set: `$.setPointer(this, ${index}, value);`,
+    set: `$.${tag === undefined && (type.kind === "Text" || type.kind === "Data") ? "setBlob" : "setPointer"}(this, ${index}, value);`,
     init: `return $.initPointer(this, ${index}${initParameter(field) === "none" ? "" : ", length"});`,
     has: `${tag === undefined ? "" : `this.$tag === ${tag} && `}!$.isNull(${VIEW}, ${slot})`,
   };
@@ -151,8 +151,8 @@ export function listClasses({ module, node }: StructPlace): Lines {
     `new ${name}$Accessor(span.segment, span.at + index * span.stride, ${size}, ${pointers}, span.depth)`;
   return paragraphs([
     [
-      module.typed(`interface ${name}$List extends $.ListBase {}`) || undefined,
-      block(`class ${name}$List`, [
+      module.typed(`interface ${name}$Elements extends $.ListBase {}`) || undefined,
+      block(`class ${name}$Elements`, [
         block(`constructor(${parameters(module, { type: "$.ListType", span: "$.Span" })})`, [
           "this.$type = type;",
           "this.$span = span;",
@@ -168,8 +168,11 @@ export function listClasses({ module, node }: StructPlace): Lines {
       ]),
     ],
     block(`class ${name}$Iterator`, [
-      module.dialect === "ts" && [`declare list: ${name}$List;`, "declare index: number;"],
-      block(`constructor(${parameters(module, { list: `${name}$List` })})`, ["this.list = list;", "this.index = 0;"]),
+      module.dialect === "ts" && [`declare list: ${name}$Elements;`, "declare index: number;"],
+      block(`constructor(${parameters(module, { list: `${name}$Elements` })})`, [
+        "this.list = list;",
+        "this.index = 0;",
+      ]),
       // A value that is an accessor on every path is one that the engine need not allocate. The last one is empty.
       block("next()", [
         "const span = this.list.$span;",

@@ -9,7 +9,7 @@ import { dottedName, flatName, parameterNames, propertyName, staticName } from "
 import { mappingOf } from "./notes.ts";
 import { fillFunction, readFunction } from "./plain-data.ts";
 import { docComment, hex, indent, type Lines, PURE, paragraphs, quote } from "./source.ts";
-import { groupsOf, ownName, type StructPlace, unionMembers } from "./structure.ts";
+import { groupsOf, leadsToStructs, ownName, type StructPlace, unionMembers } from "./structure.ts";
 import { accessorType, angled, runtimeType } from "./type-names.ts";
 
 /** Whether a declaration has anything to export at run time. */
@@ -28,7 +28,7 @@ function fieldDefinition(place: StructPlace, field: Field): string {
     property !== field.name && `property: ${quote(property)}`,
     `ordinal: ${field.ordinal}`,
     `type: ${field.kind === "group" ? flatName(field.group) : runtimeType(place, field.type)}`,
-    slot && `offset: ${slot.offset}`,
+    `offset: ${slot?.offset ?? 0}`,
     field.tag !== undefined && `tag: ${field.tag}`,
     fallback && `fallback: () => ${fallback.startsWith("{") ? `(${fallback})` : fallback}`,
     mapping && `mapping: ${mapping}`,
@@ -48,8 +48,8 @@ function description(place: StructPlace): Lines {
     `pointers: ${node.pointerCount},`,
     node.tagOffset !== undefined && `union: ${name}$union,`,
     mapping && `mapping: ${mapping},`,
+    leadsToStructs(node) && "typeAt: $.childType,",
     `Accessor: ${name}$Accessor,`,
-    !node.isGroup && `List: ${name}$List,`,
     `read: ${name}$read,`,
     `fill: ${name}$fill,`,
     "fields: () => [",
@@ -65,7 +65,6 @@ function parts(place: StructPlace): Lines {
     node.tagOffset !== undefined &&
       `const ${flatName(node)}$union = ${PURE} new $.Union(${node.tagOffset / 8}, [${names.join(", ")}]);`,
     accessorClass(place),
-    !node.isGroup && listClasses(place),
     readFunction(place),
     fillFunction(place),
   ]);
@@ -107,6 +106,7 @@ function withNested(
 export function structDefinition(module: Module, node: StructNode): Lines {
   const name = flatName(node);
   const generics = parameterNames(parametersInScope(node));
+  const defineList = `$.defineList(${ownName(node)}, ${name}$Elements)`;
   const classType = (): string => {
     const bindings = generics.map((each) => `${each}: $.TypeOf<${each}>`).join(", ");
     const of = generics.length ? [`of${angled(generics)}(${bindings}): $.StructClass<${name}${angled(generics)}>`] : [];
@@ -122,14 +122,22 @@ export function structDefinition(module: Module, node: StructNode): Lines {
         `const ${ownName(node)}${module.typed(": $.GroupClass")} = $.defineStruct({`,
         description({ module, node }),
         "});",
-        `return ${ownName(node)};`,
       ],
+      listClasses({ module, node }),
+      [`${defineList};`, `return ${ownName(node)};`],
     ]);
     return withNested(node, `${PURE} $.defineGeneric(${generics.length}, (${bindings}) => {`, indent(body), "})");
   };
   return paragraphs([
     module.dialect !== "d.ts" && !generics.length && implementation(module, node),
     [docComment(node.doc), module.exportConst(name, classType, value)],
+    module.dialect !== "d.ts" && !generics.length && listClasses({ module, node }),
+    !generics.length &&
+      module.exportConst(
+        `${name}$List`,
+        () => "$.ListType",
+        () => [`${PURE} ${defineList};`],
+      ),
   ]);
 }
 

@@ -1,7 +1,7 @@
 // What the emitters need to know about a struct's shape.
 
 import { bitsOf, parametersInScope } from "../src/model/nodes.ts";
-import type { Field, SlotField, StructNode } from "../src/model/schema.ts";
+import type { Field, SlotField, StructNode, Type } from "../src/model/schema.ts";
 import { flatName } from "./names.ts";
 import { isBound, type Place, runtimeType } from "./type-names.ts";
 
@@ -21,6 +21,13 @@ export function unionMembers({ fields }: StructNode): Field[] {
 /** The groups in a struct, at any depth, innermost first. */
 export function groupsOf({ fields }: StructNode): StructNode[] {
   return fields.flatMap((field) => (field.kind === "group" ? [...groupsOf(field.group), field.group] : []));
+}
+
+/** Whether a copy of the struct can meet others, whose types it must know to widen them. */
+export function leadsToStructs({ fields }: StructNode): boolean {
+  const mayBeStruct = (type: Type): boolean =>
+    type.kind === "List" ? mayBeStruct(type.element) : type.kind === "struct" || type.kind === "parameter";
+  return fields.some((field) => (field.kind === "group" ? leadsToStructs(field.group) : mayBeStruct(field.type)));
 }
 
 /** The tags that must hold for a group to be the active member of each union around it. */

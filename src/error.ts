@@ -32,7 +32,8 @@ export class SamebytesError extends Error {
   /** For a fault in bytes, where it lies, counted from the start of the input. */
   declare readonly offset: number | undefined;
 
-  constructor(code: ErrorCode, reason: string, path?: string, offset?: number) {
+  constructor(code: ErrorCode, reason: string, key?: Key, offset?: number) {
+    const path = typeof key === "number" ? `[${key}]` : key || undefined;
     super((path ? `${path}: ` : "") + reason + (offset === undefined ? "" : ` (at byte ${offset})`));
     Object.assign(this, { code, reason, path, offset });
   }
@@ -41,23 +42,24 @@ export class SamebytesError extends Error {
 /** One step of a path: a field's name or a list's index. */
 export type Key = string | number;
 
-export function pathOf(key: Key): string {
-  return typeof key === "number" ? `[${key}]` : key;
-}
-
 /** The same error, placed under `key`. Paths are built on the way out, so that success pays nothing for them. */
 export function within(error: unknown, key: Key): unknown {
   if (error instanceof SamebytesError) {
     const inner = error.path?.replace(/^(?!\[)/, ".") ?? "";
-    return new SamebytesError(error.code, error.reason, pathOf(key) + inner, error.offset);
+    return new SamebytesError(
+      error.code,
+      error.reason,
+      (typeof key === "number" ? `[${key}]` : key) + inner,
+      error.offset,
+    );
   }
   return withoutOverflow(error);
 }
 
 /** A raised `maxDepth` can be more than the engine's stack holds. */
 export function withoutOverflow(error: unknown): unknown {
-  return error instanceof Error && /call stack size|much recursion/.test(error.message)
-    ? new SamebytesError("too-deep", "nested too deep for the call stack")
+  return error instanceof Error && /call stack|much recursion/.test(error.message)
+    ? new SamebytesError("too-deep", "nested past the call stack")
     : error;
 }
 
@@ -69,5 +71,5 @@ export function badValue(expected: string, value: unknown, key?: Key, code: Erro
       : Object(value) === value
         ? (value as object).constructor?.name || "an object"
         : String(value);
-  return new SamebytesError(code, `expected ${expected}, got ${found}`, key === undefined ? key : pathOf(key));
+  return new SamebytesError(code, `expected ${expected}, got ${found}`, key);
 }

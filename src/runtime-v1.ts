@@ -11,19 +11,21 @@ export {
   anyPointer,
   Capability,
 } from "./access/any-pointer.ts";
-export { initPointer, prepareScalar, setPointer } from "./access/assign.ts";
+export { initPointer, prepareScalar, setBlob, setPointer } from "./access/assign.ts";
 export { float32FromBits, float32ToBits, float64FromBits, float64ToBits, setBit } from "./access/bits.ts";
 export { Data, getText, Text } from "./access/blobs.ts";
 export { bigInteger, bool, float32, float64, integer, none, own } from "./access/checks.ts";
+export { childType } from "./access/child-types.ts";
 export { constant, defaultOf, lateConstant } from "./access/defaults.ts";
 export { followStruct } from "./access/follow.ts";
 export { defineGeneric, fieldType } from "./access/generics.ts";
-export { badIndex, type ListBase } from "./access/lists/list.ts";
+export { badIndex } from "./access/lists/indexes.ts";
+export type { ListBase } from "./access/lists/list.ts";
 export { listOf } from "./access/lists/list-of.ts";
 export { numberList } from "./access/lists/numbers.ts";
 export { pointerList } from "./access/lists/pointers.ts";
 export { scalarList } from "./access/lists/scalars.ts";
-export { structList } from "./access/lists/structs.ts";
+export { defineList, structList } from "./access/lists/structs.ts";
 export { fillGroup, initGroup, setGroup } from "./access/overwrite.ts";
 export {
   Bool,
@@ -57,6 +59,7 @@ export type {
 export { defineGroup, defineStruct, type GroupClass, nest, type StructClass } from "./access/struct-class.ts";
 export type { Plain } from "./access/struct-type.ts";
 export { inUnion, Union } from "./access/union.ts";
+export { unset } from "./access/unset.ts";
 export type { Notes } from "./model/notes.ts";
 export type { ListType, TypeOf } from "./model/type.ts";
 export { isLive } from "./trace/release.ts";

@@ -27,7 +27,7 @@ export class StructBase {
   declare $depth: number;
 
   toJSON(): unknown {
-    return Object.fromEntries(Object.entries(shallow(this)).map(([name, value]) => [name, jsonValue(value)]));
+    return shallow(this, jsonValue);
   }
 
   [inspectKey](depth: number | null, options: InspectOptions, inspect: Inspect): string {
@@ -41,15 +41,15 @@ export function jsonValue(value: unknown): unknown {
 }
 
 /** The fields that plain data would have, as the accessor gives them. */
-export function shallow(accessor: StructBase): Record<string, unknown> {
+export function shallow(accessor: StructBase, convert = (value: unknown): unknown => value): Record<string, unknown> {
   const properties = accessor as unknown as Record<string, unknown>;
   const fields: Record<string, unknown> = {};
   if (!isActive(accessor)) return fields;
   for (const field of accessor.$type.fields) {
     if (field.tag !== undefined) fields.$which = properties.$which;
     if (isPointer(field.type) && isNull(accessor.$segment.view, slotOf(accessor, field))) continue;
-    const value = properties[field.property];
-    if (value !== undefined) fields[field.name] = value;
+    const value = properties[field.property ?? field.name];
+    if (value !== undefined) fields[field.name] = convert(value);
   }
   return fields;
 }
@@ -64,10 +64,7 @@ export function slotOf({ $at, $size, $pointers }: StructBase, { offset }: FieldT
 }
 
 export function spanOf({ $type, $segment, $at, $size, $pointers, $depth }: StructBase): Span {
-  const span = new Span($segment, STRUCT, $at, 1, $size, $pointers);
-  span.depth = $depth;
-  span.path = $type.name;
-  return span;
+  return new Span($segment, STRUCT, $at, 1, $size, $pointers, $depth, $type.name);
 }
 
 export function checkWritable(segment: Segment, at: number, path: string): void {
@@ -77,9 +74,5 @@ export function checkWritable(segment: Segment, at: number, path: string): void 
 }
 
 export function stale(path: string): SamebytesError {
-  return new SamebytesError("stale", "this object was replaced or moved: get it from its parent again", path);
-}
-
-export function notStored(path: string): SamebytesError {
-  return new SamebytesError("no-space", "the stored struct is too small for this: use edit() instead of open()", path);
+  return new SamebytesError("stale", "this was replaced or moved: get it again", path);
 }

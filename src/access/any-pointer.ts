@@ -12,6 +12,7 @@ import { integer } from "./checks.ts";
 import { ListBase } from "./lists/list.ts";
 import type { Accessor, InputOf } from "./shapes.ts";
 import { encode } from "./struct-class.ts";
+import { unset } from "./unset.ts";
 
 /** An unbound pointer as plain data: a framed message whose root is the value. */
 export interface AnyPointerData {
@@ -68,7 +69,7 @@ export class UnboundPointer {
   }
 
   as(type: TypeOf): unknown {
-    return pointerTypeOf(type).get(this.$segment, this.#currentSlot(), this.$depth, this.$path);
+    return pointerTypeOf(type).get(this.$segment, this.#currentSlot(), this.$depth, this.$path, unset);
   }
 
   toJSON(): unknown {

@@ -18,7 +18,7 @@ export function areaOf(fields: readonly FieldType[], tagAt?: number): Area {
 function add(area: Area, fields: readonly FieldType[], tagAt: number | undefined): void {
   if (tagAt !== undefined) area.masks.set(tagAt, 255).set(tagAt + 1, 255);
   for (const { type, offset } of fields) {
-    if (type.kind === "group" && hasFields(type)) add(area, type.fields, type.tagAt);
+    if (type.kind === "group" && hasFields(type)) add(area, type.fields, type.union?.tagAt);
     else if (type.bits === undefined) area.pointers.add(offset);
     else {
       for (let bit = offset; bit < offset + type.bits; bit++) {
@@ -31,7 +31,7 @@ function add(area: Area, fields: readonly FieldType[], tagAt: number | undefined
 const groupAreas = /* @__PURE__ */ new WeakMap<StructLayout, Area>();
 
 export function areaOfGroup(group: StructLayout): Area {
-  const area = groupAreas.get(group) ?? areaOf(group.fields, group.tagAt);
+  const area = groupAreas.get(group) ?? areaOf(group.fields, group.union?.tagAt);
   groupAreas.set(group, area);
   return area;
 }

@@ -2,11 +2,11 @@
 
 import { type Key, SamebytesError, within } from "../error.ts";
 import type { FieldType, PointerType } from "../model/type.ts";
-import { collect, release } from "../trace/release.ts";
-import { rollBack, seal } from "../wire/arena.ts";
+import { collect, release, wipe } from "../trace/release.ts";
+import { needsEdit, rollBack, seal } from "../wire/arena.ts";
 import { type Segment, tooDeep } from "../wire/message.ts";
-import { ABSENT, type Extent, link, MAX_ELEMENTS, putPointer } from "../wire/pointer.ts";
-import { checkWritable, isActive, notStored, type StructBase, slotOf, stale } from "./accessor.ts";
+import { ABSENT, BYTE_LIST, type Extent, link, MAX_ELEMENTS, putPointer, resolve, wrongKind } from "../wire/pointer.ts";
+import { checkWritable, isActive, type StructBase, slotOf, stale } from "./accessor.ts";
 import { integer } from "./checks.ts";
 
 export function writableField(accessor: StructBase, index: number): FieldType {
@@ -21,27 +21,20 @@ export function prepareScalar(accessor: StructBase, index: number, raw: number |
   const field = writableField(accessor, index);
   const isStored = field.offset + (field.type.bits as number) <= accessor.$size * 8;
   // A float's -0 is not its default.
-  if (!isStored && (raw || (Object.is(raw, -0) && field.type.kind.startsWith("Float")))) throw notStored(field.path);
-  accessor.$type.definition.union?.planSwitch(accessor, field)?.(ABSENT);
+  if (!isStored && (raw || Object.is(raw, -0))) throw needsEdit(field.path);
+  accessor.$type.union?.planSwitch(accessor, field)?.(ABSENT);
   return isStored;
 }
 
-/** Builds an object and points `slot` at it, as `PointerType.write` does. */
-export type Build = (
+/** Builds an object and points `slot` at it, as `PointerType.write` does, but with every value at its default. */
+export function writeEmpty(
   type: PointerType,
   segment: Segment,
   slot: number,
-  value: unknown,
+  length: unknown,
   depth: number,
   key: Key,
-) => void;
-
-export const buildValue: Build = (type, segment, slot, value, depth, key) => {
-  if (value === undefined || value === null) putPointer(segment.view, slot, 0, 0);
-  else type.write(segment, slot, value, depth, key);
-};
-
-export const buildEmpty: Build = (type, segment, slot, length, depth, key) => {
+): void {
   if (depth >= segment.message.maxDepth) throw tooDeep(segment.message, key);
   try {
     if (!type.allocate) throw new SamebytesError("wrong-type", `${type.kind} can only be assigned`);
@@ -49,6 +42,12 @@ export const buildEmpty: Build = (type, segment, slot, length, depth, key) => {
   } catch (error) {
     throw within(error, key);
   }
+}
+
+/** `PointerType.write`, or a clearing of the pointer if there is no value. */
+export const writeOrClear: typeof writeEmpty = (type, segment, slot, value, depth, key) => {
+  if (value === undefined || value === null) putPointer(segment.view, slot, 0, 0);
+  else type.write(segment, slot, value, depth, key);
 };
 
 /** Runs a write that allocates, and takes back what it allocated if it fails. */
@@ -72,29 +71,43 @@ export function replacePointer(segment: Segment, slot: number, depth: number, wr
   release(doomed);
 }
 
-function assign(accessor: StructBase, field: FieldType, build: Build, value: unknown): void {
+export function setPointer(accessor: StructBase, index: number, value: unknown, write = writeOrClear): void {
+  const field = writableField(accessor, index);
   const { $segment: segment, $depth: depth } = accessor;
   const slot = slotOf(accessor, field);
-  if (slot < 0) throw notStored(field.path);
-  const write = (): void => build(field.type as PointerType, segment, slot, value, depth, field.path);
-  const finishSwitch = accessor.$type.definition.union?.planSwitch(accessor, field);
-  if (!finishSwitch) replacePointer(segment, slot, depth, write);
-  else {
-    atomically(segment, write);
-    finishSwitch(slot);
+  const hasValue = value !== undefined && value !== null;
+  if (slot < 0) {
+    if (hasValue) throw needsEdit(field.path);
+    return;
   }
+  const run = (): void => write(field.type as PointerType, segment, slot, value, depth, field.path);
+  if (!accessor.$type.union?.switchToPointer(accessor, field, hasValue && run))
+    replacePointer(segment, slot, depth, run);
 }
 
-export function setPointer(accessor: StructBase, index: number, value: unknown): void {
+/**
+ * The quick way to set Text or Data outside a union. Writing a blob allocates once, so there is nothing to take back, and
+ * the old one has no children and no accessors.
+ */
+export function setBlob(accessor: StructBase, index: number, value: unknown): void {
   const field = writableField(accessor, index);
-  const isClear = slotOf(accessor, field) < 0 || (field.tag !== undefined && field.tag !== (accessor as Tagged).$tag);
-  if (!isClear || (value !== undefined && value !== null)) assign(accessor, field, buildValue, value);
+  const { type, path } = field;
+  const segment = accessor.$segment;
+  const slot = slotOf(accessor, field);
+  const old = resolve(segment, slot, 0, path);
+  if (old && old.shape !== BYTE_LIST) throw wrongKind(type.kind, old);
+  if (slot >= 0) writeOrClear(type as PointerType, segment, slot, value, 0, path);
+  else if (value !== undefined && value !== null) throw needsEdit(path);
+  seal(segment);
+  wipe(old);
+  wipe(old?.pad);
 }
 
 export function initPointer(accessor: StructBase, index: number, length?: number): unknown {
-  const field = writableField(accessor, index);
-  assign(accessor, field, buildEmpty, length);
-  return (accessor as unknown as Record<string, unknown>)[field.property];
+  // Without a length a list fails its check, rather than be cleared.
+  setPointer(accessor, index, length ?? Number.NaN, writeEmpty);
+  const { property, name } = accessor.$type.fields[index] as FieldType;
+  return (accessor as unknown as Record<string, unknown>)[property ?? name];
 }
 
 export interface Tagged extends StructBase {

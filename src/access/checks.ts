@@ -2,8 +2,9 @@
 
 import { badValue, type Key } from "../error.ts";
 
+/** Adding zero turns -0 into 0. */
 export function integer(value: unknown, min: number, max: number, key: Key): number {
-  if (typeof value === "number" && value >= min && value <= max && Math.floor(value) === value) return value;
+  if (typeof value === "number" && value >= min && value <= max && Math.floor(value) === value) return value + 0;
   throw badNumber(`an integer from ${min} to ${max}`, value, key);
 }
 

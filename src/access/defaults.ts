@@ -5,7 +5,7 @@ import { markReleased } from "../trace/release.ts";
 import { createMessage, ROOT_SLOT, seal } from "../wire/arena.ts";
 import type { Segment } from "../wire/message.ts";
 import type { StructBase } from "./accessor.ts";
-import { unsetAdvice } from "./follow.ts";
+import { unsetAdvice } from "./unset.ts";
 
 function frozen(type: PointerType, value: unknown, path: string, advice: string): Segment {
   const segment = createMessage({ maxDepth: 2 ** 20 });

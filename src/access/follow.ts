@@ -1,32 +1,16 @@
 // Following pointers for accessors. The fast paths take near pointers that are in bounds, and leave all else,
 // errors included, to `resolve`.
 
+import type { Unset } from "../model/type.ts";
 import { charge } from "../trace/budget.ts";
-import { Message, NO_OPTIONS, Segment } from "../wire/message.ts";
-import { BYTE_LIST, fault, resolve, STRUCT, wrongKind } from "../wire/pointer.ts";
+import type { Segment } from "../wire/message.ts";
+import { BYTE_LIST, resolve, STRUCT, wrongKind } from "../wire/pointer.ts";
 
-const unsetSegments = /* @__PURE__ */ new Map<string, Segment>();
-
-/** What to tell someone who writes through the default of the field at `path`. */
-export function unsetAdvice(path: string): string {
-  const name = path.slice(path.lastIndexOf(".") + 1);
-  return `${path} is unset and its default is read-only: first call $init${name.replace(/./, (c) => c.toUpperCase())}`;
-}
-
-/** The empty, read-only home of what a null pointer reads as. */
-export function unset(path: string): Segment {
-  let segment = unsetSegments.get(path);
-  if (!segment) {
-    segment = new Segment(new Message(0, 0, NO_OPTIONS), new DataView(new ArrayBuffer(0)), 0, 0);
-    segment.message.readOnly = unsetAdvice(path);
-    segment.message.trusted = true;
-    unsetSegments.set(path, segment);
-  }
-  return segment;
-}
-
-/** Gives the struct's segment, whose `found` fields say where the struct lies until the next pointer is followed. */
-export function followStruct(segment: Segment, slot: number, depth: number, path: string): Segment {
+/**
+ * Gives the struct's segment, whose `found` fields say where the struct lies until the next pointer is followed. A null
+ * pointer gives an empty struct, in the segment that `unset` gives if an accessor is to be made for it.
+ */
+export function followStruct(segment: Segment, slot: number, depth: number, path: string, unset?: Unset): Segment {
   const { view, message } = segment;
   if (slot >= 0) {
     const low = view.getInt32(slot, true);
@@ -42,15 +26,14 @@ export function followStruct(segment: Segment, slot: number, depth: number, path
       return segment;
     }
   }
-  return resolveStruct(segment, slot, depth, path);
+  return resolveStruct(segment, slot, depth, path, unset);
 }
 
-function resolveStruct(segment: Segment, slot: number, depth: number, path: string): Segment {
+function resolveStruct(segment: Segment, slot: number, depth: number, path: string, unset?: Unset): Segment {
   const span = resolve(segment, slot, depth, path);
   if (span && span.shape !== STRUCT) throw wrongKind("a struct", span);
   charge(segment.message, 1);
-  // A null root stays in its own message, so that `bytesOf` works on it.
-  const found = span?.segment ?? (depth ? unset(path) : segment);
+  const found = span?.segment ?? unset?.(path) ?? segment;
   found.foundAt = span?.at ?? found.start;
   found.foundSize = span?.size ?? 0;
   found.foundPointers = span?.pointers ?? 0;
@@ -76,7 +59,7 @@ export function followBytes(segment: Segment, slot: number, isText: boolean, pat
       length = span?.count ?? 0;
     }
     if (isText && (length === 0 || view.getUint8(at + --length) !== 0)) {
-      throw fault("bad-pointer", "the Text does not end in NUL", segment, slot, path);
+      throw wrongKind("Text that ends in NUL", { owner: segment, slot, path });
     }
     charge(segment.message, 1 + (length >>> 3));
   }

@@ -4,14 +4,13 @@
 import { type Key, SamebytesError, within } from "../error.ts";
 import { copyData, copyInto } from "../trace/copy.ts";
 import { collectUnder, release } from "../trace/release.ts";
-import { allocate, allocateSpan, borrowScratch, returnScratch, seal } from "../wire/arena.ts";
+import { allocate, allocateSpan, borrowScratch, needsEdit, returnScratch, seal } from "../wire/arena.ts";
 import { copyBytes, wordAligned, zero } from "../wire/bytes.ts";
 import type { Segment } from "../wire/message.ts";
 import { ABSENT, type Extent, isNull, movePointer, type Span, STRUCT } from "../wire/pointer.ts";
-import { notStored, type StructBase, shallow, spanOf } from "./accessor.ts";
+import { type StructBase, shallow, spanOf } from "./accessor.ts";
 import { areaOfGroup, clearArea, collectArea } from "./area.ts";
 import { writableField } from "./assign.ts";
-import { NO_FIELDS } from "./struct-class.ts";
 import type { Plain, StructType } from "./struct-type.ts";
 
 /** Gives `use` the value as a struct, followed by all that it points to. */
@@ -75,7 +74,7 @@ export function movePointers(draft: Span, home: Span, shift: number): void {
 export function overwriteStruct(type: StructType, home: Span, value: unknown, path: string): void {
   withDraft(type, value, home, path, (draft) => {
     if (!fits(draft, home)) {
-      if (!home.segment.message.grow) throw notStored(path);
+      if (!home.segment.message.grow) throw needsEdit(path);
       throw new SamebytesError("no-space", "the value is wider than the list's elements: assign the whole list", path);
     }
     const doomed: Extent[] = [];
@@ -116,9 +115,9 @@ export function setGroup(accessor: StructBase, index: number, value: unknown): v
   const group = field.type as StructType;
   const home = spanOf(accessor);
   withDraft(group, value, home, field.path, (draft) => {
-    if (!fits(draft, home)) throw notStored(field.path);
+    if (!fits(draft, home)) throw needsEdit(field.path);
     const area = areaOfGroup(group);
-    const finishSwitch = accessor.$type.definition.union?.planSwitch(accessor, field);
+    const finishSwitch = accessor.$type.union?.planSwitch(accessor, field);
     const doomed = finishSwitch ? [] : collectArea(accessor, area);
     const shift = moveChildren(draft, home.segment, field.path);
     finishSwitch?.(ABSENT);
@@ -134,5 +133,5 @@ export function setGroup(accessor: StructBase, index: number, value: unknown): v
 }
 
 export function initGroup(accessor: StructBase, index: number): void {
-  setGroup(accessor, index, NO_FIELDS);
+  setGroup(accessor, index, {});
 }

@@ -1,6 +1,6 @@
 // Other implementations leave a union's old member behind when they switch it. Only the schema tells which bytes those are.
 
-import { type FieldType, hasFields, type RuntimeType, type StructLayout, tagOf } from "../model/type.ts";
+import { type FieldType, hasFields, type RuntimeType, type StructLayout } from "../model/type.ts";
 import { typeAt } from "../trace/copy.ts";
 import { walk } from "../trace/walk.ts";
 import { isNull, putPointer, type Span, STRUCT } from "../wire/pointer.ts";
@@ -27,7 +27,7 @@ export function pruneUnions(root: Span, rootType: RuntimeType): boolean {
   let leftGarbage = false;
 
   const pruneStruct = (layout: StructLayout, at: number): void => {
-    const active = tagOf(layout, view, at, layout.size);
+    const active = layout.union && view.getUint16(at + layout.union.tagAt, true);
     for (const field of layout.fields) {
       if (field.tag !== undefined && field.tag !== active) continue;
       if (field.type.kind === "group") pruneStruct(field.type as StructLayout, at);
@@ -55,6 +55,6 @@ export function pruneUnions(root: Span, rootType: RuntimeType): boolean {
   return leftGarbage;
 }
 
-function hasUnion({ tagAt, fields }: StructLayout): boolean {
-  return tagAt !== undefined || fields.some(({ type }) => type.kind === "group" && hasUnion(type as StructLayout));
+function hasUnion({ union, fields }: StructLayout): boolean {
+  return union !== undefined || fields.some(({ type }) => type.kind === "group" && hasUnion(type as StructLayout));
 }

@@ -4,7 +4,7 @@ import { zero } from "../wire/bytes.ts";
 import type { Segment } from "../wire/message.ts";
 import { checkWritable } from "./accessor.ts";
 import type { Struct } from "./shapes.ts";
-import { NO_FIELDS, plant } from "./struct-class.ts";
+import { plant } from "./struct-class.ts";
 import { asRoot } from "./whole.ts";
 
 /** Stands in for the view of a message that is gone, so that accessors need no check of their own. */
@@ -29,5 +29,5 @@ export function reset<Root extends Struct>(root: Root): Root {
   if (!message.grow) throw new SamebytesError("no-space", "an opened message cannot be reset: use create()", type.name);
   zero(view, 0, segment.end);
   revoke(segment);
-  return plant(type, startMessage(view, message.trusted, message.maxDepth), NO_FIELDS) as unknown as Root;
+  return plant(type, startMessage(view, message.trusted, message.maxDepth), {}) as unknown as Root;
 }

@@ -5,7 +5,7 @@ import type { PointerType, TypeOf } from "../model/type.ts";
 import { borrowScratch, type CreateOptions, createMessage, ROOT_SLOT, returnScratch, seal } from "../wire/arena.ts";
 import { type ByteSource, bytesAt } from "../wire/bytes.ts";
 import { openFramed } from "../wire/framing.ts";
-import { amount, NO_OPTIONS, type ReadOptions, type Segment, sizeOf } from "../wire/message.ts";
+import { maxDepthOf, NO_OPTIONS, type ReadOptions, type Segment, sizeOf } from "../wire/message.ts";
 import type { Pool } from "../wire/pool.ts";
 import type { StructBase } from "./accessor.ts";
 import type { DataOf, InputOf, Unshared } from "./shapes.ts";
@@ -42,7 +42,7 @@ export interface StructClass<T> extends TypeOf<T> {
 }
 
 export function encode(type: PointerType, value: unknown, options: EncodeOptions): Uint8Array<ArrayBuffer> {
-  const scratch = borrowScratch(amount(options.maxDepth, 512, "maxDepth"), options.strict === true);
+  const scratch = borrowScratch(maxDepthOf(options), options.strict === true);
   try {
     type.write(scratch, ROOT_SLOT, value, 0, type.name ?? type.kind);
     seal(scratch);
@@ -59,9 +59,6 @@ export function plant(type: StructType, segment: Segment, value: unknown): Struc
   return type.get(segment, ROOT_SLOT, 0, type.name);
 }
 
-/** No prototype, so that it is empty whatever the fields are called. */
-export const NO_FIELDS: object = /* @__PURE__ */ Object.create(null);
-
 export function defineStruct<Class>(definition: StructDefinition): Class {
   const type = new StructType("struct", definition);
   const { name } = type;
@@ -69,7 +66,7 @@ export function defineStruct<Class>(definition: StructDefinition): Class {
     const first = openFramed(source, options);
     return type.get(first, first.start, 0, name);
   };
-  return Object.assign(Object.defineProperty(definition.Accessor, "name", { value: name }), {
+  return Object.assign(definition.Accessor, {
     $type: type,
     open,
     decode(source: ByteSource, options?: ReadOptions) {
@@ -81,7 +78,7 @@ export function defineStruct<Class>(definition: StructDefinition): Class {
       }
     },
     encode: (value: unknown, options: EncodeOptions = NO_OPTIONS) => encode(type, value, options),
-    create: (options: CreateOptions = NO_OPTIONS) => plant(type, createMessage(options), NO_FIELDS),
+    create: (options: CreateOptions = NO_OPTIONS) => plant(type, createMessage(options), {}),
     edit(source: ByteSource, options: EditOptions = NO_OPTIONS) {
       const root = open(source, options);
       const capacity = options.capacity ?? sizeOf(root.$segment.message) + 256;

@@ -4,12 +4,15 @@ import {
   type ListType,
   type Mapping,
   type PointerType,
+  type RuntimeType,
   type StructLayout,
   sameType,
   type TypeOf,
+  type Unset,
 } from "../model/type.ts";
 import { copyTo } from "../trace/copy.ts";
 import { allocate, allocateSpan } from "../wire/arena.ts";
+import { wordAligned } from "../wire/bytes.ts";
 import { type Segment, tooDeep } from "../wire/message.ts";
 import { linkStruct, type Span, STRUCT } from "../wire/pointer.ts";
 import { StructBase, spanOf } from "./accessor.ts";
@@ -31,7 +34,7 @@ export interface FieldDefinition {
   readonly property?: string;
   readonly ordinal: number;
   readonly type: TypeOf;
-  readonly offset?: number;
+  readonly offset: number;
   readonly tag?: number;
   readonly fallback?: () => unknown;
   readonly mapping?: Mapping;
@@ -45,12 +48,8 @@ export interface StructDefinition {
   readonly pointers: number;
   readonly union?: Union;
   readonly mapping?: Mapping;
+  readonly typeAt?: RuntimeType["typeAt"];
   readonly Accessor: AccessorClass;
-  /** Groups have none. */
-  readonly List?: new (
-    type: ListType,
-    span: Span,
-  ) => object;
   /** The struct at `at` as plain data. */
   read(segment: Segment, at: number, size: number, pointers: number, depth: number): Plain;
   /** Writes plain data into a zeroed struct whose pointers start at `slots`. */
@@ -65,11 +64,11 @@ export class StructType implements StructLayout, PointerType {
   declare readonly id: bigint;
   declare readonly size: number;
   declare readonly pointers: number;
-  declare readonly tagAt: number | undefined;
+  declare readonly union: Union | undefined;
+  declare readonly typeAt: RuntimeType["typeAt"];
   declare readonly definition: StructDefinition;
   declare list: ListType | undefined;
   #fields: readonly FieldType[] | undefined;
-  #byName: ReadonlyMap<string, FieldType> | undefined;
 
   constructor(kind: "struct" | "group", definition: StructDefinition) {
     this.kind = kind;
@@ -77,38 +76,24 @@ export class StructType implements StructLayout, PointerType {
     this.id = definition.id;
     this.size = definition.size;
     this.pointers = definition.pointers;
-    this.tagAt = definition.union?.tagAt;
+    this.union = definition.union;
+    this.typeAt = definition.typeAt;
     this.definition = definition;
     this.list = undefined;
     const { prototype } = definition.Accessor;
     Object.setPrototypeOf(prototype, StructBase.prototype);
-    Object.defineProperty(prototype, "$type", { value: this });
+    prototype.$type = this;
   }
 
   get fields(): readonly FieldType[] {
     this.#fields ??= this.definition
       .fields()
-      .map(({ name, property, ordinal, type, offset, tag, fallback, mapping }) => ({
-        name,
-        property: property ?? name,
-        path: `${this.name}.${name}`,
-        ordinal,
-        type: type.$type,
-        offset: offset ?? 0,
-        tag,
-        fallback,
-        mapping,
-      }));
+      .map((field) => ({ ...field, path: `${this.name}.${field.name}`, type: field.type.$type }));
     return this.#fields;
   }
 
-  field(name: string): FieldType | undefined {
-    this.#byName ??= new Map(this.fields.map((field) => [field.name, field]));
-    return this.#byName.get(name);
-  }
-
-  get(segment: Segment, slot: number, depth: number, path: string): StructBase {
-    const found = followStruct(segment, slot, depth, path);
+  get(segment: Segment, slot: number, depth: number, path: string, unset?: Unset): StructBase {
+    const found = followStruct(segment, slot, depth, path, unset);
     const { Accessor } = this.definition;
     return new Accessor(found, found.foundAt, found.foundSize, found.foundPointers, depth + 1) as StructBase;
   }
@@ -120,6 +105,11 @@ export class StructType implements StructLayout, PointerType {
 
   allocate(segment: Segment): Span {
     return allocateSpan(segment, STRUCT, 1, this.size, this.pointers);
+  }
+
+  widen({ shape, size, pointers }: Span, segment: Segment): Span | undefined {
+    if (shape !== STRUCT) return undefined;
+    return allocateSpan(segment, STRUCT, 1, Math.max(wordAligned(size), this.size), Math.max(pointers, this.pointers));
   }
 
   write(segment: Segment, slot: number, value: unknown, depth: number, key: Key): void {
@@ -149,7 +139,7 @@ export class StructType implements StructLayout, PointerType {
     }
     if (message.strict) {
       for (const name of Object.keys(value as Plain)) {
-        if (this.field(name) || (name === "$which" && this.definition.union)) continue;
+        if (this.fields.some((field) => field.name === name) || (name === "$which" && this.union)) continue;
         throw new SamebytesError("unknown-name", `${this.name} has no such field`, name);
       }
     }

@@ -3,7 +3,8 @@ import { isNull } from "../wire/pointer.ts";
 import { isActive, StructBase, slotOf } from "./accessor.ts";
 import type { Tagged } from "./assign.ts";
 import { getBytes } from "./blobs.ts";
-import { badIndex, isIndex, ListBase } from "./lists/list.ts";
+import { badIndex, isIndex } from "./lists/indexes.ts";
+import { ListBase } from "./lists/list.ts";
 import { elementSlot } from "./lists/pointers.ts";
 import type { DataOf, List, Struct } from "./shapes.ts";
 
@@ -24,7 +25,7 @@ export function textBytes(holder: unknown, key: unknown): Uint8Array {
     return getBytes(span.segment, elementSlot(span, key as number), true, span.path);
   }
   if (!(holder instanceof StructBase)) throw badValue("a struct or a list of Text", holder);
-  const field = holder.$type.field(key as string);
+  const field = holder.$type.fields.find(({ name }) => name === key);
   if (field?.type.kind !== "Text") throw badValue("the name of a Text field", key, holder.$type.name, "unknown-name");
   if (!isActive(holder) || (field.tag !== undefined && field.tag !== (holder as Tagged).$tag)) return new Uint8Array();
   const slot = slotOf(holder, field);

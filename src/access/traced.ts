@@ -22,7 +22,7 @@ import { plant } from "./struct-class.ts";
 
 /** Checks every pointer of a framed message in one linear pass, and throws at the first fault. It needs no schema. */
 export function verify(source: ByteSource, options?: ReadOptions): void {
-  verifyMessage(openFramed(source, options).message, false);
+  verifyMessage(openFramed(source, options).message);
 }
 
 function spanFrom(source: Accessor | ByteSource, options: ReadOptions | undefined): Span | undefined {

@@ -1,9 +1,11 @@
 import { badValue, SamebytesError } from "../error.ts";
 import type { FieldType } from "../model/type.ts";
 import { release } from "../trace/release.ts";
-import { isActive, notStored, type StructBase } from "./accessor.ts";
+import { needsEdit } from "../wire/arena.ts";
+import type { Span } from "../wire/pointer.ts";
+import { isActive, type StructBase, slotOf } from "./accessor.ts";
 import { type Area, areaOf, clearArea, collectArea } from "./area.ts";
-import type { Tagged } from "./assign.ts";
+import { atomically, type Tagged } from "./assign.ts";
 import { own } from "./checks.ts";
 import { ListBase } from "./lists/list.ts";
 import type { Plain, StructType } from "./struct-type.ts";
@@ -35,6 +37,11 @@ export class Union {
     return this.#area;
   }
 
+  /** The tag of the struct at `at`, which is `span` or one of its elements. */
+  tagIn({ segment, size }: Span, at: number): number {
+    return this.tagAt + 2 <= size ? segment.view.getUint16(at + this.tagAt, true) : 0;
+  }
+
   /** The tag of the member that plain data chooses: the first, if it names none. */
   choose(value: Plain): number {
     let chosen = value.$which;
@@ -51,13 +58,24 @@ export class Union {
     return tag;
   }
 
+  /** Sets a pointer member that is not active, and says whether `field` was one. Clearing such a member does nothing. */
+  switchToPointer(accessor: StructBase, field: FieldType, write: (() => void) | false): boolean {
+    if (field.tag === undefined || field.tag === (accessor as Tagged).$tag) return false;
+    if (write) {
+      const finish = this.planSwitch(accessor, field);
+      atomically(accessor.$segment, write);
+      finish?.(slotOf(accessor, field));
+    }
+    return true;
+  }
+
   /**
    * If setting `field` switches the union, checks that it can, and gives the step that then cannot fail. That step clears
    * every member, except for a pointer that has just been written.
    */
   planSwitch(accessor: StructBase, { tag, path }: FieldType): ((keptSlot: number) => void) | undefined {
     if (tag === undefined || tag === (accessor as Tagged).$tag) return undefined;
-    if (this.tagAt + 2 > accessor.$size) throw notStored(path);
+    if (this.tagAt + 2 > accessor.$size) throw needsEdit(path);
     const area = this.area(accessor.$type);
     const doomed = collectArea(accessor, area);
     return (keptSlot) => {

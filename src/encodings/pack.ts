@@ -4,7 +4,7 @@ import { headerBytes } from "../wire/framing.ts";
 
 export function asBytes(source: ByteSource): Uint8Array {
   const view = asView(source);
-  return view.byteLength ? bytesAt(view, 0, view.byteLength) : new Uint8Array();
+  return bytesAt(view, 0, view.byteLength);
 }
 
 export function checkWholeWords({ length }: Uint8Array): void {

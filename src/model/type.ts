@@ -19,14 +19,21 @@ export interface RuntimeType {
   readonly name?: string | undefined;
   /** Of a list. */
   readonly element?: RuntimeType | undefined;
+  /** Reserves a copy of `source` that is wide enough for this type, if the two are of one kind. */
+  widen?(source: Span, segment: Segment): Span | undefined;
+  /** The type of a pointer in the struct or element at `at` of an object of this type, if it can lead to a struct. */
+  readonly typeAt?: ((span: Span, at: number, pointer: number) => RuntimeType | undefined) | undefined;
   /** The type of a list of these, once it has been made. */
   list?: ListType | undefined;
 }
 
+/** Gives the segment for the accessor of a null pointer. It is passed in, so that a bundle without one can drop it. */
+export type Unset = (path: string) => Segment;
+
 /** `slot` is where the pointer lies, and `depth` is that of the object that holds it. */
 export interface PointerType extends RuntimeType {
   /** What an accessor gives. A null pointer gives the type's empty value. */
-  get(segment: Segment, slot: number, depth: number, path: string): unknown;
+  get(segment: Segment, slot: number, depth: number, path: string, unset?: Unset): unknown;
   /** The same as plain data. */
   read(segment: Segment, slot: number, depth: number, path: string): unknown;
   /** Builds the value, and only then writes the pointer: the value may be read from what the pointer led to before. */
@@ -48,18 +55,18 @@ export interface ListType extends PointerType {
 export interface FieldType {
   readonly name: string;
   /** The accessor's property, where the name had to be escaped. */
-  readonly property: string;
+  readonly property?: string;
   readonly path: string;
   readonly ordinal: number;
   readonly type: RuntimeType;
   /** In bits, or the index of a pointer. */
   readonly offset: number;
   /** The union's tag value when this member is active. */
-  readonly tag: number | undefined;
+  readonly tag?: number;
   /** Makes the schema's default, as plain data. */
-  readonly fallback: (() => unknown) | undefined;
+  readonly fallback?: () => unknown;
   /** The annotations that decide how other formats spell the field, by names such as `json.name`. */
-  readonly mapping: Mapping | undefined;
+  readonly mapping?: Mapping;
 }
 
 export type Mapping = Readonly<Record<string, unknown>>;
@@ -68,8 +75,8 @@ export interface StructLayout extends RuntimeType {
   /** Bytes of data. A group has the sizes of the struct that holds it. */
   readonly size: number;
   readonly pointers: number;
-  /** Where the union's tag lies, in bytes. */
-  readonly tagAt: number | undefined;
+  /** `tagAt` is in bytes. */
+  readonly union: { readonly tagAt: number } | undefined;
   readonly fields: readonly FieldType[];
 }
 
@@ -84,9 +91,4 @@ export function isPointer(type: RuntimeType): type is PointerType {
 /** By id, so that a type matches its older and newer versions. */
 export function sameType(a: RuntimeType, b: RuntimeType): boolean {
   return a.kind === b.kind && (a.element ? sameType(a.element, b.element as RuntimeType) : a.id === b.id);
-}
-
-/** The tag of the union of the struct at `at`, which stores `size` bytes of data. */
-export function tagOf({ tagAt }: StructLayout, view: DataView, at: number, size: number): number {
-  return tagAt !== undefined && tagAt + 2 <= size ? view.getUint16(at + tagAt, true) : 0;
 }

@@ -1,10 +1,11 @@
-// Overlapping pointers can make a small message look endless. So work is counted, and when it passes the message's
-// size the message is verified. An honest one passes and is granted twice as much, so it is never refused, and
-// verifying stays a small share of the work. Counting goes on, because the bytes may change later.
+// Overlapping pointers can make a small message look endless. So work is counted, and when it passes the message's size
+// the message is walked once, which refuses it if its objects add up to more than it holds. An honest one passes and is
+// granted twice as much, so it is never refused, and walking stays a small share of the work. Counting goes on, because
+// the bytes may change later.
 
 import type { Message } from "../wire/message.ts";
 import type { Span } from "../wire/pointer.ts";
-import { verifyMessage } from "./verify.ts";
+import { rootHolder, walk } from "./walk.ts";
 
 export function charge(message: Message, work: number): void {
   message.budget -= work;
@@ -17,13 +18,12 @@ export function chargeWords({ segment, start, end }: Span): void {
 }
 
 function refill(message: Message): void {
-  const owed = message.reserve + message.budget;
-  if (message.trusted) message.reserve = 2 ** 29;
-  else if (owed > 0) message.reserve = owed;
-  else {
-    verifyMessage(message, true);
-    message.reserve = message.lastGrant *= 2;
+  let left = message.trusted ? 2 ** 29 : message.reserve + message.budget;
+  if (left <= 0) {
+    // What accessors cannot reach must not cause a refusal, so this stops at the blobs of the deepest struct.
+    walk(rootHolder(message, -1), true, (span) => span.depth < message.maxDepth);
+    left = message.lastGrant *= 2;
   }
-  message.budget = Math.min(message.reserve, 2 ** 29) | 0;
-  message.reserve -= message.budget;
+  message.budget = Math.min(left, 2 ** 29);
+  message.reserve = left - message.budget;
 }

@@ -1,7 +1,16 @@
 import { allocateSpan, createMessage, ROOT_SLOT } from "../wire/arena.ts";
 import { bytesAt, wordAligned } from "../wire/bytes.ts";
 import type { Segment } from "../wire/message.ts";
-import { CAPABILITY, COMPOSITE_LIST, fault, isNull, link, type Span, STRUCT } from "../wire/pointer.ts";
+import {
+  CAPABILITY,
+  COMPOSITE_LIST,
+  fault,
+  isNull,
+  link,
+  type Span,
+  STRUCT,
+  zeroPastElements,
+} from "../wire/pointer.ts";
 import { chargeWords } from "./budget.ts";
 import { copyData } from "./copy.ts";
 import { walk } from "./walk.ts";
@@ -14,11 +23,12 @@ export function canonicalBytes(root: Span | undefined, keepCapabilities: boolean
   const segment = createMessage({});
   const copy = (source: Span, slot: number): Span => {
     if (source.shape === CAPABILITY && !keepCapabilities) {
-      throw fault("bad-pointer", "a capability has no canonical form", source.owner, source.slot, source.path);
+      throw fault("bad-pointer", "a capability has no canonical form", source);
     }
     chargeWords(source);
     const target = allocateTrimmed(source, segment);
     copyData(source, target);
+    zeroPastElements(target, target.end);
     link(slot, target);
     return target;
   };

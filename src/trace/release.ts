@@ -2,9 +2,9 @@
 
 import { zero } from "../wire/bytes.ts";
 import type { Segment } from "../wire/message.ts";
-import { type Extent, isNull, POINTER_LIST, Span } from "../wire/pointer.ts";
+import { type Extent, isNull, type Span } from "../wire/pointer.ts";
 import { chargeWords } from "./budget.ts";
-import { walk } from "./walk.ts";
+import { holderOf, walk } from "./walk.ts";
 
 /** Adds to `doomed` all that the pointers of `holder` lead to. */
 export function collectUnder(holder: Span, doomed: Extent[]): void {
@@ -18,16 +18,18 @@ export function collectUnder(holder: Span, doomed: Extent[]): void {
 
 /** Adds to `doomed` all that one pointer leads to. */
 export function collect(segment: Segment, slot: number, depth: number, doomed: Extent[]): void {
-  if (isNull(segment.view, slot)) return;
-  const holder = new Span(segment, POINTER_LIST, slot, 1, 0, 1);
-  holder.depth = depth;
-  collectUnder(holder, doomed);
+  if (!isNull(segment.view, slot)) collectUnder(holderOf(segment, slot, depth), doomed);
 }
 
-/** Zeroes the objects, so that old values never leave the process, and bars writes through accessors into them. */
+/** Zeroes an object, so that old values never leave the process. */
+export function wipe(extent: Extent | undefined): void {
+  if (extent) zero(extent.segment.view, extent.start, extent.end);
+}
+
+/** Wipes the objects, and bars writes through accessors into them. */
 export function release(doomed: readonly Extent[]): void {
   for (const extent of doomed) {
-    zero(extent.segment.view, extent.start, extent.end);
+    wipe(extent);
     markReleased(extent, 1);
   }
 }

@@ -16,6 +16,10 @@ export interface CreateOptions extends Pick<ReadOptions, "maxDepth"> {
 /** Where the root pointer of a message that we build lies, after the header. */
 export const ROOT_SLOT = 8;
 
+export function needsEdit(path?: string): SamebytesError {
+  return new SamebytesError("no-space", "this needs new space: use edit() instead of open()", path);
+}
+
 /** A pointer's offset reaches no further. */
 const MAX_BYTES = 2 ** 32;
 
@@ -30,8 +34,8 @@ export function allocate(segment: Segment, bytes: number): number {
 
 function makeRoom(segment: Segment, end: number): void {
   const { grow } = segment.message;
-  if (!grow) throw new SamebytesError("no-space", "an opened message cannot grow: use edit() instead of open()");
-  if (end > MAX_BYTES) throw new SamebytesError("too-large", "a message cannot grow past 4 GiB");
+  if (!grow) throw needsEdit();
+  if (end > MAX_BYTES) throw new SamebytesError("too-large", "over 4 GiB");
   grow(segment, end);
 }
 
@@ -44,7 +48,7 @@ export function allocateSpan(segment: Segment, shape: number, count: number, siz
 }
 
 export function checkLength(count: number): void {
-  if (count > MAX_ELEMENTS) throw new SamebytesError("too-large", `a length cannot pass ${MAX_ELEMENTS}`);
+  if (count > MAX_ELEMENTS) throw new SamebytesError("too-large", `the length is over ${MAX_ELEMENTS}`);
 }
 
 /** Undoes every allocation since the segment ended at `end`. */
@@ -70,7 +74,7 @@ function growOwn(segment: Segment, end: number): void {
 function growBorrowed(segment: Segment, end: number): void {
   const { view } = segment;
   if (end > view.byteLength) {
-    throw new SamebytesError("no-space", `the buffer is full: it has ${view.byteLength} bytes, and needs ${end}`);
+    throw new SamebytesError("no-space", `the buffer is full: the message needs at least ${end} bytes`);
   }
   zero(view, segment.capacity, end);
   segment.capacity = end;
@@ -78,13 +82,8 @@ function growBorrowed(segment: Segment, end: number): void {
 
 /** A message whose root pointer is null. */
 export function createMessage({ buffer, capacity, maxDepth }: CreateOptions): Segment {
-  const memory = buffer && asView(buffer);
-  const ownBytes = memory ? 0 : Math.min(amount(capacity, 256, "capacity"), MAX_BYTES);
-  // An empty view stands in for a detached buffer, which a DataView refuses.
-  const view = memory?.byteLength
-    ? new DataView(memory.buffer, memory.byteOffset, memory.byteLength)
-    : new DataView(new ArrayBuffer(ownBytes));
-  return startMessage(view, !memory, maxDepth);
+  const memory = asView(buffer ?? new ArrayBuffer(Math.min(amount(capacity, 256, "capacity"), MAX_BYTES)));
+  return startMessage(new DataView(memory.buffer, memory.byteOffset, memory.byteLength), !buffer, maxDepth);
 }
 
 /** Memory of our own must be zero. */

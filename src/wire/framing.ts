@@ -1,6 +1,6 @@
 import { SamebytesError } from "../error.ts";
-import { asView, type ByteSource, wordAligned } from "./bytes.ts";
-import { amount, Message, NO_OPTIONS, type ReadOptions, Segment } from "./message.ts";
+import { asView, type ByteSource, canResize, wordAligned } from "./bytes.ts";
+import { amount, firstSegment, Message, NO_OPTIONS, type ReadOptions, Segment } from "./message.ts";
 
 export function maxSegmentsOf(options: ReadOptions): number {
   return amount(options.maxSegments, 65536, "maxSegments");
@@ -13,57 +13,47 @@ export function headerBytes(segmentCount: number): number {
 // A new DataView is half the cost of opening a small message, and messages often come many to a buffer.
 let lastBuffer: ArrayBufferLike | undefined;
 let lastView: DataView | undefined;
-let lastLength = 0;
-let forgetting = false;
+let forgetting: Promise<unknown> | undefined;
 
-function forget(): void {
-  lastBuffer = lastView = undefined;
-  forgetting = false;
-}
-
-function viewOf(buffer: ArrayBufferLike, end: number): DataView {
-  if (buffer === lastBuffer && end <= lastLength) return lastView as DataView;
-  // The length is explicit because a view that tracks a growable buffer is far slower.
-  const view = new DataView(buffer, 0, buffer.byteLength);
-  // A view is useless once its buffer shrinks.
-  if ((buffer as { resizable?: boolean }).resizable) return view;
-  lastBuffer = buffer;
-  lastView = view;
-  lastLength = buffer.byteLength;
-  if (lastLength > 65536 && !forgetting) {
-    forgetting = true;
-    Promise.resolve().then(forget);
+function viewOf(buffer: ArrayBufferLike): DataView {
+  if (buffer === lastBuffer) return lastView as DataView;
+  const { byteLength } = buffer;
+  // The length is explicit because a view that tracks a growable buffer is far slower. Such a view cannot be kept.
+  lastView = new DataView(buffer, 0, byteLength);
+  lastBuffer = canResize(buffer) ? undefined : buffer;
+  // A large buffer is not kept alive past this turn of the event loop.
+  if (byteLength > 65536) {
+    forgetting ??= Promise.resolve().then(() => {
+      lastBuffer = lastView = forgetting = undefined;
+    });
   }
-  return view;
+  return lastView;
 }
 
 /** Reads the segment table, and returns the first segment. Nothing else is read, and nothing is copied. */
 export function openFramed(source: ByteSource, options: ReadOptions = NO_OPTIONS): Segment {
-  const { buffer, byteOffset: origin, byteLength: length } = source instanceof Uint8Array ? source : asView(source);
+  const { buffer, byteOffset: origin, byteLength: length } = asView(source);
   if (length < 8) throw truncated(8, length);
-  const view = viewOf(buffer, origin + length);
+  const view = viewOf(buffer);
   const count = view.getUint32(origin, true) + 1;
   let size = headerBytes(count);
   if (count > maxSegmentsOf(options)) throw notAMessage(view, origin, length, count);
+  let start = origin + size;
+  for (let index = 1; index <= count && size <= length; index++) size += view.getUint32(origin + 4 * index, true) * 8;
   if (size > length) throw truncated(size, length);
 
-  // One segment is by far the commonest case, and an array literal is cheaper than a push.
-  const start = origin + size;
-  size += view.getUint32(origin + 4, true) * 8;
-  if (origin + size === start) throw noRoot(0);
-  if (size > length) throw truncated(size, length);
   const message = new Message(origin, size, options);
-  const first = new Segment(message, view, start, origin + size);
-  message.segments = [first];
-  for (let index = 1; index < count; index++) {
-    const bytes = view.getUint32(origin + 4 + 4 * index, true) * 8;
-    if (size + bytes > length) throw truncated(size + bytes, length);
-    message.segments.push(new Segment(message, view, origin + size, origin + size + bytes));
-    size += bytes;
-    message.reserve = message.lastGrant = size;
-    if (options.maxZeroSizeElements === undefined) message.maxZeroSize += bytes;
+  for (let index = 0; index < count; index++) {
+    // In shared memory the table may have changed since it was summed.
+    const end = Math.min(start + view.getUint32(origin + 4 + 4 * index, true) * 8, origin + size);
+    const segment = new Segment(message, view, start, end);
+    // A literal is cheaper than a push, and one segment is by far the commonest case.
+    if (index) message.segments.push(segment);
+    else if (end > start) message.segments = [segment];
+    else throw noRoot(0);
+    start = end;
   }
-  return first;
+  return firstSegment(message);
 }
 
 export function truncated(needed: number, length: number): SamebytesError {
@@ -78,8 +68,8 @@ export function noRoot(offset: number): SamebytesError {
 /** The error for a header that claims too many segments. */
 export function notAMessage(view: DataView, origin: number, length: number, count: number): SamebytesError {
   return looksPacked(view, origin, origin + length)
-    ? new SamebytesError("packed", "these bytes are packed: unpack them first", undefined, 0)
-    : new SamebytesError("not-a-message", `not a message, or ${count} segments is over maxSegments`, undefined, 0);
+    ? new SamebytesError("packed", "the message is packed: use unpack()", undefined, 0)
+    : new SamebytesError("not-a-message", `not a message, or over maxSegments (${count})`, undefined, 0);
 }
 
 /** Whether the first byte is the tag of a packed header, and the runs after it end where the input does. */

@@ -1,4 +1,4 @@
-import { badValue, type Key, pathOf, SamebytesError } from "../error.ts";
+import { badValue, type Key, SamebytesError } from "../error.ts";
 
 /** Limits on reading. The defaults are safe for bytes from strangers. */
 export interface ReadOptions {
@@ -17,8 +17,12 @@ export const NO_OPTIONS = {};
 /** A limit or a size from the caller. NaN would turn a check off, so it is refused. */
 export function amount(value: number | undefined, fallback: number, name: string): number {
   if (value === undefined) return fallback;
-  if (typeof value !== "number" || !(value >= 0)) throw badValue("a number, 0 or more", value, name);
-  return value;
+  if (typeof value === "number" && value >= 0) return value;
+  throw badValue("a number, 0 or more", value, name);
+}
+
+export function maxDepthOf(options: ReadOptions): number {
+  return amount(options.maxDepth, 512, "maxDepth");
 }
 
 /** What the segments of one message share. All positions are byte offsets in the segments' `view`. */
@@ -43,18 +47,17 @@ export class Message {
 
   constructor(origin: number, bytes: number, options: ReadOptions) {
     this.origin = origin;
-    this.maxDepth = amount(options.maxDepth, 512, "maxDepth");
-    this.maxZeroSize = amount(options.maxZeroSizeElements, 65536 + bytes, "maxZeroSizeElements");
+    this.maxDepth = maxDepthOf(options);
     this.trusted = options.trusted === true;
+    this.maxZeroSize = this.trusted
+      ? 2 ** 30 - 1
+      : amount(options.maxZeroSizeElements, 65536 + bytes, "maxZeroSizeElements");
     this.strict = false;
     this.budget = 4096;
     this.reserve = this.lastGrant = bytes;
     this.grow = this.readOnly = undefined;
-    this.segments = NO_SEGMENTS;
   }
 }
-
-const NO_SEGMENTS: Segment[] = [];
 
 export class Segment {
   declare readonly message: Message;
@@ -92,5 +95,5 @@ export function sizeOf(message: Message): number {
 }
 
 export function tooDeep(message: Message, key: Key, offset?: number): SamebytesError {
-  return new SamebytesError("too-deep", `nested past maxDepth (${message.maxDepth}), or a cycle`, pathOf(key), offset);
+  return new SamebytesError("too-deep", `nested past maxDepth (${message.maxDepth}), or a cycle`, key, offset);
 }

@@ -1,5 +1,5 @@
 import { type ErrorCode, SamebytesError } from "../error.ts";
-import { wordAligned } from "./bytes.ts";
+import { wordAligned, zero } from "./bytes.ts";
 import { type Segment, tooDeep } from "./message.ts";
 
 // What a pointer points to. Those up to COMPOSITE_LIST are the wire's own codes for a list's elements.
@@ -43,7 +43,16 @@ export class Span {
   /** For a list in a union: whether the slot is still its field's. */
   declare ownsSlot: (() => boolean) | undefined;
 
-  constructor(segment: Segment, shape: number, at: number, count: number, size: number, pointers: number) {
+  constructor(
+    segment: Segment,
+    shape: number,
+    at: number,
+    count: number,
+    size: number,
+    pointers: number,
+    depth = 0,
+    path = "",
+  ) {
     this.segment = this.owner = segment;
     this.shape = shape;
     this.at = at;
@@ -53,8 +62,8 @@ export class Span {
     this.stride = size + pointers * 8;
     this.start = shape === COMPOSITE_LIST ? at - 8 : at;
     this.end = at + wordAligned(shape === BIT_LIST ? (count + 7) >>> 3 : count * this.stride);
-    this.depth = 0;
-    this.path = "";
+    this.depth = depth;
+    this.path = path;
     this.slot = ABSENT;
     this.pad = this.ownsSlot = undefined;
   }
@@ -75,16 +84,19 @@ export function isNull(view: DataView, slot: number): boolean {
   return slot < 0 || !(view.getInt32(slot, true) | view.getInt32(slot + 4, true));
 }
 
-export function fault(code: ErrorCode, reason: string, owner: Segment, slot: number, path: string): SamebytesError {
-  return new SamebytesError(code, reason, path || undefined, slot - owner.message.origin);
+/** Where a pointer lies. */
+export type Site = Pick<Span, "owner" | "slot" | "path">;
+
+export function fault(code: ErrorCode, reason: string, { owner, slot, path }: Site): SamebytesError {
+  return new SamebytesError(code, reason, path, slot - owner.message.origin);
 }
 
-export function wrongKind(expected: string, { owner, slot, path }: Span): SamebytesError {
-  return fault("bad-pointer", `expected a pointer to ${expected}`, owner, slot, path);
+export function wrongKind(expected: string, site: Site): SamebytesError {
+  return fault("bad-pointer", `expected a pointer to ${expected}`, site);
 }
 
-export function tooManyZeroSize({ owner, slot, path }: Span): SamebytesError {
-  return fault("too-large", `lists are over maxZeroSizeElements (${owner.message.maxZeroSize})`, owner, slot, path);
+export function tooManyZeroSize(site: Site): SamebytesError {
+  return fault("too-large", "over maxZeroSizeElements", site);
 }
 
 export function isZeroSizeList({ shape, stride }: Span): boolean {
@@ -107,18 +119,18 @@ export function resolve(owner: Segment, slot: number, depth: number, path: strin
   let pad: Extent | undefined;
   if ((low & 3) === 2) {
     segment = message.segments[high];
-    if (!segment) throw outOfBounds(owner, slot, path);
+    if (!segment) throw refused("out-of-bounds", owner, slot, path);
     const isDouble = low & 4;
     const start = segment.start + (low >>> 3) * 8;
     pad = { segment, start, end: start + (isDouble ? 16 : 8) };
-    if (pad.end > segment.end) throw outOfBounds(owner, slot, path);
+    if (pad.end > segment.end) throw refused("out-of-bounds", owner, slot, path);
     low = view.getInt32(start, true);
     high = view.getInt32(start + 4, true);
     at = start + 8 + (low >> 2) * 8;
     if (isDouble) {
-      if ((low & 3) !== 2) throw malformed(owner, slot, path);
+      if ((low & 3) !== 2) throw refused("bad-pointer", owner, slot, path);
       segment = message.segments[high];
-      if (!segment) throw outOfBounds(owner, slot, path);
+      if (!segment) throw refused("out-of-bounds", owner, slot, path);
       at = segment.start + (low >>> 3) * 8;
       low = view.getInt32(start + 8, true);
       high = view.getInt32(start + 12, true);
@@ -129,17 +141,17 @@ export function resolve(owner: Segment, slot: number, depth: number, path: strin
   const shape = high & 7;
   if ((low & 3) === 0) span = new Span(segment, STRUCT, at, 1, (high & 0xffff) * 8, high >>> 16);
   else if ((low & 3) !== 1) {
-    if (low !== 3) throw malformed(owner, slot, path);
+    if (low !== 3) throw refused("bad-pointer", owner, slot, path);
     span = new Span(segment, CAPABILITY, slot, high >>> 0, 0, 0);
   } else if (shape !== COMPOSITE_LIST) {
     span = new Span(segment, shape, at, high >>> 3, elementSize(shape), shape === POINTER_LIST ? 1 : 0);
   } else {
     const end = at + 8 + (high >>> 3) * 8;
-    if (at < segment.start || end > segment.end) throw outOfBounds(owner, slot, path);
+    if (at < segment.start || end > segment.end) throw refused("out-of-bounds", owner, slot, path);
     low = view.getInt32(at, true);
     high = view.getInt32(at + 4, true);
     span = new Span(segment, shape, at + 8, (low >>> 2) & MAX_ELEMENTS, (high & 0xffff) * 8, high >>> 16);
-    if (low & 3 || span.end > end) throw malformed(owner, slot, path);
+    if (low & 3 || span.end > end) throw refused("bad-pointer", owner, slot, path);
     span.end = end;
   }
   span.depth = depth + 1;
@@ -149,22 +161,18 @@ export function resolve(owner: Segment, slot: number, depth: number, path: strin
   span.pad = pad;
 
   if (span.start < segment.start || span.end > segment.end) {
-    if (span.end > span.start) throw outOfBounds(owner, slot, path);
+    if (span.end > span.start) throw refused("out-of-bounds", owner, slot, path);
     // Like the reference, accept any offset for an object that takes no space.
     span.at = span.start = span.end = segment.start;
   }
   // Text and Data are leaves, and cost no level.
   if (depth >= message.maxDepth && span.shape !== BYTE_LIST) throw tooDeep(message, path, slot - message.origin);
-  if (isZeroSizeList(span) && span.count > message.maxZeroSize && !message.trusted) throw tooManyZeroSize(span);
+  if (isZeroSizeList(span) && span.count > message.maxZeroSize) throw tooManyZeroSize(span);
   return span;
 }
 
-function outOfBounds(owner: Segment, slot: number, path: string): SamebytesError {
-  return fault("out-of-bounds", "the pointer leaves its segment", owner, slot, path);
-}
-
-function malformed(owner: Segment, slot: number, path: string): SamebytesError {
-  return fault("bad-pointer", "the pointer is malformed", owner, slot, path);
+function refused(code: "out-of-bounds" | "bad-pointer", owner: Segment, slot: number, path: string): SamebytesError {
+  return fault(code, `the pointer is ${code === "bad-pointer" ? "malformed" : "out of bounds"}`, { owner, slot, path });
 }
 
 export function putPointer(view: DataView, slot: number, low: number, high: number): void {
@@ -199,4 +207,12 @@ export function movePointer(source: DataView, from: number, view: DataView, to: 
   const high = source.getInt32(from + 4, true);
   const hasOffset = (low & 3) === 1 || ((low & 3) === 0 && high !== 0);
   putPointer(view, to, hasOffset ? low + (from + shift - to) / 2 : low, high);
+}
+
+/** Zeroes from a list's last element up to `end`. */
+export function zeroPastElements({ segment: { view }, shape, at, count, stride }: Span, end: number): void {
+  let next = at + (shape === BIT_LIST ? count >>> 3 : count * stride);
+  if (shape === BIT_LIST && count & 7) view.setUint8(next, view.getUint8(next++) & ~(-1 << (count & 7)));
+  for (; next % 8 && next < end; next++) view.setUint8(next, 0);
+  zero(view, next, end);
 }

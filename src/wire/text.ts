@@ -5,6 +5,8 @@ import { BYTE_LIST, linkList } from "./pointer.ts";
 
 const decoder = /* @__PURE__ */ new TextDecoder("utf-8", { ignoreBOM: true });
 const encoder = /* @__PURE__ */ new TextEncoder();
+/** Text is encoded here first: that gives its length, and web APIs refuse to encode into shared memory. */
+const encoded = /* @__PURE__ */ new Uint8Array(32768);
 const { fromCharCode } = String;
 
 // Up to these lengths a loop over ASCII beats the fixed cost of the native calls.
@@ -35,32 +37,29 @@ export function decodeText(view: DataView, at: number, length: number): string {
 
 export function writeText(segment: Segment, slot: number, text: string): void {
   const { length } = text;
-  // UTF-8 is never shorter than this, so ASCII needs no second pass.
-  const at = allocate(segment, wordAligned(length + 1));
-  const { view } = segment;
-  let written = 0;
-  let read = 0;
   if (length <= SHORT_WRITE) {
-    for (; read < length; read++) {
-      const code = text.charCodeAt(read);
-      if (code > 127) break;
-      view.setUint8(at + read, code);
+    // UTF-8 is never shorter than this, so a buffer that is too full for it is too full.
+    const at = allocate(segment, wordAligned(length + 1));
+    const { view } = segment;
+    let highBits = 0;
+    for (let index = 0; index < length; index++) {
+      const code = text.charCodeAt(index);
+      highBits |= code;
+      view.setUint8(at + index, code);
     }
-    written = read;
-  }
-  if (read < length && isPlainMemory(view)) {
-    ({ read, written } = encoder.encodeInto(text, bytesAt(view, at, Math.min(segment.capacity - at - 1, length * 3))));
-    // What ran past the allocation lies in free space: claim it, so that a failure below zeroes it.
-    segment.end = Math.max(segment.end, at + written);
-  }
-  if (read < length) {
+    if (highBits < 128) {
+      linkList(view, slot, at, BYTE_LIST, length + 1);
+      return;
+    }
     rollBack(segment, at);
-    writeBytes(segment, slot, encoder.encode(text), 1);
-  } else {
-    checkLength(written + 1);
-    allocate(segment, at + wordAligned(written + 1) - segment.end);
-    linkList(segment.view, slot, at, BYTE_LIST, written + 1);
   }
+  const fits = length * 3 <= encoded.length;
+  writeBytes(
+    segment,
+    slot,
+    fits ? encoded.subarray(0, encoder.encodeInto(text, encoded).written) : encoder.encode(text),
+    1,
+  );
 }
 
 /** Writes Data, or Text if one byte of `padding` is added for its NUL. */

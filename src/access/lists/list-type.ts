@@ -1,10 +1,12 @@
 import { badValue, type Key, within } from "../../error.ts";
-import { type ListType, type RuntimeType, sameType } from "../../model/type.ts";
+import { hasFields, type ListType, type RuntimeType, sameType } from "../../model/type.ts";
 import { charge } from "../../trace/budget.ts";
 import { copyTo } from "../../trace/copy.ts";
+import { allocateSpan } from "../../wire/arena.ts";
+import { wordAligned } from "../../wire/bytes.ts";
 import { type Segment, tooDeep } from "../../wire/message.ts";
 import { BIT_LIST, COMPOSITE_LIST, link, resolve, Span, STRUCT, VOID_LIST, wrongKind } from "../../wire/pointer.ts";
-import { unset } from "../follow.ts";
+import { unset } from "../unset.ts";
 import { ListBase } from "./list.ts";
 
 /** What differs between lists of structs, of numbers, of other scalars and of pointers. */
@@ -37,8 +39,9 @@ export class ListOf<Element extends RuntimeType> implements ListType {
   follow(segment: Segment, slot: number, depth: number, path: string): Span {
     let span = resolve(segment, slot, depth, path);
     if (!span) {
-      span = new Span(unset(path), VOID_LIST, 0, 0, 0, 0);
-      Object.assign(span, { owner: segment, slot, depth: depth + 1, path });
+      span = new Span(unset(path), VOID_LIST, 0, 0, 0, 0, depth + 1, path);
+      span.owner = segment;
+      span.slot = slot;
     } else if (!holds(span, this.element)) throw wrongKind(`a list of ${this.element.name ?? this.element.kind}`, span);
     charge(segment.message, 1);
     return span;
@@ -59,6 +62,22 @@ export class ListOf<Element extends RuntimeType> implements ListType {
 
   allocate(segment: Segment, count: number): Span {
     return this.#elements.allocate(this.element, segment, count);
+  }
+
+  /** A list of numbers or pointers from an older schema becomes a list of structs. */
+  widen(source: Span, segment: Segment): Span | undefined {
+    const { shape, count, size, pointers } = source;
+    const { element } = this;
+    if (!hasFields(element) || shape === BIT_LIST || shape >= STRUCT) return undefined;
+    // Elements that took no space will now take some.
+    charge(source.segment.message, count);
+    const dataBytes = Math.max(wordAligned(size), element.size);
+    return allocateSpan(segment, COMPOSITE_LIST, count, dataBytes, Math.max(pointers, element.pointers));
+  }
+
+  typeAt(span: Span, at: number, pointer: number): RuntimeType | undefined {
+    const { element } = this;
+    return element.kind === "struct" ? element.typeAt?.(span, at, pointer) : pointer ? undefined : element;
   }
 
   set(span: Span, index: number, value: unknown): void {

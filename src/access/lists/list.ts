@@ -1,7 +1,7 @@
-import { badValue } from "../../error.ts";
 import type { ListType } from "../../model/type.ts";
 import type { Span } from "../../wire/pointer.ts";
 import { checkWritable, type Inspect, type InspectOptions, inspectKey, jsonValue } from "../accessor.ts";
+import { badIndex, isIndex } from "./indexes.ts";
 
 /** What all lists share. It has no constructor, so that each kind of list can have its own. */
 export abstract class ListBase {
@@ -45,16 +45,4 @@ export abstract class ListBase {
     shown.length = this.length;
     return inspect(shown, { ...options, depth });
   }
-}
-
-export function isIndex(index: number, count: number): boolean {
-  return index >>> 0 === index && index < count;
-}
-
-export function badIndex({ count, path }: Span, index: unknown): Error {
-  return badValue(`an index below ${count}`, index, path, "bad-index");
-}
-
-export function elementPath({ path }: Span, index: number): string {
-  return `${path}[${index}]`;
 }

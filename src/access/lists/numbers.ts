@@ -6,9 +6,10 @@ import type { ListType, RuntimeType, TypeOf } from "../../model/type.ts";
 import { allocateSpan } from "../../wire/arena.ts";
 import type { Span } from "../../wire/pointer.ts";
 import { float32, float64, integer } from "../checks.ts";
-import { badIndex, isIndex } from "./list.ts";
+import { badIndex, isIndex } from "./indexes.ts";
+import { ListBase } from "./list.ts";
 import { type Elements, ListOf } from "./list-type.ts";
-import { fillFromTyped, shapeOfBits, TypedList } from "./typed.ts";
+import { fillFromTyped, shapeOfBits, typedCopy, typedView } from "./typed.ts";
 
 type Kind = RuntimeType["kind"];
 
@@ -44,7 +45,7 @@ function store(kind: Kind, view: DataView, at: number, value: unknown, key: Key)
   else view.setUint8(at, integer(value, 0, 0xff, key));
 }
 
-class NumberList extends TypedList {
+class NumberList extends ListBase {
   declare readonly $elementKind: Kind;
 
   constructor(type: ListType, span: Span) {
@@ -60,6 +61,14 @@ class NumberList extends TypedList {
     if (!isIndex(index, span.count)) throw badIndex(span, index);
     span.segment.message.budget--;
     return load(this.$elementKind, span.segment.view, span.at + index * span.stride);
+  }
+
+  typedArray(): ArrayBufferView {
+    return typedView(this);
+  }
+
+  toTypedArray(): ArrayBufferView {
+    return typedCopy(this);
   }
 
   [Symbol.iterator](): Iterator<number> {

@@ -2,27 +2,17 @@ import type { ListType, PointerType, TypeOf } from "../../model/type.ts";
 import { allocateSpan } from "../../wire/arena.ts";
 import { POINTER_LIST, type Span } from "../../wire/pointer.ts";
 import { checkWritable } from "../accessor.ts";
-import { type Build, buildEmpty, buildValue, replacePointer } from "../assign.ts";
-import { ListIterator } from "./iterator.ts";
-import { badIndex, elementPath, isIndex, ListBase } from "./list.ts";
+import { replacePointer, writeEmpty, writeOrClear } from "../assign.ts";
+import { badIndex, elementPath, isIndex } from "./indexes.ts";
 import { type Elements, ListOf } from "./list-type.ts";
+import { SharedList } from "./shared.ts";
 
 export function elementSlot({ at, stride, size }: Span, index: number): number {
   return at + index * stride + size;
 }
 
-class PointerList extends ListBase {
-  constructor(type: ListType, span: Span) {
-    super();
-    this.$type = type;
-    this.$span = span;
-    this.length = span.count;
-  }
-
-  get(index: number): unknown {
-    const span = this.$span;
-    if (!isIndex(index, span.count)) throw badIndex(span, index);
-    span.segment.message.budget--;
+class PointerList extends SharedList {
+  load(span: Span, index: number): unknown {
     return (this.$type.element as PointerType).get(span.segment, elementSlot(span, index), span.depth, span.path);
   }
 
@@ -30,19 +20,15 @@ class PointerList extends ListBase {
     const span = this.$span;
     if (!isIndex(index, span.count)) throw badIndex(span, index);
     checkWritable(span.segment, elementSlot(span, index), span.path);
-    replaceElement(this.$type.element as PointerType, span, index, buildEmpty, length);
+    replaceElement(this.$type.element as PointerType, span, index, writeEmpty, length);
     return this.get(index);
-  }
-
-  [Symbol.iterator](): Iterator<unknown> {
-    return new ListIterator(this);
   }
 }
 
-function replaceElement(type: PointerType, span: Span, index: number, build: Build, value: unknown): void {
+function replaceElement(type: PointerType, span: Span, index: number, write: typeof writeEmpty, value: unknown): void {
   const { segment, depth } = span;
   const slot = elementSlot(span, index);
-  replacePointer(segment, slot, depth, () => build(type, segment, slot, value, depth, elementPath(span, index)));
+  replacePointer(segment, slot, depth, () => write(type, segment, slot, value, depth, elementPath(span, index)));
 }
 
 const pointers: Elements<PointerType> = {
@@ -51,7 +37,7 @@ const pointers: Elements<PointerType> = {
   fill(type, { segment, at, count }, values, depth) {
     for (let index = 0; index < count; index++) type.write(segment, at + index * 8, values[index], depth, index);
   },
-  set: (type, span, index, value) => replaceElement(type, span, index, buildValue, value),
+  set: (type, span, index, value) => replaceElement(type, span, index, writeOrClear, value),
   readAll(type, span) {
     const { segment, count, depth, path } = span;
     const values = new Array<unknown>(count);

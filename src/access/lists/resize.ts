@@ -1,14 +1,13 @@
 // A list that outgrows its place moves to one twice the size. The spare room is zero and no pointer covers it, so the
 // bytes are a plain message throughout.
 
-import { badValue, SamebytesError, within } from "../../error.ts";
+import { badValue, within } from "../../error.ts";
 import { copyData } from "../../trace/copy.ts";
 import { collectUnder, markReleased, release } from "../../trace/release.ts";
-import { allocate, allocateSpan, checkLength } from "../../wire/arena.ts";
-import { zero } from "../../wire/bytes.ts";
+import { allocate, allocateSpan, checkLength, needsEdit } from "../../wire/arena.ts";
 import { type Segment, tooDeep } from "../../wire/message.ts";
-import { BIT_LIST, type Extent, link, MAX_ELEMENTS, movePointer, Span } from "../../wire/pointer.ts";
-import { checkWritable, notStored, stale } from "../accessor.ts";
+import { type Extent, link, MAX_ELEMENTS, movePointer, Span, zeroPastElements } from "../../wire/pointer.ts";
+import { checkWritable, stale } from "../accessor.ts";
 import { atomically } from "../assign.ts";
 import { integer } from "../checks.ts";
 import type { InputOf, ListMethods } from "../shapes.ts";
@@ -44,8 +43,7 @@ function currentSpan({ $type, $span }: ListBase): Span {
   const { owner, slot, depth, path, ownsSlot } = $span;
   checkWritable(owner, slot < 0 ? owner.end : slot, path);
   if (ownsSlot?.() === false) throw stale(path);
-  if (slot < 0) throw notStored(path);
-  if (!owner.message.grow) throw new SamebytesError("no-space", "an opened list cannot be resized: use edit()", path);
+  if (slot < 0 || !owner.message.grow) throw needsEdit(path);
   if (depth > owner.message.maxDepth) throw tooDeep(owner.message, path);
   const current = $type.follow(owner, slot, depth - 1, path);
   const wasSet = $span.segment === owner;
@@ -55,9 +53,7 @@ function currentSpan({ $type, $span }: ListBase): Span {
 }
 
 function reshaped(like: Span, { segment, shape, at, size, pointers }: Span, count: number): Span {
-  const span = new Span(segment, shape, at, count, size, pointers);
-  span.depth = like.depth;
-  span.path = like.path;
+  const span = new Span(segment, shape, at, count, size, pointers, like.depth, like.path);
   span.slot = like.slot;
   span.ownsSlot = like.ownsSlot;
   return span;
@@ -83,6 +79,7 @@ function setLength(list: ListBase, current: Span, count: number, fillLast?: (spa
         reviveTail(current, span);
       } else {
         const larger = moveToLarger(current, count);
+        zeroPastElements(reshaped(current, larger, current.count), larger.at + current.end - current.at);
         room = larger;
         span = reshaped(current, larger, count);
       }
@@ -128,27 +125,18 @@ function dropTail(longer: Span, shorter: Span): void {
     longer.count - shorter.count,
     size,
     pointers,
+    longer.depth,
   );
-  tail.depth = longer.depth;
   const doomed: Extent[] = [];
   collectUnder(tail, doomed);
   release(doomed);
-  zeroTail(shorter, longer);
+  zeroPastElements(shorter, longer.end);
   markReleased({ segment, start: shorter.end, end: longer.end }, 1);
 }
 
 /** An accessor that has not seen the list shrink may have written past its end. */
 function reviveTail(shorter: Span, longer: Span): void {
-  zeroTail(shorter, longer);
+  zeroPastElements(shorter, longer.end);
   if (longer.segment.releasedEnd > shorter.end)
     markReleased({ segment: longer.segment, start: shorter.end, end: longer.end }, 0);
-}
-
-function zeroTail({ segment: { view }, shape, at, count, stride }: Span, { end }: Span): void {
-  if (shape !== BIT_LIST) zero(view, at + count * stride, end);
-  else {
-    const last = at + (count >>> 3);
-    if (count & 7) view.setUint8(last, view.getUint8(last) & ~(-1 << (count & 7)));
-    zero(view, count & 7 ? last + 1 : last, end);
-  }
 }

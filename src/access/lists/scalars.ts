@@ -7,10 +7,9 @@ import type { Span } from "../../wire/pointer.ts";
 import { setBit } from "../bits.ts";
 import { bigInteger, bool, none } from "../checks.ts";
 import { type EnumLayout, enumValue, nameOf } from "../scalars.ts";
-import { ListIterator } from "./iterator.ts";
-import { badIndex, isIndex } from "./list.ts";
 import { type Elements, ListOf } from "./list-type.ts";
-import { fillFromTyped, shapeOfBits, TypedList } from "./typed.ts";
+import { SharedList } from "./shared.ts";
+import { fillFromTyped, shapeOfBits, typedCopy, typedView } from "./typed.ts";
 
 // Only a list of bits has no stride. In a list of wider elements, a Bool is each one's first bit.
 function load(type: RuntimeType, { segment: { view }, at, stride }: Span, index: number): unknown {
@@ -38,23 +37,17 @@ function store(type: RuntimeType, { segment: { view }, at, stride }: Span, index
   else setBit(view, at + (index >>> 3), index & 7, bool(value, index));
 }
 
-class ScalarList extends TypedList {
-  constructor(type: ListType, span: Span) {
-    super();
-    this.$type = type;
-    this.$span = span;
-    this.length = span.count;
-  }
-
-  get(index: number): unknown {
-    const span = this.$span;
-    if (!isIndex(index, span.count)) throw badIndex(span, index);
-    span.segment.message.budget--;
+class ScalarList extends SharedList {
+  load(span: Span, index: number): unknown {
     return load(this.$type.element, span, index);
   }
 
-  [Symbol.iterator](): Iterator<unknown> {
-    return new ListIterator(this);
+  typedArray(): ArrayBufferView {
+    return typedView(this);
+  }
+
+  toTypedArray(): ArrayBufferView {
+    return typedCopy(this);
   }
 }
 

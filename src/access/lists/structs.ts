@@ -7,14 +7,13 @@ import { COMPOSITE_LIST, Span, STRUCT } from "../../wire/pointer.ts";
 import { StructBase, spanOf } from "../accessor.ts";
 import { overwriteStruct } from "../overwrite.ts";
 import type { Plain, StructType } from "../struct-type.ts";
-import { elementPath, ListBase } from "./list.ts";
+import { elementPath } from "./indexes.ts";
+import { ListBase } from "./list.ts";
 import { type Elements, ListOf } from "./list-type.ts";
+import { SharedList } from "./shared.ts";
 
 export function elementOf({ segment, at, stride, size, pointers, depth, path }: Span, index: number): Span {
-  const element = new Span(segment, STRUCT, at + index * stride, 1, size, pointers);
-  element.depth = depth;
-  element.path = path;
-  return element;
+  return new Span(segment, STRUCT, at + index * stride, 1, size, pointers, depth, path);
 }
 
 const structs: Omit<Elements<StructType>, "List"> = {
@@ -54,14 +53,26 @@ const structs: Omit<Elements<StructType>, "List"> = {
   },
 };
 
-export function structList({ $type }: { readonly $type: StructType }): ListType {
-  return $type.list ?? makeStructList($type);
+interface StructHandle {
+  readonly $type: StructType;
 }
 
-function makeStructList(type: StructType): ListType {
-  const List = type.definition.List as Elements["List"];
+/** The list type of a struct, with the struct's own list class. It is apart from the struct so that it can be dropped. */
+export function defineList({ $type }: StructHandle, List: Elements["List"]): ListType {
   Object.setPrototypeOf(List.prototype, ListBase.prototype);
   // Generated code cannot name Symbol, which a schema may have taken for a struct.
   List.prototype[Symbol.iterator] = List.prototype.$iterate;
-  return new ListOf(type, { ...structs, List });
+  return new ListOf($type, { ...structs, List });
+}
+
+/** Stands in where a bundler has dropped a struct's own list class, because no field in use is a list of it. */
+class AnyStructList extends SharedList {
+  load({ segment, at, size, pointers, stride, depth }: Span, index: number): unknown {
+    const { Accessor } = (this.$type.element as StructType).definition;
+    return new Accessor(segment, at + index * stride, size, pointers, depth);
+  }
+}
+
+export function structList({ $type }: StructHandle): ListType {
+  return $type.list ?? new ListOf($type, { ...structs, List: AnyStructList });
 }

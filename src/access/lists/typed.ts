@@ -3,7 +3,7 @@ import type { RuntimeType } from "../../model/type.ts";
 import { chargeWords } from "../../trace/budget.ts";
 import { bytesAt, copyBytes } from "../../wire/bytes.ts";
 import type { Span } from "../../wire/pointer.ts";
-import { ListBase } from "./list.ts";
+import type { ListBase } from "./list.ts";
 
 interface TypedArrayClass {
   new (length: number): ArrayBufferView;
@@ -29,37 +29,34 @@ function typedClassOf({ $type, $span }: ListBase): TypedArrayClass {
   throw new SamebytesError("wrong-type", "only a list of numbers has a typed array", $span.path);
 }
 
-/** A list of numbers. Typed arrays are taken to be little-endian, as they are wherever browsers run. */
-export abstract class TypedList extends ListBase {
-  typedArray(): ArrayBufferView {
-    const Typed = typedClassOf(this);
-    const { segment, at, count, stride, path } = this.$span;
-    // All readers share a default, so it is handed out as a copy.
-    if (!count || segment.message.readOnly) return this.toTypedArray();
-    const { bits = 0 } = this.$type.element;
-    const start = segment.view.byteOffset + at;
-    if (stride * 8 !== bits || start % stride) {
-      throw new SamebytesError("no-view", "the elements are not aligned and adjacent: use toTypedArray()", path);
-    }
-    // A view costs nothing, but whoever has it can read it all.
-    chargeWords(this.$span);
-    return new Typed(segment.view.buffer, start, count);
+/** Typed arrays are taken to be little-endian, as they are wherever browsers run. */
+export function typedView(list: ListBase): ArrayBufferView {
+  const Typed = typedClassOf(list);
+  const { segment, at, count, stride, path } = list.$span;
+  // All readers share a default, so it is handed out as a copy.
+  if (!count || segment.message.readOnly) return typedCopy(list);
+  const { bits = 0 } = list.$type.element;
+  const start = segment.view.byteOffset + at;
+  if (stride * 8 !== bits || start % stride) {
+    throw new SamebytesError("no-view", "the elements are not aligned and adjacent: use toTypedArray()", path);
   }
+  // A view costs nothing, but whoever has it can read it all.
+  chargeWords(list.$span);
+  return new Typed(segment.view.buffer, start, count);
+}
 
-  toTypedArray(): ArrayBufferView {
-    const Typed = typedClassOf(this);
-    const { segment, at, count, stride } = this.$span;
-    const { bits = 0 } = this.$type.element;
-    const width = bits / 8;
-    chargeWords(this.$span);
-    const copy = new Typed(count);
-    const to = new DataView(copy.buffer);
-    if (stride === width) copyBytes(segment.view, at, to, 0, count * width);
-    else
-      for (let index = 0; index < count; index++)
-        copyBytes(segment.view, at + index * stride, to, index * width, width);
-    return copy;
-  }
+export function typedCopy(list: ListBase): ArrayBufferView {
+  const Typed = typedClassOf(list);
+  const { segment, at, count, stride } = list.$span;
+  const { bits = 0 } = list.$type.element;
+  const width = bits / 8;
+  chargeWords(list.$span);
+  const copy = new Typed(count);
+  const to = new DataView(copy.buffer);
+  if (stride === width) copyBytes(segment.view, at, to, 0, count * width);
+  else
+    for (let index = 0; index < count; index++) copyBytes(segment.view, at + index * stride, to, index * width, width);
+  return copy;
 }
 
 /** Fills a new list in one copy, if the values are a typed array of the elements' own kind. */

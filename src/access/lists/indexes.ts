@@ -1,0 +1,14 @@
+import { badValue } from "../../error.ts";
+import type { Span } from "../../wire/pointer.ts";
+
+export function isIndex(index: number, count: number): boolean {
+  return index >>> 0 === index && index < count;
+}
+
+export function badIndex({ count, path }: Span, index: unknown): Error {
+  return badValue(`an index below ${count}`, index, path, "bad-index");
+}
+
+export function elementPath({ path }: Span, index: number): string {
+  return `${path}[${index}]`;
+}
