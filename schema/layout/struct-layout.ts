@@ -38,7 +38,10 @@ export interface PlacedSlot<Slot> {
 export interface PlacedGroup<Slot, Group> extends PlacedFields<Slot, Group> {
   readonly kind: "group";
   readonly source: Group;
+  /** The lowest in it. */
   readonly ordinal: number;
+  /** That of its union, in the old syntax. */
+  readonly ownOrdinal: number | undefined;
   readonly tag: number | undefined;
 }
 
@@ -51,9 +54,10 @@ export interface PlacedFields<Slot, Group> {
 export interface LayoutFault {
   /**
    * "late-tag": a union's own ordinal comes after those of two of its arms.
+   * "overtaken": between a union's first member and its own ordinal comes the ordinal of a field beside the union.
    * "ambiguous": a nested union grows in a way that has no agreed layout.
    */
-  readonly kind: "late-tag" | "ambiguous";
+  readonly kind: "late-tag" | "overtaken" | "ambiguous";
   readonly ordinal: number;
 }
 
@@ -99,14 +103,14 @@ export function layOutStruct<Slot, Group>(
   function scheduleMembers(plans: readonly MemberPlan<Slot, Group>[], space: Space) {
     const collectors: (() => Placed)[] = [];
     let union: UnionSpace | undefined;
-    let unionOrdinal: number | undefined;
+    let ownOrdinal: number | undefined;
     for (const plan of plans) {
       if (plan.kind !== "union") {
         collectors.push(scheduleField(plan, space));
         continue;
       }
       union = scheduleTag(new UnionSpace(space, observer), plan.ordinal);
-      unionOrdinal = plan.ordinal;
+      ownOrdinal = plan.ordinal;
       for (const member of plan.members) {
         const arm = new ArmSpace(union);
         collectors.push(scheduleField(member, arm, arm));
@@ -114,8 +118,9 @@ export function layOutStruct<Slot, Group>(
     }
     return () => {
       const fields = collectors.map((collect) => collect()).sort(byOrdinal);
-      const ordinal = Math.min(fields[0]?.ordinal ?? Number.MAX_VALUE, unionOrdinal ?? Number.MAX_VALUE);
-      return { fields, ordinal, tagOffset: union?.tagOffset };
+      const ordinal = Math.min(fields[0]?.ordinal ?? Number.MAX_VALUE, ownOrdinal ?? Number.MAX_VALUE);
+      for (const fault of overtakenUnions(fields)) faults.push(fault);
+      return { fields, ordinal, ownOrdinal, tagOffset: union?.tagOffset };
     };
   }
 
@@ -135,6 +140,13 @@ export function layOutStruct<Slot, Group>(
   }
   const { fields, tagOffset } = collect();
   return { fields, tagOffset, dataWords: struct.dataWords, pointerCount: struct.pointerCount, faults };
+}
+
+/** The reference compiler needs the ordinals that fields state to rise in the order in which fields are reached. */
+function overtakenUnions(fields: PlacedFields<unknown, unknown>["fields"]): LayoutFault[] {
+  const stated = fields.flatMap((field) => (field.kind === "slot" ? field.ordinal : (field.ownOrdinal ?? [])));
+  const overtaken = stated.filter((ordinal, index) => ordinal > (stated[index + 1] ?? ordinal));
+  return overtaken.map((ordinal) => ({ kind: "overtaken", ordinal }));
 }
 
 function byOrdinal(a: { readonly ordinal: number }, b: { readonly ordinal: number }): number {

@@ -174,6 +174,7 @@ class Lookup {
     if (!generic) return undefined;
     const names = generic.kind === "declared" ? [...generic.scope.parameters.keys()] : ["Type"];
     if (generic.kind === "type" || names.length === 0) {
+      if (types.length === 0) return generic;
       return this.report(span, `${this.quote(base)} takes no generic arguments`, "remove the parentheses");
     }
     if (generic.kind === "declared" && generic.applied) {

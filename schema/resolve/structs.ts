@@ -61,12 +61,12 @@ export function fillStruct(compilation: Compilation, scope: Scope, node: Draft<S
     compilation.budget.spend("layoutSteps", steps, place),
   );
 
-  // Other errors change the layout, and an ambiguity changes all that follows it, so only a sure first one counts.
-  const ambiguity = valid && builder.valid ? layout.faults.find(({ kind }) => kind === "ambiguous") : undefined;
+  // Any error changes the layout after it, so of the faults that depend on layout only a sure first one counts.
+  const sure = valid && builder.valid ? layout.faults[0] : undefined;
+  const spans = new Map(layout.faults.length > 0 ? ordinals.map((ordinal) => [ordinal.value, ordinal]) : []);
   for (const fault of layout.faults) {
-    if (fault.kind === "ambiguous" && fault !== ambiguity) continue;
-    const [message, hint] = faultTexts[fault.kind];
-    compilation.report(scope, ordinals.find(({ value }) => value === fault.ordinal) ?? name, message, hint);
+    if (fault.kind !== "late-tag" && fault !== sure) continue;
+    compilation.report(scope, spans.get(fault.ordinal) ?? name, ...faultTexts[fault.kind]);
   }
   if (Math.max(layout.dataWords, layout.pointerCount) > maxSectionWords) {
     const message = `a struct holds at most ${formatLimit(maxSectionWords)} words of data, and as many pointers`;
@@ -82,9 +82,13 @@ const faultTexts: Record<LayoutFault["kind"], [message: string, hint: string]> =
     "a union's ordinal must be lower than those of all its members but one",
     "remove the union's ordinal, or swap it with that of its second member",
   ],
+  overtaken: [
+    "a union's ordinal cannot come after both its first member and a later field beside the union",
+    "remove the union's ordinal, or swap it with that of its first member",
+  ],
   ambiguous: [
     "this makes a nested union grow in a way that Cap'n Proto compilers lay out differently (their issue 344)",
-    "renumber the nested union so that its widest member comes first, or move it into a struct of its own",
+    "renumber the members of the nested union, or move it into a struct of its own",
   ],
 };
 
