@@ -6,6 +6,7 @@ const refusals = {
   totalBytes: ["the schemas and embedded files hold more than % bytes", split],
   files: ["the schemas need more than % files", split],
   tokens: ["the schemas hold more than % words and symbols", `${split}, and use \`embed\` for large values`],
+  declarations: ["the schemas hold more than % declarations", split],
   expandedSize: [
     "types and values have more than % parts once aliases and constants are written out",
     "look for constants or aliases that each repeat the one before",
@@ -15,7 +16,7 @@ const refusals = {
 
 /** Counts what a whole compilation uses, and ends it at a limit. */
 export class Budget {
-  private readonly spent = { totalBytes: 0, files: 0, tokens: 0, expandedSize: 0, layoutSteps: 0 };
+  private readonly spent = { totalBytes: 0, files: 0, tokens: 0, declarations: 0, expandedSize: 0, layoutSteps: 0 };
   private readonly diagnostics: Diagnostics;
   private depth = 0;
 

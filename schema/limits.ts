@@ -9,6 +9,9 @@ export const limits = {
   importDepth: 256,
   /** Words, numbers and symbols in all files together. */
   tokens: 3_000_000,
+  /** Types, constants, annotations, aliases, groups and methods in all files together. */
+  declarations: 200_000,
+  /** Characters in a name or in the path of an import. */
   nameLength: 1_000,
   /** Levels of declarations, of a type or of a value, the last two with aliases and constants written out. */
   nesting: 64,

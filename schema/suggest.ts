@@ -1,18 +1,18 @@
 import { quote } from "./diagnostics.ts";
 
 // A hint is not worth slowing down the report on a huge schema.
-const maxCandidates = 2_000;
-const maxLength = 64;
+const maxSteps = 50_000;
 
 /** A "did you mean" hint with the candidate nearest to a name, if any is near. */
 export function suggest(name: string, candidates: Iterable<string>): string | undefined {
-  if (name.length > maxLength) return undefined;
   let best: string | undefined;
   let allowed = Math.min(3, Math.floor((name.length + 1) / 3));
-  let seen = 0;
+  let steps = 0;
   for (const candidate of candidates) {
-    if (allowed < 0 || ++seen > maxCandidates) break;
-    if (candidate === name || Math.abs(candidate.length - name.length) > allowed) continue;
+    const isComparable = candidate !== name && Math.abs(candidate.length - name.length) <= allowed;
+    steps += isComparable ? name.length * candidate.length : 1;
+    if (allowed < 0 || steps > maxSteps) break;
+    if (!isComparable) continue;
     const distance = editDistance(name.toLowerCase(), candidate.toLowerCase(), allowed);
     if (distance > allowed) continue;
     best = candidate;

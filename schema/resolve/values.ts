@@ -4,6 +4,7 @@ import { namesOf } from "../../src/model/nodes.ts";
 import type { ConstNode, EnumNode, Field, StructReference, Type, Value } from "../../src/model/schema.ts";
 import { quote } from "../diagnostics.ts";
 import { suggest } from "../suggest.ts";
+import { toBytes, toText } from "../syntax/byte-string.ts";
 import type { Argument, Expression, Name, Span } from "../syntax/tree.ts";
 import type { Compilation, Measured } from "./compilation.ts";
 import { convert, framingFault, howToWrite, integerRange, type Operand, operandOf } from "./conversions.ts";
@@ -18,8 +19,6 @@ const keywords = new Map<string, Operand>([
   ["inf", { kind: "float", value: Infinity }],
   ["nan", { kind: "float", value: NaN }],
 ]);
-
-const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
 
 export function evaluate(
   compilation: Compilation,
@@ -148,7 +147,7 @@ class Evaluator {
     const bytes = this.compilation.files.embed(this.scope.file, path);
     if (!bytes) return undefined;
     this.count(bytes.length >>> 3, depth, span);
-    if (type.kind !== "struct") return type.kind === "Text" ? decoder.decode(bytes) : bytes;
+    if (type.kind !== "struct") return type.kind === "Text" ? toText(bytes) : bytes;
     const fault = framingFault(bytes);
     if (!fault) return { kind: "embedded", bytes };
     const hint = "a struct is embedded from a message in the plain binary format, with its header and not packed";
@@ -166,8 +165,8 @@ class Evaluator {
       case "data": {
         const { bytes } = expression;
         this.count(bytes.length >>> 3, depth, expression);
-        if (expression.kind === "data" || type.kind === "Data") return operandOf({ kind: "Data" }, bytes);
-        return operandOf({ kind: "Text" }, decoder.decode(bytes));
+        if (expression.kind === "data" || type.kind === "Data") return operandOf({ kind: "Data" }, toBytes(bytes));
+        return operandOf({ kind: "Text" }, toText(bytes));
       }
       case "name":
         return this.word(expression, type, depth);

@@ -101,6 +101,10 @@ export class Cursor {
     this.budget.checkNesting(depth, { source: this.source, span: this.token }, what);
   }
 
+  countDeclaration(): void {
+    this.budget.spend("declarations", 1, { source: this.source, span: this.token });
+  }
+
   report(span: Span, message: string, hint: string): void {
     this.diagnostics.report({ source: this.source, span }, message, hint);
   }

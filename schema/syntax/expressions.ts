@@ -1,9 +1,9 @@
 // Parses types, values and the annotations that use both.
 
+import { formatLimit, limits } from "../limits.ts";
+import { type ByteString, toText } from "./byte-string.ts";
 import type { Cursor } from "./cursor.ts";
 import type { AnnotationUse, Argument, Expression } from "./tree.ts";
-
-const decoder = new TextDecoder();
 
 /** `what` names the expression in an error: "a type" or "a value". */
 export function parseExpression(cursor: Cursor, what: string, depth = 1): Expression {
@@ -59,8 +59,11 @@ function parseWord(cursor: Cursor): Expression {
   if ((name.text !== "import" && name.text !== "embed") || token.kind !== "string") {
     return { kind: "name", name, start: name.start, end: name.end };
   }
+  if (token.value.length > limits.nameLength) {
+    cursor.fail(token, `this path is longer than ${formatLimit(limits.nameLength)} bytes`, "shorten it");
+  }
   cursor.advance();
-  const path = { text: decoder.decode(token.value), start: token.start, end: token.end };
+  const path = { text: toText(token.value), start: token.start, end: token.end };
   if (name.text === "import") cursor.imports.push(path);
   return { kind: name.text, path, start: name.start, end: token.end };
 }
@@ -75,17 +78,11 @@ function parseNegative(cursor: Cursor, start: number): Expression {
 }
 
 /** Strings that follow one another are one. */
-function parseStrings(cursor: Cursor): Uint8Array {
-  const parts: Uint8Array[] = [];
+function parseStrings(cursor: Cursor): ByteString {
+  let joined = "";
   for (let { token } = cursor; token.kind === "string"; token = cursor.token) {
-    parts.push(token.value);
+    joined += token.value;
     cursor.advance();
-  }
-  const joined = new Uint8Array(parts.reduce((length, part) => length + part.length, 0));
-  let offset = 0;
-  for (const part of parts) {
-    joined.set(part, offset);
-    offset += part.length;
   }
   return joined;
 }

@@ -1,5 +1,7 @@
 // The values of number, string and data literals.
 
+import { type ByteString, byteStringOf } from "./byte-string.ts";
+
 /** Why a literal has no value. `at` and `length` narrow the fault down to a part of it. */
 export interface LiteralFault {
   readonly kind: "fault";
@@ -12,10 +14,9 @@ export interface LiteralFault {
 export type Literal =
   | { readonly kind: "integer"; readonly value: bigint }
   | { readonly kind: "float"; readonly value: number }
-  | { readonly kind: "string" | "data"; readonly value: Uint8Array };
+  | { readonly kind: "string" | "data"; readonly value: ByteString };
 
 const fault = (message: string, hint: string): LiteralFault => ({ kind: "fault", message, hint });
-const encoder = new TextEncoder();
 
 export function numberLiteral(text: string): Literal | LiteralFault {
   if (/^[1-9]\d*$/.test(text)) return integerLiteral("", text);
@@ -50,35 +51,29 @@ const simpleEscapes: Readonly<Record<string, number>> = {
   "\\": 92,
 };
 
-/** A string is bytes, since escapes can spell any. `text` includes the quotes. */
+const escapes = /\\(?:x([\da-fA-F]{2})|([0-7]{1,3})|(.))/gs;
+
+/** `text` includes the quotes. */
 export function stringLiteral(text: string): Literal | LiteralFault {
   const body = text.slice(1, -1);
-  const bytes = encoder.encode(body);
-  let length = 0;
+  let value = "";
   let copied = 0;
-  // An escape is longer than the byte that it stands for, so the result can overwrite the first encoding.
-  const copyUpTo = (end: number) => {
-    length += encoder.encodeInto(body.slice(copied, end), bytes.subarray(length)).written;
-  };
-  for (const match of body.matchAll(/\\(?:x([\da-fA-F]{2})|([0-7]{1,3})|(.))/gs)) {
+  for (const match of body.matchAll(escapes)) {
     const [whole, hex, octal, letter = ""] = match;
-    const byte = hex ? Number.parseInt(hex, 16) : octal ? Number.parseInt(octal, 8) : simpleEscapes[letter];
+    const byte = hex ? Number.parseInt(hex, 16) : octal ? Number.parseInt(octal, 8) & 0xff : simpleEscapes[letter];
     if (byte === undefined) {
       const hint = String.raw`the escapes are \a \b \f \n \r \t \v \\ \' \" \? \x41 and \101; write other characters as they are`;
       return { ...fault("this is not an escape sequence", hint), at: match.index + 1, length: 2 };
     }
-    copyUpTo(match.index);
-    bytes[length++] = byte;
+    value += byteStringOf(body.slice(copied, match.index)) + String.fromCharCode(byte);
     copied = match.index + whole.length;
   }
-  if (copied === 0) return { kind: "string", value: bytes };
-  copyUpTo(body.length);
-  return { kind: "string", value: bytes.slice(0, length) };
+  return { kind: "string", value: value + byteStringOf(body.slice(copied)) };
 }
 
 /** A line that starts with a backtick is taken as it is, with its line end. */
 export function blockTextLiteral(text: string): Literal {
-  return { kind: "string", value: encoder.encode(`${text.slice(1)}\n`) };
+  return { kind: "string", value: byteStringOf(`${text.slice(1)}\n`) };
 }
 
 /** `text` is the whole of `0x"…"`. */
@@ -93,5 +88,5 @@ export function dataLiteral(text: string): Literal | LiteralFault {
     bytes[length++] = Number.parseInt(match[1], 16);
   }
   if (length === 0) return fault("a data literal needs at least one byte", 'write "" for empty data');
-  return { kind: "data", value: bytes.slice(0, length) };
+  return { kind: "data", value: byteStringOf(bytes.subarray(0, length)) };
 }

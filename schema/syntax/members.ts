@@ -53,6 +53,7 @@ const noFields: ParameterList = { kind: "fields", fields: [] };
 
 export function parseMethod(cursor: Cursor): MethodSyntax {
   cursor.example = "a method looks like `name @0 (a :Text) -> (b :Text);`";
+  cursor.countDeclaration();
   const name = cursor.name("a method");
   const ordinal = parseOrdinal(cursor);
   const parameters = cursor.at("[") ? cursor.list("[", "]", () => cursor.name()) : [];

@@ -175,6 +175,7 @@ class Parser {
 
   private declaration(depth: number): Statement {
     const { cursor } = this;
+    cursor.countDeclaration();
     const keyword = cursor.advance().text;
     if (keyword === "using") return this.alias();
     const name = cursor.name();
@@ -239,6 +240,7 @@ class Parser {
 
   private group(name: Name, ordinal: Ordinal | undefined, insists: boolean, depth: number): Statement {
     const { cursor } = this;
+    cursor.countDeclaration();
     const hasColon = cursor.accept(":");
     const keyword = cursor.advance();
     const form = `${name.text} :${keyword.text} { … }`;

@@ -1,5 +1,7 @@
 // The syntax tree of one schema file.
 
+import type { ByteString } from "./byte-string.ts";
+
 /** Offsets into the source text. */
 export interface Span {
   readonly start: number;
@@ -28,8 +30,8 @@ export type Expression = Span &
   (
     | { readonly kind: "integer"; readonly value: bigint }
     | { readonly kind: "float"; readonly value: number }
-    | { readonly kind: "string"; readonly bytes: Uint8Array }
-    | { readonly kind: "data"; readonly bytes: Uint8Array }
+    | { readonly kind: "string"; readonly bytes: ByteString }
+    | { readonly kind: "data"; readonly bytes: ByteString }
     | { readonly kind: "list"; readonly items: readonly Expression[] }
     | { readonly kind: "tuple"; readonly items: readonly Argument[] }
     | { readonly kind: "name"; readonly name: Name }

@@ -75,6 +75,8 @@ describe("is refused", () => {
     ["too many parameters", `struct S(${repeat(100, (i) => `T${i}`, ",")}) {}`, /64 generic parameters/],
     ["too many pointers", `struct S { ${repeat(65536, (i) => `f${i} @${i} :Text;`)} }`, /at most 65,535 words/],
     ["a long name", `struct ${"A".repeat(1e6)} {}`, /longer than 1,000 characters/],
+    ["a long path to import", `using A = import "${"a/".repeat(1e6)}";`, /longer than 1,000 bytes/],
+    ["too many declarations", repeat(limits.declarations + 1, (i) => `enum E${i} {}`), /200,000 declarations/],
     ["a long number", `const a :Int8 = ${"9".repeat(1e6)};`, /does not fit in 64 bits/],
     ["a huge file", " ".repeat(limits.fileBytes), /more than 16,777,216 bytes/],
     ["too many tokens", `const a :Text = ${"+ ".repeat(limits.tokens)};`, /words and symbols/],
@@ -100,6 +102,12 @@ describe("is refused", () => {
     expect(errorsIn(body, files)).toContainEqual(
       expect.objectContaining({ message: expect.stringMatching(/hold more/) }),
     );
+  });
+
+  test("a file of near misses among thousands of long names, whose hints must not be searched for in full", () => {
+    const stem = "A".repeat(60);
+    const body = repeat(2000, (i) => `struct ${stem}${i} { a @0 :${stem}xyzw; }`);
+    expect(errorsIn(body)).toHaveLength(limits.errors);
   });
 
   test("a file of nothing but errors, without listing them all", () => {
