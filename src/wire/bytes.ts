@@ -12,13 +12,13 @@ export function bytesAt(view: ArrayBufferView, at: number, length: number): Uint
 
 /** Any buffer or view as a view. */
 export function asView(source: ByteSource): ArrayBufferView {
-  // A detached one is empty too, but a DataView cannot be made of it.
-  if (source?.byteLength === 0) return new Uint8Array();
-  if (ArrayBuffer.isView(source)) return source;
+  const isView = ArrayBuffer.isView(source);
   try {
-    // Unlike instanceof, this accepts a buffer from another realm.
-    return new DataView(source);
+    // A detached source has no length, and no DataView can be made of it. Unlike instanceof, that takes any realm's buffer.
+    return source.byteLength === 0 ? new Uint8Array() : isView ? source : new DataView(source);
   } catch {
+    // A detached DataView throws even on its length.
+    if (isView) return new Uint8Array();
     throw badValue("bytes", source);
   }
 }

@@ -1,0 +1,80 @@
+// Each job at one size and at ten times that. Equal times for each item mean linear growth.
+
+import assert from "node:assert/strict";
+import { spawnSync } from "node:child_process";
+import { existsSync, readdirSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { bytesOf, compact, pack, unpack, verify } from "samebytes";
+import { generateFiles } from "../../dist/codegen/cli/gen.js";
+import { Book } from "../build/bench.capnp.js";
+import { orders } from "../data.js";
+import { otherSchemas } from "../other-types.js";
+import { benchPath, cliPath, projectPath } from "../paths.js";
+
+const sameAs = (expected) => (result) => assert.equal(Buffer.compare(result, expected), 0);
+
+function atTwoSizes(title, unit, count, make) {
+  const name = (size) => `samebytes, ${size.toLocaleString("en")}`;
+  const cases = [count, count * 10].map((size) => [name(size), () => ({ count: size, ...make(size) })]);
+  return { title, unit, cases: Object.fromEntries(cases) };
+}
+
+const onBook = (title, make) =>
+  atTwoSizes(title, "record", 10_000, (size) => make(Book.encode({ orders: orders(size) })));
+
+function generation(size) {
+  const schema = benchPath("build/growth.capnp");
+  writeFileSync(schema, otherSchemas(size).capnp);
+  return {
+    run: () => generateFiles([schema], { includeDirs: [], target: "ts", importExtension: ".js" }),
+    check: (files) => assert.equal([...files.values()][0].match(/\$\.defineStruct/g).length, size),
+  };
+}
+
+/** The whole command, from a cold start, on the largest real schemas. */
+function realSchemas() {
+  const root = projectPath("../shared/data/schemas");
+  if (!existsSync(root)) return {};
+  const names = readdirSync(root, { recursive: true }).filter((name) => name.endsWith(".capnp"));
+  const largest = names.sort((a, b) => statSync(join(root, b)).size - statSync(join(root, a)).size).slice(0, 2);
+  const out = benchPath("build/real");
+  const command = (name) => () => ({
+    run() {
+      rmSync(out, { recursive: true, force: true });
+      return spawnSync(process.execPath, [
+        cliPath,
+        "gen",
+        join(root, name),
+        "-I",
+        join(root, name.split(/[/\\]/)[0]),
+        "-o",
+        out,
+      ]);
+    },
+    check: ({ status, stdout }) => assert.ok(status === 0 && String(stdout).includes(".capnp.ts")),
+  });
+  const cases = Object.fromEntries(largest.map((name) => [`samebytes, ${name.split(/[/\\]/).at(-1)}`, command(name)]));
+  return {
+    "gen-real": { title: "`samebytes gen` on the largest real schemas, start to exit", unit: "run", count: 1, cases },
+  };
+}
+
+export default {
+  verify: onBook("`verify`", (bytes) => ({
+    run: () => verify(bytes),
+    // It returns nothing, so the check is that it reaches the last pointer.
+    check() {
+      const last = Book.open(bytes).orders.at(-1);
+      new DataView(bytes.buffer).setInt32(last.$at + last.$size, 2 ** 30, true);
+      assert.throws(() => verify(bytes), { code: "out-of-bounds" });
+    },
+  })),
+  compact: onBook("`compact`", (bytes) => ({ run: () => bytesOf(compact(Book.open(bytes))), check: sameAs(bytes) })),
+  pack: onBook("`pack`", (bytes) => ({ run: () => pack(bytes), check: (packed) => sameAs(bytes)(unpack(packed)) })),
+  unpack: onBook("`unpack`", (bytes) => {
+    const packed = pack(bytes);
+    return { run: () => unpack(packed), check: sameAs(bytes) };
+  }),
+  gen: atTwoSizes("Compile a schema and generate TypeScript", "struct", 200, generation),
+  ...realSchemas(),
+};

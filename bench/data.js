@@ -1,0 +1,31 @@
+export const particles = (count) =>
+  Array.from({ length: count }, (_, id) => ({ x: (id % 1000) / 8, y: (id % 77) / 4 + 0.25, mass: id / 2 + 0.5, id }));
+
+const SYMBOLS = ["ACME", "GLOBEX", "INITECH", "HOOLI", "UMBRELLA.A"];
+const NAMES = ["north desk", "night shift", "equities, second floor", "automatic"];
+
+export const orders = (count) =>
+  Array.from({ length: count }, (_, id) => ({
+    id: id + 1,
+    price: 100.25 + (id % 50),
+    quantity: 1 + (id % 900),
+    side: id % 3 ? "buy" : "sell",
+    urgent: id % 2 === 0,
+    symbol: SYMBOLS[id % SYMBOLS.length],
+    trader: { desk: 1 + (id % 40), name: NAMES[id % NAMES.length] },
+    fills: [100.5 + (id % 7), 99.75, 101.125],
+  }));
+
+export const sumOf = (values, pick) => values.reduce((sum, value) => sum + pick(value), 0);
+
+/** Copies of the messages in one buffer, as a file or a socket's read gives them. */
+export function inOneBuffer(messages) {
+  const all = new Uint8Array(sumOf(messages, (message) => message.length + 8));
+  let at = 0;
+  return messages.map((message) => {
+    all.set(message, at);
+    const view = all.subarray(at, at + message.length);
+    at += message.length + (-message.length & 7);
+    return view;
+  });
+}

@@ -1,0 +1,26 @@
+// Measures one case in this process, and prints its median nanoseconds for each unit.
+
+import { Bench } from "tinybench";
+import { useOtherFlatbuffersTypes, useOtherJsonShapes, useOtherSamebytesTypes } from "./other-types.js";
+import { workloads } from "./workloads.js";
+
+const [workloadName, caseName] = process.argv.slice(2);
+const workload = workloads[workloadName];
+
+await useOtherSamebytesTypes();
+if (caseName.startsWith("flatbuffers")) await useOtherFlatbuffersTypes();
+if (caseName.startsWith("JSON")) useOtherJsonShapes();
+
+const { run, check, count = workload.count } = await workload.cases[caseName]();
+let result;
+const bench = new Bench({ time: 500, iterations: 5, warmupTime: 400, warmupIterations: 2, throws: true });
+bench.add(
+  caseName,
+  () => {
+    result = run();
+  },
+  { async: false },
+);
+await bench.run();
+check(result);
+console.log((bench.tasks[0].result.latency.p50 * 1e6) / count);

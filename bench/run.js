@@ -1,0 +1,44 @@
+// npm run bench [-- WORKLOAD... --rounds N]
+
+import { execFileSync } from "node:child_process";
+import { cpus } from "node:os";
+import { parseArgs } from "node:util";
+import { benchPath } from "./paths.js";
+import { prepare } from "./prepare.js";
+
+const { values, positionals } = parseArgs({
+  options: { rounds: { type: "string", default: "5" } },
+  allowPositionals: true,
+});
+const hasFlatbuffers = prepare();
+const { workloads } = await import("./workloads.js");
+
+const unknown = positionals.find((name) => !Object.hasOwn(workloads, name));
+if (unknown || !(Number(values.rounds) >= 1)) {
+  console.error(`Usage: npm run bench -- [--rounds N] [${Object.keys(workloads).join(" | ")}]...`);
+  process.exit(2);
+}
+
+const median = (numbers) => numbers.toSorted((a, b) => a - b)[numbers.length >> 1];
+const rounded = (number) => Number(number.toPrecision(3)).toLocaleString("en");
+
+console.log(`Node ${process.versions.node}, ${cpus().length} × ${cpus()[0].model}, median of ${values.rounds} rounds`);
+if (!hasFlatbuffers) console.log("flatbuffers is skipped: it needs flatc, which scripts/install-tools.sh installs.");
+
+for (const workloadName of positionals.length ? positionals : Object.keys(workloads)) {
+  const { title, unit, cases } = workloads[workloadName];
+  const names = Object.keys(cases).filter((name) => hasFlatbuffers || !name.startsWith("flatbuffers"));
+  const measure = (name) =>
+    Number(execFileSync(process.execPath, [benchPath("measure.js"), workloadName, name], { encoding: "utf8" }));
+  // Cases take turns, so that a slow spell of the machine falls on all of them.
+  const rounds = Array.from({ length: Number(values.rounds) }, () => names.map(measure));
+
+  console.log(`\n| ${title} | ns per ${unit} | time against the first row | its range |\n|---|--:|--:|--:|`);
+  for (const [index, name] of names.entries()) {
+    const ratios = rounds.map((times) => times[index] / times[0]);
+    const spread = index ? `${rounded(Math.min(...ratios))} to ${rounded(Math.max(...ratios))}` : "";
+    console.log(
+      `| ${name} | ${rounded(median(rounds.map((times) => times[index])))} | ${rounded(median(ratios))} | ${spread} |`,
+    );
+  }
+}

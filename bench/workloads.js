@@ -1,0 +1,8 @@
+// A workload has a title, and cases by name. A case sets itself up, and gives `run`, which handles `count` units, and
+// `check`, which throws unless the result of `run` is right. The first case is the one that the others are compared to.
+
+import growth from "./cases/growth.js";
+import plainData from "./cases/plain-data.js";
+import reading from "./cases/reading.js";
+
+export const workloads = { ...reading, ...plainData, ...growth };
