@@ -12,12 +12,18 @@ if (caseName.startsWith("flatbuffers")) await useOtherFlatbuffersTypes();
 if (caseName.startsWith("JSON")) useOtherJsonShapes();
 
 const { run, check, count = workload.count } = await workload.cases[caseName]();
+// Node 24's middle-tier compiler can inline a case into the harness, whose few calls then never earn it the top tier.
+// A call site that has seen many functions is not inlined.
+const actions = [run, () => 1, () => 2, () => 3, () => 4, () => 5];
+const call = (index) => actions[index]();
+for (let round = 0; round < 100; round++) for (let index = 1; index < actions.length; index++) call(index);
+
 let result;
 const bench = new Bench({ time: 500, iterations: 5, warmupTime: 400, warmupIterations: 2, throws: true });
 bench.add(
   caseName,
   () => {
-    result = run();
+    result = call(0);
   },
   { async: false },
 );

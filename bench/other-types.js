@@ -34,7 +34,7 @@ export function otherSchemas(count) {
 
 const ROUNDS = 300;
 
-function valueOf(index) {
+function sampleOf(index) {
   const leaf = { [`number${index}`]: 3, text: index % 2 ? "leaf" : "a longer leaf, with é in it" };
   return { ...leaf, child: leaf, items: [leaf, leaf], numbers: [1, 2], some: 1 };
 }
@@ -44,7 +44,7 @@ export async function useOtherSamebytesTypes() {
   const pool = new Pool();
   for (let round = 0; round < ROUNDS; round++) {
     for (let index = 0; index < OTHER_TYPES; index++) {
-      const [Type, number, value] = [others[`Other${index}`], `number${index}`, valueOf(index)];
+      const [Type, number, value] = [others[`Other${index}`], `number${index}`, sampleOf(index)];
       const root = Type.open(Type.encode(value, round % 2 ? { pool } : undefined));
       let sum = root[number] + root.child[number] + root.items.get(1)[number] + root.numbers.get(1) + root.some;
       for (const item of root.items) sum += item[number];
@@ -63,7 +63,7 @@ export async function useOtherFlatbuffersTypes() {
   const [{ Builder, ByteBuffer }, others] = await Promise.all([import("flatbuffers"), import("./build/others.fbs.js")]);
   for (let round = 0; round < ROUNDS; round++) {
     for (let index = 0; index < OTHER_TYPES; index++) {
-      const [Type, Plain, { text }] = [others[`Other${index}`], others[`Other${index}T`], valueOf(index)];
+      const [Type, Plain, { text }] = [others[`Other${index}`], others[`Other${index}T`], sampleOf(index)];
       const leaf = new Plain(3, text);
       const builder = new Builder(256);
       builder.finish(new Plain(3, text, leaf, [leaf, leaf], [1, 2]).pack(builder));
@@ -76,6 +76,6 @@ export async function useOtherFlatbuffersTypes() {
 
 export function useOtherJsonShapes() {
   for (let round = 0; round < ROUNDS; round++) {
-    for (let index = 0; index < OTHER_TYPES; index++) assert.equal(JSON.parse(JSON.stringify(valueOf(index))).some, 1);
+    for (let index = 0; index < OTHER_TYPES; index++) assert.equal(JSON.parse(JSON.stringify(sampleOf(index))).some, 1);
   }
 }

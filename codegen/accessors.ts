@@ -30,7 +30,7 @@ export function accessorClass(place: StructPlace): Lines {
       `constructor(${parameters(module, POSITION)})`,
       Object.keys(POSITION).map((each) => `this.$${each} = ${each};`),
     ),
-    active && block(`get $active()${module.typed(": boolean")}`, `return ${guards.join(" && ")};`),
+    guards.length > 0 && block(`get $active()${module.typed(": boolean")}`, `return ${guards.join(" && ")};`),
     node.tagOffset !== undefined && [
       block(
         `get $tag()${module.typed(": number")}`,
@@ -44,7 +44,7 @@ export function accessorClass(place: StructPlace): Lines {
   ];
   return [
     module.typed(`interface ${name} extends $.StructBase {}`) || undefined,
-    block(`class ${name}`, paragraphs(members.map((member) => member || undefined))),
+    block(`class ${name}`, paragraphs(members)),
   ];
 }
 
@@ -96,7 +96,7 @@ function scalarMember({ place, index, path, active }: Site, field: SlotField): M
   const stored = `this.$size >= ${code.end}`;
   const current = field.tag === undefined ? active : `this.$tag === ${field.tag} && `;
   return {
-    get: `return ${field.tag === undefined ? active : ""}${stored} ? ${code.load(VIEW, "this.$at")} : ${code.fallback};`,
+    get: `return ${field.tag === undefined ? active : ""}${stored} ? ${code.load(VIEW, "this.$at")} : $.absent(${code.fallback});`,
     set: [
       `const raw = ${raw};`,
       block(
@@ -148,8 +148,11 @@ function groupMember({ index }: Site, { group, name }: GroupField): Member {
 export function listClasses({ module, node }: StructPlace): Lines {
   const name = flatName(node);
   const element = (size: string, pointers: string): string =>
-    `new ${name}$Accessor(span.segment, span.at + index * span.stride, ${size}, ${pointers}, span.depth)`;
+    `new ${name}$Element(span.segment, span.at + index * span.stride, ${size}, ${pointers}, span.depth)`;
+  // The budget is checked at the next pointer. The `| 0` and the constant alias each spare a check on every element.
+  const countElement = ["const { message } = span.segment;", "message.budget = (message.budget - 1) | 0;"];
   return paragraphs([
+    `const ${name}$Element = ${name}$Accessor;`,
     [
       module.typed(`interface ${name}$Elements extends $.ListBase {}`) || undefined,
       block(`class ${name}$Elements`, [
@@ -160,8 +163,8 @@ export function listClasses({ module, node }: StructPlace): Lines {
         ]),
         block(`get(${parameters(module, { index: "number" })})`, [
           "const span = this.$span;",
-          "if (index >>> 0 !== index || index >= span.count) throw $.badIndex(span, index);",
-          "span.segment.message.budget--;",
+          "if (index >>> 0 !== index || index >= this.length) throw $.badIndex(span, index);",
+          countElement,
           `return ${element("span.size", "span.pointers")};`,
         ]),
         block("$iterate()", `return new ${name}$Iterator(this);`),
@@ -178,7 +181,7 @@ export function listClasses({ module, node }: StructPlace): Lines {
         "const span = this.list.$span;",
         "const index = this.index++;",
         "const done = index >= span.count;",
-        "span.segment.message.budget--;",
+        countElement,
         `return { done, value: ${element("done ? 0 : span.size", "done ? 0 : span.pointers")} };`,
       ]),
     ]),

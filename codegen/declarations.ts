@@ -4,7 +4,7 @@ import { parametersInScope } from "../src/model/nodes.ts";
 import type { DeclarationNode, EnumNode, Field, StructNode } from "../src/model/schema.ts";
 import type { Module } from "./module.ts";
 import { flatName, helperName, isInherited, parameterNames, propertyName } from "./names.ts";
-import { block, docComment, indent, type Lines, paragraphs, quote } from "./source.ts";
+import { block, docComment, hasLines, indent, type Lines, paragraphs, quote } from "./source.ts";
 import { groupsOf, initParameter, isPointerField, type StructPlace, unionMembers } from "./structure.ts";
 import { accessorType, angled, dataType, inputType } from "./type-names.ts";
 
@@ -159,7 +159,7 @@ export function enumDeclarations(node: EnumNode): Lines {
 /** Gives the flat names their dotted ones, such as `Person.$Data` and `Person.Phone`. It holds only types. */
 export function namespaceOf(node: DeclarationNode): Lines {
   const members = namespaceMembers(node);
-  return indent(members).length > 0 && block(`export declare namespace ${flatName(node)}`, members);
+  return hasLines(members) && block(`export declare namespace ${flatName(node)}`, members);
 }
 
 function namespaceMembers(node: DeclarationNode): Lines {
@@ -175,7 +175,7 @@ function namespaceMembers(node: DeclarationNode): Lines {
       const inner = namespaceMembers(each);
       return [
         (each.kind === "struct" || each.kind === "enum") && alias(each.name, each, ""),
-        indent(inner).length > 0 && block(`namespace ${each.name}`, inner),
+        hasLines(inner) && block(`namespace ${each.name}`, inner),
       ];
     }),
   ];

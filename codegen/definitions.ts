@@ -48,7 +48,7 @@ function description(place: StructPlace): Lines {
     `pointers: ${node.pointerCount},`,
     node.tagOffset !== undefined && `union: ${name}$union,`,
     mapping && `mapping: ${mapping},`,
-    leadsToStructs(node) && "typeAt: $.childType,",
+    !node.isGroup && leadsToStructs(node) && `typeAt: ${PURE} $.childTypes(),`,
     `Accessor: ${name}$Accessor,`,
     `read: ${name}$read,`,
     `fill: ${name}$fill,`,

@@ -27,43 +27,47 @@ function indexesOf({ node }: StructPlace): (field: Field) => number {
 export function readFunction(place: StructPlace): Lines {
   const { module, node } = place;
   const indexOf = indexesOf(place);
+  /** A field's value, which for an unset pointer is undefined. */
   const expression = (field: Field): string => {
     if (field.kind === "group") return `${flatName(field.group)}$read(segment, at, size, pointers, depth)`;
+    if (isPointerField(field)) {
+      const slot = plus("at + size", field.offset * 8);
+      const path = quote(`${dottedName(node)}.${field.name}`);
+      const value = `${pointerType(place, field, indexOf(field))}.read(segment, ${slot}, depth, ${path})`;
+      return `pointers > ${field.offset} && !$.isNull(view, ${slot}) ? ${value} : undefined`;
+    }
     const code = scalarCode(module, field);
     return code.end ? `size >= ${code.end} ? ${code.load("view", "at")} : ${code.fallback}` : code.fallback;
   };
-  const statement = (field: Field): Lines => {
-    const target = `data[${quote(field.name)}]`;
-    if (field.kind === "group" || !isPointerField(field)) return `${target} = ${expression(field)};`;
-    const slot = plus("at + size", field.offset * 8);
-    const path = quote(`${dottedName(node)}.${field.name}`);
-    return block(
-      `if (pointers > ${field.offset} && !$.isNull(view, ${slot}))`,
-      `${target} = ${pointerType(place, field, indexOf(field))}.read(segment, ${slot}, depth, ${path});`,
-    );
-  };
+  const local = (field: Field): string => `const $${field.name} = ${expression(field)};`;
+  const store = (field: Field): string =>
+    `${isPointerField(field) ? `if ($${field.name} !== undefined) ` : ""}data[${quote(field.name)}] = $${field.name};`;
+
   const members = unionMembers(node);
+  const always = node.fields.filter(({ tag }) => tag === undefined);
+  const optional = always.filter(isPointerField);
   const union: Lines = node.tagOffset !== undefined && [
     `const tag = ${tagCode(node.tagOffset, "view", "at", "size")};`,
     `data["$which"] = $.nameOf(${flatName(node)}$union.names, tag);`,
     block(
       "switch (tag)",
-      members.map((field) => [`case ${field.tag}:`, indent([statement(field), "break;"])]),
+      members.map((field) => block(`case ${field.tag}:`, [local(field), store(field), "break;"])),
     ),
   ];
-
-  // Fields go into the literal for as long as each is sure to be there.
-  const firstOptional = node.fields.findIndex((field) => field.tag !== undefined || isPointerField(field));
-  const leading = firstOptional < 0 ? node.fields : node.fields.slice(0, firstOptional);
-  const entries = leading.map((field) => `${field.name}: ${expression(field)},`);
+  // An object made by one literal holds all its fields itself, and so is quicker to make and to collect.
+  const whole = `return { ${always.map(({ name }) => `${name}: $${name}`).join(", ")} };`;
   const body: Lines =
-    firstOptional < 0
-      ? block("return", entries, ";")
+    !union && !optional.length
+      ? block(
+          "return",
+          always.map((field) => `${field.name}: ${expression(field)},`),
+          ";",
+        )
       : [
-          block(`const data${module.typed(": $.Plain")} =`, entries, ";"),
-          node.fields
-            .slice(firstOptional)
-            .map((field) => (field.tag === undefined ? statement(field) : field === members[0] && union)),
+          always.map(local),
+          !union && block(`if (${optional.map(({ name }) => `$${name} !== undefined`).join(" && ")})`, whole),
+          `const data${module.typed(": $.Plain")} = {};`,
+          node.fields.map((field) => (field.tag === undefined ? store(field) : field === members[0] && union)),
           "return data;",
         ];
   return declareFunction(place, `${flatName(node)}$read`, POSITION, "$.Plain", [

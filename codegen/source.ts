@@ -1,33 +1,40 @@
 // Source text. All that comes from a schema, other than a checked name, passes through `quote` or `docComment`.
 
 /** Lines of code. A nested array is spliced in, and a falsy entry is left out. */
-export type Lines = string | false | undefined | readonly Lines[];
+export type Lines = string | false | undefined | readonly Lines[] | { readonly indented: Lines };
 
-function flatten(lines: Lines, into: string[] = []): string[] {
-  if (typeof lines === "string") into.push(lines);
-  else if (lines) for (const line of lines) flatten(line, into);
-  return into;
+/** Calls `test` with each line and its indentation, until it returns true. */
+function someLine(lines: Lines, test: (line: string, margin: string) => boolean, margin = ""): boolean {
+  if (typeof lines === "string") return test(lines, margin);
+  if (!lines) return false;
+  if ("indented" in lines) return someLine(lines.indented, test, `${margin}  `);
+  return lines.some((line) => someLine(line, test, margin));
 }
 
-export function indent(lines: Lines): string[] {
-  return flatten(lines).map((line) => line && `  ${line}`);
+export function hasLines(lines: Lines): boolean {
+  return someLine(lines, () => true);
+}
+
+export function indent(lines: Lines): Lines {
+  return { indented: lines };
 }
 
 export function block(head: string, body: Lines, tail = ""): Lines {
-  const inner = indent(body);
-  return inner.length ? [`${head} {`.trimStart(), inner, `}${tail}`] : `${head} {}${tail}`.trimStart();
+  return hasLines(body) ? [`${head} {`, indent(body), `}${tail}`] : `${head} {}${tail}`;
 }
 
 /** The parts, with an empty line between each two. */
 export function paragraphs(parts: readonly Lines[]): Lines {
-  return parts
-    .map((part) => flatten(part))
-    .filter((part) => part.length > 0)
-    .map((part, index) => (index ? ["", part] : part));
+  return parts.filter(hasLines).map((part, index) => (index ? ["", part] : part));
 }
 
 export function render(lines: Lines): string {
-  return `${flatten(lines).join("\n")}\n`;
+  const rendered: string[] = [];
+  someLine(lines, (line, margin) => {
+    rendered.push(line && margin + line);
+    return false;
+  });
+  return `${rendered.join("\n")}\n`;
 }
 
 /** Characters that end a line for some tool, or that hide or reorder what a reader sees. */
@@ -68,5 +75,5 @@ export function hex(id: bigint): string {
 /** Whether the code uses a variable of this name. */
 export function mentions(lines: Lines, name: string): boolean {
   const variable = new RegExp(`(?<![.\\w$])${name}(?![\\w$:])`);
-  return flatten(lines).some((line) => variable.test(line) && variable.test(line.replace(/"[^"]*"/g, "")));
+  return someLine(lines, (line) => variable.test(line) && variable.test(line.replace(/"[^"]*"/g, "")));
 }

@@ -19,7 +19,13 @@ export type ErrorCode =
   | "stale"
   | "not-root"
   | "no-view"
-  | "bad-schema";
+  | "bad-schema"
+  | "closed"
+  | "timeout"
+  | "not-binary"
+  | "overflow"
+  | "unsupported"
+  | "io";
 
 /** The one error that samebytes throws. */
 export class SamebytesError extends Error {

@@ -1,22 +1,13 @@
 import { SamebytesError } from "../error.ts";
 import { startMessage } from "../wire/arena.ts";
 import { zero } from "../wire/bytes.ts";
-import type { Segment } from "../wire/message.ts";
+import { revoke, revokedView } from "../wire/revoke.ts";
 import { checkWritable } from "./accessor.ts";
 import type { Struct } from "./shapes.ts";
 import { plant } from "./struct-class.ts";
 import { asRoot } from "./whole.ts";
 
-/** Stands in for the view of a message that is gone, so that accessors need no check of their own. */
-const revokedView = /* @__PURE__ */ new Proxy({} as DataView, {
-  get() {
-    throw new SamebytesError("stale", "this message was reset: use the root that reset() returned");
-  },
-});
-
-function revoke(segment: Segment): void {
-  segment.view = revokedView;
-}
+const RESET = /* @__PURE__ */ revokedView("this message was reset: use the root that reset() returned");
 
 /**
  * Empties a message from `create`, `edit` or `compact`, and returns a new root in the same memory. Accessors from before
@@ -28,6 +19,6 @@ export function reset<Root extends Struct>(root: Root): Root {
   checkWritable(segment, segment.start, type.name);
   if (!message.grow) throw new SamebytesError("no-space", "an opened message cannot be reset: use create()", type.name);
   zero(view, 0, segment.end);
-  revoke(segment);
+  revoke(message, RESET);
   return plant(type, startMessage(view, message.trusted, message.maxDepth), {}) as unknown as Root;
 }

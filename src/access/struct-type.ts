@@ -58,6 +58,9 @@ export interface StructDefinition {
   fields(): readonly FieldDefinition[];
 }
 
+/** Gives every field one shape, so that code that reads fields stays monomorphic. */
+const BLANK_FIELD = { property: undefined, tag: undefined, fallback: undefined, mapping: undefined };
+
 export class StructType implements StructLayout, PointerType {
   declare readonly kind: "struct" | "group";
   declare readonly name: string;
@@ -88,7 +91,7 @@ export class StructType implements StructLayout, PointerType {
   get fields(): readonly FieldType[] {
     this.#fields ??= this.definition
       .fields()
-      .map((field) => ({ ...field, path: `${this.name}.${field.name}`, type: field.type.$type }));
+      .map((field) => ({ ...BLANK_FIELD, ...field, path: `${this.name}.${field.name}`, type: field.type.$type }));
     return this.#fields;
   }
 

@@ -76,7 +76,8 @@ export function trace(
     return visit(object) !== false || undefined;
   };
   const root = spanFrom(source, options);
-  if (root && enter(root)) walk(root, true, enter);
+  // An unset struct or list lies in no message.
+  if (root?.segment.end && enter(root)) walk(root, true, enter);
 }
 
 /** The canonical form: equal values give equal bytes, fit for hashing. It has no header; `frame` adds one. */

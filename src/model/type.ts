@@ -55,18 +55,18 @@ export interface ListType extends PointerType {
 export interface FieldType {
   readonly name: string;
   /** The accessor's property, where the name had to be escaped. */
-  readonly property?: string;
+  readonly property: string | undefined;
   readonly path: string;
   readonly ordinal: number;
   readonly type: RuntimeType;
   /** In bits, or the index of a pointer. */
   readonly offset: number;
   /** The union's tag value when this member is active. */
-  readonly tag?: number;
+  readonly tag: number | undefined;
   /** Makes the schema's default, as plain data. */
-  readonly fallback?: () => unknown;
+  readonly fallback: (() => unknown) | undefined;
   /** The annotations that decide how other formats spell the field, by names such as `json.name`. */
-  readonly mapping?: Mapping;
+  readonly mapping: Mapping | undefined;
 }
 
 export type Mapping = Readonly<Record<string, unknown>>;

@@ -41,7 +41,12 @@ export function canResize(buffer: object): boolean | undefined {
   return (buffer as { resizable?: boolean }).resizable ?? (buffer as { growable?: boolean }).growable;
 }
 
+/** A mapped file's buffer is marked, because another process can change it as another thread can change shared memory. */
+export interface MappedBuffer extends ArrayBuffer {
+  $mapped?: true;
+}
+
 /** Web APIs refuse shared and resizable memory, and Node crashes on shared bytes that change under a native call. */
-export function isPlainMemory({ buffer }: DataView): boolean {
-  return buffer instanceof ArrayBuffer && !canResize(buffer);
+export function isPlainMemory({ buffer }: ArrayBufferView): boolean {
+  return buffer instanceof ArrayBuffer && !canResize(buffer) && !(buffer as MappedBuffer).$mapped;
 }

@@ -15,26 +15,28 @@ let lastBuffer: ArrayBufferLike | undefined;
 let lastView: DataView | undefined;
 let forgetting: Promise<unknown> | undefined;
 
-function viewOf(buffer: ArrayBufferLike): DataView {
-  if (buffer === lastBuffer) return lastView as DataView;
-  const { byteLength } = buffer;
-  // The length is explicit because a view that tracks a growable buffer is far slower. Such a view cannot be kept.
-  lastView = new DataView(buffer, 0, byteLength);
-  lastBuffer = canResize(buffer) ? undefined : buffer;
-  // A large buffer is not kept alive past this turn of the event loop.
-  if (byteLength > 65536) {
-    forgetting ??= Promise.resolve().then(() => {
-      lastBuffer = lastView = forgetting = undefined;
-    });
-  }
-  return lastView;
-}
-
-/** Reads the segment table, and returns the first segment. Nothing else is read, and nothing is copied. */
+/**
+ * Reads the segment table, and returns the first segment. Nothing else is read, and nothing is copied.
+ *
+ * Do not split this up. V8 inlines a smaller function ahead of any getter, and then has no budget left for the getters in
+ * the caller's loop, which makes a scan ten times slower.
+ */
 export function openFramed(source: ByteSource, options: ReadOptions = NO_OPTIONS): Segment {
   const { buffer, byteOffset: origin, byteLength: length } = asView(source);
   if (length < 8) throw truncated(8, length);
-  const view = viewOf(buffer);
+  if (buffer !== lastBuffer) {
+    const { byteLength } = buffer;
+    // The length is explicit because a view that tracks a growable buffer is far slower. Such a view cannot be kept.
+    lastView = new DataView(buffer, 0, byteLength);
+    lastBuffer = canResize(buffer) ? undefined : buffer;
+    // A large buffer is not kept alive past this turn of the event loop.
+    if (byteLength > 65536) {
+      forgetting ??= Promise.resolve().then(() => {
+        lastBuffer = lastView = forgetting = undefined;
+      });
+    }
+  }
+  const view = lastView as DataView;
   const count = view.getUint32(origin, true) + 1;
   let size = headerBytes(count);
   if (count > maxSegmentsOf(options)) throw notAMessage(view, origin, length, count);

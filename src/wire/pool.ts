@@ -8,7 +8,8 @@ import { amount } from "./message.ts";
 export class Pool {
   readonly #capacity: number;
   #slab = new Uint8Array();
-  #view = new DataView(this.#slab.buffer);
+  #buffer = this.#slab.buffer;
+  #view = new DataView(this.#buffer);
   #used = 0;
 
   /** `capacity` is the size of each slab, 64 KiB by default. A message over a quarter of that gets its own buffer. */
@@ -22,12 +23,13 @@ export class Pool {
     // A detached slab has no length, so it is replaced like a full one.
     if (this.#used + length > this.#slab.length) {
       this.#slab = new Uint8Array(this.#capacity);
-      this.#view = new DataView(this.#slab.buffer);
+      this.#buffer = this.#slab.buffer;
+      this.#view = new DataView(this.#buffer);
       this.#used = 0;
     }
     const at = this.#used;
     this.#used += length;
     copyBytes(message, 0, this.#view, at, length);
-    return new Uint8Array(this.#view.buffer, at, length);
+    return new Uint8Array(this.#buffer, at, length);
   }
 }

@@ -7,29 +7,25 @@ const decoder = /* @__PURE__ */ new TextDecoder("utf-8", { ignoreBOM: true });
 const encoder = /* @__PURE__ */ new TextEncoder();
 /** Text is encoded here first: that gives its length, and web APIs refuse to encode into shared memory. */
 const encoded = /* @__PURE__ */ new Uint8Array(32768);
-const { fromCharCode } = String;
+/** An array of each short length, reused. */
+const shortCodes: number[][] = [];
 
 // Up to these lengths a loop over ASCII beats the fixed cost of the native calls.
-const SHORT_READ = 24;
+const SHORT_READ = 32;
 const SHORT_WRITE = 48;
 
 export function decodeText(view: DataView, at: number, length: number): string {
   if (length <= SHORT_READ) {
-    let text = "";
+    // One call makes a flat string. Joining pieces would make a rope, which costs more to keep.
+    shortCodes[length] ??= new Array<number>(length).fill(0);
+    const codes = shortCodes[length];
     let highBits = 0;
-    let next = at;
-    const end = at + length;
-    for (; next + 4 <= end; next += 4) {
-      const four = view.getInt32(next, true);
-      highBits |= four;
-      text += fromCharCode(four & 127, (four >> 8) & 127, (four >> 16) & 127, (four >> 24) & 127);
-    }
-    for (; next < end; next++) {
-      const byte = view.getUint8(next);
+    for (let index = 0; index < length; index++) {
+      const byte = view.getUint8(at + index);
+      codes[index] = byte;
       highBits |= byte;
-      text += fromCharCode(byte);
     }
-    if (!(highBits & 0x80808080)) return text;
+    if (highBits < 128) return String.fromCharCode(...codes);
   }
   const bytes = bytesAt(view, at, length);
   return decoder.decode(isPlainMemory(view) ? bytes : bytes.slice());

@@ -43,8 +43,8 @@ test("TypeScript output runs once its types are stripped, by Node itself where i
 });
 
 test("no comment, default, annotation or path can become code", async () => {
-  // biome-ignore lint/suspicious/noTemplateCurlyInString: the text tries to open a template
   const attack =
+    // biome-ignore lint/suspicious/noTemplateCurlyInString: the text tries to open a template
     "*/ \"'` ${(globalThis.hacked = 1)} \\ </script> \u2028 globalThis.hacked = 1 \u202e \x1b[2J /* @__PURE__ */ //# sourceMappingURL=x";
   const quoted = `"${[...Buffer.from(attack)].map((byte) => `\\x${byte.toString(16).padStart(2, "0")}`).join("")}"`;
   const name = "x\"'`*#?%41 $\u2028.capnp";

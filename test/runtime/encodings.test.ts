@@ -132,7 +132,7 @@ describe("splitMessages", () => {
   test("takes no memory on a header's word", async () => {
     const header = new Uint8Array(Uint32Array.of(0, 2 ** 27 - 2).buffer);
     const before = process.memoryUsage().arrayBuffers;
-    let taken;
+    let taken = Number.NaN;
     function* source() {
       yield header;
       yield new Uint8Array(100);

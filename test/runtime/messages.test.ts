@@ -152,7 +152,7 @@ describe("encode", () => {
     ["alone", undefined],
     ["with a pool", new Pool()],
   ])("%s, is re-entrant and leaves nothing of a failure", (_, pool) => {
-    let inner;
+    let inner = new Uint8Array();
     const outer = Point.encode(
       {
         x: 1,

@@ -69,5 +69,5 @@ export function fillFromTyped({ kind }: RuntimeType, { segment, at }: Span, valu
 
 /** The wire's code for elements of this width. */
 export function shapeOfBits(bits: number): number {
-  return bits < 8 ? bits : Math.log2(bits) - 1;
+  return bits < 8 ? bits : 30 - Math.clz32(bits);
 }
