@@ -1,4 +1,4 @@
-// Measures one case in this process, and prints its median nanoseconds for each unit.
+// Measures one case in this process, and prints the figure: unless it measures itself, its median nanoseconds for each unit.
 
 import { Bench } from "tinybench";
 import { useOtherFlatbuffersTypes, useOtherJsonShapes, useOtherSamebytesTypes } from "./other-types.js";
@@ -11,22 +11,25 @@ await useOtherSamebytesTypes();
 if (caseName.startsWith("flatbuffers")) await useOtherFlatbuffersTypes();
 if (caseName.startsWith("JSON")) useOtherJsonShapes();
 
-const { run, check, count = workload.count } = await workload.cases[caseName]();
-// Node 24's middle-tier compiler can inline a case into the harness, whose few calls then never earn it the top tier.
-// A call site that has seen many functions is not inlined.
-const actions = [run, () => 1, () => 2, () => 3, () => 4, () => 5];
-const call = (index) => actions[index]();
-for (let round = 0; round < 100; round++) for (let index = 1; index < actions.length; index++) call(index);
+const subject = await workload.cases[caseName]();
+console.log(subject.measure ? await subject.measure() : await time(subject));
+await subject.close?.();
 
-let result;
-const bench = new Bench({ time: 500, iterations: 5, warmupTime: 400, warmupIterations: 2, throws: true });
-bench.add(
-  caseName,
-  () => {
+async function time({ run, check, count = workload.count }) {
+  // Node 24's middle-tier compiler can inline a case into the harness, whose few calls then never earn it the top tier.
+  // A call site that has seen many functions is not inlined.
+  const actions = [run, () => 1, () => 2, () => 3, () => 4, () => 5];
+  const call = (index) => actions[index]();
+  for (let round = 0; round < 100; round++) for (let index = 1; index < actions.length; index++) call(index);
+
+  let result;
+  const bench = new Bench({ time: 500, iterations: 5, warmupTime: 400, warmupIterations: 2, throws: true });
+  const task = () => {
     result = call(0);
-  },
-  { async: false },
-);
-await bench.run();
-check(result);
-console.log((bench.tasks[0].result.latency.p50 * 1e6) / count);
+    return result;
+  };
+  bench.add(caseName, task, { async: workload.async === true });
+  await bench.run();
+  check(await result);
+  return (bench.tasks[0].result.latency.p50 * 1e6) / count;
+}

@@ -26,14 +26,14 @@ console.log(`Node ${process.versions.node}, ${cpus().length} × ${cpus()[0].mode
 if (!hasFlatbuffers) console.log("flatbuffers is skipped: it needs flatc, which scripts/install-tools.sh installs.");
 
 for (const workloadName of positionals.length ? positionals : Object.keys(workloads)) {
-  const { title, unit, cases } = workloads[workloadName];
+  const { title, unit, figure = `ns per ${unit}`, cases } = workloads[workloadName];
   const names = Object.keys(cases).filter((name) => hasFlatbuffers || !name.startsWith("flatbuffers"));
   const measure = (name) =>
     Number(execFileSync(process.execPath, [benchPath("measure.js"), workloadName, name], { encoding: "utf8" }));
   // Cases take turns, so that a slow spell of the machine falls on all of them.
   const rounds = Array.from({ length: Number(values.rounds) }, () => names.map(measure));
 
-  console.log(`\n| ${title} | ns per ${unit} | time against the first row | its range |\n|---|--:|--:|--:|`);
+  console.log(`\n| ${title} | ${figure} | against the first row | its range |\n|---|--:|--:|--:|`);
   for (const [index, name] of names.entries()) {
     const ratios = rounds.map((times) => times[index] / times[0]);
     const spread = index ? `${rounded(Math.min(...ratios))} to ${rounded(Math.max(...ratios))}` : "";

@@ -9,14 +9,13 @@ export const projectRoot = fileURLToPath(new URL("../..", import.meta.url));
 /** A path inside the folder of real-world inputs, which lies beside the project. */
 export const sharedData = (...parts) => join(projectRoot, "..", "shared", "data", ...parts);
 
+const onPath = (name) => (process.env.PATH ?? "").split(delimiter).map((folder) => join(folder, name));
+
 function findCapnp() {
-  const folders = [join(projectRoot, ".tools", "bin"), ...(process.env.PATH ?? "").split(delimiter)];
-  return folders
-    .map((folder) => join(folder, "capnp"))
-    .find((path) => {
-      // Releases before 1.0 refuse some of the schemas under test.
-      return existsSync(path) && /version [1-9]/.test(spawnSync(path, ["--version"], { encoding: "utf8" }).stdout);
-    });
+  return [join(projectRoot, ".tools/bin/capnp"), ...onPath("capnp")].find((path) => {
+    // Releases before 1.0 refuse some of the schemas under test.
+    return existsSync(path) && /version [1-9]/.test(spawnSync(path, ["--version"], { encoding: "utf8" }).stdout);
+  });
 }
 
 export const capnpPath = findCapnp();
@@ -24,7 +23,16 @@ export const capnpPath = findCapnp();
 /** The folder that holds the reference tool's own standard schemas. */
 export const capnpInclude = capnpPath && join(dirname(realpathSync(capnpPath)), "..", "include");
 
-export const available = { capnp: capnpPath !== undefined, "../shared": existsSync(sharedData()) };
+export const chromiumPath = [
+  process.env.CHROMIUM,
+  ...["chromium", "chromium-browser", "google-chrome"].flatMap(onPath),
+].find((path) => path && existsSync(path));
+
+export const available = {
+  capnp: capnpPath !== undefined,
+  Chromium: chromiumPath !== undefined,
+  "../shared": existsSync(sharedData()),
+};
 
 /** `test`, or a skip that names what is missing. Under SAMEBYTES_NO_SKIPS, what is missing fails the test. */
 export function testNeeding(...needs) {
