@@ -6,5 +6,6 @@
 import growth from "./cases/growth.js";
 import plainData from "./cases/plain-data.js";
 import reading from "./cases/reading.js";
+import workers from "./cases/workers.js";
 
-export const workloads = { ...reading, ...plainData, ...growth };
+export const workloads = { ...reading, ...plainData, ...growth, ...workers };

@@ -5,7 +5,7 @@ import type { DeclarationNode, EnumNode, Field, StructNode } from "../src/model/
 import type { Module } from "./module.ts";
 import { flatName, helperName, isInherited, parameterNames, propertyName } from "./names.ts";
 import { block, docComment, hasLines, indent, type Lines, paragraphs, quote } from "./source.ts";
-import { groupsOf, initParameter, isPointerField, type StructPlace, unionMembers } from "./structure.ts";
+import { groupsOf, guardsOf, initParameter, isPointerField, type StructPlace, unionMembers } from "./structure.ts";
 import { accessorType, angled, dataType, inputType } from "./type-names.ts";
 
 /** The type arguments of a declaration, as its own types pass them on, and as they declare them. */
@@ -58,9 +58,13 @@ function accessorInterface(place: StructPlace): Lines {
   const name = flatName(node);
   const { passed, declared } = genericsOf(node);
   const members = unionMembers(node);
+  const isInUnion = guardsOf(node).length > 0;
+  const integers = node.fields
+    .filter((field) => field.kind === "slot" && /Int\d/.test(field.type.kind) && field.tag === undefined && !isInUnion)
+    .map((field) => quote(field.name));
   const fields = (own: string): Lines =>
     block(
-      `export interface ${own}${declared} extends $.Struct<${name}$Data${passed}, ${name}$Input${passed}>`,
+      `export interface ${own}${declared} extends $.Struct<${name}$Data${passed}, ${name}$Input${passed}, ${integers.join(" | ") || "never"}>`,
       node.fields.map((field) => [property(place, field, field.tag !== undefined), helpers(place, field)]),
     );
   if (!members.length) return [docComment(node.doc), fields(name)];

@@ -1,6 +1,7 @@
 import { SamebytesError } from "../error.ts";
-import { startMessage } from "../wire/arena.ts";
+import { ROOT_SLOT } from "../wire/arena.ts";
 import { zero } from "../wire/bytes.ts";
+import { Segment } from "../wire/message.ts";
 import { revoke, revokedView } from "../wire/revoke.ts";
 import { checkWritable } from "./accessor.ts";
 import type { Struct } from "./shapes.ts";
@@ -20,5 +21,8 @@ export function reset<Root extends Struct>(root: Root): Root {
   if (!message.grow) throw new SamebytesError("no-space", "an opened message cannot be reset: use create()", type.name);
   zero(view, 0, segment.end);
   revoke(message, RESET);
-  return plant(type, startMessage(view, message.trusted, message.maxDepth), {}) as unknown as Root;
+  const fresh = new Segment(message, view, ROOT_SLOT, ROOT_SLOT + 8);
+  fresh.capacity = segment.capacity;
+  message.segments = [fresh];
+  return plant(type, fresh, {}) as unknown as Root;
 }

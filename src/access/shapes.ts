@@ -9,9 +9,9 @@ export interface Accessor<Data = unknown, Input = unknown> {
 }
 
 /** The accessor of a struct or a group. */
-export interface Struct<Data = unknown, Input = unknown> extends Accessor<Data, Input> {
-  /** For the type checker only. */
-  readonly $kind: "struct";
+export interface Struct<Data = unknown, Input = unknown, Integers = string> extends Accessor<Data, Input> {
+  /** For the type checker only: the names of the integer fields that are in no union. */
+  readonly $integers: Integers;
 }
 
 /** The plain data that `decode` and `toObject` give where an accessor reads `T`. */

@@ -83,19 +83,20 @@ function growBorrowed(segment: Segment, end: number): void {
 /** A message whose root pointer is null. */
 export function createMessage({ buffer, capacity, maxDepth }: CreateOptions): Segment {
   const memory = asView(buffer ?? new ArrayBuffer(Math.min(amount(capacity, 256, "capacity"), MAX_BYTES)));
-  return startMessage(new DataView(memory.buffer, memory.byteOffset, memory.byteLength), !buffer, maxDepth);
-}
-
-/** Memory of our own must be zero. */
-export function startMessage(view: DataView, isOwn: boolean, maxDepth: number | undefined): Segment {
+  const { byteLength } = memory;
   // No one else can put a bad pointer in our own memory.
-  const message = new Message(0, view.byteLength, { maxDepth, trusted: isOwn });
-  const segment = new Segment(message, view, ROOT_SLOT, 0);
+  const message = new Message(0, byteLength, { maxDepth, trusted: !buffer });
+  const segment = new Segment(message, new DataView(memory.buffer, memory.byteOffset, byteLength), ROOT_SLOT, 0);
   message.segments = [segment];
-  message.grow = isOwn ? growOwn : growBorrowed;
-  if (isOwn) segment.capacity = view.byteLength;
+  message.grow = buffer ? growBorrowed : growOwn;
+  if (!buffer) segment.capacity = byteLength;
   allocate(segment, ROOT_SLOT + 8);
   return segment;
+}
+
+/** Whether the message has its ArrayBuffer to itself, with zeros after it. */
+export function ownsMemory({ grow }: Message): boolean {
+  return grow === growOwn;
 }
 
 let idleScratch: Segment | undefined;

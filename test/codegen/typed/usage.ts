@@ -12,6 +12,7 @@ import {
   toObject,
   types,
 } from "samebytes";
+import { atomic, createChannel, openReceiver, openSender, share } from "samebytes/worker";
 import { Color, Lists, Open, Pair, Point, Scalars, Shape, Tree, Uint8Array_ } from "./kitchen.capnp.js";
 
 type Same<A, B> = [A, B] extends [B, A] ? (0 extends 1 & A ? false : true) : false;
@@ -124,4 +125,26 @@ export function names(value: unknown): void {
   typeOf(Uint8Array_.create().constructor_).is<number>();
   typeOf(Uint8Array_.Data.create()).is<Uint8Array_.Data>();
   if (value instanceof Point) typeOf(value.x).is<number>();
+}
+
+export function workers(scalars: Scalars, shape: Shape): void {
+  typeOf(atomic(scalars, "u8").add(1)).is<number>();
+  typeOf(atomic(scalars, "i64").compareExchange(1, 2n)).is<bigint>();
+  atomic(shape, "id");
+  // @ts-expect-error: not an integer
+  atomic(scalars, "f64");
+  // @ts-expect-error: in a union
+  if (shape.$which === "box") atomic(shape.box, "width");
+  // @ts-expect-error: WebSocket cannot send shared memory
+  socket.send(share(scalars));
+
+  const channel = createChannel();
+  const sender = openSender(channel.sender, Point);
+  sender.trySend({ x: 1 });
+  sender.trySend((point) => typeOf(point).is<Point>());
+  // @ts-expect-error: a wrong field
+  sender.trySend({ z: 1 });
+  // @ts-expect-error: the wrong end
+  openSender(channel.receiver, Point);
+  for (const point of openReceiver(channel.receiver, Point)) typeOf(point).is<Point>();
 }

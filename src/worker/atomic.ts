@@ -1,0 +1,193 @@
+import { checkWritable, StructBase, stale } from "../access/accessor.ts";
+import { bigInteger, integer } from "../access/checks.ts";
+import type { DataOf, InputOf, Struct } from "../access/shapes.ts";
+import { badValue, SamebytesError } from "../error.ts";
+import type { FieldType } from "../model/type.ts";
+import { needsEdit } from "../wire/arena.ts";
+import { amount } from "../wire/message.ts";
+import {
+  checkCanBlock,
+  deadlineOf,
+  timeLeft,
+  type WaitOptions,
+  type WaitResult,
+  waitAsync,
+  waitBlocking,
+} from "./waiting.ts";
+
+/** Atomic operations on one integer field. Values are the field's own, whatever its default. */
+export interface AtomicField<T> {
+  load(): T;
+  store(value: InputOf<T>): void;
+  /** Gives the old value. `delta` may be negative. A sum that does not fit the field throws, and changes nothing. */
+  add(delta: InputOf<T>): T;
+  /** Stores `replacement` if the field is `expected`. Gives the old value either way. */
+  compareExchange(expected: InputOf<T>, replacement: InputOf<T>): T;
+  /** Waits for `notify`, unless the field is not `expected`. Look at the field again afterwards. */
+  wait(expected: InputOf<T>, options?: WaitOptions): Promise<WaitResult>;
+  /** The same, blocking the thread. A page's main thread may not. */
+  waitSync(expected: InputOf<T>, options?: WaitOptions): WaitResult;
+  /** Wakes `count` waiters, or all, and gives how many it woke. For a field under 32 bits it always wakes all. */
+  notify(count?: number): number;
+}
+
+type Whole = number | bigint;
+
+/** The engine's operations take numbers or bigints to suit the array, which its types cannot say. */
+const atomics = Atomics as unknown as {
+  load(cells: ArrayBufferView, index: number): Whole;
+  store(cells: ArrayBufferView, index: number, value: Whole): Whole;
+  compareExchange(cells: ArrayBufferView, index: number, expected: Whole, replacement: Whole): Whole;
+};
+
+const arrays = {
+  Int8: Int8Array,
+  Int16: Int16Array,
+  Int32: Int32Array,
+  Int64: BigInt64Array,
+  UInt8: Uint8Array,
+  UInt16: Uint16Array,
+  UInt32: Uint32Array,
+  UInt64: BigUint64Array,
+};
+
+class Cell implements AtomicField<Whole> {
+  readonly #holder: StructBase;
+  readonly #view: DataView;
+  readonly #path: string;
+  readonly #bits: number;
+  readonly #isSigned: boolean;
+  readonly #fallback: Whole;
+  readonly #cell: ArrayBufferView;
+  /** What the engine can wait on: the field itself, or the 32 bits around a narrower one. */
+  readonly #waitable: Int32Array | BigInt64Array;
+
+  constructor(holder: StructBase, { type, offset, path, fallback }: FieldType) {
+    const { view } = holder.$segment;
+    const buffer = view.buffer as ArrayBuffer;
+    const bits = type.bits as number;
+    const at = view.byteOffset + holder.$at + offset / 8;
+    if (buffer[Symbol.toStringTag as never] !== "SharedArrayBuffer") {
+      throw new SamebytesError("unsupported", "the message is not in shared memory: use share()", path);
+    }
+    if (offset + bits > holder.$size * 8) throw needsEdit(path);
+    if ((view.byteOffset + holder.$segment.start) % 8) {
+      throw new SamebytesError("unsupported", "the message does not start at a multiple of 8 bytes", path);
+    }
+    this.#holder = holder;
+    this.#view = view;
+    this.#path = path;
+    this.#bits = bits;
+    this.#isSigned = type.kind.startsWith("Int");
+    this.#fallback = (fallback?.() as Whole | undefined) ?? (bits === 64 ? 0n : 0);
+    this.#cell = new arrays[type.kind as keyof typeof arrays](buffer, at, 1);
+    this.#waitable = bits === 64 ? new BigInt64Array(buffer, at, 1) : new Int32Array(buffer, at - (at % 4), 1);
+  }
+
+  /** Turns a value into what is stored, or back: a field is stored XORed with its default. */
+  #flip(value: Whole): Whole {
+    if (typeof value === "bigint") return value ^ (this.#fallback as bigint);
+    const flipped = value ^ (this.#fallback as number);
+    return this.#isSigned ? flipped : flipped >>> 0;
+  }
+
+  #toStored(value: unknown): Whole {
+    const bits = this.#bits;
+    if (bits === 64) return this.#flip(bigInteger(value, this.#isSigned, this.#path));
+    const min = this.#isSigned ? -(2 ** (bits - 1)) : 0;
+    return this.#flip(integer(value, min, min + 2 ** bits - 1, this.#path));
+  }
+
+  #liveCell(): ArrayBufferView {
+    const { $segment, $at } = this.#holder;
+    if ($segment.view !== this.#view) throw stale(this.#path);
+    checkWritable($segment, $at, this.#path);
+    return this.#cell;
+  }
+
+  load(): Whole {
+    return this.#flip(atomics.load(this.#liveCell(), 0));
+  }
+
+  store(value: Whole): void {
+    atomics.store(this.#liveCell(), 0, this.#toStored(value));
+  }
+
+  add(delta: Whole): Whole {
+    const cell = this.#liveCell();
+    const isBig = this.#bits === 64;
+    const step =
+      isBig && typeof delta === "bigint"
+        ? delta
+        : integer(delta, Number.MIN_SAFE_INTEGER, Number.MAX_SAFE_INTEGER, this.#path);
+    // The engine's own add would wrap silently, and knows nothing of the default.
+    for (let stored = atomics.load(cell, 0); ; ) {
+      const old = this.#flip(stored);
+      const sum = isBig ? (old as bigint) + BigInt(step) : (old as number) + (step as number);
+      const seen = atomics.compareExchange(cell, 0, stored, this.#toStored(sum));
+      if (seen === stored) return old;
+      stored = seen;
+    }
+  }
+
+  compareExchange(expected: Whole, replacement: Whole): Whole {
+    return this.#flip(
+      atomics.compareExchange(this.#liveCell(), 0, this.#toStored(expected), this.#toStored(replacement)),
+    );
+  }
+
+  /** What the waitable holds, if the field within it is `expected`. */
+  #waitableIf(expected: Whole): Whole | undefined {
+    const stored = this.#toStored(expected);
+    const cell = this.#liveCell();
+    const whole = atomics.load(this.#waitable, 0);
+    if (typeof whole === "bigint") return whole === BigInt.asIntN(64, stored as bigint) ? whole : undefined;
+    const difference = (whole >> ((cell.byteOffset % 4) * 8)) ^ (stored as number);
+    return difference << (32 - this.#bits) ? undefined : whole;
+  }
+
+  // The engine's "not-equal" may be about a neighbouring field, so both forms look again.
+  async wait(expected: Whole, options?: WaitOptions): Promise<WaitResult> {
+    const deadline = deadlineOf(options);
+    for (let whole = this.#waitableIf(expected); whole !== undefined; whole = this.#waitableIf(expected)) {
+      const result = await waitAsync(this.#waitable, 0, whole, timeLeft(deadline));
+      if (result !== "not-equal") return result;
+    }
+    return "not-equal";
+  }
+
+  waitSync(expected: Whole, options?: WaitOptions): WaitResult {
+    checkCanBlock("wait()");
+    const deadline = deadlineOf(options);
+    for (let whole = this.#waitableIf(expected); whole !== undefined; whole = this.#waitableIf(expected)) {
+      const result = waitBlocking(this.#waitable, 0, whole, timeLeft(deadline));
+      if (result !== "not-equal") return result;
+    }
+    return "not-equal";
+  }
+
+  notify(count?: number): number {
+    this.#liveCell();
+    const most = amount(count, Number.POSITIVE_INFINITY, "count");
+    // Narrow fields share their waiters, and waking only some might wake none of this field's.
+    return Atomics.notify(this.#waitable as Int32Array, 0, this.#bits < 32 ? Number.POSITIVE_INFINITY : most);
+  }
+}
+
+/** Atomic operations on an integer field of a struct in shared memory. A union's members are refused, as they can switch. */
+export function atomic<T extends Struct, Name extends T["$integers"] & keyof DataOf<T>>(
+  struct: T,
+  name: Name,
+): AtomicField<DataOf<T>[Name]> {
+  if (!(struct instanceof StructBase)) throw badValue("a struct", struct);
+  const field = struct.$type.fields.find((each) => each.name === name);
+  if (!field || !Object.hasOwn(arrays, field.type.kind) || field.tag !== undefined || "$active" in struct) {
+    throw badValue(
+      "an integer field that is in no union",
+      name,
+      struct.$type.name,
+      field ? "wrong-type" : "unknown-name",
+    );
+  }
+  return new Cell(struct, field) as AtomicField<unknown> as AtomicField<DataOf<T>[Name]>;
+}

@@ -1,0 +1,46 @@
+import { StructBase } from "../access/accessor.ts";
+import type { Struct } from "../access/shapes.ts";
+import { bytesOf } from "../access/whole.ts";
+import { asBytes } from "../encodings/pack.ts";
+import { SamebytesError } from "../error.ts";
+import { ownsMemory } from "../wire/arena.ts";
+import { type ByteSource, isPlainMemory } from "../wire/bytes.ts";
+import { openFramed } from "../wire/framing.ts";
+
+export function sharedMemory(length: number): SharedArrayBuffer {
+  if (typeof SharedArrayBuffer === "undefined") {
+    throw new SamebytesError("unsupported", "there is no shared memory here: a page must be cross-origin isolated");
+  }
+  try {
+    return new SharedArrayBuffer(length);
+  } catch {
+    throw new SamebytesError("too-large", `there is no shared memory for ${length} bytes`);
+  }
+}
+
+function bytesFrom(message: Struct | ByteSource): Uint8Array {
+  if (message instanceof StructBase) return bytesOf(message as Struct);
+  const bytes = asBytes(message as ByteSource);
+  // Bytes that are no message are refused on this side, where the mistake is.
+  openFramed(bytes, { maxSegments: Number.POSITIVE_INFINITY });
+  return bytes;
+}
+
+/** A copy of a message in a SharedArrayBuffer of its own. Post the result, and `open` it on both sides. */
+export function share(message: Struct | ByteSource): Uint8Array<SharedArrayBuffer> {
+  const bytes = bytesFrom(message);
+  const shared = new Uint8Array(sharedMemory(bytes.length));
+  shared.set(bytes);
+  return shared;
+}
+
+/**
+ * An ArrayBuffer that holds the message and nothing else, to post and to list as transferred. It is the message's own
+ * buffer where that is so. A message in a pool, in shared memory or in part of a buffer is copied.
+ */
+export function transferable(message: Struct | ByteSource): ArrayBuffer {
+  const bytes = bytesFrom(message);
+  const isAlone =
+    bytes.length === bytes.buffer.byteLength || (message instanceof StructBase && ownsMemory(message.$segment.message));
+  return (isAlone && isPlainMemory(bytes) ? bytes : bytes.slice()).buffer as ArrayBuffer;
+}

@@ -1,0 +1,285 @@
+import type { StructClass } from "../access/struct-class.ts";
+import type { StructType } from "../access/struct-type.ts";
+import { SamebytesError } from "../error.ts";
+import { ROOT_SLOT } from "../wire/arena.ts";
+import { amount, Message, type ReadOptions, Segment } from "../wire/message.ts";
+import { revoke, revokedView } from "../wire/revoke.ts";
+import {
+  type ChannelEnd,
+  CLOSED,
+  closeOnExit,
+  HEAD,
+  LOST,
+  RECEIVER_ASLEEP,
+  RECEIVER_STATE,
+  Rings,
+  SENDER_ASLEEP,
+  SENDER_STATE,
+  TAIL,
+  WRAP,
+  WRITES,
+} from "./channel.ts";
+import { structTypeOf } from "./struct-type-of.ts";
+import { checkCanBlock, deadlineOf, Turns, timeLeft, type WaitOptions, waitAsync, waitBlocking } from "./waiting.ts";
+
+export interface ReceiverOptions extends Omit<ReadOptions, "maxSegments"> {
+  /** Milliseconds that a sender may spend on one message before it is taken for dead. Default 10,000. */
+  readonly stallTimeout?: number | undefined;
+}
+
+/**
+ * A received accessor reads the ring in place. It is valid until the next message is asked for, and throws after that.
+ * Leaving a loop early leaves the receiver open.
+ */
+export interface Receiver<T> extends Iterable<T>, AsyncIterable<T> {
+  /** The next message, or undefined once every sender has closed and all that they sent has been received. */
+  receive(options?: WaitOptions): Promise<T | undefined>;
+  /** The same, blocking the thread, as a plain `for…of` does. A page's main thread may not. */
+  receiveSync(options?: WaitOptions): T | undefined;
+  /** The next message, or undefined if none is there now. */
+  tryReceive(): T | undefined;
+  /** Whether a receive has found that no more will come. */
+  readonly ended: boolean;
+  /** Drops what is unread. Senders throw from then on. */
+  close(): void;
+}
+
+/** What the receiver knows of one sender. */
+class Lane {
+  readonly index: number;
+  readonly first: number;
+  readonly ring: DataView;
+  head = 0;
+  position = 0;
+  /** The position that the sender has been told of. */
+  tail = 0;
+  stalledWrite = 0;
+  stalledSince = 0;
+
+  constructor(rings: Rings, index: number) {
+    this.index = index;
+    this.first = rings.cellsOf(index);
+    this.ring = rings.ringOf(index);
+  }
+}
+
+const RETURNED = /* @__PURE__ */ revokedView(
+  "this message went back to the channel when the next was asked for: keep a copy with toObject() or compact()",
+);
+
+/** Milliseconds of looking again before sleeping. Waking a sleeper costs the sender more than many messages do. */
+const SPIN = 0.03;
+
+class RingReceiver implements Receiver<unknown> {
+  ended = false;
+  readonly #type: StructType;
+  readonly #limits: ReadOptions;
+  readonly #stallTimeout: number;
+  readonly #rings: Rings;
+  readonly #lanes: Lane[];
+  readonly #closeEnd: () => void;
+  readonly #turns = new Turns();
+  #lane: Lane;
+  #lent: Message | undefined;
+  #isWaiting = false;
+
+  constructor(
+    end: ChannelEnd<"receiver">,
+    type: StructType,
+    { maxDepth, maxZeroSizeElements, trusted, stallTimeout }: ReceiverOptions,
+  ) {
+    const rings = new Rings(end, "receiver");
+    this.#type = type;
+    this.#limits = { maxDepth, maxZeroSizeElements, trusted };
+    // Bad limits are refused here, and not after a message has been taken.
+    new Message(0, 0, this.#limits);
+    this.#stallTimeout = amount(stallTimeout, 10_000, "stallTimeout");
+    this.#rings = rings;
+    this.#lanes = Array.from({ length: rings.senders }, (_, index) => new Lane(rings, index));
+    this.#lane = this.#lanes[0] as Lane;
+    rings.claim(end, type);
+    this.#closeEnd = closeOnExit(end);
+  }
+
+  tryReceive(): unknown {
+    this.#checkAlone();
+    return this.#next() ?? this.#nextOrEnd();
+  }
+
+  receiveSync(options?: WaitOptions): unknown {
+    checkCanBlock("receive()");
+    this.#checkAlone();
+    const deadline = deadlineOf(options);
+    let found = this.#next() ?? this.#spin();
+    while (found === undefined) {
+      found = this.#prepareToSleep(deadline);
+      if (found !== undefined || this.ended) break;
+      waitBlocking(this.#rings.cells, RECEIVER_ASLEEP, 1, this.#napLength(deadline));
+      found = this.#next();
+    }
+    return found;
+  }
+
+  async receive(options?: WaitOptions): Promise<unknown> {
+    this.#checkAlone();
+    const deadline = deadlineOf(options);
+    this.#isWaiting = true;
+    try {
+      const turn = this.#turns.due();
+      if (turn) await turn;
+      let found = this.#next() ?? this.#spin();
+      while (found === undefined) {
+        found = this.#prepareToSleep(deadline);
+        if (found !== undefined || this.ended) break;
+        await waitAsync(this.#rings.cells, RECEIVER_ASLEEP, 1, this.#napLength(deadline));
+        found = this.#next();
+      }
+      return found;
+    } finally {
+      this.#isWaiting = false;
+    }
+  }
+
+  [Symbol.iterator](): Iterator<unknown> {
+    return { next: () => asStep(this.receiveSync()) };
+  }
+
+  [Symbol.asyncIterator](): AsyncIterator<unknown> {
+    return { next: () => this.receive().then(asStep) };
+  }
+
+  close(): void {
+    this.#takeBack();
+    this.ended = true;
+    this.#closeEnd();
+  }
+
+  #checkAlone(): void {
+    if (this.#isWaiting)
+      throw new SamebytesError("unsupported", "an earlier receive() is still waiting: await it first");
+  }
+
+  #takeBack(): void {
+    if (this.#lent) revoke(this.#lent, RETURNED);
+    this.#lent = undefined;
+  }
+
+  /** Gives the last message's space back, and opens the next if there is one. */
+  #next(): unknown {
+    this.#takeBack();
+    if (this.ended) return undefined;
+    const { capacity, maxBytes } = this.#rings;
+    for (;;) {
+      let lane: Lane | undefined = this.#lane;
+      // Space goes back in batches, so that a sender which waits for it is not woken for each message.
+      if (((lane.position - lane.tail) | 0) >= capacity >> 3) this.#giveBack(lane);
+      if (lane.position === lane.head) lane = this.#findBusyLane();
+      if (!lane) return undefined;
+
+      const at = lane.position & (capacity - 1);
+      if (lane.ring.getInt32(at, true) === WRAP) {
+        lane.position = (lane.position + capacity - at) | 0;
+        continue;
+      }
+      const size = ROOT_SLOT + lane.ring.getUint32(at + 4, true) * 8;
+      if (size === ROOT_SLOT || size > Math.min(maxBytes, capacity - at, (lane.head - lane.position) | 0)) {
+        this.close();
+        throw new SamebytesError("not-a-message", `the ring of sender ${lane.index} is damaged`, undefined, at);
+      }
+      lane.position = (lane.position + size) | 0;
+      const message = new Message(at, size, this.#limits);
+      const segment = new Segment(message, lane.ring, at + ROOT_SLOT, at + size);
+      message.segments = [segment];
+      this.#lent = message;
+      return this.#type.get(segment, at + ROOT_SLOT, 0, this.#type.name);
+    }
+  }
+
+  #giveBack(lane: Lane): void {
+    if (lane.tail === lane.position) return;
+    lane.tail = lane.position;
+    Atomics.store(this.#rings.cells, lane.first + TAIL, lane.tail);
+    this.#rings.wake(lane.first + SENDER_ASLEEP);
+  }
+
+  /** Senders take turns: each is read up to where it had got when its turn came. */
+  #findBusyLane(): Lane | undefined {
+    const lanes = this.#lanes;
+    this.#giveBack(this.#lane);
+    for (let step = 1; step <= lanes.length; step++) {
+      const lane = lanes[(this.#lane.index + step) % lanes.length] as Lane;
+      lane.head = Atomics.load(this.#rings.cells, lane.first + HEAD);
+      if (lane.head === lane.position) continue;
+      this.#lane = lane;
+      return lane;
+    }
+    return undefined;
+  }
+
+  #spin(): unknown {
+    let now = performance.now();
+    for (const until = now + SPIN; now < until && !this.ended; ) {
+      // Each look takes the head's cache line from the sender, so looks are spaced out.
+      for (const pause = now + SPIN / 10; now < pause; ) now = performance.now();
+      const found = this.#next();
+      if (found !== undefined) return found;
+    }
+    return undefined;
+  }
+
+  /** Says that it will sleep, and then looks again, so that a wake-up cannot fall between the two. */
+  #prepareToSleep(deadline: number): unknown {
+    Atomics.store(this.#rings.cells, RECEIVER_ASLEEP, 1);
+    const found = this.#nextOrEnd();
+    if (found === undefined && !this.ended && !timeLeft(deadline))
+      throw new SamebytesError("timeout", "no message came");
+    return found;
+  }
+
+  /** A sender that dies wakes no one, so the receiver must look for itself. */
+  #napLength(deadline: number): number {
+    return Math.min(timeLeft(deadline), Math.max(1, this.#stallTimeout / 4));
+  }
+
+  /** Like `#next`, but also notices stalled senders, and the end. */
+  #nextOrEnd(): unknown {
+    if (this.ended) return undefined;
+    const { cells } = this.#rings;
+    // States are read before heads, so that a sender's last message is seen.
+    const states = this.#lanes.map((lane) => this.#stateOf(lane));
+    const isClosedHere = Atomics.load(cells, RECEIVER_STATE) === CLOSED;
+    const found = isClosedHere ? undefined : this.#next();
+    if (found !== undefined || !(isClosedHere || states.every((state) => state >= CLOSED))) return found;
+    this.close();
+    const lost = states.indexOf(LOST);
+    if (lost < 0) return undefined;
+    throw new SamebytesError("closed", `sender ${lost} stopped in the middle of a message, which was dropped`);
+  }
+
+  #stateOf(lane: Lane): number {
+    const { cells } = this.#rings;
+    const state = Atomics.load(cells, lane.first + SENDER_STATE);
+    if (state >= CLOSED) return state;
+    const writes = Atomics.load(cells, lane.first + WRITES);
+    // A sender whose ring is not empty may only be waiting for room.
+    const isStalling = writes & 1 && Atomics.load(cells, lane.first + HEAD) === lane.tail;
+    if (!isStalling || writes !== lane.stalledWrite) {
+      lane.stalledWrite = isStalling ? writes : 0;
+      if (isStalling) lane.stalledSince = performance.now();
+    } else if (performance.now() - lane.stalledSince > this.#stallTimeout) this.#rings.endSender(lane.index, LOST);
+    return Atomics.load(cells, lane.first + SENDER_STATE);
+  }
+}
+
+function asStep(value: unknown): IteratorResult<unknown> {
+  return { done: value === undefined, value } as IteratorResult<unknown>;
+}
+
+/** Takes the receiver's end for this thread. */
+export function openReceiver<T>(
+  end: ChannelEnd<"receiver">,
+  type: StructClass<T>,
+  options: ReceiverOptions = {},
+): Receiver<T> {
+  return new RingReceiver(end, structTypeOf(type), options) as Receiver<unknown> as Receiver<T>;
+}

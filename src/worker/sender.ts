@@ -1,0 +1,291 @@
+import type { InputOf } from "../access/shapes.ts";
+import { plant, type StructClass } from "../access/struct-class.ts";
+import type { StructType } from "../access/struct-type.ts";
+import { badValue, SamebytesError } from "../error.ts";
+import { allocate, ROOT_SLOT } from "../wire/arena.ts";
+import { zero } from "../wire/bytes.ts";
+import { Message, type ReadOptions, Segment } from "../wire/message.ts";
+import { revoke, revokedView } from "../wire/revoke.ts";
+import {
+  type ChannelEnd,
+  closeOnExit,
+  HEAD,
+  LOST,
+  OPEN,
+  RECEIVER_ASLEEP,
+  Rings,
+  SENDER_ASLEEP,
+  SENDER_STATE,
+  TAIL,
+  WRAP,
+  WRITES,
+} from "./channel.ts";
+import { structTypeOf } from "./struct-type-of.ts";
+import { checkCanBlock, deadlineOf, Turns, timeLeft, type WaitOptions, waitAsync, waitBlocking } from "./waiting.ts";
+
+/** Plain data, an accessor to copy, or a function that fills in an empty root. The root is valid only during the call. */
+export type Outgoing<T> = InputOf<T> | ((root: T) => void);
+
+/** Every way of sending builds the message in the ring. If that throws, nothing is sent. */
+export interface Sender<T> {
+  /** Resolves once the message is in the ring, and reads `message` only then. Calls keep their order. */
+  send(message: Outgoing<T>, options?: WaitOptions): Promise<void>;
+  /** Blocks the thread while the ring is full. A page's main thread may not. */
+  sendSync(message: Outgoing<T>, options?: WaitOptions): void;
+  /** Sends if there is room, and says whether there was. */
+  trySend(message: Outgoing<T>): boolean;
+  /** What was sent is still received. A `send` that is still waiting rejects. */
+  close(): void;
+}
+
+interface Queued {
+  readonly message: unknown;
+  resolve(): void;
+  reject(error: unknown): void;
+  timer?: ReturnType<typeof setTimeout>;
+  hasTimedOut?: true;
+  next?: Queued;
+}
+
+const SENT = /* @__PURE__ */ revokedView(
+  "this message was sent: its root is valid only inside the function that builds it",
+);
+
+/** Zeroing ahead saves a call for each allocation. */
+const ZERO_AHEAD = 64;
+
+class RingSender implements Sender<unknown> {
+  readonly close: () => void;
+  readonly #type: StructType;
+  readonly #limits: ReadOptions;
+  readonly #rings: Rings;
+  readonly #first: number;
+  readonly #ring: DataView;
+  /** The whole ring as a segment, for plain data, to which no accessor is handed out. */
+  readonly #workspace: Segment;
+  readonly #turns = new Turns();
+  #oldest: Queued | undefined;
+  #newest: Queued | undefined;
+  #isDraining = false;
+  #isWriting = false;
+  #head = 0;
+  /** As last seen. It is read again only when that leaves no room. */
+  #tail = 0;
+
+  constructor(end: ChannelEnd<"sender">, type: StructType, { maxDepth }: ReadOptions) {
+    this.#rings = new Rings(end, "sender");
+    this.#type = type;
+    this.#limits = { maxDepth };
+    this.#first = this.#rings.cellsOf(end.index);
+    this.#ring = this.#rings.ringOf(end.index);
+    this.#workspace = this.#segmentOver(this.#ring);
+    this.#rings.claim(end, type);
+    this.close = closeOnExit(end);
+  }
+
+  send(message: unknown, options?: WaitOptions): Promise<void> {
+    try {
+      const deadline = deadlineOf(options);
+      if (this.trySend(message)) return this.#turns.due() ?? Promise.resolve();
+      return new Promise((resolve, reject) => this.#enqueue({ message, resolve, reject }, timeLeft(deadline)));
+    } catch (error) {
+      return Promise.reject(error);
+    }
+  }
+
+  sendSync(message: unknown, options?: WaitOptions): void {
+    checkCanBlock("send()");
+    const deadline = deadlineOf(options);
+    if (this.#isDraining) throw new SamebytesError("unsupported", "an earlier send() is still waiting: await it first");
+    this.#begin();
+    try {
+      while (!this.#hasRoom()) {
+        if (!timeLeft(deadline)) throw timedOut();
+        if (this.#prepareToSleep()) waitBlocking(this.#rings.cells, this.#first + SENDER_ASLEEP, 1, timeLeft(deadline));
+      }
+      this.#write(message);
+    } finally {
+      this.#finish();
+    }
+  }
+
+  trySend(message: unknown): boolean {
+    return !this.#isDraining && this.#sendIfRoom(message);
+  }
+
+  #sendIfRoom(message: unknown): boolean {
+    this.#begin();
+    try {
+      if (!this.#hasRoom()) return false;
+      this.#write(message);
+      return true;
+    } finally {
+      this.#finish();
+    }
+  }
+
+  async #drain(): Promise<void> {
+    this.#isDraining = true;
+    try {
+      while (this.#sendQueued()) {
+        if (this.#prepareToSleep())
+          await waitAsync(this.#rings.cells, this.#first + SENDER_ASLEEP, 1, Number.POSITIVE_INFINITY);
+      }
+    } catch (error) {
+      while (this.#oldest) this.#dequeue().reject(error);
+    }
+    this.#isDraining = false;
+  }
+
+  /** Sends what it can of the queue, and says whether any is left. */
+  #sendQueued(): boolean {
+    for (let queued = this.#oldest; queued; queued = this.#oldest) {
+      try {
+        if (!queued.hasTimedOut && !this.#sendIfRoom(queued.message)) return true;
+        this.#dequeue().resolve();
+      } catch (error) {
+        this.#dequeue().reject(error);
+      }
+    }
+    return false;
+  }
+
+  #enqueue(queued: Queued, timeout: number): void {
+    // A longer delay would overflow the timer, and fire at once.
+    if (timeout < 2 ** 31) {
+      queued.timer = setTimeout(() => {
+        queued.hasTimedOut = true;
+        queued.reject(timedOut());
+        // The drain keeps the thread alive, so it must look whether anything is left to send.
+        this.#rings.wake(this.#first + SENDER_ASLEEP);
+      }, timeout);
+    }
+    if (this.#newest) this.#newest.next = queued;
+    else this.#oldest = queued;
+    this.#newest = queued;
+    if (!this.#isDraining) void this.#drain();
+  }
+
+  #dequeue(): Queued {
+    const queued = this.#oldest as Queued;
+    clearTimeout(queued.timer);
+    this.#oldest = queued.next;
+    if (!queued.next) this.#newest = undefined;
+    return queued;
+  }
+
+  #begin(): void {
+    if (this.#isWriting) throw new SamebytesError("unsupported", "a sender cannot send while it builds a message");
+    this.#isWriting = true;
+    (this.#rings.cells[this.#first + WRITES] as number)++;
+  }
+
+  #finish(): void {
+    this.#isWriting = false;
+    (this.#rings.cells[this.#first + WRITES] as number)++;
+  }
+
+  #checkOpen(state: number): void {
+    if (state === OPEN) return;
+    const reason =
+      state === LOST
+        ? "the receiver gave this sender up, as one write took over its stallTimeout"
+        : "the channel is closed";
+    throw new SamebytesError("closed", reason);
+  }
+
+  /** Whether the largest message fits at the head, in one piece. */
+  #hasRoom(): boolean {
+    const { cells, capacity, maxBytes } = this.#rings;
+    this.#checkOpen(cells[this.#first + SENDER_STATE] as number);
+    const at = this.#head & (capacity - 1);
+    if (capacity - at < maxBytes) {
+      if (!this.#isFree(capacity - at)) return false;
+      this.#ring.setInt32(at, WRAP, true);
+      this.#publish(capacity - at);
+    }
+    return this.#isFree(maxBytes);
+  }
+
+  #isFree(length: number): boolean {
+    const { cells, capacity } = this.#rings;
+    if (((this.#head - this.#tail) | 0) + length <= capacity) return true;
+    this.#tail = Atomics.load(cells, this.#first + TAIL);
+    return ((this.#head - this.#tail) | 0) + length <= capacity;
+  }
+
+  /** Says that it will sleep, and then looks again, so that a wake-up cannot fall between the two. */
+  #prepareToSleep(): boolean {
+    const { cells } = this.#rings;
+    Atomics.store(cells, this.#first + SENDER_ASLEEP, 1);
+    this.#checkOpen(Atomics.load(cells, this.#first + SENDER_STATE));
+    return Atomics.load(cells, this.#first + TAIL) === this.#tail;
+  }
+
+  #publish(length: number): void {
+    this.#head = (this.#head + length) | 0;
+    Atomics.store(this.#rings.cells, this.#first + HEAD, this.#head);
+    this.#rings.wake(RECEIVER_ASLEEP);
+  }
+
+  #write(message: unknown): void {
+    const at = this.#head & (this.#rings.capacity - 1);
+    if (typeof message === "function") this.#build(at, message as (root: unknown) => unknown);
+    else {
+      const segment = this.#workspace;
+      segment.message.origin = segment.end = segment.capacity = at;
+      allocate(segment, ROOT_SLOT + 8);
+      this.#type.write(segment, at + ROOT_SLOT, message, 0, this.#type.name);
+      this.#ring.setUint32(at + 4, (segment.end - at - ROOT_SLOT) / 8, true);
+    }
+    this.#publish(ROOT_SLOT + this.#ring.getUint32(at + 4, true) * 8);
+    // Had the channel closed meanwhile, no one might read this message.
+    this.#checkOpen(Atomics.load(this.#rings.cells, this.#first + SENDER_STATE));
+  }
+
+  #build(at: number, fill: (root: unknown) => unknown): void {
+    const segment = this.#segmentOver(
+      new DataView(this.#rings.cells.buffer, this.#ring.byteOffset + at, this.#rings.maxBytes),
+    );
+    try {
+      allocate(segment, ROOT_SLOT + 8);
+      const result = fill(plant(this.#type, segment, {}));
+      if (!(result instanceof Promise)) return;
+      // It is about to fail on a root that is gone, and this error already says why.
+      result.catch(() => undefined);
+      throw badValue("a function that builds the whole message before it returns", result);
+    } finally {
+      revoke(segment.message, SENT);
+    }
+  }
+
+  #segmentOver(view: DataView): Segment {
+    const message = new Message(0, this.#rings.maxBytes, this.#limits);
+    const segment = new Segment(message, view, ROOT_SLOT, 0);
+    message.segments = [segment];
+    message.grow = this.#grow;
+    return segment;
+  }
+
+  readonly #grow = (segment: Segment, end: number): void => {
+    const { maxBytes } = this.#rings;
+    const limit = segment.message.origin + maxBytes;
+    if (end > limit) throw new SamebytesError("too-large", `the message is over the channel's maxBytes (${maxBytes})`);
+    const zeroed = Math.min(end + ZERO_AHEAD, limit);
+    zero(segment.view, segment.capacity, zeroed);
+    segment.capacity = zeroed;
+  };
+}
+
+function timedOut(): SamebytesError {
+  return new SamebytesError("timeout", "the channel stayed full");
+}
+
+/** Takes a sender's end for this thread. */
+export function openSender<T>(
+  end: ChannelEnd<"sender">,
+  type: StructClass<T>,
+  options: Pick<ReadOptions, "maxDepth"> = {},
+): Sender<T> {
+  return new RingSender(end, structTypeOf(type), options);
+}

@@ -1,0 +1,84 @@
+import { SamebytesError } from "../error.ts";
+import { amount } from "../wire/message.ts";
+
+export interface WaitOptions {
+  /** Milliseconds. By default there is no limit. */
+  readonly timeout?: number | undefined;
+}
+
+export type WaitResult = "ok" | "not-equal" | "timed-out";
+
+type Waitable = Int32Array | BigInt64Array;
+
+interface Waits {
+  wait(cells: Waitable, index: number, value: number | bigint, timeout: number): WaitResult;
+  waitAsync?(
+    cells: Waitable,
+    index: number,
+    value: number | bigint,
+    timeout: number,
+  ): { value: WaitResult | Promise<WaitResult> };
+}
+
+export function deadlineOf(options: WaitOptions | undefined): number {
+  const timeout = amount(options?.timeout, Number.POSITIVE_INFINITY, "timeout");
+  return timeout === Number.POSITIVE_INFINITY ? timeout : performance.now() + timeout;
+}
+
+export function timeLeft(deadline: number): number {
+  return Math.max(0, deadline - performance.now());
+}
+
+let canBlock: boolean | undefined;
+
+/** Checked before every blocking call, so that one on a page's main thread fails at once, not only under load. */
+export function checkCanBlock(instead: string): void {
+  if (canBlock === undefined) {
+    try {
+      canBlock = Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 1, 0) === "not-equal";
+    } catch {
+      canBlock = false;
+    }
+  }
+  if (!canBlock) throw new SamebytesError("unsupported", `this thread may not block: use ${instead}`);
+}
+
+export function waitBlocking(cells: Waitable, index: number, value: number | bigint, timeout: number): WaitResult {
+  return (Atomics as Waits).wait(cells, index, value, timeout);
+}
+
+export async function waitAsync(
+  cells: Waitable,
+  index: number,
+  value: number | bigint,
+  timeout: number,
+): Promise<WaitResult> {
+  const waits: Waits = Atomics as Waits;
+  if (!waits.waitAsync) throw new SamebytesError("unsupported", "this engine has no Atomics.waitAsync");
+  // A pending waitAsync does not keep Node alive, but a timer does.
+  const keepAlive = setInterval(() => undefined, 2 ** 30);
+  try {
+    return await waits.waitAsync(cells, index, value, timeout).value;
+  } finally {
+    clearInterval(keepAlive);
+  }
+}
+
+/** A loop that awaits promises which are already settled never lets timers or events run. This makes it take turns. */
+export class Turns {
+  #calls = 0;
+  #since = performance.now();
+
+  /** A promise to await, every few milliseconds. */
+  due(): Promise<void> | undefined {
+    if (++this.#calls % 64 || performance.now() - this.#since < 8) return undefined;
+    return new Promise((resolve) => {
+      const resume = (): void => {
+        this.#since = performance.now();
+        resolve();
+      };
+      if (typeof setImmediate === "function") setImmediate(resume);
+      else setTimeout(resume);
+    });
+  }
+}
