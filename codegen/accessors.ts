@@ -159,11 +159,11 @@ export function listClasses({ module, node }: StructPlace): Lines {
         block(`constructor(${parameters(module, { type: "$.ListType", span: "$.Span" })})`, [
           "this.$type = type;",
           "this.$span = span;",
-          "this.length = span.count;",
         ]),
+        block("get length()", "return this.$span.count;"),
         block(`get(${parameters(module, { index: "number" })})`, [
           "const span = this.$span;",
-          "if (index >>> 0 !== index || index >= this.length) throw $.badIndex(span, index);",
+          'if (typeof index !== "number" || index >>> 0 !== index || index >= span.count) throw $.badIndex(span, index);',
           countElement,
           `return ${element("span.size", "span.pointers")};`,
         ]),

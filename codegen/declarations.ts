@@ -104,6 +104,13 @@ function plainDataTypes(place: StructPlace): Lines {
   };
   const data = always.map((field) => [docComment(field.doc), `${dataEntry(field)};`]);
   const input = always.map((field) => [docComment(field.doc), inputEntry(field)]);
+  if (!node.fields.length) {
+    // An interface with no members would take anything but null.
+    const empty = "readonly [key: string]: never;";
+    return paragraphs(
+      ["$Data", "$Input"].map((suffix) => block(`export interface ${name}${suffix}${declared}`, empty)),
+    );
+  }
   if (!members.length) {
     return paragraphs([
       block(`export interface ${name}$Data${declared}`, data),

@@ -1,5 +1,6 @@
 import { bind } from "../src/model/nodes.ts";
 import type { Type, Value } from "../src/model/schema.ts";
+import { named } from "./names.ts";
 import { quote } from "./source.ts";
 import { type Place, runtimeType } from "./type-names.ts";
 
@@ -32,9 +33,8 @@ export function literal(value: Value, type: Type, place?: Place): string {
     }
     case "struct": {
       if (type.kind !== "struct") throw new TypeError(`a struct value for the type ${type.kind}`);
-      const entries = type.node.fields.flatMap((field) => {
-        const given = value.fields.get(field.name);
-        if (given === undefined) return [];
+      const entries = [...value.fields].map(([name, given]) => {
+        const field = named(type.node.fields, name).member;
         const fieldType: Type = field.kind === "slot" ? bind(field.type, type) : { ...type, node: field.group };
         return `${field.name}: ${literal(given, fieldType, place)}`;
       });

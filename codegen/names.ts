@@ -2,7 +2,8 @@
 // underscores nor dollar signs, so nothing made with those can collide with one. The lists are fixed: adding a name
 // would rename something in users' programs.
 
-import { namesOf, type Parameter } from "../src/model/nodes.ts";
+import { SamebytesError } from "../src/error.ts";
+import { fileOf, namesOf, type Parameter } from "../src/model/nodes.ts";
 import type { DeclarationNode } from "../src/model/schema.ts";
 
 const words = (text: string): ReadonlySet<string> => new Set(text.trim().split(/\s+/));
@@ -30,9 +31,15 @@ export const staticName = (name: string): string => escaped(name, onClasses);
 /** Whether every plain object seems to have a field of this name. */
 export const isInherited = (name: string): boolean => inherited.has(name);
 
+/** A name is repeated for each field, so long ones could turn a small schema into gigabytes of code. */
+const MAX_NAME_LENGTH = 500;
+
 /** What a declaration is exported as. `Person.Phone` is `Person_Phone`, so that no name can shadow another. */
 export function flatName(node: DeclarationNode): string {
-  return node.parent.kind === "file" ? escaped(node.name, inModules) : namesOf(node).join("_");
+  const name = node.parent.kind === "file" ? escaped(node.name, inModules) : namesOf(node).join("_");
+  if (name.length <= MAX_NAME_LENGTH) return name;
+  const reason = `with the names around it, ${name.slice(0, 60)}… is over ${MAX_NAME_LENGTH} characters long`;
+  throw new SamebytesError("bad-schema", reason, fileOf(node).path);
 }
 
 export function dottedName(node: DeclarationNode): string {
@@ -48,4 +55,17 @@ export function parameterNames(parameters: readonly Parameter[]): string[] {
   return parameters.map(({ name }, index) =>
     parameters.findIndex((other) => other.name === name) < index ? `_${name}$${index}` : `_${name}`,
   );
+}
+
+const indexes = new WeakMap<object, ReadonlyMap<string, number>>();
+
+/** The member of that name, which the compiler has checked is there, in constant time. */
+export function named<T extends { readonly name: string }>(
+  members: readonly T[],
+  name: string,
+): { member: T; index: number } {
+  const byName = indexes.get(members) ?? new Map(members.map((member, index) => [member.name, index]));
+  indexes.set(members, byName);
+  const index = byName.get(name) as number;
+  return { member: members[index] as T, index };
 }

@@ -3,7 +3,7 @@
 
 import type { Field } from "../src/model/schema.ts";
 import { POSITION, parameters } from "./accessors.ts";
-import { dottedName, flatName, isInherited } from "./names.ts";
+import { dottedName, flatName, isInherited, named } from "./names.ts";
 import { scalarCode, tagCode } from "./scalars.ts";
 import { block, indent, type Lines, mentions, plus, quote } from "./source.ts";
 import { isPointerField, pointerType, type StructPlace, unionMembers } from "./structure.ts";
@@ -19,21 +19,15 @@ function declareFunction(
   return block(`function ${name}(${parameters(module, Object.fromEntries(used))})${module.typed(`: ${result}`)}`, body);
 }
 
-function indexesOf({ node }: StructPlace): (field: Field) => number {
-  const indexes = new Map(node.fields.map((field, index) => [field, index]));
-  return (field) => indexes.get(field) as number;
-}
-
 export function readFunction(place: StructPlace): Lines {
   const { module, node } = place;
-  const indexOf = indexesOf(place);
   /** A field's value, which for an unset pointer is undefined. */
   const expression = (field: Field): string => {
     if (field.kind === "group") return `${flatName(field.group)}$read(segment, at, size, pointers, depth)`;
     if (isPointerField(field)) {
       const slot = plus("at + size", field.offset * 8);
       const path = quote(`${dottedName(node)}.${field.name}`);
-      const value = `${pointerType(place, field, indexOf(field))}.read(segment, ${slot}, depth, ${path})`;
+      const value = `${pointerType(place, field, named(node.fields, field.name).index)}.read(segment, ${slot}, depth, ${path})`;
       return `pointers > ${field.offset} && !$.isNull(view, ${slot}) ? ${value} : undefined`;
     }
     const code = scalarCode(module, field);
@@ -78,7 +72,6 @@ export function readFunction(place: StructPlace): Lines {
 
 export function fillFunction(place: StructPlace): Lines {
   const { module, node } = place;
-  const indexOf = indexesOf(place);
   const statement = (field: Field): Lines => {
     const key = quote(field.name);
     const fetch = `field = ${isInherited(field.name) ? `$.own(value, ${key})` : `value[${key}]`};`;
@@ -89,7 +82,7 @@ export function fillFunction(place: StructPlace): Lines {
       ];
     }
     if (isPointerField(field)) {
-      const type = pointerType(place, field, indexOf(field));
+      const type = pointerType(place, field, named(node.fields, field.name).index);
       return [
         fetch,
         `if (field != null) ${type}.write(segment, ${plus("slots", field.offset * 8)}, field, depth, ${key});`,

@@ -5,6 +5,7 @@ import { bitsOf } from "../src/model/nodes.ts";
 import type { SlotField } from "../src/model/schema.ts";
 import { numberLiteral } from "./literals.ts";
 import type { Module } from "./module.ts";
+import { named } from "./names.ts";
 import { plus, quote } from "./source.ts";
 
 export interface ScalarCode {
@@ -52,10 +53,7 @@ export function scalarCode(module: Module, field: SlotField): ScalarCode {
   if (type.kind === "enum") {
     const { get, store } = through("Uint16");
     const { enumerants } = type.node;
-    const mask = Math.max(
-      0,
-      enumerants.findIndex(({ name }) => name === defaultValue),
-    );
+    const mask = typeof defaultValue === "string" ? named(enumerants, defaultValue).index : 0;
     const layout = `${module.refer(type.node)}.$type`;
     return {
       end,

@@ -1,5 +1,7 @@
 // Source text. All that comes from a schema, other than a checked name, passes through `quote` or `docComment`.
 
+import { SamebytesError } from "../src/error.ts";
+
 /** Lines of code. A nested array is spliced in, and a falsy entry is left out. */
 export type Lines = string | false | undefined | readonly Lines[] | { readonly indented: Lines };
 
@@ -28,10 +30,16 @@ export function paragraphs(parts: readonly Lines[]): Lines {
   return parts.filter(hasLines).map((part, index) => (index ? ["", part] : part));
 }
 
+const MAX_OUTPUT = 2 ** 28;
+
 export function render(lines: Lines): string {
   const rendered: string[] = [];
+  let length = 0;
   someLine(lines, (line, margin) => {
     rendered.push(line && margin + line);
+    length += margin.length + line.length + 1;
+    if (length > MAX_OUTPUT)
+      throw new SamebytesError("bad-schema", "a generated file would be over 256 MiB: split its schema");
     return false;
   });
   return `${rendered.join("\n")}\n`;

@@ -2,7 +2,7 @@
 
 import { bitsOf, parametersInScope } from "../src/model/nodes.ts";
 import type { Field, SlotField, StructNode, Type } from "../src/model/schema.ts";
-import { flatName } from "./names.ts";
+import { flatName, named } from "./names.ts";
 import { isBound, type Place, runtimeType } from "./type-names.ts";
 
 export interface StructPlace extends Place {
@@ -34,7 +34,7 @@ export function leadsToStructs({ fields }: StructNode): boolean {
 export function guardsOf(node: StructNode): { tagOffset: number; tag: number }[] {
   const { parent } = node;
   if (!node.isGroup || parent.kind !== "struct") return [];
-  const tag = parent.fields.find((field) => field.kind === "group" && field.group === node)?.tag;
+  const tag = named(parent.fields, node.name).member.tag;
   const own = tag === undefined || parent.tagOffset === undefined ? [] : [{ tagOffset: parent.tagOffset, tag }];
   return [...guardsOf(parent), ...own];
 }

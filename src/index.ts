@@ -1,8 +1,9 @@
 export { type AnyPointer, type AnyPointerData, anyPointer } from "./access/any-pointer.ts";
+export type { PointerTypeOf } from "./access/blobs.ts";
 export { append, resize } from "./access/lists/resize.ts";
 export { reset } from "./access/reset.ts";
-export type { EnumType } from "./access/scalars.ts";
-export type { Accessor, DataOf, InputOf, List, NestedList, NumberList, Struct } from "./access/shapes.ts";
+export type { EnumType, NumberType } from "./access/scalars.ts";
+export type { Accessor, DataOf, InputOf, List, NestedList, NumberList, Struct, Unshared } from "./access/shapes.ts";
 export type { EditOptions, EncodeOptions, StructClass } from "./access/struct-class.ts";
 export { textBytes } from "./access/text-bytes.ts";
 export { canonicalize, compact, equals, type TracedObject, trace, verify } from "./access/traced.ts";

@@ -55,6 +55,7 @@ export type {
   NumbersInput,
   OneOf,
   Struct,
+  Unshared,
 } from "./access/shapes.ts";
 export { defineGroup, defineStruct, type GroupClass, nest, type StructClass } from "./access/struct-class.ts";
 export type { Plain } from "./access/struct-type.ts";

@@ -129,7 +129,7 @@ FROM and TO are ${FORMATS.join(", ")}. None of these needs a schema.
   --max-bytes N                   the largest message, unpacked (1073741824)
   --max-depth N                   the deepest nesting (512)
   --max-segments N                the most segments in a message (65536)
-  --max-zero-size-elements N      the most list elements that take no space (65536 + the message's bytes)
+  --max-zero-size-elements N      the most list elements that take no space (1048576 + the message's bytes)
 
 Example: samebytes convert packed:binary < log.packed > log.bin`,
 

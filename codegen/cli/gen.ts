@@ -1,5 +1,5 @@
-import { realpathSync, statSync } from "node:fs";
-import { relative, resolve } from "node:path";
+import { existsSync, readFileSync, realpathSync, statSync } from "node:fs";
+import { dirname, join, relative, resolve } from "node:path";
 import { diskLoader } from "../../schema/disk-loader.ts";
 import { compileFiles } from "../../schema/index.ts";
 import type { FileNode } from "../../src/model/schema.ts";
@@ -57,6 +57,13 @@ function realFolder(path: string): string {
   throw new CommandError(`-I ${path}: no such folder`);
 }
 
+/** The package.json that rules a folder, if it makes Node and TypeScript take the files there for CommonJS. */
+function commonJsManifest(folder: string): string | undefined {
+  const path = join(folder, "package.json");
+  if (existsSync(path)) return /"type"\s*:\s*"commonjs"/.test(readFileSync(path, "utf8")) ? path : undefined;
+  return folder === dirname(folder) ? undefined : commonJsManifest(dirname(folder));
+}
+
 export const gen: Command = {
   summary: "generate classes from schemas",
   help: `Usage: samebytes gen FILE... [options]
@@ -93,5 +100,10 @@ Example: samebytes gen schemas/person.capnp -o src/generated`,
     });
     writeFiles(files);
     for (const path of files.keys()) console.log(relative(".", path));
+    const manifest = commonJsManifest(dirname([...files.keys()][0] as string));
+    if (manifest)
+      console.error(
+        `samebytes: warning: the output is ES modules, but ${relative(".", manifest)} has "type": "commonjs"`,
+      );
   },
 };

@@ -82,9 +82,9 @@ export class UnboundPointer {
 }
 
 export function toData(span: Span | undefined): AnyPointerData {
-  const scratch = borrowScratch(0, false);
+  const scratch = borrowScratch({ maxDepth: span?.segment.message.maxDepth });
   try {
-    if (span) copyTo(span, scratch, ROOT_SLOT, undefined);
+    if (span) copyTo(span, scratch, ROOT_SLOT, undefined, 0);
     seal(scratch);
     return { $bytes: bytesAt(scratch.view, 0, scratch.end).slice() };
   } finally {
@@ -117,7 +117,7 @@ function writeAny(kind: AnyKind, segment: Segment, slot: number, value: unknown,
     if (!target.span) putPointer(segment.view, slot, 0, 0);
     else if (kind !== "AnyPointer" && kindOf(target.span) !== (kind === "AnyStruct" ? "struct" : "list")) {
       throw badValue(kind, kindOf(target.span));
-    } else copyTo(target.span, segment, slot, target.type);
+    } else copyTo(target.span, segment, slot, target.type, depth);
   } catch (error) {
     throw within(error, key);
   }

@@ -53,6 +53,7 @@ export const writeOrClear: typeof writeEmpty = (type, segment, slot, value, dept
 /** Runs a write that allocates, and takes back what it allocated if it fails. */
 export function atomically(segment: Segment, write: () => void): void {
   const { end } = segment;
+  segment.message.expansion = 0;
   try {
     write();
   } catch (error) {

@@ -33,7 +33,13 @@ export function defaultOf(accessor: StructBase, index: number): unknown {
 export function constant<T>(name: string, make: () => readonly [type: TypeOf, value: unknown]): T {
   const [{ $type }, value] = make();
   const type = $type as PointerType;
-  return type.get(frozen(type, value, name, `${name} is a constant`), ROOT_SLOT, 0, name) as T;
+  // Only a struct is at the depth of a root: the elements of a list would pass for one.
+  return type.get(
+    frozen(type, value, name, `${name} is a constant`),
+    ROOT_SLOT,
+    type.kind === "struct" ? 0 : 1,
+    name,
+  ) as T;
 }
 
 /** A constant that is built on first use, because its type is in a module that may not have run yet. */

@@ -15,7 +15,7 @@ import type { Plain, StructType } from "./struct-type.ts";
 
 /** Gives `use` the value as a struct, followed by all that it points to. */
 export function withDraft(type: StructType, value: unknown, home: Span, key: Key, use: (draft: Span) => void): void {
-  const scratch = borrowScratch(home.segment.message.maxDepth, false);
+  const scratch = borrowScratch({ maxDepth: home.segment.message.maxDepth });
   try {
     let draft: Span;
     try {
@@ -34,7 +34,7 @@ export function draftOf(type: StructType, value: unknown, scratch: Segment, dept
   if (isAccessor && type.kind === "struct") {
     const size = Math.max(type.size, wordAligned(value.$size));
     const draft = allocateSpan(scratch, STRUCT, 1, size, Math.max(type.pointers, value.$pointers));
-    copyInto(spanOf(value), draft, type);
+    copyInto(spanOf(value), draft, type, depth);
     return draft;
   }
   const draft = type.allocate(scratch);

@@ -5,7 +5,7 @@ import type { PointerType, TypeOf } from "../model/type.ts";
 import { borrowScratch, type CreateOptions, createMessage, ROOT_SLOT, returnScratch, seal } from "../wire/arena.ts";
 import { type ByteSource, bytesAt } from "../wire/bytes.ts";
 import { openFramed } from "../wire/framing.ts";
-import { maxDepthOf, NO_OPTIONS, type ReadOptions, type Segment, sizeOf } from "../wire/message.ts";
+import { NO_OPTIONS, type ReadOptions, type Segment, sizeOf } from "../wire/message.ts";
 import type { Pool } from "../wire/pool.ts";
 import type { StructBase } from "./accessor.ts";
 import type { DataOf, InputOf, Unshared } from "./shapes.ts";
@@ -42,7 +42,7 @@ export interface StructClass<T> extends TypeOf<T> {
 }
 
 export function encode(type: PointerType, value: unknown, options: EncodeOptions): Uint8Array<ArrayBuffer> {
-  const scratch = borrowScratch(maxDepthOf(options), options.strict === true);
+  const scratch = borrowScratch(options);
   try {
     type.write(scratch, ROOT_SLOT, value, 0, type.name ?? type.kind);
     seal(scratch);

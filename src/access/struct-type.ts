@@ -71,6 +71,7 @@ export class StructType implements StructLayout, PointerType {
   declare readonly typeAt: RuntimeType["typeAt"];
   declare readonly definition: StructDefinition;
   declare list: ListType | undefined;
+  declare matches: RuntimeType["matches"];
   #fields: readonly FieldType[] | undefined;
 
   constructor(kind: "struct" | "group", definition: StructDefinition) {
@@ -82,7 +83,7 @@ export class StructType implements StructLayout, PointerType {
     this.union = definition.union;
     this.typeAt = definition.typeAt;
     this.definition = definition;
-    this.list = undefined;
+    this.list = this.matches = undefined;
     const { prototype } = definition.Accessor;
     Object.setPrototypeOf(prototype, StructBase.prototype);
     prototype.$type = this;
@@ -119,7 +120,7 @@ export class StructType implements StructLayout, PointerType {
     if (depth >= segment.message.maxDepth) throw tooDeep(segment.message, key);
     const { size, pointers } = this;
     try {
-      if (this.isAccessor(value, segment)) copyTo(spanOf(value), segment, slot, this);
+      if (this.isAccessor(value, segment)) copyTo(spanOf(value), segment, slot, this, depth);
       else {
         const at = allocate(segment, size + pointers * 8);
         this.definition.fill(segment, at, at + size, value as Plain, depth + 1);
@@ -135,12 +136,15 @@ export class StructType implements StructLayout, PointerType {
     if ((value as Plain | undefined)?.constructor !== Object) {
       if (value instanceof StructBase) {
         if (sameType(this, value.$type)) return true;
-        throw new SamebytesError("wrong-type", `expected ${this.name}, got ${value.$type.name}`);
+        throw badValue(this.name, value.$type.name);
       }
-      // An array or a Map has none of the keys, and would pass for an empty struct.
-      if (typeof value !== "object" || !value || Symbol.iterator in value) throw badValue("an object", value);
+      // An array, a Map or a promise has none of the keys, and would pass for an empty struct.
+      if (typeof value !== "object" || !value || Symbol.iterator in value || Symbol.toStringTag in value)
+        throw badValue(this.name, value);
     }
-    if (message.strict) {
+    // So would a spread accessor, whose fields are getters on its prototype.
+    if ((value as Plain).$segment) throw badValue(`${this.name}, or toObject() of one to spread`, value);
+    if (message.options.strict) {
       for (const name of Object.keys(value as Plain)) {
         if (this.fields.some((field) => field.name === name) || (name === "$which" && this.union)) continue;
         throw new SamebytesError("unknown-name", `${this.name} has no such field`, name);

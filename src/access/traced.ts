@@ -98,8 +98,11 @@ export function compact(source: Struct | ByteSource, options?: ReadOptions): unk
   if (!(source instanceof StructBase) || source.$type.kind === "group") {
     const span = spanFrom(source, options);
     if (targetOf(source)) throw badValue("a struct or bytes", source);
-    const segment = createMessage({ capacity: span && span.segment.end - span.segment.start + 8 });
-    if (span) copyTo(span, segment, ROOT_SLOT, undefined);
+    const segment = createMessage({
+      maxDepth: span?.segment.message.maxDepth,
+      capacity: span && span.segment.end - span.segment.start + 8,
+    });
+    if (span) copyTo(span, segment, ROOT_SLOT, undefined, 0);
     seal(segment);
     const bytes = bytesAt(segment.view, 0, segment.end);
     return segment.end === segment.capacity ? bytes : bytes.slice();

@@ -36,10 +36,14 @@ export function toObject<T extends Accessor>(accessor: T): DataOf<T> {
 }
 
 function plainDataOf(accessor: unknown): unknown {
-  if (accessor instanceof ListBase) return accessor.$type.readAll(accessor.$span);
+  if (accessor instanceof ListBase) {
+    accessor.$span.segment.message.expansion = 0;
+    return accessor.$type.readAll(accessor.$span);
+  }
   if (accessor instanceof UnboundPointer) return toData(accessor.$span);
   if (!(accessor instanceof StructBase)) throw badValue("an accessor", accessor);
   const { $type, $segment, $at, $size, $pointers, $depth } = accessor;
+  $segment.message.expansion = 0;
   const active = isActive(accessor);
   return $type.definition.read($segment, $at, active ? $size : 0, active ? $pointers : 0, $depth);
 }

@@ -25,8 +25,8 @@ export function unframe(source: ByteSource, options?: ReadOptions): Uint8Array {
   let segment = openFramed(source, options);
   if (segment.message.segments.length > 1) {
     const root = resolve(segment, segment.start, 0, "");
-    segment = createMessage({});
-    if (root) copyTo(root, segment, ROOT_SLOT, undefined);
+    segment = createMessage({ maxDepth: segment.message.maxDepth });
+    if (root) copyTo(root, segment, ROOT_SLOT, undefined, 0);
   }
   return bytesAt(segment.view, segment.start, segment.end - segment.start);
 }

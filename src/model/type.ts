@@ -23,6 +23,8 @@ export interface RuntimeType {
   widen?(source: Span, segment: Segment): Span | undefined;
   /** The type of a pointer in the struct or element at `at` of an object of this type, if it can lead to a struct. */
   readonly typeAt?: ((span: Span, at: number, pointer: number) => RuntimeType | undefined) | undefined;
+  /** Whether a type of the same kind and id also has the same elements or bindings. */
+  matches?: ((other: RuntimeType) => boolean) | undefined;
   /** The type of a list of these, once it has been made. */
   list?: ListType | undefined;
 }
@@ -90,5 +92,5 @@ export function isPointer(type: RuntimeType): type is PointerType {
 
 /** By id, so that a type matches its older and newer versions. */
 export function sameType(a: RuntimeType, b: RuntimeType): boolean {
-  return a.kind === b.kind && (a.element ? sameType(a.element, b.element as RuntimeType) : a.id === b.id);
+  return a.kind === b.kind && a.id === b.id && a.matches?.(b) !== false;
 }

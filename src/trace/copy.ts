@@ -4,8 +4,8 @@
 import type { RuntimeType } from "../model/type.ts";
 import { allocateSpan } from "../wire/arena.ts";
 import { copyBytes } from "../wire/bytes.ts";
-import type { Segment } from "../wire/message.ts";
-import { link, type Span } from "../wire/pointer.ts";
+import { type Segment, tooDeep } from "../wire/message.ts";
+import { BYTE_LIST, link, type Span } from "../wire/pointer.ts";
 import { chargeWords } from "./budget.ts";
 import { type Frame, walk } from "./walk.ts";
 
@@ -14,18 +14,26 @@ interface Target {
   readonly type: RuntimeType | undefined;
 }
 
-/** Copies an object and all below it, then points `slot` at the copy. */
-export function copyTo(source: Span, segment: Segment, slot: number, type: RuntimeType | undefined): void {
+/** Copies an object and all below it, then points `slot`, in an object at `depth`, at the copy. */
+export function copyTo(
+  source: Span,
+  segment: Segment,
+  slot: number,
+  type: RuntimeType | undefined,
+  depth: number,
+): void {
   const target = allocateLike(source, segment, type);
-  copyInto(source, target, type);
+  copyInto(source, target, type, depth + 1);
   link(slot, target);
 }
 
-/** Copies an object and all below it into zeroed space that is at least as wide. */
-export function copyInto(source: Span, target: Span, type: RuntimeType | undefined): void {
+/** Copies an object and all below it into zeroed space at `depth` that is at least as wide. */
+export function copyInto(source: Span, target: Span, type: RuntimeType | undefined, depth: number): void {
   copyData(source, target);
   walk<Target>(source, { span: target, type }, (child, frame) => {
     const { segment, at, stride, size } = frame.context.span;
+    if (child.depth - source.depth + depth > segment.message.maxDepth && child.shape !== BYTE_LIST)
+      throw tooDeep(segment.message, "");
     const childType = typeAt(frame, frame.context.type);
     const span = allocateLike(child, segment, childType);
     copyData(child, span);

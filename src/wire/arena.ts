@@ -3,7 +3,7 @@
 
 import { SamebytesError } from "../error.ts";
 import { asView, type ByteSource, copyBytes, zero } from "./bytes.ts";
-import { amount, Message, type ReadOptions, Segment } from "./message.ts";
+import { amount, Message, maxDepthOf, type ReadOptions, Segment } from "./message.ts";
 import { CAPABILITY, COMPOSITE_LIST, MAX_ELEMENTS, Span } from "./pointer.ts";
 
 export interface CreateOptions extends Pick<ReadOptions, "maxDepth"> {
@@ -17,7 +17,7 @@ export interface CreateOptions extends Pick<ReadOptions, "maxDepth"> {
 export const ROOT_SLOT = 8;
 
 export function needsEdit(path?: string): SamebytesError {
-  return new SamebytesError("no-space", "this needs new space: use edit() instead of open()", path);
+  return new SamebytesError("no-space", "there is no space for this: use a copy from edit()", path);
 }
 
 /** A pointer's offset reaches no further. */
@@ -102,11 +102,13 @@ export function ownsMemory({ grow }: Message): boolean {
 let idleScratch: Segment | undefined;
 
 /** An empty message to build a value in. It is taken off the shelf while in use, so callers may nest. */
-export function borrowScratch(maxDepth: number, strict: boolean): Segment {
+export function borrowScratch(options: Message["options"]): Segment {
   const scratch = idleScratch ?? createMessage({ capacity: 8192 });
   idleScratch = undefined;
-  scratch.message.maxDepth = maxDepth;
-  scratch.message.strict = strict;
+  const { message } = scratch;
+  message.maxDepth = maxDepthOf(options);
+  message.options = options;
+  message.expansion = 0;
   return scratch;
 }
 

@@ -6,9 +6,11 @@ export interface ReadOptions {
   readonly maxDepth?: number | undefined;
   /** Default 65,536. */
   readonly maxSegments?: number | undefined;
-  /** How many list elements may take no space, such as Void. Default 65,536 plus one for each byte of the message. */
+  /** How many list elements may take no space, such as Void. Default 2^20 plus one for each byte of the message. */
   readonly maxZeroSizeElements?: number | undefined;
-  /** Skips the counting that stops overlapping pointers and zero-size lists, never the bounds checks. */
+  /** Bytes that one decode or copy may make for lists, beyond 16 times what they take in the message. Default 64 MiB. */
+  readonly maxExpansion?: number | undefined;
+  /** Skips the counting that stops overlapping pointers and lists that expand, never the bounds checks. */
   readonly trusted?: boolean | undefined;
 }
 
@@ -33,8 +35,10 @@ export class Message {
   declare maxDepth: number;
   declare maxZeroSize: number;
   declare trusted: boolean;
-  /** Whether plain data written to it may not have keys that the schema lacks. */
-  declare strict: boolean;
+  /** `strict` is for a scratch message that plain data is being written to. */
+  declare options: ReadOptions & { readonly strict?: boolean | undefined };
+  /** Counts towards `maxExpansion`, from the start of the current operation. */
+  declare expansion: number;
   /** Work that may be done before the next look at `reserve`. Kept small, so that it stays an integer in the engine. */
   declare budget: number;
   /** Work that may be done before the message is verified. */
@@ -51,8 +55,9 @@ export class Message {
     this.trusted = options.trusted === true;
     this.maxZeroSize = this.trusted
       ? 2 ** 30 - 1
-      : amount(options.maxZeroSizeElements, 65536 + bytes, "maxZeroSizeElements");
-    this.strict = false;
+      : amount(options.maxZeroSizeElements, 2 ** 20 + bytes, "maxZeroSizeElements");
+    this.options = options;
+    this.expansion = 0;
     this.budget = 4096;
     this.reserve = this.lastGrant = bytes;
     this.grow = this.readOnly = undefined;

@@ -83,14 +83,10 @@ class RingReceiver implements Receiver<unknown> {
   #lent: Message | undefined;
   #isWaiting = false;
 
-  constructor(
-    end: ChannelEnd<"receiver">,
-    type: StructType,
-    { maxDepth, maxZeroSizeElements, trusted, stallTimeout }: ReceiverOptions,
-  ) {
+  constructor(end: ChannelEnd<"receiver">, type: StructType, { stallTimeout, ...limits }: ReceiverOptions) {
     const rings = new Rings(end, "receiver");
     this.#type = type;
-    this.#limits = { maxDepth, maxZeroSizeElements, trusted };
+    this.#limits = limits;
     // Bad limits are refused here, and not after a message has been taken.
     new Message(0, 0, this.#limits);
     this.#stallTimeout = amount(stallTimeout, 10_000, "stallTimeout");

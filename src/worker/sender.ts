@@ -234,6 +234,7 @@ class RingSender implements Sender<unknown> {
     else {
       const segment = this.#workspace;
       segment.message.origin = segment.end = segment.capacity = at;
+      segment.message.expansion = 0;
       allocate(segment, ROOT_SLOT + 8);
       this.#type.write(segment, at + ROOT_SLOT, message, 0, this.#type.name);
       this.#ring.setUint32(at + 4, (segment.end - at - ROOT_SLOT) / 8, true);

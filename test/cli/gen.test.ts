@@ -92,6 +92,22 @@ test("schema errors are all shown with their places, and the old output stays", 
   expect([readFileSync(output, "utf8"), statSync(output).mtimeMs]).toEqual(before);
 });
 
+test("warns if the output would be taken for CommonJS", () => {
+  const folder = project();
+  expect(gen(folder).stderr).toBe("");
+  writeFileSync(join(folder, "package.json"), '{ "type": "commonjs" }');
+  expect(gen(folder)).toMatchObject({ status: 0, stderr: expect.stringContaining("commonjs") });
+});
+
+test("refuses names that would make the output huge", () => {
+  const names = Array.from({ length: 60 }, (_, index) => `struct N${index}${"x".repeat(900)} {`);
+  const folder = folderWith({ "long.capnp": `@0xa000000000000006; ${names.join("")}${"}".repeat(60)}` });
+  expect(samebytes(["gen", "long.capnp"], { cwd: folder })).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining("over 500 characters"),
+  });
+});
+
 test("if one file cannot be written, none is", () => {
   const folder = project();
   mkdirSync(join(folder, "vendor/lib/far.capnp.ts"));

@@ -340,6 +340,7 @@ test("constants are read-only values", () => {
   expect(kitchen.boxed.any.as(Point).label).toBe("home");
   expect([...kitchen.boxed.list.as(types.List(types.UInt8))]).toEqual([2, 3, 5]);
   expect(codeOf(() => Object.assign(kitchen.home, { x: 5 }))).toBe("read-only");
+  expect(codeOf(() => bytesOf(kitchen.corners.get(0)))).toBe("not-root");
   bytesOf(kitchen.home).fill(0);
   expect(kitchen.home.x).toBe(1);
 });

@@ -36,7 +36,7 @@ describe.each(fields)("a list of %s", (name, element) => {
 
   test("refuses a bad index or element", () => {
     const list = Lists.create()[init](2);
-    for (const index of [2, -1, 0.5, Number.NaN, "0", undefined, 2 ** 32]) {
+    for (const index of [2, -1, 0.5, Number.NaN, "0", undefined, 2 ** 32, 0n]) {
       expect(errorOf(() => list.get(index))).toMatchObject({ code: "bad-index", path: `Lists.${name}` });
       expect(codeOf(() => list.set(index, values[0]))).toBe("bad-index");
     }
@@ -93,6 +93,21 @@ test("a list takes only an array, a typed array or a list of its own type", () =
     expect(codeOf(() => Lists.encode({ i32s }))).toBe("wrong-type");
   for (const length of [-1, 1.5, 2 ** 29, undefined])
     expect(codeOf(() => Lists.create().$initU8s(length))).toBe("out-of-range");
+});
+
+test("length cannot be assigned", () => {
+  const lists = Lists.open(Lists.encode({ points: [{}], u8s: [1], texts: [""] }));
+  for (const list of [lists.points, lists.u8s, lists.texts])
+    expect([Reflect.set(list, "length", 2), list.length]).toEqual([false, 1]);
+});
+
+test("a list that takes no space is not released with the object after it", () => {
+  const lists = Lists.create();
+  const empties = lists.$initEmpties(2);
+  lists.$initU8s(8);
+  lists.u8s = undefined;
+  empties.set(0, {});
+  expect(toObject(lists)).toEqual({ empties: [{}, {}] });
 });
 
 test("an inner list can be made in place", () => {
@@ -155,6 +170,14 @@ describe("append and resize", () => {
     expect(codeOf(() => Object.assign(element, { x: 1 }))).toBe("stale");
     expect(codeOf(() => other.set(0, {}))).toBe("stale");
     expect(codeOf(() => append(other, {}))).toBe("stale");
+  });
+
+  test("make a write past the end throw, through an accessor that has not seen the list shrink", () => {
+    const lists = Lists.edit(Lists.encode({ u8s: [1, 2, 3] }));
+    const old = lists.u8s;
+    resize(lists.u8s, 1);
+    old.set(0, 9);
+    expect([codeOf(() => old.set(2, 77)), lists.u8s.toArray()]).toEqual(["stale", [9]]);
   });
 
   test("never write to the slot of another member of a union", () => {

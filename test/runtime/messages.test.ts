@@ -136,7 +136,20 @@ describe("encode", () => {
   });
 
   test("refuses what only looks like an empty struct", () => {
-    for (const value of [null, undefined, 5, "x", [], new Map([["x", 1]]), bytes, Tree.create()]) {
+    for (const value of [
+      null,
+      undefined,
+      5,
+      "x",
+      [],
+      new Map([["x", 1]]),
+      bytes,
+      bytes.buffer,
+      Promise.resolve(),
+      Tree.create(),
+      Open.create().any,
+      { ...Point.open(bytes), x: 5 },
+    ]) {
       expect(codeOf(() => Point.encode(value))).toBe("wrong-type");
     }
   });
@@ -250,6 +263,15 @@ describe("assigning an accessor", () => {
     expect(toObject(target.right)).toEqual(value);
   });
 
+  test("keeps to the maxDepth of the message that it is copied into", () => {
+    const source = Tree.open(Tree.encode(value));
+    expect([Tree.encode(source, { maxDepth: 4 }), codeOf(() => Tree.encode(source, { maxDepth: 3 }))]).toEqual([
+      Tree.encode(value),
+      "too-deep",
+    ]);
+    expect(codeOf(() => Object.assign(Tree.create({ maxDepth: 4 }), { left: source }))).toBe("too-deep");
+  });
+
   test("works for a descendant, for itself and for an ancestor", () => {
     const tree = Tree.edit(Tree.encode(value));
     tree.left = tree.left.left;
@@ -325,6 +347,14 @@ describe("generics and unbound pointers", () => {
       "wrong-type",
       "wrong-type",
     ]);
+  });
+
+  test("an accessor with other bindings is refused, unless they are unbound", () => {
+    const open = Open.edit(Open.encode({ pair: { first: "a", swapped: {} } }));
+    expect(codeOf(() => Object.assign(open, { pair: open.pair.swapped }))).toBe("wrong-type");
+    open.unbound = open.pair;
+    open.pair = open.unbound;
+    expect(open.pair.first).toBe("a");
   });
 
   test("an unbound pointer is set and read as any type, and round-trips", () => {

@@ -1,8 +1,9 @@
-import { bytesOf, canonicalize, compact, equals, toObject, trace, verify } from "samebytes";
+import { bytesOf, canonicalize, compact, equals, frame, toObject, trace, verify } from "samebytes";
 import { describe, expect, test } from "vitest";
 import {
   capabilityPointer,
   codeOf,
+  concat,
   errorOf,
   farPointer,
   framed,
@@ -239,6 +240,57 @@ describe("bounded work", () => {
     ]) {
       expect(codeOf(use)).toBe("too-large");
     }
+  });
+
+  test("elements that take little space cannot be decoded or widened into much", async () => {
+    const fields = Array.from({ length: 40 }, (_, index) => `f${index} @${index} :Float64;`).join(" ");
+    const { Wides } = await classesOfText(
+      `@0x9a7b6c5d4e3f2a12; struct Wide { ${fields} } struct Wides { v @0 :List(Wide); }`,
+    );
+    const bytes = concat([holding(listPointer(0, 2, 2 ** 18)), new Uint8Array(2 ** 18)]);
+    new DataView(bytes.buffer).setUint32(4, 2 + 2 ** 15, true);
+    for (const source of [bytes, holding(listPointer(0, 0, 2 ** 18))]) {
+      const root = Wides.open(source);
+      expect(root.v.get(9).f9).toBe(0);
+      for (const use of [
+        () => Wides.decode(source),
+        () => Wides.edit(source),
+        () => toObject(root.v),
+        () => compact(root),
+        () => Wides.encode(root),
+      ]) {
+        expect(errorOf(use)).toMatchObject({
+          code: "too-large",
+          offset: 16,
+          message: expect.stringContaining("maxExpansion"),
+        });
+      }
+    }
+    expect(Wides.edit(bytes, { maxExpansion: 2 ** 27 }).v).toHaveLength(2 ** 18);
+
+    // The limit is for one operation, not for an accessor's life.
+    const few = Wides.open(holding(listPointer(0, 0, 10)), { maxExpansion: 4000 });
+    const draft = Wides.create();
+    for (let round = 0; round < 5; round++)
+      expect([toObject(few).v.length, Object.assign(draft, { v: few.v }).v.length]).toEqual([10, 10]);
+  });
+
+  test("a list of bits is not made into an array longer than the engine allows", () => {
+    const bytes = new Uint8Array(24 + 25e6);
+    bytes.set(holding(listPointer(0, 1, 2e8)));
+    new DataView(bytes.buffer).setUint32(4, 2 + 25e6 / 8, true);
+    for (const options of [{}, { trusted: true }])
+      expect(codeOf(() => one.Bools.decode(bytes, options))).toBe("too-large");
+  });
+
+  test("one very wide struct cannot widen a long list without limit", () => {
+    const wide = Point.open(framed([structPointer(0, 65535, 0), ...new Array(65535).fill(1)]));
+    expect(codeOf(() => Lists.encode({ points: [wide, ...new Array(1000).fill({})] }))).toBe("too-large");
+  });
+
+  test("the canonical form of a long list of defaults, which takes no space, is read", () => {
+    const points = Array.from({ length: 200_000 }, () => ({ x: 0, y: 0 }));
+    expect(Lists.decode(frame(canonicalize(Lists.encode({ points })))).points).toHaveLength(points.length);
   });
 
   test("nesting stops at maxDepth, the same for every reader", () => {

@@ -155,5 +155,6 @@ struct Symbol { all @0 :List(Symbol); }
 const class :Text = "reserved";
 const home :Point = (x = 1, y = 2, label = "home");
 const primes :List(UInt8) = [2, 3, 5];
+const corners :List(Point) = [(x = 1)];
 const favourite :Color = green;
 const boxed :Open = (any = .home, list = .primes);

@@ -2,7 +2,7 @@ import { badValue } from "../../error.ts";
 import type { Span } from "../../wire/pointer.ts";
 
 export function isIndex(index: number, count: number): boolean {
-  return index >>> 0 === index && index < count;
+  return typeof index === "number" && index >>> 0 === index && index < count;
 }
 
 export function badIndex({ count, path }: Span, index: unknown): Error {

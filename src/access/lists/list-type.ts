@@ -7,6 +7,7 @@ import { wordAligned } from "../../wire/bytes.ts";
 import { type Segment, tooDeep } from "../../wire/message.ts";
 import { BIT_LIST, COMPOSITE_LIST, link, resolve, Span, STRUCT, VOID_LIST, wrongKind } from "../../wire/pointer.ts";
 import { unset } from "../unset.ts";
+import { checkArrayLength, expand } from "./expansion.ts";
 import { ListBase } from "./list.ts";
 
 /** What differs between lists of structs, of numbers, of other scalars and of pointers. */
@@ -56,7 +57,14 @@ export class ListOf<Element extends RuntimeType> implements ListType {
   }
 
   readAll(span: Span): unknown[] {
-    charge(span.segment.message, span.count);
+    const { element } = this;
+    const { segment, count, stride } = span;
+    checkArrayLength(span);
+    charge(segment.message, count);
+    // An array takes a word for each element, and an object one for each field and a few more.
+    const isShort = hasFields(element) ? stride < element.size + element.pointers * 8 || !stride : !stride;
+    const words = hasFields(element) ? Math.max(element.fields.length, element.size / 8) + 4 : 1;
+    if (isShort) expand(segment.message, span, span.end - span.at, count * words * 8);
     return this.#elements.readAll(this.element, span);
   }
 
@@ -69,11 +77,14 @@ export class ListOf<Element extends RuntimeType> implements ListType {
     const { shape, count, size, pointers } = source;
     const { element } = this;
     if (!hasFields(element) || shape === BIT_LIST || shape >= STRUCT) return undefined;
-    // Elements that took no space will now take some.
-    charge(source.segment.message, count);
     const dataBytes = Math.max(wordAligned(size), element.size);
-    return allocateSpan(segment, COMPOSITE_LIST, count, dataBytes, Math.max(pointers, element.pointers));
+    const slots = Math.max(pointers, element.pointers);
+    charge(source.segment.message, count);
+    expand(segment.message, source, count * source.stride, count * (dataBytes + slots * 8));
+    return allocateSpan(segment, COMPOSITE_LIST, count, dataBytes, slots);
   }
+
+  readonly matches = (other: RuntimeType): boolean => sameType(this.element, other.element as RuntimeType);
 
   typeAt(span: Span, at: number, pointer: number): RuntimeType | undefined {
     const { element } = this;
@@ -94,7 +105,7 @@ export class ListOf<Element extends RuntimeType> implements ListType {
         link(slot, span);
       } else if (!(value instanceof ListBase) || !sameType(this, value.$type)) {
         throw badValue("an array, or a list of the same type", value);
-      } else if (value.length) copyTo(value.$span, segment, slot, this);
+      } else if (value.length) copyTo(value.$span, segment, slot, this, depth);
       // An unset list has no element size to copy.
       else link(slot, this.allocate(segment, 0));
     } catch (error) {

@@ -1,20 +1,32 @@
 import type { ListType } from "../../model/type.ts";
-import type { Span } from "../../wire/pointer.ts";
-import { checkWritable, type Inspect, type InspectOptions, inspectKey, jsonValue } from "../accessor.ts";
+import { resolve, type Span } from "../../wire/pointer.ts";
+import { checkWritable, type Inspect, type InspectOptions, inspectKey, jsonValue, stale } from "../accessor.ts";
 import { badIndex, isIndex } from "./indexes.ts";
+
+export function checkElementWritable(
+  { segment, at, end, start, stride, owner, slot, path }: Span,
+  index: number,
+): void {
+  // Elements that take no space have the address of whatever follows them.
+  checkWritable(segment, end > at ? at + index * stride : segment.end, path);
+  if (at >= segment.releasedEnd) return;
+  // Another accessor may have shortened the list within a word, which is finer than what is marked as released.
+  const current = resolve(owner, slot, 0, path);
+  if (current?.start === start && index >= current.count) throw stale(path);
+}
 
 /** What all lists share. It has no constructor, so that each kind of list can have its own. */
 export abstract class ListBase {
   declare $type: ListType;
   declare $span: Span;
-  declare length: number;
+  abstract readonly length: number;
 
   abstract get(index: number): unknown;
 
   set(index: number, value: unknown): void {
     const span = this.$span;
     if (!isIndex(index, span.count)) throw badIndex(span, index);
-    checkWritable(span.segment, span.at + index * span.stride, span.path);
+    checkElementWritable(span, index);
     this.$type.set(span, index, value);
   }
 

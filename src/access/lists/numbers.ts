@@ -52,8 +52,11 @@ class NumberList extends ListBase {
     super();
     this.$type = type;
     this.$span = span;
-    this.length = span.count;
     this.$elementKind = type.element.kind;
+  }
+
+  get length(): number {
+    return this.$span.count;
   }
 
   get(index: number): number {

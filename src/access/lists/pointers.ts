@@ -1,9 +1,9 @@
 import type { ListType, PointerType, TypeOf } from "../../model/type.ts";
 import { allocateSpan } from "../../wire/arena.ts";
 import { POINTER_LIST, type Span } from "../../wire/pointer.ts";
-import { checkWritable } from "../accessor.ts";
 import { replacePointer, writeEmpty, writeOrClear } from "../assign.ts";
 import { badIndex, elementPath, isIndex } from "./indexes.ts";
+import { checkElementWritable } from "./list.ts";
 import { type Elements, ListOf } from "./list-type.ts";
 import { SharedList } from "./shared.ts";
 
@@ -19,7 +19,7 @@ class PointerList extends SharedList {
   init(index: number, length: number): unknown {
     const span = this.$span;
     if (!isIndex(index, span.count)) throw badIndex(span, index);
-    checkWritable(span.segment, elementSlot(span, index), span.path);
+    checkElementWritable(span, index);
     replaceElement(this.$type.element as PointerType, span, index, writeEmpty, length);
     return this.get(index);
   }

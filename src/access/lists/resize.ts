@@ -94,7 +94,6 @@ function setLength(list: ListBase, current: Span, count: number, fillLast?: (spa
   if (current.segment === segment && span.start !== current.start) release([current]);
   reserved.set(slot, room);
   list.$span = span;
-  list.length = count;
 }
 
 function moveToLarger(current: Span, count: number): Span {

@@ -9,7 +9,10 @@ export abstract class SharedList extends ListBase {
     super();
     this.$type = type;
     this.$span = span;
-    this.length = span.count;
+  }
+
+  get length(): number {
+    return this.$span.count;
   }
 
   abstract load(span: Span, index: number): unknown;

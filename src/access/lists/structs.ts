@@ -7,6 +7,7 @@ import { COMPOSITE_LIST, Span, STRUCT } from "../../wire/pointer.ts";
 import { StructBase, spanOf } from "../accessor.ts";
 import { overwriteStruct } from "../overwrite.ts";
 import type { Plain, StructType } from "../struct-type.ts";
+import { expand } from "./expansion.ts";
 import { elementPath } from "./indexes.ts";
 import { ListBase } from "./list.ts";
 import { type Elements, ListOf } from "./list-type.ts";
@@ -19,12 +20,18 @@ export function elementOf({ segment, at, stride, size, pointers, depth, path }: 
 const structs: Omit<Elements<StructType>, "List"> = {
   allocate({ size, pointers }, segment, count, values) {
     // An accessor may have fields from a newer schema, and all elements must have room for them.
+    const ownStride = size + pointers * 8;
+    let stored = count * ownStride;
+    let widest: StructBase | undefined;
     for (let index = 0; values && index < count; index++) {
       const value = values[index];
       if (!(value instanceof StructBase)) continue;
+      if (value.$size > size || value.$pointers > pointers) widest = value;
       size = Math.max(size, wordAligned(value.$size));
       pointers = Math.max(pointers, value.$pointers);
+      stored += Math.max(0, value.$size + value.$pointers * 8 - ownStride);
     }
+    if (widest) expand(segment.message, spanOf(widest), stored, count * (size + pointers * 8));
     return allocateSpan(segment, COMPOSITE_LIST, count, size, pointers);
   },
 
@@ -35,7 +42,7 @@ const structs: Omit<Elements<StructType>, "List"> = {
     try {
       for (let at = span.at; index < count; index++, at += stride) {
         const value = values[index];
-        if (type.isAccessor(value, segment)) copyInto(spanOf(value), elementOf(span, index), type);
+        if (type.isAccessor(value, segment)) copyInto(spanOf(value), elementOf(span, index), type, depth);
         else fill(segment, at, at + size, value as Plain, depth);
       }
     } catch (error) {

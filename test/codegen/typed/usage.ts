@@ -13,7 +13,7 @@ import {
   types,
 } from "samebytes";
 import { atomic, createChannel, openReceiver, openSender, share } from "samebytes/worker";
-import { Color, Lists, Open, Pair, Point, Scalars, Shape, Tree, Uint8Array_ } from "./kitchen.capnp.js";
+import { Color, Empty, Lists, Open, Pair, Point, Scalars, Shape, Tree, Uint8Array_ } from "./kitchen.capnp.js";
 
 type Same<A, B> = [A, B] extends [B, A] ? (0 extends 1 & A ? false : true) : false;
 declare function typeOf<Actual>(value: Actual): {
@@ -121,6 +121,9 @@ export function memory(): void {
 }
 
 export function names(value: unknown): void {
+  Empty.encode(Empty.decode(bytes));
+  // @ts-expect-error: not an object
+  Empty.encode("text");
   Uint8Array_.encode({});
   typeOf(Uint8Array_.create().constructor_).is<number>();
   typeOf(Uint8Array_.Data.create()).is<Uint8Array_.Data>();
