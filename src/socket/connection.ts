@@ -1,0 +1,138 @@
+// The life of a connection: joins the two directions to the socket's events, and ends both when either fails.
+
+import type { StructType } from "../access/struct-type.ts";
+import { SamebytesError } from "../error.ts";
+import type { ReadOptions } from "../wire/message.ts";
+import { checkClose, closeCodeFor, closedError, isNormalClose, LOST, NORMAL, payloadFault } from "./closing.ts";
+import { FrameWriter, readFrame } from "./frames.ts";
+import { Inbox } from "./inbox.ts";
+import { Outbox, quietly } from "./outbox.ts";
+import { CLOSED, OPEN, type Transport } from "./transport.ts";
+
+export interface Settings {
+  readonly sends: StructType | undefined;
+  readonly receives: StructType | undefined;
+  readonly limits: ReadOptions;
+  readonly maxBytes: number;
+  readonly maxQueuedBytes: number;
+  readonly maxQueuedMessages: number;
+  readonly highWaterMark: number;
+  readonly maxUnsentBytes: number;
+}
+
+export class Connection {
+  readonly #transport: Transport;
+  readonly #settings: Settings;
+  readonly #writer: FrameWriter;
+  readonly #inbox: Inbox<unknown>;
+  readonly #outbox: Outbox;
+  /** Set once the connection has ended: what every later `send` gives. */
+  #refusal: Promise<never> | undefined;
+  /** Set if the caller ended it. */
+  #farewell: { readonly code: number; readonly reason: string } | undefined;
+
+  constructor(transport: Transport, settings: Settings) {
+    this.#transport = transport;
+    this.#settings = settings;
+    this.#writer = new FrameWriter(settings.sends, settings.limits);
+    this.#inbox = new Inbox(transport.flow, settings.maxQueuedBytes, settings.maxQueuedMessages);
+    this.#outbox = new Outbox(transport, settings.highWaterMark, settings.maxUnsentBytes);
+    transport.listen({
+      opened: () => this.#opened(),
+      received: (frame) => this.#received(frame),
+      failed: (error) => this.#failed(error),
+      closed: (code, reason) => this.#closed(code, reason),
+    });
+    if (transport.socket.readyState === CLOSED) this.#failed(new Error("it was closed already"));
+  }
+
+  send(value: unknown): Promise<void> {
+    if (this.#refusal) return this.#refusal;
+    // A closing socket drops what it is given, and says nothing.
+    if (this.#transport.socket.readyState > OPEN) {
+      return quietly(Promise.reject(new SamebytesError("closed", "the socket is closing")));
+    }
+    const outbox = this.#outbox;
+    if (!outbox.isFull) return outbox.add(this.#writer.frameOf(value, outbox.keepsBytes));
+    // Refusing only this message would leave a gap, which a sender that does not await would never notice.
+    const fault = new SamebytesError("overflow", "unsent messages are over maxUnsentBytes: await each send()");
+    this.#abort(fault);
+    return quietly(Promise.reject(fault));
+  }
+
+  close(code = NORMAL, reason = ""): void {
+    checkClose(code, reason, this.#transport);
+    if (this.#refusal) return;
+    this.#farewell = { code, reason };
+    this.#end(closedError(code, reason), undefined);
+    if (!this.#outbox.isHolding) this.#transport.socket.close(code, reason);
+  }
+
+  [Symbol.asyncIterator](): AsyncIterableIterator<unknown> {
+    // An async generator would cost several promises for each message.
+    const iterator: AsyncIterableIterator<unknown> = {
+      next: () => this.#inbox.take(),
+      return: async () => {
+        this.close();
+        this.#inbox.discard();
+        return { value: undefined, done: true };
+      },
+      [Symbol.asyncIterator]: () => iterator,
+    };
+    return iterator;
+  }
+
+  #opened(): void {
+    const { socket } = this.#transport;
+    // An earlier listener may have closed it.
+    if (socket.readyState !== OPEN) return;
+    this.#outbox.flush();
+    if (this.#farewell) socket.close(this.#farewell.code, this.#farewell.reason);
+  }
+
+  #received(frame: Uint8Array | undefined): void {
+    if (this.#refusal) return;
+    const { receives, limits, maxBytes } = this.#settings;
+    try {
+      if (!frame) throw new SamebytesError("not-binary", "got a text frame, where a binary one was expected");
+      if (frame.length > maxBytes) {
+        throw new SamebytesError("too-large", `a frame of ${frame.length} bytes is over maxBytes (${maxBytes})`);
+      }
+      if (!this.#inbox.add(readFrame(frame, receives, limits), frame.length)) {
+        throw new SamebytesError("overflow", "unread messages are over maxQueuedBytes or maxQueuedMessages");
+      }
+    } catch (fault) {
+      this.#abort(fault as SamebytesError);
+    }
+  }
+
+  // Every error is final, and Node's built-in socket does not always follow one with a close.
+  #failed(error: unknown): void {
+    const fault = payloadFault(error);
+    if (fault) this.#abort(fault);
+    else this.#closed(LOST, "", error);
+  }
+
+  #closed(code: number, reason: string, error?: unknown): void {
+    const closed = closedError(code, reason, error);
+    this.#end(closed, isNormalClose(code) ? undefined : closed);
+    // The peer echoes our code once it has read all that came before it.
+    const wasDelivered = code === this.#farewell?.code && !this.#outbox.isHolding;
+    this.#outbox.settle(wasDelivered ? undefined : closed);
+  }
+
+  #abort(fault: SamebytesError): void {
+    const code = closeCodeFor(fault, this.#transport);
+    const closed = closedError(code, fault.code, fault);
+    this.#end(closed, fault);
+    this.#outbox.settle(closed);
+    this.#transport.socket.close(code, fault.code);
+  }
+
+  /** The first cause is the one that is reported. */
+  #end(forSenders: SamebytesError, forReaders: SamebytesError | undefined): void {
+    if (this.#refusal) return;
+    this.#refusal = quietly(Promise.reject(forSenders));
+    this.#inbox.end(forReaders);
+  }
+}

@@ -1,0 +1,2 @@
+export { type MessageSocket, type MessageSocketOptions, messageSocket } from "./message-socket.ts";
+export type { WebSocketLike } from "./transport.ts";

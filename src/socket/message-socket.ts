@@ -1,0 +1,89 @@
+// The public face of a connection: its types, its options and their defaults.
+
+import type { InputOf, Struct, Unshared } from "../access/shapes.ts";
+import type { StructClass } from "../access/struct-class.ts";
+import type { StructType } from "../access/struct-type.ts";
+import { badValue } from "../error.ts";
+import type { ByteSource } from "../wire/bytes.ts";
+import { maxSegmentsOf } from "../wire/framing.ts";
+import { amount, maxDepthOf, type ReadOptions } from "../wire/message.ts";
+import { Connection } from "./connection.ts";
+import { transportOf, type WebSocketLike } from "./transport.ts";
+
+/** The types and the limits of a connection. `trusted` also skips verifying each message as it arrives. */
+export interface MessageSocketOptions<Sent = never, Received = never> extends ReadOptions {
+  /** The struct that `send` takes. Without it, `send` takes bytes or any struct's accessor, but no plain data. */
+  readonly sends?: StructClass<Sent> | undefined;
+  /** The struct that each frame is opened as. Without it, the loop gives each message's bytes. */
+  readonly receives?: StructClass<Received> | undefined;
+  /** The largest frame to accept. Default 16 MiB. */
+  readonly maxBytes?: number | undefined;
+  /** Unread bytes at which a `ws` socket pauses (default 4 MiB), or a built-in one overflows (default 64 MiB). */
+  readonly maxQueuedBytes?: number | undefined;
+  /** Unread messages at which a `ws` socket pauses (default 1,024), or a built-in one overflows (default 65,536). */
+  readonly maxQueuedMessages?: number | undefined;
+  /** Unsent bytes above which `send` waits. Default 1 MiB. */
+  readonly highWaterMark?: number | undefined;
+  /** Unsent bytes above which a further `send` fails the connection with `overflow`. Default 64 MiB. */
+  readonly maxUnsentBytes?: number | undefined;
+}
+
+/** A WebSocket that carries one message in each binary frame. */
+export interface MessageSocket<Sent = never, Received = never> {
+  /**
+   * Sends plain data, an accessor or framed bytes. You may change or reuse them as soon as this returns.
+   *
+   * Resolves when the socket is open and has room for more, which is no proof of delivery. Rejects with `closed` or
+   * `overflow`, though never as an unhandled rejection. A value that cannot be sent throws at once instead.
+   */
+  send(value: ([Sent] extends [never] ? Struct : InputOf<Sent>) | ByteSource): Promise<void>;
+  /**
+   * Closes the socket after what has been sent. The loop gives the messages that have already arrived, and ends.
+   * `code` is 1000 by default.
+   */
+  close(code?: number, reason?: string): void;
+  /**
+   * The messages, each opened with no copy. After the last, it ends if the close was normal, and throws otherwise.
+   * Leaving the loop early closes the socket, and drops what is unread.
+   */
+  [Symbol.asyncIterator](): AsyncIterableIterator<
+    [Received] extends [never] ? Uint8Array<ArrayBuffer> : Received & Unshared
+  >;
+}
+
+const MIB = 2 ** 20;
+
+/**
+ * Sends and receives messages over a WebSocket that is connecting or open: a browser's, Node's built-in one, or one from
+ * `ws`. Call it as soon as you have the socket, since a socket drops the frames that no one listens for.
+ */
+export function messageSocket<Sent = never, Received = never>(
+  socket: WebSocketLike,
+  options: MessageSocketOptions<Sent, Received> = {},
+): MessageSocket<Sent, Received> {
+  const transport = transportOf(socket);
+  // Pausing loses nothing, so it comes early. Overflowing ends the connection, so it comes late.
+  const [queuedBytes, queuedMessages] = transport.flow ? [4 * MIB, 1024] : [64 * MIB, 65536];
+  return new Connection(transport, {
+    sends: structTypeOf(options.sends, "sends"),
+    receives: structTypeOf(options.receives, "receives"),
+    limits: limitsOf(options),
+    maxBytes: amount(options.maxBytes, 16 * MIB, "maxBytes"),
+    maxQueuedBytes: amount(options.maxQueuedBytes, queuedBytes, "maxQueuedBytes"),
+    maxQueuedMessages: amount(options.maxQueuedMessages, queuedMessages, "maxQueuedMessages"),
+    highWaterMark: amount(options.highWaterMark, MIB, "highWaterMark"),
+    maxUnsentBytes: amount(options.maxUnsentBytes, 64 * MIB, "maxUnsentBytes"),
+  }) as MessageSocket<Sent, Received>;
+}
+
+function structTypeOf(Class: { readonly $type: StructType } | undefined, name: string): StructType | undefined {
+  if (Class === undefined || Class?.$type?.kind === "struct") return Class?.$type;
+  throw badValue("a struct class", Class, name);
+}
+
+/** Checked here, or the first frame would take the blame for a bad option. */
+function limitsOf(options: ReadOptions): ReadOptions {
+  const { maxZeroSizeElements, trusted } = options;
+  amount(maxZeroSizeElements, 0, "maxZeroSizeElements");
+  return { maxDepth: maxDepthOf(options), maxSegments: maxSegmentsOf(options), maxZeroSizeElements, trusted };
+}

@@ -1,0 +1,100 @@
+import type { SamebytesError } from "../error.ts";
+import { CONNECTING, type Transport, weightOf } from "./transport.ts";
+
+const SENT = /* @__PURE__ */ Promise.resolve();
+
+/** A peer can close at any time, so a send that no one awaits must not become an unhandled rejection. */
+export function quietly<T>(promise: Promise<T>): Promise<T> {
+  promise.catch(() => {});
+  return promise;
+}
+
+/** Hands frames to the socket in order, and tells senders when to go on. */
+export class Outbox {
+  readonly #transport: Transport;
+  readonly #highWaterMark: number;
+  readonly #maxBytes: number;
+  /** Frames that wait for the socket to open. */
+  readonly #held: Uint8Array<ArrayBuffer>[] = [];
+  #heldBytes = 0;
+  /** One promise serves every sender that waits, so they go on in the order that they came. */
+  #wait: Promise<void> | undefined;
+  #resolve: (() => void) | undefined;
+  #reject: ((error: SamebytesError) => void) | undefined;
+
+  constructor(transport: Transport, highWaterMark: number, maxBytes: number) {
+    this.#transport = transport;
+    // A sender that awaits must never overflow.
+    this.#highWaterMark = Math.min(highWaterMark, maxBytes);
+    this.#maxBytes = maxBytes;
+  }
+
+  get isHolding(): boolean {
+    return this.#heldBytes > 0;
+  }
+
+  get isFull(): boolean {
+    return this.#heldBytes + this.#transport.unsent > this.#maxBytes;
+  }
+
+  /** Whether the next frame will be read after `add` has returned. */
+  get keepsBytes(): boolean {
+    return this.#transport.keepsBytes || this.#mustHold;
+  }
+
+  // The caller's own listener may see the socket open, and send, before `flush` has run.
+  get #mustHold(): boolean {
+    return this.isHolding || this.#transport.socket.readyState === CONNECTING;
+  }
+
+  add(frame: Uint8Array<ArrayBuffer>): Promise<void> {
+    if (this.#mustHold) {
+      this.#held.push(frame);
+      this.#heldBytes += weightOf(frame);
+      return this.#wait ?? this.#startWaiting();
+    }
+    this.#transport.write(frame);
+    if (this.#wait) return this.#wait;
+    if (this.#transport.unsent <= this.#highWaterMark) return SENT;
+    this.#watch();
+    return this.#startWaiting();
+  }
+
+  /** Writes what was held, now that the socket is open. */
+  flush(): void {
+    if (!this.isHolding) return;
+    for (const frame of this.#takeHeld()) this.#transport.write(frame);
+    if (this.#transport.unsent <= this.#highWaterMark) this.settle(undefined);
+    else this.#watch();
+  }
+
+  /** Lets the senders that wait go on, or fails them and drops what is held. */
+  settle(error: SamebytesError | undefined): void {
+    if (error) {
+      this.#takeHeld();
+      this.#reject?.(error);
+    } else this.#resolve?.();
+    this.#wait = this.#resolve = this.#reject = undefined;
+  }
+
+  #takeHeld(): Uint8Array<ArrayBuffer>[] {
+    this.#heldBytes = 0;
+    return this.#held.splice(0);
+  }
+
+  #watch(): void {
+    this.#transport.whenDownTo(this.#highWaterMark / 2, () => {
+      // Senders that did not wait may have filled it again since.
+      if (this.#transport.unsent > this.#highWaterMark) this.#watch();
+      else this.settle(undefined);
+    });
+  }
+
+  #startWaiting(): Promise<void> {
+    this.#wait = new Promise((resolve, reject) => {
+      this.#resolve = resolve;
+      this.#reject = reject;
+    });
+    return quietly(this.#wait);
+  }
+}

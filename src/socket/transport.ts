@@ -1,0 +1,150 @@
+// What differs between a built-in WebSocket and one from the `ws` package.
+
+import { badValue } from "../error.ts";
+
+/** What samebytes needs of a socket. A browser's WebSocket, Node's built-in one and that of `ws` all have it. */
+export interface WebSocketLike {
+  readonly readyState: number;
+  readonly bufferedAmount: number;
+  binaryType: string;
+  send(data: Uint8Array<ArrayBuffer>): void;
+  close(code?: number, reason?: string): void;
+  addEventListener(type: "open" | "message" | "error" | "close", listener: (event: unknown) => void): void;
+}
+
+interface WsSocket extends WebSocketLike {
+  send(data: Uint8Array<ArrayBuffer>, written?: (error?: Error | null) => void): void;
+  on(type: "message", listener: (data: Uint8Array<ArrayBuffer>, isBinary: boolean) => void): void;
+  pause(): void;
+  resume(): void;
+}
+
+export const CONNECTING = 0;
+export const OPEN = 1;
+export const CLOSED = 3;
+
+export interface SocketEvents {
+  opened(): void;
+  /** A text frame has no bytes. */
+  received(frame: Uint8Array<ArrayBuffer> | undefined): void;
+  failed(error: unknown): void;
+  closed(code: number, reason: string): void;
+}
+
+export interface Transport {
+  readonly socket: WebSocketLike;
+  /** Whether the socket reads the bytes after `write` has returned. */
+  readonly keepsBytes: boolean;
+  /** Whether it may close with the protocol's own codes, and not only with 1000 and 3000 to 4999. */
+  readonly hasProtocolCodes: boolean;
+  /** Set if the socket can stop reading. */
+  readonly flow: { pause(): void; resume(): void } | undefined;
+  /** Bytes that were written, and have not left yet. */
+  readonly unsent: number;
+  write(bytes: Uint8Array<ArrayBuffer>): void;
+  /** Calls `drained` once `unsent` is down to `level`, never in this turn of the event loop, and only while open. */
+  whenDownTo(level: number, drained: () => void): void;
+  listen(events: SocketEvents): void;
+}
+
+export function transportOf(socket: WebSocketLike): Transport {
+  if (typeof socket?.addEventListener !== "function" || typeof socket.send !== "function") {
+    throw badValue("a WebSocket", socket);
+  }
+  return "on" in socket && "pause" in socket ? new WsTransport(socket as WsSocket) : new BuiltInTransport(socket);
+}
+
+/** What a waiting message counts for. The bookkeeping of a tiny one takes more memory than its bytes. */
+export function weightOf(bytes: Uint8Array): number {
+  return Math.max(bytes.length, 256);
+}
+
+function listenToState(socket: WebSocketLike, events: SocketEvents): void {
+  socket.addEventListener("open", () => events.opened());
+  // This is never removed: in `ws`, an error with no listener ends the process.
+  socket.addEventListener("error", (event) => events.failed((event as { error?: unknown }).error));
+  socket.addEventListener("close", (event) => {
+    const { code, reason } = event as { code: number; reason: string };
+    events.closed(code, reason);
+  });
+}
+
+const LONGEST_POLL_MS = 32;
+
+class BuiltInTransport implements Transport {
+  readonly socket: WebSocketLike;
+  readonly keepsBytes = false;
+  readonly hasProtocolCodes = false;
+  readonly flow = undefined;
+
+  constructor(socket: WebSocketLike) {
+    this.socket = socket;
+  }
+
+  get unsent(): number {
+    return this.socket.bufferedAmount;
+  }
+
+  write(bytes: Uint8Array<ArrayBuffer>): void {
+    this.socket.send(bytes);
+  }
+
+  // No event tells of a drained buffer.
+  whenDownTo(level: number, drained: () => void, delay = 1): void {
+    setTimeout(() => {
+      if (this.socket.readyState !== OPEN) return;
+      if (this.unsent <= level) drained();
+      else this.whenDownTo(level, drained, Math.min(delay * 2, LONGEST_POLL_MS));
+    }, delay);
+  }
+
+  listen(events: SocketEvents): void {
+    this.socket.binaryType = "arraybuffer";
+    this.socket.addEventListener("message", (event) => {
+      const { data } = event as { data: string | ArrayBuffer };
+      events.received(typeof data === "string" ? undefined : new Uint8Array(data));
+    });
+    listenToState(this.socket, events);
+  }
+}
+
+class WsTransport implements Transport {
+  readonly socket: WsSocket;
+  // A client usually copies as it masks, but not when it compresses, or when its mask is zero.
+  readonly keepsBytes = true;
+  readonly hasProtocolCodes = true;
+  readonly flow: WsSocket;
+  // Counted by callbacks, because `bufferedAmount` stays at zero while the peer keeps up. A loop of awaited sends would
+  // then never give the event loop a turn.
+  unsent = 0;
+  #level = 0;
+  #drained: (() => void) | undefined;
+
+  constructor(socket: WsSocket) {
+    this.socket = this.flow = socket;
+  }
+
+  write(bytes: Uint8Array<ArrayBuffer>): void {
+    const weight = weightOf(bytes);
+    this.unsent += weight;
+    this.socket.send(bytes, (error) => {
+      if (error) return;
+      this.unsent -= weight;
+      if (this.#drained) this.whenDownTo(this.#level, this.#drained);
+    });
+  }
+
+  whenDownTo(level: number, drained: () => void): void {
+    this.#level = level;
+    this.#drained = this.unsent > level ? drained : undefined;
+    // A write that succeeds at once calls back before any other connection is served.
+    if (!this.#drained) setImmediate(() => this.socket.readyState === OPEN && drained());
+  }
+
+  listen(events: SocketEvents): void {
+    // "arraybuffer" would copy each frame out of the chunk that it was read in.
+    this.socket.binaryType = "nodebuffer";
+    this.socket.on("message", (data, isBinary) => events.received(isBinary ? data : undefined));
+    listenToState(this.socket, events);
+  }
+}
