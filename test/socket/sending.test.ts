@@ -3,7 +3,7 @@ import { setImmediate as nextTurn } from "node:timers/promises";
 import { runInNewContext } from "node:vm";
 import { bytesOf, reset } from "samebytes";
 import { messageSocket } from "samebytes/socket";
-import { expect, test, vi } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { WebSocket } from "ws";
 import { codeOf, concat, farPointer, framed, hexOf, structPointer } from "../support/bytes.ts";
 import { classesOfText } from "../support/generated.ts";
@@ -197,6 +197,34 @@ test("sends that are not awaited fail the connection past maxUnsentBytes, with n
   expect((await readAll(link)).error.code).toBe("overflow");
   const { values, error } = await readAll(messageSocket(far, { receives: Note }));
   expect([values, error.cause.code]).toEqual([range(11), 1008]);
+});
+
+test("no refusal of a send is an unhandled rejection", async () => {
+  const unhandled = vi.fn();
+  process.on("unhandledRejection", unhandled);
+  onTestFinished(() => process.off("unhandledRejection", unhandled));
+  const { near, far } = await socketPair();
+  const neverOpens = new WebSocket(await refusingUrl());
+  messageSocket(neverOpens, { sends: Note }).send({});
+  const overflowing = messageSocket(near, { sends: Note, maxUnsentBytes: 0 });
+  for (const id of range(3)) overflowing.send({ id });
+  far.close();
+  messageSocket(far, { sends: Note }).send({});
+  await Promise.all([neverOpens, near, far].map(closeOf));
+  await nextTurn();
+  expect(unhandled).not.toHaveBeenCalled();
+});
+
+test("constants and defaults are sent as the structs that they read as", async () => {
+  const { Box, one, many } = await classesOfText(`@0xc5a1e7d3b9f24681;
+    struct Box { id @0 :UInt32; inner @1 :Box = (id = 4); }
+    const one :Box = (id = 1, inner = (id = 2));
+    const many :List(Box) = [(id = 3)];`);
+  const { near, far } = await socketPair();
+  const link = messageSocket(near, { sends: Box });
+  for (const value of [one, one.inner, many.get(0), Box.create().inner, Box.open(framed([0n]))]) link.send(value);
+  link.close();
+  expect(await readAll(messageSocket(far, { receives: Box }))).toEqual({ values: [1, 2, 3, 4, 0] });
 });
 
 test("awaited sends never overflow, whatever their size", async () => {
