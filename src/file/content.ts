@@ -1,0 +1,40 @@
+// What the writers take.
+
+import { StructBase } from "../access/accessor.ts";
+import type { Struct } from "../access/shapes.ts";
+import { bytesOf } from "../access/whole.ts";
+import { asBytes } from "../encodings/pack.ts";
+import { Splitter } from "../encodings/split.ts";
+import { SamebytesError } from "../error.ts";
+import type { ByteSource } from "../wire/bytes.ts";
+import { truncated } from "../wire/framing.ts";
+
+/** The root of a message, or the bytes of one or more framed messages. */
+export type Content = Struct | ByteSource;
+
+const NO_LIMIT = { maxBytes: Number.POSITIVE_INFINITY };
+
+/** The bytes to write. Anything but whole messages is refused, since it would hide all that is written after it. */
+export function wholeMessages(content: Content, path: string): Uint8Array {
+  try {
+    const bytes = content instanceof StructBase ? bytesOf(content as Struct) : asBytes(content as ByteSource);
+    if (!bytes.length) throw truncated(8, 0);
+    const splitter = new Splitter(NO_LIMIT);
+    for (const _ of splitter.push(bytes));
+    splitter.end();
+    return bytes;
+  } catch (error) {
+    if (!(error instanceof SamebytesError)) throw error;
+    throw new SamebytesError(error.code, `${path}: not written: ${error.reason}`, error.path, error.offset);
+  }
+}
+
+/** The size of the messages that lie wholly in the first `limit` bytes. */
+export function wholeWithin(bytes: Uint8Array, limit: number): number {
+  let size = 0;
+  for (const { length } of new Splitter(NO_LIMIT).push(bytes)) {
+    if (size + length > limit) break;
+    size += length;
+  }
+  return size;
+}

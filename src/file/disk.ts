@@ -1,0 +1,105 @@
+// The system's file calls, made whole, and errors that name the file.
+
+import { randomUUID } from "node:crypto";
+import { closeSync, constants, fstatSync, fsyncSync, openSync, readSync, writeSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { badValue, type ErrorCode, SamebytesError } from "../error.ts";
+
+/** Node refuses a single read or write of 2 GiB. */
+const MAX_TRANSFER = 2 ** 30;
+
+export function pathOf(path: string | URL): string {
+  if (typeof path === "string") return path;
+  if (path instanceof URL && path.protocol === "file:") return fileURLToPath(path);
+  throw badValue("a path or a file URL", path);
+}
+
+export function fileError(code: ErrorCode, path: string, reason: string, offset?: number): SamebytesError {
+  return new SamebytesError(code, `${path}: ${reason}`, undefined, offset);
+}
+
+/** An error from the core about the message at `start`, with the file's path and an offset in the file. */
+export function placed(error: unknown, path: string, start: number): unknown {
+  if (!(error instanceof SamebytesError)) return error;
+  return new SamebytesError(error.code, `${path}: ${error.reason}`, error.path, start + (error.offset ?? 0));
+}
+
+export function systemError(code: string, reason: string): Error {
+  return Object.assign(new Error(`${code}: ${reason}`), { code });
+}
+
+export function systemCodeOf(error: unknown): string | undefined {
+  return (error as NodeJS.ErrnoException).code;
+}
+
+export function ioError(cause: unknown, path: string, verb: string, offset?: number): SamebytesError {
+  if (cause instanceof SamebytesError) return cause;
+  return Object.assign(fileError("io", path, `cannot ${verb}: ${(cause as Error).message}`, offset), { cause });
+}
+
+/** Runs system calls, and reports their failure as `io`. */
+export function attempt<T>(path: string, verb: string, action: () => T, offset?: number): T {
+  try {
+    return action();
+  } catch (error) {
+    throw ioError(error, path, verb, offset);
+  }
+}
+
+/** For a step whose failure changes nothing for the caller, or would hide an earlier one. */
+export function ignoringFailure(action: () => void): void {
+  try {
+    action();
+  } catch {}
+}
+
+export function notRegular(path: string): SamebytesError {
+  return fileError("unsupported", path, "not a regular file: splitMessages() reads a pipe");
+}
+
+export function openRegular(path: string, flags: number): number {
+  // Opening a named pipe would otherwise wait for its other end.
+  const fd = attempt(path, "open", () => openSync(path, flags | constants.O_NONBLOCK));
+  try {
+    if (!fstatSync(fd).isFile()) throw notRegular(path);
+    return fd;
+  } catch (error) {
+    closeSync(fd);
+    throw ioError(error, path, "open");
+  }
+}
+
+/** Fills `bytes` unless the file ends first, and gives how many were read. */
+export function readAt(fd: number, bytes: Uint8Array, position: number): number {
+  let done = 0;
+  while (done < bytes.length) {
+    const count = readSync(fd, bytes.subarray(done, done + MAX_TRANSFER), { position: position + done });
+    if (!count) break;
+    done += count;
+  }
+  return done;
+}
+
+export function writeAll(fd: number, bytes: Uint8Array): void {
+  for (let done = 0; done < bytes.length; ) done += writeSync(fd, bytes.subarray(done, done + MAX_TRANSFER));
+}
+
+/** Makes the file's name last through a loss of power, which syncing the file itself does not. */
+export function syncFolderOf(path: string): void {
+  // Windows cannot open a folder, and some file systems cannot sync one.
+  if (process.platform === "win32") return;
+  const fd = openSync(dirname(path), "r");
+  try {
+    fsyncSync(fd);
+  } catch (error) {
+    if (systemCodeOf(error) !== "EINVAL") throw error;
+  } finally {
+    closeSync(fd);
+  }
+}
+
+/** It leaves out the file's own name, which may already be as long as a name can be. */
+export function temporaryBeside(path: string): string {
+  return join(dirname(path), `.samebytes-${randomUUID()}.tmp`);
+}

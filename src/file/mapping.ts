@@ -1,0 +1,131 @@
+// A mapped file, and the rule for when it is unmapped: only once nothing can reach its memory.
+//
+// Detaching the buffers on close would also prevent a segfault, but a view that waits in a socket's or a stream's queue
+// would then go out empty with no error, and one that the system is already writing would still lose its pages.
+
+import { constants } from "node:buffer";
+import { SamebytesError } from "../error.ts";
+import type { MappedBuffer } from "../wire/bytes.ts";
+import { fileError, systemError } from "./disk.ts";
+import { libc } from "./libc.ts";
+
+/** A buffer is limited in size, so one starts at each multiple of this, and is twice as long so that they overlap. */
+const STRIDE = 2 ** 30;
+
+/** Mappings that wait for the collector must not use up the process's 65,530, since the engine needs some too. */
+const MAX_MAPPINGS = 16384;
+let mappings = 0;
+
+interface Region {
+  readonly address: bigint;
+  readonly length: number;
+}
+
+function unmap({ address, length }: Region): void {
+  libc().unmap(address, length);
+  mappings--;
+}
+
+const unreachable = new FinalizationRegistry(unmap);
+/** Each buffer keeps its mapping alive. */
+const owners = new WeakMap<ArrayBuffer, Mapping>();
+/** Mappings whose memory has moved to a buffer that cannot be watched, and that must therefore stay. */
+const pinned = new Set<Mapping>();
+
+/** The one view of a part of the file that all accessors into that part share. */
+export class Window extends DataView<ArrayBuffer> {
+  /** Its position in the file. */
+  readonly start: number;
+  readonly memory: ArrayBuffer;
+  /** Whether a typed array may have been made of it, which can outlive the file. */
+  isLent = false;
+
+  constructor(memory: ArrayBuffer, start: number) {
+    super(memory);
+    this.memory = memory;
+    this.start = start;
+  }
+
+  override get buffer(): ArrayBuffer {
+    this.isLent = true;
+    return this.memory;
+  }
+}
+
+export class Mapping {
+  readonly #path: string;
+  readonly #region: Region;
+  readonly #isShared: boolean;
+  readonly #windows = new Map<number, Window>();
+
+  /** Throws if the file cannot be mapped. It must not be empty. */
+  constructor(fd: number, path: string, length: number, isShared: boolean) {
+    if (mappings >= MAX_MAPPINGS) throw systemError("ENOMEM", `${MAX_MAPPINGS} files are mapped already`);
+    this.#path = path;
+    this.#isShared = isShared;
+    this.#region = { address: libc().map(fd, length, isShared), length };
+    mappings++;
+    try {
+      // Some runtimes forbid buffers over outside memory.
+      this.windowOver(0, 0);
+    } catch (error) {
+      unmap(this.#region);
+      throw error;
+    }
+    unreachable.register(this, this.#region, this);
+  }
+
+  windowOver(start: number, end: number): Window {
+    let from = start - (start % STRIDE);
+    let to = Math.min(from + 2 * STRIDE, this.#region.length);
+    const needsItsOwn = end > to;
+    if (needsItsOwn) [from, to] = [start, end];
+    const key = needsItsOwn ? -end : from / STRIDE;
+    let window = this.#windows.get(key);
+    if (!window) {
+      // Past the engine's limit, koffi aborts the process.
+      if (to - from > constants.MAX_LENGTH) {
+        throw new SamebytesError("too-large", `a message of ${to - from} bytes is more than this runtime can view`);
+      }
+      const memory: MappedBuffer = libc().view(this.#region.address + BigInt(from), to - from);
+      memory.$mapped = true;
+      owners.set(memory, this);
+      window = new Window(memory, from);
+      this.#windows.set(key, window);
+    }
+    if (window.isLent && !window.memory.byteLength) {
+      throw new SamebytesError("stale", "the mapping's buffer was transferred: map the file again");
+    }
+    return window;
+  }
+
+  flush(): void {
+    libc().sync(this.#region.address, this.#region.length);
+  }
+
+  /** For when the file's object is done with the mapping, which accessors and views may not be. */
+  abandon(): void {
+    for (const { memory } of this.#windows.values()) if (!memory.byteLength) pinned.add(this);
+  }
+
+  close(fd: number): void {
+    const windows = [...this.#windows.values()];
+    const path = this.#path;
+    // Every method of a view is looked up on its prototype, so this reaches all accessors without keeping a list of them.
+    const closed = new Proxy(DataView.prototype, {
+      get() {
+        throw fileError("closed", path, "the file is closed");
+      },
+    });
+    for (const window of windows) Object.setPrototypeOf(window, closed);
+
+    if (windows.some(({ isLent }) => isLent)) {
+      this.abandon();
+      // A view that outlives the file keeps its bytes, but must no longer write through.
+      if (this.#isShared) libc().map(fd, this.#region.length, false, this.#region.address);
+    } else {
+      unreachable.unregister(this);
+      unmap(this.#region);
+    }
+  }
+}

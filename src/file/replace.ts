@@ -1,0 +1,93 @@
+import {
+  closeSync,
+  fchmodSync,
+  fchownSync,
+  fsyncSync,
+  lstatSync,
+  openSync,
+  readlinkSync,
+  realpathSync,
+  renameSync,
+  rmSync,
+  type Stats,
+  statSync,
+} from "node:fs";
+import { basename, dirname, isAbsolute, join, sep } from "node:path";
+import { type Content, wholeMessages } from "./content.ts";
+import { attempt, ignoringFailure, notRegular, pathOf, syncFolderOf, temporaryBeside, writeAll } from "./disk.ts";
+import { refuseIfLocked } from "./lock.ts";
+
+const BATCH_BYTES = 65536;
+
+/**
+ * Writes a whole file atomically: whatever happens, it has all of its old content or all of the new. `messages` is a
+ * root, the bytes of framed messages, or an iterable of those. The file keeps its mode, a symbolic link is followed, and
+ * those who have the old file open or mapped go on reading it.
+ */
+export function writeMessages(path: string | URL, messages: Content | Iterable<Content>): void {
+  const name = pathOf(path);
+  // Errors from the caller's iterable must pass unchanged, so only our own steps go through this.
+  const step = <T>(action: () => T): T => attempt(name, "write", action);
+
+  const old = step(() => statSync(name, { throwIfNoEntry: false }));
+  if (old && !old.isFile()) throw notRegular(name);
+  const target = step(() => followLinks(name));
+  const temporary = temporaryBeside(target);
+  const fd = step(() => openSync(temporary, "wx", old ? 0o600 : 0o666));
+  try {
+    try {
+      for (const bytes of batches(isMany(messages) ? messages : [messages], name)) step(() => writeAll(fd, bytes));
+      if (old) step(() => copyPermissions(old, fd));
+      step(() => fsyncSync(fd));
+    } finally {
+      ignoringFailure(() => closeSync(fd));
+    }
+    // A writer would go on appending to the old file.
+    step(() => refuseIfLocked(target));
+    step(() => renameSync(temporary, target));
+  } catch (error) {
+    ignoringFailure(() => rmSync(temporary));
+    throw error;
+  }
+  step(() => syncFolderOf(target));
+}
+
+function isMany(messages: Content | Iterable<Content>): messages is Iterable<Content> {
+  return typeof messages === "object" && !ArrayBuffer.isView(messages) && Symbol.iterator in Object(messages);
+}
+
+/** Joins small messages, to save system calls. Each batch lasts until the next is asked for. */
+function* batches(messages: Iterable<Content>, path: string): Generator<Uint8Array> {
+  const batch = new Uint8Array(BATCH_BYTES);
+  let length = 0;
+  for (const message of messages) {
+    const bytes = wholeMessages(message, path);
+    if (length + bytes.length > BATCH_BYTES) {
+      yield batch.subarray(0, length);
+      length = 0;
+    }
+    if (bytes.length > BATCH_BYTES) yield bytes;
+    else {
+      batch.set(bytes, length);
+      length += bytes.length;
+    }
+  }
+  yield batch.subarray(0, length);
+}
+
+/** Unlike `realpath`, this also follows a link to a file that is not there yet. The caller has ruled out a loop. */
+function followLinks(path: string): string {
+  const folder = realpathSync.native(dirname(path));
+  const real = join(folder, basename(path));
+  if (!lstatSync(real, { throwIfNoEntry: false })?.isSymbolicLink()) return real;
+  const link = readlinkSync(real);
+  // Joining would drop a ".." together with the link before it.
+  return followLinks(isAbsolute(link) ? link : folder + sep + link);
+}
+
+function copyPermissions({ uid, gid, mode }: Stats, fd: number): void {
+  // Only root can give a file away, but others may keep its group.
+  ignoringFailure(() => fchownSync(fd, -1, gid));
+  ignoringFailure(() => fchownSync(fd, uid, -1));
+  fchmodSync(fd, mode & 0o7777);
+}
