@@ -1,12 +1,13 @@
 // A mapped file, and the rule for when it is unmapped: only once nothing can reach its memory.
 //
-// Detaching the buffers on close would also prevent a segfault, but a view that waits in a socket's or a stream's queue
-// would then go out empty with no error, and one that the system is already writing would still lose its pages.
+// Closing unmaps at once if no typed array was handed out, and otherwise leaves it to the collector. Detaching those arrays
+// would prevent a segfault too, but one that waits in a socket's or a stream's queue would then go out empty with no
+// error, and one that the system is already writing would still lose its pages.
 
 import { constants } from "node:buffer";
 import { SamebytesError } from "../error.ts";
 import type { MappedBuffer } from "../wire/bytes.ts";
-import { fileError, systemError } from "./disk.ts";
+import { fileError, ignoringFailure, systemError } from "./disk.ts";
 import { libc } from "./libc.ts";
 
 /** A buffer is limited in size, so one starts at each multiple of this, and is twice as long so that they overlap. */
@@ -31,6 +32,15 @@ const unreachable = new FinalizationRegistry(unmap);
 const owners = new WeakMap<ArrayBuffer, Mapping>();
 /** Mappings whose memory has moved to a buffer that cannot be watched, and that must therefore stay. */
 const pinned = new Set<Mapping>();
+
+/** Says whether it could. Node 20 has no `transfer`, and its `structuredClone` copies an outside buffer. */
+function detach(memory: ArrayBuffer & { transfer?(length: number): ArrayBuffer }): boolean {
+  ignoringFailure(() => {
+    if (memory.transfer) memory.transfer(0);
+    else new ReadableStream({ type: "bytes", start: (stream) => stream.enqueue(new Uint8Array(memory)) });
+  });
+  return memory.byteLength === 0;
+}
 
 /** The one view of a part of the file that all accessors into that part share. */
 export class Window extends DataView<ArrayBuffer> {
@@ -103,7 +113,7 @@ export class Mapping {
     libc().sync(this.#region.address, this.#region.length);
   }
 
-  /** For when the file's object is done with the mapping, which accessors and views may not be. */
+  /** Leaves the unmapping to the collector, unless a buffer was transferred. */
   abandon(): void {
     for (const { memory } of this.#windows.values()) if (!memory.byteLength) pinned.add(this);
   }
@@ -119,13 +129,14 @@ export class Mapping {
     });
     for (const window of windows) Object.setPrototypeOf(window, closed);
 
-    if (windows.some(({ isLent }) => isLent)) {
-      this.abandon();
-      // A view that outlives the file keeps its bytes, but must no longer write through.
-      if (this.#isShared) libc().map(fd, this.#region.length, false, this.#region.address);
-    } else {
+    // Cloning an accessor reads the buffer behind its view, so even one that was never lent must be detached.
+    if (!windows.some(({ isLent }) => isLent) && windows.every(({ memory }) => detach(memory))) {
       unreachable.unregister(this);
       unmap(this.#region);
+      return;
     }
+    this.abandon();
+    // A view that outlives the file keeps its bytes, but must no longer write through.
+    if (this.#isShared) libc().map(fd, this.#region.length, false, this.#region.address);
   }
 }

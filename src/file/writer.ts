@@ -29,7 +29,7 @@ export interface MessageWriter {
   append(message: Content): void;
   /** Waits until all that was appended is on disk, so that it outlasts a loss of power too. */
   sync(): void;
-  /** Syncs, and lets another writer open the file. Closing again does nothing. */
+  /** Syncs, and lets another writer open the file even if that throws. Closing again does nothing. */
   close(): void;
 }
 
@@ -111,7 +111,7 @@ class Writer implements MessageWriter {
     const unlock = this.#unlock;
     if (!unlock) return;
     try {
-      if (!this.#failure) this.sync();
+      this.sync();
     } finally {
       this.#unlock = undefined;
       ignoringFailure(() => closeSync(this.#fd));

@@ -1,0 +1,103 @@
+import { spawnSync } from "node:child_process";
+import { closeSync, ftruncateSync, openSync, readFileSync, writeFileSync, writeSync } from "node:fs";
+import { join } from "node:path";
+import { mapFile, openFile } from "samebytes/file";
+import { expect, test } from "vitest";
+import { concat, framed, listPointer, structPointer } from "../support/bytes.ts";
+import { folderWith, generateInto, importFile } from "../support/generated.ts";
+
+const home = folderWith({
+  "entry.capnp": `@0xc5a1e3f7b9d24680;
+    struct Entry { id @0 :UInt32; payload @1 :Data; note @2 :Text; values @3 :List(UInt32); child @4 :Entry; }`,
+});
+export const schemaPath = join(home, "entry.capnp");
+generateInto(undefined, [schemaPath]);
+export const { Entry } = await importFile(`${schemaPath}.js`);
+
+export const openers = [
+  ["openFile", openFile],
+  ["mapFile", mapFile],
+];
+
+/** For what only Linux lets a test see or do. */
+export const linuxTest = test.skipIf(process.platform !== "linux");
+
+export const entry = (id) => Entry.encode({ id, note: "n".repeat(id % 50) });
+export const upTo = (count) => Array.from({ length: count }, (_, id) => id);
+export const entries = (count) => concat(upTo(count).map(entry));
+
+export const newPath = () => join(folderWith(), "log.bin");
+export const bytesIn = (path) => new Uint8Array(readFileSync(path));
+
+export function fileWith(...parts) {
+  const path = newPath();
+  writeFileSync(path, concat(parts));
+  return path;
+}
+
+/** The id of each whole message. */
+export function idsIn(path, open = openFile, options = {}) {
+  const file = open(path, options);
+  try {
+    return upTo(file.length).map((index) => file.get(index, Entry).id);
+  } finally {
+    file.close();
+  }
+}
+
+/** Entries of these sizes. Each has the payload 1, 2, 3 in its last word, and a hole before it. */
+export function sparseFile(sizes) {
+  const path = newPath();
+  const fd = openSync(path, "w");
+  let at = 0;
+  for (const [id, size] of sizes.entries()) {
+    const words = size / 8 - 1;
+    // A near pointer reaches only 4 GiB.
+    const head = framed([structPointer(0, 1, 1), id, words < 2 ** 29 ? listPointer(words - 4, 2, 3) : 0]);
+    new DataView(head.buffer).setUint32(4, words, true);
+    writeSync(fd, head, 0, head.length, at);
+    at += size;
+    writeSync(fd, Uint8Array.of(1, 2, 3), 0, 3, at - 8);
+  }
+  ftruncateSync(fd, at);
+  closeSync(fd);
+  return path;
+}
+
+let scripts = 0;
+
+/** A program that has the library, `Entry`, `assert`, `fs` and its argument `path` at hand. */
+export function script(body) {
+  const file = join(home, `script-${scripts++}.js`);
+  const head = `
+    import assert from "node:assert/strict";
+    import fs from "node:fs";
+    import { bytesOf } from "samebytes";
+    import { mapFile, openFile, openWriter, writeMessages } from "samebytes/file";
+    import { Entry } from "./entry.capnp.js";
+    const path = process.argv[2];
+    const isMapped = () => fs.readFileSync("/proc/self/maps", "utf8").includes(path);
+    async function collect(isDone = () => false) {
+      for (let round = 0; round < 20 && !isDone(); round++) {
+        await new Promise((resolve) => setTimeout(resolve, 1));
+        gc();
+      }
+    }`;
+  writeFileSync(file, `${head}\n${body}`);
+  return file;
+}
+
+/** Runs a script in a process of its own, where a crash fails one test. `limit` is for the shell's `ulimit`. */
+export function spawnScript(body, path, { flags = [], limit = "-c 0" } = {}) {
+  const command = [process.execPath, "--expose-gc", ...flags, script(body), path];
+  return spawnSync("sh", ["-c", `ulimit -c 0; ulimit ${limit}; exec "$@"`, "sh", ...command], {
+    encoding: "utf8",
+    timeout: 100_000,
+  });
+}
+
+export function run(body, path, options = {}) {
+  const { status, signal, stderr, stdout } = spawnScript(body, path, options);
+  expect({ stderr, status, signal }).toEqual({ stderr: "", status: 0, signal: null });
+  return stdout;
+}
