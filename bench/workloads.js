@@ -3,9 +3,11 @@
 // An `async` workload's `run` is awaited. A case may give `close`, and may give `measure` instead of `run` and `check`
 // for a figure that is not a time, which the workload's `figure` then names.
 
+import files from "./cases/files.js";
 import growth from "./cases/growth.js";
 import plainData from "./cases/plain-data.js";
 import reading from "./cases/reading.js";
+import socket from "./cases/socket.js";
 import workers from "./cases/workers.js";
 
-export const workloads = { ...reading, ...plainData, ...growth, ...workers };
+export const workloads = { ...reading, ...plainData, ...growth, ...workers, ...files, ...socket };

@@ -34,9 +34,9 @@ export class FrameWriter {
       if ($type.kind !== "struct" || (type && !sameType(type, $type))) {
         throw new SamebytesError("wrong-type", `expected ${type?.name ?? "a struct"}, got ${$type.name}`);
       }
-      // An element of a constant list has a root's depth, but its message is the whole list.
-      const isRoot = value.$depth === 1 && !value.$segment.message.readOnly;
-      return isRoot ? this.#lend(bytesOf(value as never), willBeKept) : encode($type, value, this.#encoding);
+      return value.$depth === 1
+        ? this.#lend(bytesOf(value as never), willBeKept)
+        : encode($type, value, this.#encoding);
     }
     if (isByteSource(value)) {
       const view = asView(value);

@@ -83,7 +83,14 @@ function structTypeOf(Class: { readonly $type: StructType } | undefined, name: s
 
 /** Checked here, or the first frame would take the blame for a bad option. */
 function limitsOf(options: ReadOptions): ReadOptions {
-  const { maxZeroSizeElements, trusted } = options;
+  const { maxZeroSizeElements, maxExpansion, trusted } = options;
   amount(maxZeroSizeElements, 0, "maxZeroSizeElements");
-  return { maxDepth: maxDepthOf(options), maxSegments: maxSegmentsOf(options), maxZeroSizeElements, trusted };
+  amount(maxExpansion, 0, "maxExpansion");
+  return {
+    maxDepth: maxDepthOf(options),
+    maxSegments: maxSegmentsOf(options),
+    maxZeroSizeElements,
+    maxExpansion,
+    trusted,
+  };
 }
