@@ -2,6 +2,9 @@
 
 import assert from "node:assert/strict";
 import { closeSync, fsyncSync, openSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { setTimeout } from "node:timers/promises";
+import { setFlagsFromString } from "node:v8";
+import { runInNewContext } from "node:vm";
 import { mapFile } from "samebytes/file";
 import { Cloud } from "../build/bench.capnp.js";
 import { particles } from "../data.js";
@@ -61,12 +64,23 @@ function openAndRead(open) {
   return id;
 }
 
+/** Garbage from setting up, if it were freed during the measurement, would hide what is added. */
+async function releaseGarbage() {
+  setFlagsFromString("--expose-gc");
+  const collect = runInNewContext("gc");
+  for (let round = 0; round < 3; round++) {
+    collect();
+    await setTimeout(100);
+  }
+}
+
 /** It counts from before the first use, so loading koffi is included. */
 const addedMemory = (title, reads) => ({
   title,
   figure: "MiB of added resident memory",
   cases: casesOf((open) => ({
-    measure() {
+    async measure() {
+      await releaseGarbage();
       const before = process.memoryUsage.rss();
       const { cloud, close } = open();
       for (let read = 0; read < reads; read++) check(readRecord(cloud));
