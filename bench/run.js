@@ -22,7 +22,7 @@ if (unknown || !(Number(values.rounds) >= 1)) {
 const median = (numbers) => numbers.toSorted((a, b) => a - b)[numbers.length >> 1];
 const rounded = (number) => Number(number.toPrecision(3)).toLocaleString("en");
 
-console.log(`Node ${process.versions.node}, ${cpus().length} × ${cpus()[0].model}, median of ${values.rounds} rounds`);
+console.log(`Node ${process.versions.node}, ${cpus().length} × ${cpus()[0].model}, ${values.rounds} rounds`);
 if (!hasFlatbuffers) console.log("flatbuffers is skipped: it needs flatc, which scripts/install-tools.sh installs.");
 
 for (const workloadName of positionals.length ? positionals : Object.keys(workloads)) {
@@ -33,12 +33,13 @@ for (const workloadName of positionals.length ? positionals : Object.keys(worklo
   // Cases take turns, so that a slow spell of the machine falls on all of them.
   const rounds = Array.from({ length: Number(values.rounds) }, () => names.map(measure));
 
-  console.log(`\n| ${title} | ${figure} | against the first row | its range |\n|---|--:|--:|--:|`);
+  console.log(`\n| ${title} | ${figure}, best | median | best against the first row |\n|---|--:|--:|--:|`);
+  // A neighbour on the machine can only add time, so ratios are between best rounds.
+  const figuresOf = (index) => rounds.map((figures) => figures[index]);
+  const best = (index) => Math.min(...figuresOf(index));
   for (const [index, name] of names.entries()) {
-    const ratios = rounds.map((times) => times[index] / times[0]);
-    const spread = index ? `${rounded(Math.min(...ratios))} to ${rounded(Math.max(...ratios))}` : "";
     console.log(
-      `| ${name} | ${rounded(median(rounds.map((times) => times[index])))} | ${rounded(median(ratios))} | ${spread} |`,
+      `| ${name} | ${[best(index), median(figuresOf(index)), best(index) / best(0)].map(rounded).join(" | ")} |`,
     );
   }
 }
