@@ -13,7 +13,7 @@ export interface Generated {
 }
 
 /** The files that `file` imports, directly or not. It is among them only if it is part of a cycle. */
-export function importsOf(file: FileNode): Set<FileNode> {
+function importsOf(file: FileNode): Set<FileNode> {
   const reached = new Set(file.imports);
   for (const each of reached) for (const next of each.imports) reached.add(next);
   return reached;

@@ -32,7 +32,7 @@ const typedArrays: Partial<Record<Type["kind"], string>> = {
   Float64: "Float64Array",
 };
 
-export function isBigInteger({ kind }: Type): boolean {
+function isBigInteger({ kind }: Type): boolean {
   return kind === "Int64" || kind === "UInt64";
 }
 

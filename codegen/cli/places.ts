@@ -3,7 +3,7 @@
 import { dirname, isAbsolute, join, relative, sep } from "node:path";
 import type { FileNode } from "../../src/model/schema.ts";
 
-export function isInside(folder: string, path: string): boolean {
+function isInside(folder: string, path: string): boolean {
   const rest = relative(folder, path);
   return rest !== ".." && !rest.startsWith(`..${sep}`) && !isAbsolute(rest);
 }

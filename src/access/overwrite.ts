@@ -14,7 +14,7 @@ import { writableField } from "./assign.ts";
 import type { Plain, StructType } from "./struct-type.ts";
 
 /** Gives `use` the value as a struct, followed by all that it points to. */
-export function withDraft(type: StructType, value: unknown, home: Span, key: Key, use: (draft: Span) => void): void {
+function withDraft(type: StructType, value: unknown, home: Span, key: Key, use: (draft: Span) => void): void {
   const scratch = borrowScratch({ maxDepth: home.segment.message.maxDepth });
   try {
     let draft: Span;
@@ -50,7 +50,7 @@ export function fits({ segment: { view }, at, size, pointers }: Span, home: Span
 }
 
 /** Copies what the draft points to, in one piece, and gives how far it moved. This is the last step that can fail. */
-export function moveChildren(draft: Span, segment: Segment, key: Key): number {
+function moveChildren(draft: Span, segment: Segment, key: Key): number {
   const length = draft.segment.end - draft.end;
   try {
     const at = allocate(segment, length);
@@ -62,7 +62,7 @@ export function moveChildren(draft: Span, segment: Segment, key: Key): number {
   }
 }
 
-export function movePointers(draft: Span, home: Span, shift: number): void {
+function movePointers(draft: Span, home: Span, shift: number): void {
   const { view } = draft.segment;
   for (let index = 0; index < draft.pointers; index++) {
     const from = draft.at + draft.size + index * 8;

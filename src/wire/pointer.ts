@@ -76,7 +76,7 @@ export interface Extent {
 }
 
 /** The data bytes of an element of a list that is not composite. */
-export function elementSize(shape: number): number {
+function elementSize(shape: number): number {
   return shape > BIT_LIST && shape < POINTER_LIST ? 1 << (shape - 2) : 0;
 }
 

@@ -1,5 +1,6 @@
 import { checkWritable, StructBase, stale } from "../access/accessor.ts";
 import { bigInteger, integer } from "../access/checks.ts";
+import { type TypedArrayClass, typedArrays } from "../access/lists/typed.ts";
 import type { DataOf, InputOf, Struct } from "../access/shapes.ts";
 import { badValue, SamebytesError } from "../error.ts";
 import type { FieldType } from "../model/type.ts";
@@ -40,17 +41,6 @@ const atomics = Atomics as unknown as {
   compareExchange(cells: ArrayBufferView, index: number, expected: Whole, replacement: Whole): Whole;
 };
 
-const arrays = {
-  Int8: Int8Array,
-  Int16: Int16Array,
-  Int32: Int32Array,
-  Int64: BigInt64Array,
-  UInt8: Uint8Array,
-  UInt16: Uint16Array,
-  UInt32: Uint32Array,
-  UInt64: BigUint64Array,
-};
-
 class Cell implements AtomicField<Whole> {
   readonly #holder: StructBase;
   readonly #view: DataView;
@@ -80,7 +70,7 @@ class Cell implements AtomicField<Whole> {
     this.#bits = bits;
     this.#isSigned = type.kind.startsWith("Int");
     this.#fallback = (fallback?.() as Whole | undefined) ?? (bits === 64 ? 0n : 0);
-    this.#cell = new arrays[type.kind as keyof typeof arrays](buffer, at, 1);
+    this.#cell = new (typedArrays[type.kind] as TypedArrayClass)(buffer, at, 1);
     this.#waitable = bits === 64 ? new BigInt64Array(buffer, at, 1) : new Int32Array(buffer, at - (at % 4), 1);
   }
 
@@ -181,7 +171,7 @@ export function atomic<T extends Struct, Name extends T["$integers"] & keyof Dat
 ): AtomicField<DataOf<T>[Name]> {
   if (!(struct instanceof StructBase)) throw badValue("a struct", struct);
   const field = struct.$type.fields.find((each) => each.name === name);
-  if (!field || !Object.hasOwn(arrays, field.type.kind) || field.tag !== undefined || "$active" in struct) {
+  if (!field || !field.type.kind.includes("Int") || field.tag !== undefined || "$active" in struct) {
     throw badValue(
       "an integer field that is in no union",
       name,

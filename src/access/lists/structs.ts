@@ -13,7 +13,7 @@ import { ListBase } from "./list.ts";
 import { type Elements, ListOf } from "./list-type.ts";
 import { SharedList } from "./shared.ts";
 
-export function elementOf({ segment, at, stride, size, pointers, depth, path }: Span, index: number): Span {
+function elementOf({ segment, at, stride, size, pointers, depth, path }: Span, index: number): Span {
   return new Span(segment, STRUCT, at + index * stride, 1, size, pointers, depth, path);
 }
 

@@ -5,12 +5,12 @@ import { bytesAt, copyBytes } from "../../wire/bytes.ts";
 import type { Span } from "../../wire/pointer.ts";
 import type { ListBase } from "./list.ts";
 
-interface TypedArrayClass {
+export interface TypedArrayClass {
   new (length: number): ArrayBufferView;
   new (buffer: ArrayBufferLike, at: number, length: number): ArrayBufferView;
 }
 
-const classes: Partial<Record<RuntimeType["kind"], TypedArrayClass>> = {
+export const typedArrays: Partial<Record<RuntimeType["kind"], TypedArrayClass>> = {
   Int8: Int8Array,
   Int16: Int16Array,
   Int32: Int32Array,
@@ -24,7 +24,7 @@ const classes: Partial<Record<RuntimeType["kind"], TypedArrayClass>> = {
 };
 
 function typedClassOf({ $type, $span }: ListBase): TypedArrayClass {
-  const Typed = classes[$type.element.kind];
+  const Typed = typedArrays[$type.element.kind];
   if (Typed) return Typed;
   throw new SamebytesError("wrong-type", "only a list of numbers has a typed array", $span.path);
 }
@@ -61,7 +61,7 @@ export function typedCopy(list: ListBase): ArrayBufferView {
 
 /** Fills a new list in one copy, if the values are a typed array of the elements' own kind. */
 export function fillFromTyped({ kind }: RuntimeType, { segment, at }: Span, values: ArrayLike<unknown>): boolean {
-  const Typed = classes[kind];
+  const Typed = typedArrays[kind];
   if (!Typed || !(values instanceof Typed)) return false;
   if (values.length) bytesAt(segment.view, at, values.byteLength).set(bytesAt(values, 0, values.byteLength));
   return true;
