@@ -171,7 +171,7 @@ export function atomic<T extends Struct, Name extends T["$integers"] & keyof Dat
 ): AtomicField<DataOf<T>[Name]> {
   if (!(struct instanceof StructBase)) throw badValue("a struct", struct);
   const field = struct.$type.fields.find((each) => each.name === name);
-  if (!field || !field.type.kind.includes("Int") || field.tag !== undefined || "$active" in struct) {
+  if (!field?.type.kind.includes("Int") || field.tag !== undefined || "$active" in struct) {
     throw badValue(
       "an integer field that is in no union",
       name,

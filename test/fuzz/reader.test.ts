@@ -74,7 +74,8 @@ fuzz("damaged messages are read, or refused with a SamebytesError", (random) => 
     unlessRefused(() => Type.decode(placed(0))),
     data,
   );
-  assert.equal(read === undefined, data === undefined);
+  // The two count their work a little differently, so only overlap can stop one of them and not the other.
+  if ((read === undefined) !== (data === undefined)) assert.throws(() => verify(bytes), { code: "overlap" });
   if (random.chance(0.05)) unlessRefused(() => inspect(Type.open(bytes)));
 
   const copy = unlessRefused(() => Type.edit(bytes));
