@@ -103,3 +103,8 @@ export function syncFolderOf(path: string): void {
 export function temporaryBeside(path: string): string {
   return join(dirname(path), `.samebytes-${randomUUID()}.tmp`);
 }
+
+/** Writes to a file that has lost its name succeed, and are lost. */
+export function checkStillLinked(fd: number): void {
+  if (!fstatSync(fd).nlink) throw systemError("ENOENT", "the file was removed or replaced");
+}

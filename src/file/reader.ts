@@ -1,13 +1,24 @@
 import { closeSync, constants, fstatSync } from "node:fs";
 import type { Unshared } from "../access/shapes.ts";
 import type { StructClass } from "../access/struct-class.ts";
+import { structTypeOf } from "../access/struct-type-of.ts";
 import { allocateBytes, maxBytesOf, overMaxBytes } from "../encodings/unpack.ts";
 import { badValue, SamebytesError } from "../error.ts";
 import { maxSegmentsOf, openFramed } from "../wire/framing.ts";
 import { Message, type ReadOptions, type Segment, sizeOf } from "../wire/message.ts";
 import { revoke } from "../wire/revoke.ts";
 import { Boundaries } from "./boundaries.ts";
-import { attempt, fileError, ignoringFailure, ioError, openRegular, pathOf, placed, readAt } from "./disk.ts";
+import {
+  attempt,
+  checkStillLinked,
+  fileError,
+  ignoringFailure,
+  ioError,
+  openRegular,
+  pathOf,
+  placed,
+  readAt,
+} from "./disk.ts";
 import { libc } from "./libc.ts";
 import { Mapping } from "./mapping.ts";
 import { useIndex } from "./offset-index.ts";
@@ -115,8 +126,7 @@ class Reader implements MappedFile {
 
   get<T>(index: number, Type: StructClass<T>): T & Unshared {
     const boundaries = this.#whileOpen();
-    const type = Type?.$type;
-    if (type?.kind !== "struct") throw badValue("a struct class", Type);
+    const type = structTypeOf(Type);
     if (!Number.isInteger(index) || index < 0) {
       throw fileError("bad-index", this.#path, badValue("a message's number", index).reason);
     }
@@ -148,7 +158,10 @@ class Reader implements MappedFile {
     if (!this.#options.writeThrough) {
       throw fileError("read-only", this.#path, "writes are private: map the file with writeThrough");
     }
-    attempt(this.#path, "flush", () => this.#mapping?.flush());
+    attempt(this.#path, "flush", () => {
+      this.#mapping?.flush();
+      checkStillLinked(this.#fd);
+    });
   }
 
   close(): void {

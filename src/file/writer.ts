@@ -5,6 +5,7 @@ import { Boundaries } from "./boundaries.ts";
 import { type Content, wholeMessages, wholeWithin } from "./content.ts";
 import {
   attempt,
+  checkStillLinked,
   fileError,
   ignoringFailure,
   ioError,
@@ -99,7 +100,7 @@ class Writer implements MessageWriter {
     this.#checkUsable();
     try {
       fsyncSync(this.#fd);
-      if (!fstatSync(this.#fd).nlink) throw systemError("ENOENT", "the file was removed or replaced");
+      checkStillLinked(this.#fd);
     } catch (cause) {
       // The system reports lost pages once, so a second sync would succeed without them.
       this.#failure = ioError(cause, this.#path, "sync");

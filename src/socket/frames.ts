@@ -7,7 +7,7 @@ import { bytesOf } from "../access/whole.ts";
 import { badValue, SamebytesError } from "../error.ts";
 import { sameType } from "../model/type.ts";
 import { verifyMessage } from "../trace/verify.ts";
-import { asView, type ByteSource, bytesAt, isPlainMemory } from "../wire/bytes.ts";
+import { asView, bytesAt, isByteSource, isPlainMemory } from "../wire/bytes.ts";
 import { openFramed } from "../wire/framing.ts";
 import { type ReadOptions, type Segment, sizeOf } from "../wire/message.ts";
 import { Pool } from "../wire/pool.ts";
@@ -52,12 +52,6 @@ export class FrameWriter {
     if (!willBeKept && isPlainMemory(bytes)) return bytes as Uint8Array<ArrayBuffer>;
     return this.#encoding.pool.$keep(new DataView(bytes.buffer, bytes.byteOffset, bytes.length), bytes.length);
   }
-}
-
-function isByteSource(value: unknown): value is ByteSource {
-  if ((value as object | undefined)?.constructor === Object) return false;
-  // Unlike instanceof, the tag knows any realm's buffer, and works in a page that has no SharedArrayBuffer.
-  return ArrayBuffer.isView(value) || Object.prototype.toString.call(value).endsWith("ArrayBuffer]");
 }
 
 /** The root accessor of a frame or, with no type, its bytes. Throws unless the frame is one sound message. */

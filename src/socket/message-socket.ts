@@ -2,8 +2,7 @@
 
 import type { InputOf, Struct, Unshared } from "../access/shapes.ts";
 import type { StructClass } from "../access/struct-class.ts";
-import type { StructType } from "../access/struct-type.ts";
-import { badValue } from "../error.ts";
+import { structTypeOf } from "../access/struct-type-of.ts";
 import type { ByteSource } from "../wire/bytes.ts";
 import { maxSegmentsOf } from "../wire/framing.ts";
 import { amount, maxDepthOf, type ReadOptions } from "../wire/message.ts";
@@ -65,8 +64,8 @@ export function messageSocket<Sent = never, Received = never>(
   // Pausing loses nothing, so it comes early. Overflowing ends the connection, so it comes late.
   const [queuedBytes, queuedMessages] = transport.flow ? [4 * MIB, 1024] : [64 * MIB, 65536];
   return new Connection(transport, {
-    sends: structTypeOf(options.sends, "sends"),
-    receives: structTypeOf(options.receives, "receives"),
+    sends: options.sends === undefined ? undefined : structTypeOf(options.sends, "sends"),
+    receives: options.receives === undefined ? undefined : structTypeOf(options.receives, "receives"),
     limits: limitsOf(options),
     maxBytes: amount(options.maxBytes, 16 * MIB, "maxBytes"),
     maxQueuedBytes: amount(options.maxQueuedBytes, queuedBytes, "maxQueuedBytes"),
@@ -74,11 +73,6 @@ export function messageSocket<Sent = never, Received = never>(
     highWaterMark: amount(options.highWaterMark, MIB, "highWaterMark"),
     maxUnsentBytes: amount(options.maxUnsentBytes, 64 * MIB, "maxUnsentBytes"),
   }) as MessageSocket<Sent, Received>;
-}
-
-function structTypeOf(Class: { readonly $type: StructType } | undefined, name: string): StructType | undefined {
-  if (Class === undefined || Class?.$type?.kind === "struct") return Class?.$type;
-  throw badValue("a struct class", Class, name);
 }
 
 /** Checked here, or the first frame would take the blame for a bad option. */

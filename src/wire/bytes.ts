@@ -50,3 +50,9 @@ export interface MappedBuffer extends ArrayBuffer {
 export function isPlainMemory({ buffer }: ArrayBufferView): boolean {
   return buffer instanceof ArrayBuffer && !canResize(buffer) && !(buffer as MappedBuffer).$mapped;
 }
+
+export function isByteSource(value: unknown): value is ByteSource {
+  if ((value as object | undefined)?.constructor === Object) return false;
+  // Unlike instanceof, the tag knows any realm's buffer, and works in a page that has no SharedArrayBuffer.
+  return ArrayBuffer.isView(value) || Object.prototype.toString.call(value).endsWith("ArrayBuffer]");
+}

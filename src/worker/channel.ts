@@ -25,9 +25,9 @@ export interface Channel {
 export interface ChannelOptions {
   /** Default 1. */
   readonly senders?: number | undefined;
-  /** The bytes of each sender's ring, rounded up to a power of two. Default 1 MiB. */
+  /** The bytes of each sender's ring, rounded up to a power of two. Default 1 MiB, or four times `maxBytes` if more. */
   readonly capacity?: number | undefined;
-  /** The largest message. A send waits until this much is free. Default a quarter of the capacity. */
+  /** The largest message. A send waits until this much is free. Default a quarter of the capacity; at most half. */
   readonly maxBytes?: number | undefined;
 }
 
@@ -56,7 +56,7 @@ const THIS_FORMAT = 0x53424331;
 const UNOPENED = 0;
 export const OPEN = 1;
 export const CLOSED = 2;
-/** A sender that stopped in the middle of a write. */
+/** A sender that crashed, or stopped in the middle of a write. */
 export const LOST = 3;
 
 /** In place of a header: the rest of the ring is unused, and the next message is at its start. */
@@ -65,8 +65,11 @@ export const WRAP = -1;
 /** A channel in shared memory, from one or more senders to one receiver. */
 export function createChannel(options: ChannelOptions = {}): Channel {
   const count = integer(options.senders ?? 1, 1, 1024, "senders");
-  const capacity = 2 ** Math.ceil(Math.log2(integer(options.capacity ?? 2 ** 20, 64, 2 ** 30, "capacity")));
-  const maxBytes = integer(options.maxBytes ?? capacity / 4, 16, capacity, "maxBytes");
+  const largest = options.maxBytes === undefined ? undefined : integer(options.maxBytes, 16, 2 ** 28, "maxBytes");
+  const wanted = integer(options.capacity ?? Math.max(2 ** 20, 4 * (largest ?? 0)), 64, 2 ** 30, "capacity");
+  const capacity = 2 ** Math.ceil(Math.log2(wanted));
+  // With more than half, an empty ring could have no room on either side of its head.
+  const maxBytes = integer(largest ?? capacity / 4, 16, capacity / 2, "maxBytes");
   const memory = sharedMemory((HEADER_CELLS + count * SENDER_CELLS) * 4 + count * capacity);
   const cells = new Int32Array(memory, 0, HEADER_CELLS);
   cells[SENDERS] = count;
@@ -109,16 +112,20 @@ export class Rings {
     if (Atomics.load(this.cells, cell) && Atomics.exchange(this.cells, cell, 0)) Atomics.notify(this.cells, cell);
   }
 
-  /** Takes an end for this thread. One that is already closed may be taken, and then acts as closed. */
+  /** Takes an end for this thread. */
   claim(end: ChannelEnd, type: StructType): void {
     const fingerprint = Number(BigInt.asIntN(32, type.id)) | 1;
     if ((Atomics.compareExchange(this.cells, TYPE, 0, fingerprint) || fingerprint) !== fingerprint) {
       throw new SamebytesError("wrong-type", `the channel is open for another type than ${type.name}`);
     }
-    const state = end.role === "sender" ? this.cellsOf(end.index) + SENDER_STATE : RECEIVER_STATE;
-    if (Atomics.compareExchange(this.cells, state, UNOPENED, OPEN) === OPEN) {
+    const before = Atomics.compareExchange(this.cells, this.stateOf(end), UNOPENED, OPEN);
+    if (before === OPEN)
       throw new SamebytesError("unsupported", `this ${end.role} is already open: each end serves one thread`);
-    }
+    if (before !== UNOPENED) throw new SamebytesError("closed", `this ${end.role} is closed`);
+  }
+
+  stateOf({ role, index }: ChannelEnd): number {
+    return role === "sender" ? this.cellsOf(index) + SENDER_STATE : RECEIVER_STATE;
   }
 
   endSender(sender: number, state: typeof CLOSED | typeof LOST): void {
@@ -130,34 +137,18 @@ export class Rings {
 }
 
 /**
- * Closes an end from any thread. Call it when you terminate the worker that holds the end, so that the other side does not
- * wait for it.
+ * Closes an end from any thread, unless it is closed already. Call it when the worker that was given the end has exited, so
+ * that the other side does not wait for it. A sender that `failed` makes the receiver throw where it would have ended.
  */
-export function closeEnd(end: ChannelEnd): void {
+export function closeEnd(end: ChannelEnd, options?: { readonly failed?: boolean | undefined }): void {
   const rings = new Rings(end);
   if (end.role === "sender") {
-    const isWriting = Atomics.load(rings.cells, rings.cellsOf(end.index) + WRITES) & 1;
-    rings.endSender(end.index, isWriting ? LOST : CLOSED);
+    const first = rings.cellsOf(end.index);
+    const isWriting =
+      Atomics.load(rings.cells, first + WRITES) & 1 && !Atomics.load(rings.cells, first + SENDER_ASLEEP);
+    rings.endSender(end.index, isWriting || options?.failed ? LOST : CLOSED);
   } else {
     Atomics.store(rings.cells, RECEIVER_STATE, CLOSED);
     for (let sender = 0; sender < rings.senders; sender++) rings.endSender(sender, CLOSED);
   }
-}
-
-let heldEnds: Set<ChannelEnd> | undefined;
-
-/** In Node, a thread that exits or crashes closes its ends. Gives the function that closes this one sooner. */
-export function closeOnExit(end: ChannelEnd): () => void {
-  if (!heldEnds) {
-    const ends = new Set<ChannelEnd>();
-    heldEnds = ends;
-    globalThis.process?.once?.("exit", () => {
-      for (const each of ends) closeEnd(each);
-    });
-  }
-  if (globalThis.process) heldEnds.add(end);
-  return () => {
-    heldEnds?.delete(end);
-    closeEnd(end);
-  };
 }

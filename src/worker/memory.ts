@@ -1,11 +1,11 @@
 import { StructBase } from "../access/accessor.ts";
 import type { Struct } from "../access/shapes.ts";
 import { bytesOf } from "../access/whole.ts";
-import { asBytes } from "../encodings/pack.ts";
 import { SamebytesError } from "../error.ts";
 import { ownsMemory } from "../wire/arena.ts";
-import { type ByteSource, isPlainMemory } from "../wire/bytes.ts";
+import { type ByteSource, bytesAt, isPlainMemory } from "../wire/bytes.ts";
 import { openFramed } from "../wire/framing.ts";
+import { sizeOf } from "../wire/message.ts";
 
 export function sharedMemory(length: number): SharedArrayBuffer {
   if (typeof SharedArrayBuffer === "undefined") {
@@ -20,10 +20,9 @@ export function sharedMemory(length: number): SharedArrayBuffer {
 
 function bytesFrom(message: Struct | ByteSource): Uint8Array {
   if (message instanceof StructBase) return bytesOf(message as Struct);
-  const bytes = asBytes(message as ByteSource);
-  // Bytes that are no message are refused on this side, where the mistake is.
-  openFramed(bytes, { maxSegments: Number.POSITIVE_INFINITY });
-  return bytes;
+  // Bytes that are no message are refused on this side, where the mistake is. What follows the message stays here.
+  const first = openFramed(message as ByteSource, { maxSegments: Number.POSITIVE_INFINITY });
+  return bytesAt(first.view, first.message.origin, sizeOf(first.message));
 }
 
 /** A copy of a message in a SharedArrayBuffer of its own. Post the result, and `open` it on both sides. */
@@ -35,12 +34,12 @@ export function share(message: Struct | ByteSource): Uint8Array<SharedArrayBuffe
 }
 
 /**
- * An ArrayBuffer that holds the message and nothing else, to post and to list as transferred. It is the message's own
- * buffer where that is so. A message in a pool, in shared memory or in part of a buffer is copied.
+ * A message's bytes in an ArrayBuffer that holds nothing else, so that the buffer can be listed as transferred. It is the
+ * message's own where that is so. A message in a pool, in shared memory or in part of a buffer is copied.
  */
-export function transferable(message: Struct | ByteSource): ArrayBuffer {
+export function transferable(message: Struct | ByteSource): Uint8Array<ArrayBuffer> {
   const bytes = bytesFrom(message);
   const isAlone =
     bytes.length === bytes.buffer.byteLength || (message instanceof StructBase && ownsMemory(message.$segment.message));
-  return (isAlone && isPlainMemory(bytes) ? bytes : bytes.slice()).buffer as ArrayBuffer;
+  return (isAlone && isPlainMemory(bytes) ? bytes : bytes.slice()) as Uint8Array<ArrayBuffer>;
 }

@@ -1,5 +1,6 @@
 import type { StructClass } from "../access/struct-class.ts";
 import type { StructType } from "../access/struct-type.ts";
+import { structTypeOf } from "../access/struct-type-of.ts";
 import { SamebytesError } from "../error.ts";
 import { ROOT_SLOT } from "../wire/arena.ts";
 import { amount, Message, type ReadOptions, Segment } from "../wire/message.ts";
@@ -7,7 +8,6 @@ import { revoke, revokedView } from "../wire/revoke.ts";
 import {
   type ChannelEnd,
   CLOSED,
-  closeOnExit,
   HEAD,
   LOST,
   RECEIVER_ASLEEP,
@@ -19,7 +19,7 @@ import {
   WRAP,
   WRITES,
 } from "./channel.ts";
-import { structTypeOf } from "./struct-type-of.ts";
+import { closeNow, closeOnExit } from "./exit.ts";
 import { checkCanBlock, deadlineOf, Turns, timeLeft, type WaitOptions, waitAsync, waitBlocking } from "./waiting.ts";
 
 export interface ReceiverOptions extends Omit<ReadOptions, "maxSegments"> {
@@ -77,7 +77,7 @@ class RingReceiver implements Receiver<unknown> {
   readonly #stallTimeout: number;
   readonly #rings: Rings;
   readonly #lanes: Lane[];
-  readonly #closeEnd: () => void;
+  readonly #end: ChannelEnd;
   readonly #turns = new Turns();
   #lane: Lane;
   #lent: Message | undefined;
@@ -94,7 +94,8 @@ class RingReceiver implements Receiver<unknown> {
     this.#lanes = Array.from({ length: rings.senders }, (_, index) => new Lane(rings, index));
     this.#lane = this.#lanes[0] as Lane;
     rings.claim(end, type);
-    this.#closeEnd = closeOnExit(end);
+    this.#end = end;
+    closeOnExit(end, rings);
   }
 
   tryReceive(): unknown {
@@ -147,7 +148,7 @@ class RingReceiver implements Receiver<unknown> {
   close(): void {
     this.#takeBack();
     this.ended = true;
-    this.#closeEnd();
+    closeNow(this.#end);
   }
 
   #checkAlone(): void {
@@ -202,6 +203,7 @@ class RingReceiver implements Receiver<unknown> {
   #findBusyLane(): Lane | undefined {
     const lanes = this.#lanes;
     this.#giveBack(this.#lane);
+    if (this.#rings.cells[RECEIVER_STATE] === CLOSED) return undefined;
     for (let step = 1; step <= lanes.length; step++) {
       const lane = lanes[(this.#lane.index + step) % lanes.length] as Lane;
       lane.head = Atomics.load(this.#rings.cells, lane.first + HEAD);
@@ -249,7 +251,8 @@ class RingReceiver implements Receiver<unknown> {
     this.close();
     const lost = states.indexOf(LOST);
     if (lost < 0) return undefined;
-    throw new SamebytesError("closed", `sender ${lost} stopped in the middle of a message, which was dropped`);
+    const error = new SamebytesError("closed", `sender ${lost} crashed, or stopped in the middle of a message`);
+    throw Object.assign(error, { cause: { sender: lost } });
   }
 
   #stateOf(lane: Lane): number {

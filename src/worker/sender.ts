@@ -1,14 +1,15 @@
 import type { InputOf } from "../access/shapes.ts";
 import { plant, type StructClass } from "../access/struct-class.ts";
 import type { StructType } from "../access/struct-type.ts";
+import { structTypeOf } from "../access/struct-type-of.ts";
 import { badValue, SamebytesError } from "../error.ts";
 import { allocate, ROOT_SLOT } from "../wire/arena.ts";
-import { zero } from "../wire/bytes.ts";
-import { Message, type ReadOptions, Segment } from "../wire/message.ts";
+import { type ByteSource, bytesAt, isByteSource, zero } from "../wire/bytes.ts";
+import { openFramed } from "../wire/framing.ts";
+import { firstSegment, Message, type ReadOptions, Segment } from "../wire/message.ts";
 import { revoke, revokedView } from "../wire/revoke.ts";
 import {
   type ChannelEnd,
-  closeOnExit,
   HEAD,
   LOST,
   OPEN,
@@ -20,11 +21,11 @@ import {
   WRAP,
   WRITES,
 } from "./channel.ts";
-import { structTypeOf } from "./struct-type-of.ts";
+import { closeNow, closeOnExit } from "./exit.ts";
 import { checkCanBlock, deadlineOf, Turns, timeLeft, type WaitOptions, waitAsync, waitBlocking } from "./waiting.ts";
 
-/** Plain data, an accessor to copy, or a function that fills in an empty root. The root is valid only during the call. */
-export type Outgoing<T> = InputOf<T> | ((root: T) => void);
+/** Plain data, an accessor or framed bytes to copy, or a function that fills in an empty root. The root is valid only during the call. */
+export type Outgoing<T> = InputOf<T> | ByteSource | ((root: T) => void);
 
 /** Every way of sending builds the message in the ring. If that throws, nothing is sent. */
 export interface Sender<T> {
@@ -34,7 +35,7 @@ export interface Sender<T> {
   sendSync(message: Outgoing<T>, options?: WaitOptions): void;
   /** Sends if there is room, and says whether there was. */
   trySend(message: Outgoing<T>): boolean;
-  /** What was sent is still received. A `send` that is still waiting rejects. */
+  /** Refuses further messages. What was sent, and what is waiting in `send`, is still received. */
   close(): void;
 }
 
@@ -43,8 +44,6 @@ interface Queued {
   resolve(): void;
   reject(error: unknown): void;
   timer?: ReturnType<typeof setTimeout>;
-  hasTimedOut?: true;
-  next?: Queued;
 }
 
 const SENT = /* @__PURE__ */ revokedView(
@@ -55,7 +54,7 @@ const SENT = /* @__PURE__ */ revokedView(
 const ZERO_AHEAD = 64;
 
 class RingSender implements Sender<unknown> {
-  readonly close: () => void;
+  readonly #end: ChannelEnd;
   readonly #type: StructType;
   readonly #limits: ReadOptions;
   readonly #rings: Rings;
@@ -64,8 +63,9 @@ class RingSender implements Sender<unknown> {
   /** The whole ring as a segment, for plain data, to which no accessor is handed out. */
   readonly #workspace: Segment;
   readonly #turns = new Turns();
-  #oldest: Queued | undefined;
-  #newest: Queued | undefined;
+  /** In the order of the calls. */
+  readonly #queue = new Set<Queued>();
+  #isClosing = false;
   #isDraining = false;
   #isWriting = false;
   #head = 0;
@@ -80,7 +80,8 @@ class RingSender implements Sender<unknown> {
     this.#ring = this.#rings.ringOf(end.index);
     this.#workspace = this.#segmentOver(this.#ring);
     this.#rings.claim(end, type);
-    this.close = closeOnExit(end);
+    this.#end = end;
+    closeOnExit(end, this.#rings, () => this.#queue.size > 0);
   }
 
   send(message: unknown, options?: WaitOptions): Promise<void> {
@@ -96,7 +97,8 @@ class RingSender implements Sender<unknown> {
   sendSync(message: unknown, options?: WaitOptions): void {
     checkCanBlock("send()");
     const deadline = deadlineOf(options);
-    if (this.#isDraining) throw new SamebytesError("unsupported", "an earlier send() is still waiting: await it first");
+    this.#checkNotClosing();
+    if (this.#queue.size) throw new SamebytesError("unsupported", "an earlier send() is still waiting: await it first");
     this.#begin();
     try {
       while (!this.#hasRoom()) {
@@ -110,7 +112,21 @@ class RingSender implements Sender<unknown> {
   }
 
   trySend(message: unknown): boolean {
-    return !this.#isDraining && this.#sendIfRoom(message);
+    this.#checkNotClosing();
+    return !this.#queue.size && this.#sendIfRoom(message);
+  }
+
+  readonly close = (): void => {
+    this.#isClosing = true;
+    this.#closeIfDone();
+  };
+
+  #closeIfDone(): void {
+    if (this.#isClosing && !this.#queue.size && !this.#isWriting) closeNow(this.#end);
+  }
+
+  #checkNotClosing(): void {
+    if (this.#isClosing) throw new SamebytesError("closed", "this sender is closed");
   }
 
   #sendIfRoom(message: unknown): boolean {
@@ -132,19 +148,19 @@ class RingSender implements Sender<unknown> {
           await waitAsync(this.#rings.cells, this.#first + SENDER_ASLEEP, 1, Number.POSITIVE_INFINITY);
       }
     } catch (error) {
-      while (this.#oldest) this.#dequeue().reject(error);
+      for (const queued of this.#queue) this.#dequeue(queued).reject(error);
     }
     this.#isDraining = false;
   }
 
   /** Sends what it can of the queue, and says whether any is left. */
   #sendQueued(): boolean {
-    for (let queued = this.#oldest; queued; queued = this.#oldest) {
+    for (const queued of this.#queue) {
       try {
-        if (!queued.hasTimedOut && !this.#sendIfRoom(queued.message)) return true;
-        this.#dequeue().resolve();
+        if (!this.#sendIfRoom(queued.message)) return true;
+        this.#dequeue(queued).resolve();
       } catch (error) {
-        this.#dequeue().reject(error);
+        this.#dequeue(queued).reject(error);
       }
     }
     return false;
@@ -154,23 +170,19 @@ class RingSender implements Sender<unknown> {
     // A longer delay would overflow the timer, and fire at once.
     if (timeout < 2 ** 31) {
       queued.timer = setTimeout(() => {
-        queued.hasTimedOut = true;
-        queued.reject(timedOut());
+        this.#dequeue(queued).reject(timedOut());
         // The drain keeps the thread alive, so it must look whether anything is left to send.
-        this.#rings.wake(this.#first + SENDER_ASLEEP);
+        if (!this.#queue.size) this.#rings.wake(this.#first + SENDER_ASLEEP);
       }, timeout);
     }
-    if (this.#newest) this.#newest.next = queued;
-    else this.#oldest = queued;
-    this.#newest = queued;
+    this.#queue.add(queued);
     if (!this.#isDraining) void this.#drain();
   }
 
-  #dequeue(): Queued {
-    const queued = this.#oldest as Queued;
+  #dequeue(queued: Queued): Queued {
     clearTimeout(queued.timer);
-    this.#oldest = queued.next;
-    if (!queued.next) this.#newest = undefined;
+    this.#queue.delete(queued);
+    this.#closeIfDone();
     return queued;
   }
 
@@ -183,13 +195,14 @@ class RingSender implements Sender<unknown> {
   #finish(): void {
     this.#isWriting = false;
     (this.#rings.cells[this.#first + WRITES] as number)++;
+    this.#closeIfDone();
   }
 
   #checkOpen(state: number): void {
     if (state === OPEN) return;
     const reason =
       state === LOST
-        ? "the receiver gave this sender up, as one write took over its stallTimeout"
+        ? "this sender was given up, by closeEnd() or as one write took over the stallTimeout"
         : "the channel is closed";
     throw new SamebytesError("closed", reason);
   }
@@ -236,12 +249,24 @@ class RingSender implements Sender<unknown> {
       segment.message.origin = segment.end = segment.capacity = at;
       segment.message.expansion = 0;
       allocate(segment, ROOT_SLOT + 8);
-      this.#type.write(segment, at + ROOT_SLOT, message, 0, this.#type.name);
+      this.#type.write(
+        segment,
+        at + ROOT_SLOT,
+        isByteSource(message) ? this.#rootOf(message) : message,
+        0,
+        this.#type.name,
+      );
       this.#ring.setUint32(at + 4, (segment.end - at - ROOT_SLOT) / 8, true);
     }
+    // The first check holds back a message that was given up. The second tells if no one may read it after all.
+    this.#checkOpen(this.#rings.cells[this.#first + SENDER_STATE] as number);
     this.#publish(ROOT_SLOT + this.#ring.getUint32(at + 4, true) * 8);
-    // Had the channel closed meanwhile, no one might read this message.
     this.#checkOpen(Atomics.load(this.#rings.cells, this.#first + SENDER_STATE));
+  }
+
+  #rootOf(bytes: ByteSource): unknown {
+    const first = openFramed(bytes, this.#limits);
+    return this.#type.get(first, first.start, 0, this.#type.name);
   }
 
   #build(at: number, fill: (root: unknown) => unknown): void {
@@ -251,6 +276,8 @@ class RingSender implements Sender<unknown> {
     try {
       allocate(segment, ROOT_SLOT + 8);
       const result = fill(plant(this.#type, segment, {}));
+      if (result?.constructor === Object && isBlank(segment))
+        throw badValue("a function that fills in the root", "one that returns data");
       if (!(result instanceof Promise)) return;
       // It is about to fail on a root that is gone, and this error already says why.
       result.catch(() => undefined);
@@ -276,6 +303,12 @@ class RingSender implements Sender<unknown> {
     zero(segment.view, segment.capacity, zeroed);
     segment.capacity = zeroed;
   };
+}
+
+/** Whether nothing has been written after the root pointer. */
+function isBlank({ message }: Segment): boolean {
+  const { view, end } = firstSegment(message);
+  return bytesAt(view, ROOT_SLOT + 8, end - ROOT_SLOT - 8).every((byte) => byte === 0);
 }
 
 function timedOut(): SamebytesError {

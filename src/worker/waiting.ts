@@ -66,12 +66,18 @@ export async function waitAsync(
 
 /** A loop that awaits promises which are already settled never lets timers or events run. This makes it take turns. */
 export class Turns {
-  #calls = 0;
   #since = performance.now();
+  #lastLook = this.#since;
+  #callsUntilLook = 0;
 
   /** A promise to await, every few milliseconds. */
   due(): Promise<void> | undefined {
-    if (++this.#calls % 64 || performance.now() - this.#since < 8) return undefined;
+    if (this.#callsUntilLook-- > 0) return undefined;
+    const now = performance.now();
+    // Reading the clock costs as much as a message, so a quick loop reads it less often.
+    this.#callsUntilLook = now - this.#lastLook < 0.1 ? 16 : 0;
+    this.#lastLook = now;
+    if (now - this.#since < 8) return undefined;
     return new Promise((resolve) => {
       const resume = (): void => {
         this.#since = performance.now();

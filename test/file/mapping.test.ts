@@ -1,7 +1,7 @@
 import { constants } from "node:buffer";
 import { chmodSync } from "node:fs";
 import { bytesOf, toObject } from "samebytes";
-import { mapFile, openFile } from "samebytes/file";
+import { mapFile, openFile, writeMessages } from "samebytes/file";
 import { expect, test, vi } from "vitest";
 import { codeOf, errorOf, farPointer, framed, structPointer } from "../support/bytes.ts";
 import {
@@ -49,6 +49,14 @@ test("writeThrough changes the file, until it is closed", () => {
   ]);
   expect(codeOf(() => file.flush())).toBe("closed");
   expect(codeOf(() => openFile(path, { writeThrough: true }))).toBe("unsupported");
+});
+
+test("flush says so if the file has been replaced", () => {
+  const path = fileWith(entry(0));
+  const file = mapFile(path, { writeThrough: true });
+  writeMessages(path, entry(1));
+  file.get(0, Entry).id = 7;
+  expect(errorOf(() => file.flush())).toMatchObject({ code: "io", message: expect.stringContaining("replaced") });
 });
 
 test("an empty file can be opened with writeThrough", () => {

@@ -14,7 +14,7 @@ const page = `
     const long = "é€🌵".repeat(40);
     const [there, back] = [createChannel({ capacity: 4096 }), createChannel({ capacity: 4096 })];
     const counters = share(Counters.encode({}));
-    const buffer = transferable(Packet.encode({ text: long }, { pool: new Pool() }));
+    const { buffer } = transferable(Packet.encode({ text: long }, { pool: new Pool() }));
     new Worker("/worker.js", { type: "module" }).postMessage({ input: there.receiver, output: back.sender, counters, buffer }, [buffer]);
 
     const sender = openSender(there.sender, Packet);

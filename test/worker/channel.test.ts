@@ -50,7 +50,7 @@ test("two million messages from three senders pass a small ring, whole and in ea
 }, 300_000);
 
 describe("sending", () => {
-  test("takes plain data, an accessor or a builder, and makes the same bytes in used memory", () => {
+  test("takes plain data, an accessor, bytes or a builder, and makes the same bytes in used memory", () => {
     const { sender, receiver } = connected({ capacity: 512 });
     const value = { from: 1, text: "é", numbers: [7] };
     const build = (packet) => {
@@ -58,7 +58,7 @@ describe("sending", () => {
       append(again.numbers, 7);
     };
     for (let round = 0; round < 30; round++) {
-      for (const message of [value, Packet.open(Packet.encode(value)), build]) {
+      for (const message of [value, Packet.open(Packet.encode(value)), Packet.encode(value), build]) {
         sender.sendSync({ sequence: 2 ** 32 - 1, text: "\x7f".repeat(round * 2) });
         receiver.receiveSync();
         sender.sendSync(message);
@@ -77,18 +77,24 @@ describe("sending", () => {
     }
     await expect(sender.send({ from: 256 })).rejects.toMatchObject({ code: "out-of-range", path: "Packet.from" });
     expect(codeOf(() => sender.trySend(async (packet) => Object.assign(await packet, { from: 1 })))).toBe("wrong-type");
+    expect(codeOf(() => sender.trySend(() => ({ from: 1 })))).toBe("wrong-type");
     expect(codeOf(() => sender.trySend(() => sender.trySend({})))).toBe("unsupported");
     expect(receiver.tryReceive()).toBeUndefined();
     sender.sendSync({ text: "x".repeat(23) });
     expect(receiver.tryReceive().text).toHaveLength(23);
   });
 
-  test("a message can fill the whole ring", () => {
-    const { sender, receiver } = connected({ capacity: 128, maxBytes: 128 });
-    for (const length of [3, 87, 10, 87, 87]) {
-      while (!sender.trySend({ text: "x".repeat(length) })) expect(receiver.tryReceive()).toBeUndefined();
-      expect(receiver.tryReceive().text).toHaveLength(length);
+  test("an empty ring always has room, even for the largest message", () => {
+    const { sender, receiver } = connected({ capacity: 256, maxBytes: 128 });
+    for (let round = 0; round < 200; round++) {
+      const length = round % 3 ? (round * 7) % 88 : 87;
+      expect([
+        sender.trySend({ text: "x".repeat(length) }),
+        receiver.tryReceive().text.length,
+        receiver.tryReceive(),
+      ]).toEqual([true, length, undefined]);
     }
+    expect(createChannel({ maxBytes: 2 ** 21 }).sender.memory.byteLength).toBeGreaterThan(2 ** 23);
   });
 
   test("waits while the ring is full, in order, and each call for its own timeout", async () => {
@@ -98,10 +104,20 @@ describe("sending", () => {
     const waiting = Array.from({ length: 50 }, (_, index) => sender.send({ sequence: count + index }));
     await expect(sender.send({ sequence: 999 }, { timeout: 5 })).rejects.toMatchObject({ code: "timeout" });
     expect([sender.trySend({}), codeOf(() => sender.sendSync({}))]).toEqual([false, "unsupported"]);
-    void Promise.all(waiting).then(sender.close);
+    sender.close();
+    await expect(sender.send({})).rejects.toMatchObject({ code: "closed" });
     const sequences = [];
     for await (const packet of receiver) sequences.push(packet.sequence);
+    await Promise.all(waiting);
     expect(sequences).toEqual(Array.from({ length: count + 50 }, (_, index) => index));
+  });
+
+  test("is free again once a waiting send has timed out", async () => {
+    const { sender, receiver } = connected({ capacity: 256 });
+    fill(sender);
+    await expect(sender.send({}, { timeout: 1 })).rejects.toMatchObject({ code: "timeout" });
+    while (receiver.tryReceive());
+    expect(sender.trySend({})).toBe(true);
   });
 
   test("a builder's root throws once the message is sent", () => {
@@ -132,6 +148,13 @@ describe("receiving", () => {
       expect(errorOf(use)).toMatchObject({ code: "stale", message: expect.stringContaining("toObject") });
     }
     expect(copies.map(({ text }) => text)).toEqual(["first", "first"]);
+  });
+
+  test("stops when its end is closed from elsewhere, and cannot be opened again", () => {
+    const { channel, sender, receiver } = connected();
+    sender.sendSync({});
+    closeEnd(channel.receiver);
+    expect([[...receiver], codeOf(() => openReceiver(channel.receiver, Packet))]).toEqual([[], "closed"]);
   });
 
   test("times out, and can be used again", async () => {
@@ -212,7 +235,7 @@ describe("closing", () => {
     ]) {
       expect(codeOf(open)).toBe("wrong-type");
     }
-    expect(errorOf(() => createChannel({ capacity: 256, maxBytes: 257 })).path).toBe("maxBytes");
+    expect(errorOf(() => createChannel({ capacity: 256, maxBytes: 136 })).path).toBe("maxBytes");
   });
 });
 
@@ -234,7 +257,7 @@ describe("a thread that dies", () => {
     };
     await expect(read()).rejects.toMatchObject({
       code: "closed",
-      message: expect.stringContaining("in the middle of a message"),
+      cause: { sender: expect.any(Number) },
     });
     return texts.sort();
   }
@@ -268,24 +291,36 @@ describe("a thread that dies", () => {
     const code =
       'openReceiver(data.receiver, Packet); openSender(data.sender, Packet).sendSync({ text: "last" }); throw new Error("crash");';
     const failure = once(startWorker(code, { sender: there.sender, receiver: back.receiver }), "error");
-    const texts = [];
-    for await (const packet of openReceiver(there.receiver, Packet)) texts.push(packet.text);
+    const texts = await textsUntilLost(openReceiver(there.receiver, Packet));
     expect([texts, (await failure)[0].message]).toEqual([["last"], "crash"]);
     expect(codeOf(() => openSender(back.sender, Packet).sendSync({}))).toBe("closed");
   });
 
-  test("a sender that was only slow learns that it was given up", async () => {
+  test("before it opens its end is reported by whoever started it", async () => {
     const channel = createChannel();
+    const worker = startWorker("process.exit(3);", channel.sender);
+    worker.on("exit", (code) => closeEnd(channel.sender, { failed: code !== 0 }));
+    expect(await textsUntilLost(openReceiver(channel.receiver, Packet))).toEqual([]);
+  });
+
+  test("a sender that was only slow learns that it was given up, and its message is held back", async () => {
+    const { channel, sender, receiver } = connected({ senders: 2 }, { stallTimeout: 20 });
     const gate = new Int32Array(new SharedArrayBuffer(4));
     const code = `
       try {
         openSender(data.end, Packet).sendSync(() => { port.postMessage("writing"); Atomics.wait(data.gate, 0, 0); });
       } catch (error) { port.postMessage(error.message); }`;
-    const worker = startWorker(code, { end: channel.sender, gate });
+    const worker = startWorker(code, { end: channel.senders[1], gate });
     await once(worker, "message");
-    expect(await textsUntilLost(openReceiver(channel.receiver, Packet, { stallTimeout: 20 }))).toEqual([]);
+    // Two looks that are over the stallTimeout apart give it up.
+    for (const pause of [50, 0]) {
+      receiver.tryReceive();
+      await new Promise((resolve) => setTimeout(resolve, pause));
+    }
     Atomics.store(gate, 0, 1);
     Atomics.notify(gate, 0);
     expect((await once(worker, "message"))[0]).toContain("stallTimeout");
+    sender.close();
+    expect(await textsUntilLost(receiver)).toEqual([]);
   });
 });

@@ -2,7 +2,7 @@ import { once } from "node:events";
 import { bytesOf, Pool, reset } from "samebytes";
 import { atomic, share, transferable } from "samebytes/worker";
 import { describe, expect, test } from "vitest";
-import { codeOf, errorOf, framed, includesText, structPointer } from "../support/bytes.ts";
+import { codeOf, concat, errorOf, framed, includesText, structPointer } from "../support/bytes.ts";
 import { Counters, Packet, startWorker } from "./threads.ts";
 
 test("a shared message is the same memory on both sides", async () => {
@@ -29,17 +29,18 @@ test("reading text while another thread overwrites it never crashes", async () =
 });
 
 describe("transferable", () => {
-  const send = (buffer) => structuredClone(buffer, { transfer: [buffer] });
+  const send = (bytes) => structuredClone(bytes, { transfer: [bytes.buffer] });
 
   test("is the message's own buffer when it has one to itself", async () => {
     const bytes = Packet.encode({ text: "moved" });
     const draft = Object.assign(Packet.create(), { text: "built" });
-    expect(transferable(draft)).toBe(bytesOf(draft).buffer);
+    expect(transferable(draft).buffer).toBe(bytesOf(draft).buffer);
+    expect(transferable(draft)).toHaveLength(bytesOf(draft).length);
     expect(Packet.open(send(transferable(draft))).text).toBe("built");
 
     const worker = startWorker('port.once("message", (buffer) => port.postMessage(Packet.open(buffer).text));');
-    const buffer = transferable(bytes);
-    worker.postMessage(buffer, [buffer]);
+    const moving = transferable(bytes);
+    worker.postMessage(moving, [moving.buffer]);
     expect([bytes.length, await once(worker, "message")]).toEqual([0, ["moved"]]);
   });
 
@@ -52,8 +53,14 @@ describe("transferable", () => {
       memory.set(pooled[0], 128);
       return [memory.subarray(128), Object.assign(Packet.create({ buffer: memory }), { text: "sent" })];
     });
-    for (const [neighbour, message] of [pooled, nodePooled, [pooled[0], Packet.open(pooled[1])], ...borrowed]) {
-      for (const arrived of [send(transferable(message)), share(message).buffer]) {
+    for (const [neighbour, message] of [
+      pooled,
+      nodePooled,
+      [pooled[0], concat([pooled[1], pooled[0]])],
+      [pooled[0], Packet.open(pooled[1])],
+      ...borrowed,
+    ]) {
+      for (const arrived of [send(transferable(message)).buffer, share(message).buffer]) {
         expect([Packet.open(arrived).text, includesText(arrived, "secret")]).toEqual(["sent", false]);
       }
       expect(Packet.open(neighbour).text).toBe("secret");
