@@ -49,6 +49,18 @@ test("two million messages from three senders pass a small ring, whole and in ea
   expect([next, await Promise.all(exits)]).toEqual([COUNTS, [[0], [0], [0]]]);
 }, 300_000);
 
+test("positions wrap past 4 GiB without harm", () => {
+  const { sender, receiver } = connected({ capacity: 2 ** 18 });
+  let received = 0;
+  for (let sequence = 0; sequence < 75_000; sequence++) {
+    const build = (packet) => Object.assign(packet, { sequence }).$initNumbers(15_000 + (sequence % 7));
+    while (!sender.trySend(build))
+      if (receiver.tryReceive()?.sequence !== received++) throw new Error(`at ${received}`);
+  }
+  sender.close();
+  expect(Array.from(receiver, ({ sequence }) => sequence).at(-1)).toBe(74_999);
+});
+
 describe("sending", () => {
   test("takes plain data, an accessor, bytes or a builder, and makes the same bytes in used memory", () => {
     const { sender, receiver } = connected({ capacity: 512 });
