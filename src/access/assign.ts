@@ -20,8 +20,8 @@ export function writableField(accessor: StructBase, index: number): FieldType {
 export function prepareScalar(accessor: StructBase, index: number, raw: number | bigint): boolean {
   const field = writableField(accessor, index);
   const isStored = field.offset + (field.type.bits as number) <= accessor.$size * 8;
-  // A float's -0 is not its default.
-  if (!isStored && (raw || Object.is(raw, -0))) throw needsEdit(field.path);
+  // A float's -0 and NaN are falsy, but not its default.
+  if (!isStored && !Object.is(raw, 0) && raw !== 0n) throw needsEdit(field.path);
   accessor.$type.union?.planSwitch(accessor, field)?.(ABSENT);
   return isStored;
 }

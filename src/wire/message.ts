@@ -41,7 +41,7 @@ export class Message {
   declare expansion: number;
   /** Work that may be done before the next look at `reserve`. Kept small, so that it stays an integer in the engine. */
   declare budget: number;
-  /** Work that may be done before the message is verified. */
+  /** Work that may be done before the message is walked to look for overlap. */
   declare reserve: number;
   declare lastGrant: number;
   /** Makes room for an allocation that passes the segment's capacity. A message that is merely opened has none. */

@@ -35,12 +35,13 @@ describe("a new reader of old bytes", () => {
   test("can write a default where there is no room, but nothing else", () => {
     const copy = bytes.slice();
     const record = Object.assign(New.Record.open(copy), { weight: 2.5, drift: 0, tags: undefined });
-    for (const write of [{ weight: 1 }, { drift: -0 }, { tags: [] }]) {
+    for (const write of [{ weight: 1 }, { drift: -0 }, { drift: Number.NaN }, { tags: [] }]) {
       expect(errorOf(() => Object.assign(record, write))).toMatchObject({
         code: "no-space",
         message: expect.stringContaining("edit"),
       });
     }
+    record.scores.get(0).price = 0n;
     expect(codeOf(() => Object.assign(record.scores.get(0), { price: 1 }))).toBe("no-space");
     expect(codeOf(() => record.scores.set(0, { price: 1 }))).toBe("no-space");
     expect(copy).toEqual(bytes);
