@@ -1,6 +1,7 @@
 import { badValue, type Key, within } from "../error.ts";
 import { isPointer, type PointerType, type RuntimeType, type TypeOf } from "../model/type.ts";
 import { copyTo } from "../trace/copy.ts";
+import { rootOf } from "../trace/whole-message.ts";
 import { borrowScratch, ROOT_SLOT, returnScratch, seal } from "../wire/arena.ts";
 import { bytesAt } from "../wire/bytes.ts";
 import { openFramed } from "../wire/framing.ts";
@@ -109,10 +110,7 @@ function writeAny(kind: AnyKind, segment: Segment, slot: number, value: unknown,
   try {
     let target = targetOf(value);
     const bytes = target ? undefined : (value as Partial<AnyPointerData> | undefined)?.$bytes;
-    if (bytes) {
-      const first = openFramed(bytes, { maxDepth: segment.message.maxDepth });
-      target = { span: resolve(first, first.start, 0, "") };
-    }
+    if (bytes) target = { span: rootOf(openFramed(bytes, { maxDepth: segment.message.maxDepth }).message) };
     if (!target) throw badValue("an accessor, a string, bytes or the result of anyPointer()", value);
     if (!target.span) putPointer(segment.view, slot, 0, 0);
     else if (kind !== "AnyPointer" && kindOf(target.span) !== (kind === "AnyStruct" ? "struct" : "list")) {

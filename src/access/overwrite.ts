@@ -4,10 +4,10 @@
 import { type Key, SamebytesError, within } from "../error.ts";
 import { copyData, copyInto } from "../trace/copy.ts";
 import { collectUnder, release } from "../trace/release.ts";
-import { allocate, allocateSpan, borrowScratch, needsEdit, returnScratch, seal } from "../wire/arena.ts";
-import { copyBytes, wordAligned, zero } from "../wire/bytes.ts";
+import { allocate, borrowScratch, needsEdit, returnScratch, seal } from "../wire/arena.ts";
+import { copyBytes, zero } from "../wire/bytes.ts";
 import type { Segment } from "../wire/message.ts";
-import { ABSENT, type Extent, isNull, movePointer, type Span, STRUCT } from "../wire/pointer.ts";
+import { ABSENT, type Extent, isNull, movePointer, type Span } from "../wire/pointer.ts";
 import { type StructBase, shallow, spanOf } from "./accessor.ts";
 import { areaOfGroup, clearArea, collectArea } from "./area.ts";
 import { writableField } from "./assign.ts";
@@ -32,9 +32,9 @@ function withDraft(type: StructType, value: unknown, home: Span, key: Key, use: 
 export function draftOf(type: StructType, value: unknown, scratch: Segment, depth: number): Span {
   const isAccessor = type.isAccessor(value, scratch);
   if (isAccessor && type.kind === "struct") {
-    const size = Math.max(type.size, wordAligned(value.$size));
-    const draft = allocateSpan(scratch, STRUCT, 1, size, Math.max(type.pointers, value.$pointers));
-    copyInto(spanOf(value), draft, type, depth);
+    const source = spanOf(value);
+    const draft = type.widen(source, scratch) as Span;
+    copyInto(source, draft, type, depth);
     return draft;
   }
   const draft = type.allocate(scratch);
@@ -43,7 +43,7 @@ export function draftOf(type: StructType, value: unknown, scratch: Segment, dept
 }
 
 /** Whether all that the draft has set lies within a struct of these sizes. */
-export function fits({ segment: { view }, at, size, pointers }: Span, home: Span): boolean {
+function fits({ segment: { view }, at, size, pointers }: Span, home: Span): boolean {
   for (let byte = home.size; byte < size; byte++) if (view.getUint8(at + byte)) return false;
   for (let index = home.pointers; index < pointers; index++) if (!isNull(view, at + size + index * 8)) return false;
   return true;

@@ -4,14 +4,14 @@ import { badValue } from "../error.ts";
 import { type PointerType, sameType } from "../model/type.ts";
 import { chargeWords } from "../trace/budget.ts";
 import { canonicalBytes } from "../trace/canonical.ts";
-import { copyTo } from "../trace/copy.ts";
 import { verifyMessage } from "../trace/verify.ts";
 import { walk } from "../trace/walk.ts";
-import { createMessage, ROOT_SLOT, seal } from "../wire/arena.ts";
+import { copyAsMessage, rootOf } from "../trace/whole-message.ts";
+import { createMessage, ROOT_SLOT } from "../wire/arena.ts";
 import { type ByteSource, bytesAt } from "../wire/bytes.ts";
 import { openFramed } from "../wire/framing.ts";
 import type { ReadOptions } from "../wire/message.ts";
-import { BIT_LIST, CAPABILITY, resolve, Span, STRUCT } from "../wire/pointer.ts";
+import { BIT_LIST, CAPABILITY, Span, STRUCT } from "../wire/pointer.ts";
 import { StructBase, spanOf } from "./accessor.ts";
 import { kindOf, targetOf, UnboundPointer } from "./any-pointer.ts";
 import { ListBase } from "./lists/list.ts";
@@ -29,8 +29,7 @@ function spanFrom(source: Accessor | ByteSource, options: ReadOptions | undefine
   const target = targetOf(source);
   if (target) return target.span;
   if (source instanceof StructBase) throw badValue("a struct, a list or bytes", "a group");
-  const first = openFramed(source as ByteSource, options);
-  return resolve(first, first.start, 0, "");
+  return rootOf(openFramed(source as ByteSource, options).message);
 }
 
 /** One object of a message. Offsets count bytes from the start of the message's header. */
@@ -98,12 +97,7 @@ export function compact(source: Struct | ByteSource, options?: ReadOptions): unk
   if (!(source instanceof StructBase) || source.$type.kind === "group") {
     const span = spanFrom(source, options);
     if (targetOf(source)) throw badValue("a struct or bytes", source);
-    const segment = createMessage({
-      maxDepth: span?.segment.message.maxDepth,
-      capacity: span && span.segment.end - span.segment.start + 8,
-    });
-    if (span) copyTo(span, segment, ROOT_SLOT, undefined, 0);
-    seal(segment);
+    const segment = copyAsMessage(span);
     const bytes = bytesAt(segment.view, 0, segment.end);
     return segment.end === segment.capacity ? bytes : bytes.slice();
   }
@@ -140,7 +134,7 @@ function comparable(accessor: unknown): { type?: PointerType; bytes: Uint8Array 
   if (accessor instanceof StructBase) copy = draftOf(accessor.$type, accessor, segment, 0);
   else {
     accessor.$type.write(segment, ROOT_SLOT, accessor, 0, accessor.$span.path);
-    copy = resolve(segment, ROOT_SLOT, 0, "") as Span;
+    copy = rootOf(segment.message) as Span;
   }
   pruneUnions(copy, accessor.$type);
   return { type: accessor.$type, bytes: canonicalBytes(copy, true) };

@@ -1,11 +1,9 @@
 // A flat message is one segment with no header.
 
-import { copyTo } from "../trace/copy.ts";
-import { createMessage, ROOT_SLOT } from "../wire/arena.ts";
+import { copyAsMessage, rootOf } from "../trace/whole-message.ts";
 import { type ByteSource, bytesAt } from "../wire/bytes.ts";
 import { openFramed, truncated } from "../wire/framing.ts";
 import type { ReadOptions } from "../wire/message.ts";
-import { resolve } from "../wire/pointer.ts";
 import { asBytes, checkWholeWords } from "./pack.ts";
 import { allocateBytes } from "./unpack.ts";
 
@@ -22,11 +20,7 @@ export function frame(source: ByteSource): Uint8Array<ArrayBuffer> {
 
 /** A framed message as a flat one: a view if it has one segment, and otherwise a copy. */
 export function unframe(source: ByteSource, options?: ReadOptions): Uint8Array {
-  let segment = openFramed(source, options);
-  if (segment.message.segments.length > 1) {
-    const root = resolve(segment, segment.start, 0, "");
-    segment = createMessage({ maxDepth: segment.message.maxDepth });
-    if (root) copyTo(root, segment, ROOT_SLOT, undefined, 0);
-  }
+  const first = openFramed(source, options);
+  const segment = first.message.segments.length > 1 ? copyAsMessage(rootOf(first.message)) : first;
   return bytesAt(segment.view, segment.start, segment.end - segment.start);
 }

@@ -1,6 +1,5 @@
-import { badValue } from "../error.ts";
 import type { AnnotationInfo, Notes } from "./notes.ts";
-import { hasFields, type RuntimeType, type TypeOf } from "./type.ts";
+import { hasFields, type RuntimeType, type TypeOf, typeOf } from "./type.ts";
 
 interface Noted {
   /** Empty if there is none, or if the file's `$notes` were not given. */
@@ -40,8 +39,7 @@ export interface TypeInfo extends Noted {
 
 /** Describes a type. Pass the `$notes` of the file that declares it to get doc comments and annotations too. */
 export function reflect(type: TypeOf, notes: Notes = {}): TypeInfo {
-  const runtime: RuntimeType & { names?: readonly string[] } = type?.$type;
-  if (!runtime?.kind) throw badValue("a generated struct or enum, or one of `types`", type);
+  const runtime: RuntimeType & { names?: readonly string[] } = typeOf(type);
   const name = runtime.name ?? runtime.kind;
   const noted = (path: string): Noted => {
     const note = runtime.name === undefined ? undefined : notes[path];

@@ -1,7 +1,7 @@
 // Types as the running program sees them. Generated code describes each struct in these terms, and everything that is
 // not on a hot path works from that description.
 
-import type { Key } from "../error.ts";
+import { badValue, type Key } from "../error.ts";
 import type { Segment } from "../wire/message.ts";
 import type { Span } from "../wire/pointer.ts";
 import type { Type as SchemaType } from "./schema.ts";
@@ -93,4 +93,10 @@ export function isPointer(type: RuntimeType): type is PointerType {
 /** By id, so that a type matches its older and newer versions. */
 export function sameType(a: RuntimeType, b: RuntimeType): boolean {
   return a.kind === b.kind && a.id === b.id && a.matches?.(b) !== false;
+}
+
+/** The type behind what a caller passed for one. */
+export function typeOf(handle: TypeOf): RuntimeType {
+  if (handle?.$type?.kind) return handle.$type;
+  throw badValue("a generated struct or enum, or one of `types`", handle);
 }

@@ -1,16 +1,9 @@
-import { badValue } from "../../error.ts";
-import type { ListType, RuntimeType, TypeOf } from "../../model/type.ts";
+import { type ListType, type TypeOf, typeOf } from "../../model/type.ts";
 import type { StructType } from "../struct-type.ts";
 import { numberList } from "./numbers.ts";
 import { pointerList } from "./pointers.ts";
 import { scalarList } from "./scalars.ts";
 import { structList } from "./structs.ts";
-
-/** The type behind what a caller passed for one. */
-export function typeOf(handle: TypeOf): RuntimeType {
-  if (handle?.$type?.kind) return handle.$type;
-  throw badValue("a generated struct or enum, or one of `types`", handle);
-}
 
 /** For an element type that is not known until run time. Generated code names the kind of list, so the rest is dropped. */
 export function listOf(element: TypeOf): ListType {

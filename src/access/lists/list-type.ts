@@ -61,10 +61,11 @@ export class ListOf<Element extends RuntimeType> implements ListType {
     const { segment, count, stride } = span;
     checkArrayLength(span);
     charge(segment.message, count);
-    // An array takes a word for each element, and an object one for each field and a few more.
-    const isShort = hasFields(element) ? stride < element.size + element.pointers * 8 || !stride : !stride;
-    const words = hasFields(element) ? Math.max(element.fields.length, element.size / 8) + 4 : 1;
-    if (isShort) expand(segment.message, span, span.end - span.at, count * words * 8);
+    if (!stride || (hasFields(element) && stride < element.size + element.pointers * 8)) {
+      // An array takes a word for each element, and an object one for each field and a few more.
+      const words = hasFields(element) ? Math.max(element.fields.length, element.size / 8) + 4 : 1;
+      expand(segment.message, span, span.end - span.at, count * words * 8);
+    }
     return this.#elements.readAll(this.element, span);
   }
 
