@@ -3,8 +3,10 @@ import type { DeclarationNode, FileNode } from "../src/model/schema.ts";
 import { flatName } from "./names.ts";
 import { type Lines, quote } from "./source.ts";
 
-/** A `.ts` file holds what a `.js` file and its `.d.ts` hold between them. */
-export type Dialect = "ts" | "js" | "d.ts";
+/** A `.ts` file holds what a `.js` file and its `.d.ts` hold between them. A script is the `.js` as a function's body. */
+export type Dialect = "ts" | "js" | "d.ts" | "script";
+
+export const RUNTIME = "samebytes/runtime/v1";
 
 /** One file being generated, and what it has needed from others. */
 export class Module {
@@ -17,6 +19,10 @@ export class Module {
     this.dialect = dialect;
   }
 
+  get hasTypes(): boolean {
+    return this.dialect === "ts" || this.dialect === "d.ts";
+  }
+
   /** The name of a declaration here, imported if need be. */
   refer(node: DeclarationNode): string {
     const file = fileOf(node);
@@ -25,7 +31,7 @@ export class Module {
 
   /** Text that only the type checker needs. It is lazy, so that JavaScript does not import what only types use. */
   typed(text: string | (() => string)): string {
-    if (this.dialect === "js") return "";
+    if (!this.hasTypes) return "";
     return typeof text === "string" ? text : text();
   }
 
@@ -33,11 +39,16 @@ export class Module {
   exportConst(name: string, type: () => string, value: () => readonly [string, ...Lines[]]): Lines {
     if (this.dialect === "d.ts") return `export declare const ${name}: ${type()};`;
     const [first, ...rest] = value();
+    if (this.dialect === "script") return [`const ${name} = $exports.${name} = ${first}`, rest];
     return [`export const ${name}${this.typed(() => `: ${type()}`)} = ${first}`, rest];
   }
 
   importLines(specifierOf: (file: FileNode) => string): Lines {
-    return [...this.imports].map(([file, alias]) => `import * as ${alias} from ${quote(specifierOf(file))};`);
+    const line = (alias: string, specifier: string): string =>
+      this.dialect === "script"
+        ? `const ${alias} = $import(${quote(specifier)});`
+        : `import * as ${alias} from ${quote(specifier)};`;
+    return [line("$", RUNTIME), [...this.imports].map(([file, alias]) => line(alias, specifierOf(file)))];
   }
 
   #alias(file: FileNode): string {

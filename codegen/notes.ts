@@ -5,13 +5,18 @@ import type { Module } from "./module.ts";
 import { dottedName } from "./names.ts";
 import { hex, indent, type Lines, PURE, quote } from "./source.ts";
 
-const JSON_FILE_ID = 0x8ef99297a43a5e34n;
+/** The files whose annotations formats act on, by id. */
+const MAPPING_PREFIXES = new Map([
+  [0x8ef99297a43a5e34n, "json"],
+  [0x9302ac84e88ce41en, "formats"],
+]);
 
 /** The annotations that formats must see on a class, as an object literal. Undefined if there are none. */
 export function mappingOf({ annotations }: Annotated): string | undefined {
-  const entries = annotations
-    .filter(({ node }) => fileOf(node).id === JSON_FILE_ID)
-    .map(({ node, type, value }) => `${quote(`json.${node.name}`)}: ${literal(value, type)}`);
+  const entries = annotations.flatMap(({ node, type, value }) => {
+    const prefix = MAPPING_PREFIXES.get(fileOf(node).id);
+    return prefix ? `${quote(`${prefix}.${node.name}`)}: ${literal(value, type)}` : [];
+  });
   return entries.length ? `{ ${entries.join(", ")} }` : undefined;
 }
 
@@ -36,14 +41,26 @@ function notesUnder(node: DeclarationNode | FileNode): Lines {
   ];
 }
 
+/** The ids of the types that `reflect` can be asked about. */
+function idsUnder(node: DeclarationNode | FileNode): string[] {
+  const groups = node.kind === "struct" ? node.fields.flatMap((each) => (each.kind === "group" ? each.group : [])) : [];
+  const inner = "nested" in node ? [...groups, ...node.nested].flatMap(idsUnder) : [];
+  return node.kind === "struct" || node.kind === "enum" ? [hex(node.id), ...inner] : inner;
+}
+
 export function notesExport(module: Module): Lines {
+  const { file } = module;
   // In a pure call, so that a bundler drops it whatever its values are made by.
   return [
     "/** The doc comments and annotations of this file, for `reflect`. */",
     module.exportConst(
       "$notes",
       () => "$.Notes",
-      () => [`${PURE} (() => ({`, indent([note("", module.file), notesUnder(module.file)]), "}))();"],
+      () => [
+        `${PURE} (() => $.notesFor([${idsUnder(file).join(", ")}], {`,
+        indent([note("", file), notesUnder(file)]),
+        "}))();",
+      ],
     ),
   ];
 }

@@ -4,6 +4,7 @@ export type ErrorCode =
   | "packed"
   | "not-a-message"
   | "bad-packing"
+  | "bad-syntax"
   | "bad-pointer"
   | "out-of-bounds"
   | "overlap"
@@ -37,6 +38,9 @@ export class SamebytesError extends Error {
   declare readonly path: string | undefined;
   /** For a fault in bytes, where it lies, counted from the start of the input. */
   declare readonly offset: number | undefined;
+  /** For a fault in JSON or text, the same place as an editor shows it. Both count from 1. */
+  declare readonly line?: number;
+  declare readonly column?: number;
 
   constructor(code: ErrorCode, reason: string, key?: Key, offset?: number) {
     const path = typeof key === "number" ? `[${key}]` : key || undefined;

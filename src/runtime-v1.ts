@@ -61,7 +61,7 @@ export { defineGroup, defineStruct, type GroupClass, nest, type StructClass } fr
 export type { Plain } from "./access/struct-type.ts";
 export { inUnion, Union } from "./access/union.ts";
 export { unset } from "./access/unset.ts";
-export type { Notes } from "./model/notes.ts";
+export { type Notes, notesFor } from "./model/notes.ts";
 export type { ListType, TypeOf } from "./model/type.ts";
 export { isLive } from "./trace/release.ts";
 export type { Segment } from "./wire/message.ts";

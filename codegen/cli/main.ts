@@ -3,12 +3,14 @@ import { createRequire } from "node:module";
 import { SchemaError } from "../../schema/index.ts";
 import { SamebytesError } from "../../src/error.ts";
 import { type Command, CommandError, UsageError } from "./command.ts";
-import { convert } from "./convert.ts";
+import { convert } from "./convert/command.ts";
 import { gen } from "./gen.ts";
+import { proto } from "./proto.ts";
 
 const commands = new Map<string, Command>([
   ["gen", gen],
   ["convert", convert],
+  ["proto", proto],
 ]);
 
 const help = `Usage: samebytes COMMAND [options]

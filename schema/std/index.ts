@@ -1,5 +1,6 @@
 import type { FoundFile } from "../loader.ts";
 import { cxx } from "./cxx.ts";
+import { formats } from "./formats.ts";
 import { json } from "./json.ts";
 import { persistent } from "./persistent.ts";
 import { stream } from "./stream.ts";
@@ -9,6 +10,7 @@ const texts = new Map([
   ["/capnp/compat/json.capnp", json],
   ["/capnp/persistent.capnp", persistent],
   ["/capnp/stream.capnp", stream],
+  ["/samebytes/formats.capnp", formats],
 ]);
 
 export const builtInPaths: readonly string[] = [...texts.keys()];

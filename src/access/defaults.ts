@@ -19,15 +19,19 @@ function frozen(type: PointerType, value: unknown, path: string, advice: string)
 
 const defaults = /* @__PURE__ */ new WeakMap<FieldType, Segment>();
 
-export function defaultOf(accessor: StructBase, index: number): unknown {
-  const field = accessor.$type.fields[index] as FieldType;
-  const type = field.type as PointerType;
+/** The message whose root is the field's default. */
+export function defaultSegment(field: FieldType): Segment {
   let segment = defaults.get(field);
   if (!segment) {
-    segment = frozen(type, field.fallback?.(), field.path, unsetAdvice(field.path));
+    segment = frozen(field.type as PointerType, field.fallback?.(), field.path, unsetAdvice(field.path));
     defaults.set(field, segment);
   }
-  return type.get(segment, ROOT_SLOT, 1, field.path);
+  return segment;
+}
+
+export function defaultOf(accessor: StructBase, index: number): unknown {
+  const field = accessor.$type.fields[index] as FieldType;
+  return (field.type as PointerType).get(defaultSegment(field), ROOT_SLOT, 1, field.path);
 }
 
 export function constant<T>(name: string, make: () => readonly [type: TypeOf, value: unknown]): T {

@@ -16,3 +16,16 @@ export interface Note {
  * They are apart from the classes so that a bundler can drop them.
  */
 export type Notes = Readonly<Record<string, Note>>;
+
+const typeIds = /* @__PURE__ */ new WeakMap<Notes, readonly bigint[]>();
+
+/** Records which types the notes describe, since two files may use one name. */
+export function notesFor(ids: readonly bigint[], notes: Notes): Notes {
+  typeIds.set(notes, ids);
+  return notes;
+}
+
+/** Notes that were generated without ids are taken at their names. */
+export function describes(notes: Notes, id: bigint | undefined): boolean {
+  return id !== undefined && typeIds.get(notes)?.includes(id) !== false;
+}

@@ -1,4 +1,4 @@
-import type { AnnotationInfo, Notes } from "./notes.ts";
+import { type AnnotationInfo, describes, type Notes } from "./notes.ts";
 import { hasFields, type RuntimeType, type TypeOf, typeOf } from "./type.ts";
 
 interface Noted {
@@ -41,8 +41,9 @@ export interface TypeInfo extends Noted {
 export function reflect(type: TypeOf, notes: Notes = {}): TypeInfo {
   const runtime: RuntimeType & { names?: readonly string[] } = typeOf(type);
   const name = runtime.name ?? runtime.kind;
+  const isDescribed = describes(notes, runtime.id);
   const noted = (path: string): Noted => {
-    const note = runtime.name === undefined ? undefined : notes[path];
+    const note = isDescribed ? notes[path] : undefined;
     return { doc: note?.doc ?? "", annotations: note?.annotations ?? [] };
   };
   return {

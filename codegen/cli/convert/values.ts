@@ -1,0 +1,133 @@
+// Cuts input into the values of another format, and reads each into a message.
+
+import { maxBytesOf } from "../../../src/encodings/unpack.ts";
+import { SamebytesError } from "../../../src/error.ts";
+import {
+  badUtf16,
+  detectEncoding,
+  errorAt,
+  placeAfter,
+  START,
+  type TextEncoding,
+  type TextPlace,
+} from "../../../src/formats/read/text-input.ts";
+import { utf8Of } from "../../../src/formats/values/utf8.ts";
+import { type Boundary, DelimitedBoundary, wholeInput } from "./boundaries.ts";
+
+/** Turns the chunks of a text file into UTF-8 with no BOM. */
+class Transcoder {
+  encoding: TextEncoding = "utf-8";
+  #start: Uint8Array | undefined = new Uint8Array();
+  #decoder: InstanceType<typeof TextDecoder> | undefined;
+
+  /** Undefined is the end. */
+  push(chunk: Uint8Array | undefined): Uint8Array {
+    let bytes = chunk ?? new Uint8Array();
+    if (this.#start) {
+      this.#start = Buffer.concat([this.#start, bytes]);
+      if (chunk && this.#start.length < 4) return new Uint8Array();
+      const [encoding, bomBytes] = detectEncoding(this.#start);
+      this.encoding = encoding;
+      if (this.encoding !== "utf-8") this.#decoder = new TextDecoder(this.encoding, { fatal: true, ignoreBOM: true });
+      bytes = this.#start.subarray(bomBytes);
+      this.#start = undefined;
+    }
+    return this.#decoder ? utf8Of(this.#decoder.decode(bytes, { stream: chunk !== undefined })) : bytes;
+  }
+}
+
+export interface ValueFormat {
+  readonly boundary: Boundary;
+  readonly isText: boolean;
+  readonly maxBytes: number | undefined;
+  /** Gives a framed message. */
+  read(value: Uint8Array): Uint8Array;
+}
+
+export class ValueSplitter {
+  readonly #format: ValueFormat;
+  readonly #transcoder: Transcoder | undefined;
+  #held: Uint8Array = new Uint8Array(2 ** 17);
+  #start = 0;
+  #end = 0;
+  /** Of the first byte that is held. Lines are counted only when bytes are dropped, or for an error. */
+  #place: TextPlace = START;
+
+  constructor(format: ValueFormat) {
+    this.#format = format;
+    this.#transcoder = format.isText ? new Transcoder() : undefined;
+  }
+
+  /** The messages that this chunk completes. Undefined is the end of the input. */
+  *push(chunk: Uint8Array | undefined): Generator<Uint8Array> {
+    const { boundary } = this.#format;
+    this.#hold(this.#transcode(chunk));
+    while (this.#start < this.#end) {
+      const length = boundary.find(this.#held.subarray(this.#start, this.#end));
+      if (length < 0) break;
+      yield this.#read(length);
+    }
+    const rest = this.#end - this.#start;
+    if (rest > maxBytesOf(this.#format)) {
+      throw this.#placed(
+        new SamebytesError("too-large", `a value is over maxBytes (${maxBytesOf(this.#format)}), or never ends`),
+        this.#start,
+      );
+    }
+    if (chunk) return;
+    if (rest && boundary instanceof DelimitedBoundary) {
+      throw this.#placed(new SamebytesError("truncated", "the input ends inside a message"), this.#start);
+    }
+    if (boundary === wholeInput || (rest && rest > boundary.lead)) yield this.#read(rest);
+  }
+
+  #transcode(chunk: Uint8Array | undefined): Uint8Array {
+    try {
+      return this.#transcoder?.push(chunk) ?? chunk ?? new Uint8Array();
+    } catch (error) {
+      throw error instanceof TypeError ? badUtf16(this.#placeOf(this.#end)) : error;
+    }
+  }
+
+  #hold(bytes: Uint8Array): void {
+    if (this.#start) {
+      // Only whole values are dropped, so a CR is never parted from its LF.
+      this.#place = this.#placeOf(this.#start);
+      this.#held.copyWithin(0, this.#start, this.#end);
+      this.#end -= this.#start;
+      this.#start = 0;
+    }
+    if (this.#end + bytes.length > this.#held.length) {
+      const larger = new Uint8Array(Math.max(this.#end + bytes.length, Math.min(this.#end * 2, 2 ** 32 - 1)));
+      larger.set(this.#held.subarray(0, this.#end));
+      this.#held = larger;
+    }
+    this.#held.set(bytes, this.#end);
+    this.#end += bytes.length;
+  }
+
+  #read(length: number): Uint8Array {
+    const from = this.#start + this.#format.boundary.lead;
+    const to = this.#start + length;
+    let message: Uint8Array;
+    try {
+      message = this.#format.read(this.#held.subarray(from, to));
+    } catch (error) {
+      throw error instanceof SamebytesError ? this.#placed(error, from + (error.offset ?? 0)) : error;
+    }
+    this.#start = to;
+    return message;
+  }
+
+  #placeOf(at: number): TextPlace {
+    if (!this.#transcoder) return { ...START, offset: this.#place.offset + at };
+    return placeAfter(this.#held.subarray(0, at), this.#transcoder.encoding, this.#place);
+  }
+
+  #placed(error: SamebytesError, at: number): SamebytesError {
+    const place = this.#placeOf(at);
+    return this.#transcoder
+      ? errorAt(error, place)
+      : new SamebytesError(error.code, error.reason, error.path, place.offset);
+  }
+}

@@ -1,0 +1,44 @@
+import type { Accessor } from "../../access/shapes.ts";
+import type { TypeOf } from "../../model/type.ts";
+import type { ByteSource } from "../../wire/bytes.ts";
+import { NO_OPTIONS } from "../../wire/message.ts";
+import { Planner } from "../plan/planner.ts";
+import { type BinaryDecoder, type Built, decodeBinary, type FromOptions } from "../read/decode.ts";
+import { utf8Of } from "../values/utf8.ts";
+import { type Encoder, encodeBytes, type Format, formatOf, type ToBytesOptions } from "../write/encode.ts";
+import { BsonSink, keyBytes } from "./sink.ts";
+import { BsonSource } from "./source.ts";
+
+const planner = /* @__PURE__ */ new Planner({
+  keyToken: (name) => keyBytes(utf8Of(name)),
+  nameToken: (name) => utf8Of(`${name}\0`),
+  isDocument: true,
+  hasDates: true,
+  hasObjectIds: true,
+  nullMembers: true,
+});
+
+const encoder: Encoder = { planner, looksAhead: true, sink: (output, foresight) => new BsonSink(output, foresight) };
+const decoder: BinaryDecoder = { planner, growth: 1, source: (cursor) => new BsonSource(cursor) };
+
+/** A struct or a group as a BSON document, keyed by its fields' names. */
+export function toBson<Memory extends ArrayBufferLike = ArrayBuffer>(
+  accessor: Accessor,
+  options: ToBytesOptions<Memory> = NO_OPTIONS,
+): Uint8Array<Memory> {
+  return encodeBytes(encoder, accessor, options);
+}
+
+/** BSON, for `writeTo` and `chunks` of `samebytes/visit`. */
+export function bsonFormat(): Format {
+  return formatOf(encoder);
+}
+
+/** A new message from one BSON document. */
+export function fromBson<T extends Accessor, Memory extends ArrayBufferLike = ArrayBuffer>(
+  Type: TypeOf<T>,
+  bytes: ByteSource,
+  options: FromOptions<Memory> = NO_OPTIONS,
+): Built<T, Memory> {
+  return decodeBinary(decoder, Type, bytes, options) as Built<T, Memory>;
+}

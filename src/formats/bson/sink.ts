@@ -1,0 +1,199 @@
+import { SamebytesError } from "../../error.ts";
+import type { Segment } from "../../wire/message.ts";
+import { unsupported } from "../plan/dialect.ts";
+import { Token } from "../plan/names.ts";
+import type { BlobShape, Entry, OpaqueShape, ScalarShape } from "../plan/shape.ts";
+import { rawInteger } from "../values/halves.ts";
+import { tooFine } from "../values/timestamps.ts";
+import type { Foresight } from "../write/foresight.ts";
+import type { Output } from "../write/output.ts";
+import { checkUnset } from "../write/places.ts";
+import { NUMBER_BYTES, printInteger } from "../write/print-decimal.ts";
+import type { Sink } from "../write/sink.ts";
+import {
+  ARRAY,
+  BINARY,
+  BOOLEAN,
+  DATE,
+  DECIMAL_BIAS,
+  DECIMAL128,
+  DOCUMENT,
+  DOUBLE,
+  INT32,
+  INT64,
+  NULL,
+  OBJECT_ID,
+  OBJECT_ID_BYTES,
+  STRING,
+} from "./element-types.ts";
+
+export function keyBytes(name: Uint8Array): Uint8Array {
+  if (name.includes(0)) throw unsupported("a key in BSON cannot have a zero byte");
+  const bytes = new Uint8Array(name.length + 1);
+  bytes.set(name);
+  return bytes;
+}
+
+export class BsonSink implements Sink {
+  readonly #output: Output;
+  readonly #foresight: Foresight | undefined;
+  readonly #starts: number[] = [];
+  // An element's type comes before its key, so the key waits for the value. With no token, it is an index.
+  #token: Token | undefined = undefined;
+  #index = -1;
+
+  constructor(output: Output, foresight: Foresight | undefined) {
+    this.#output = output;
+    this.#foresight = foresight;
+  }
+
+  /** Writes an element's type and key, and gives where the `size` bytes of its value go. */
+  #element(type: number, size: number): number {
+    const output = this.#output;
+    if (this.#token) output.tokenAfter(type, this.#token);
+    else if (this.#index >= 0) {
+      const at = output.reserve(NUMBER_BYTES);
+      const end = printInteger(output.view, at + 1, this.#index);
+      output.view.setUint8(at, type);
+      output.view.setUint8(end, 0);
+      output.at = end + 1;
+    } else if (type !== DOCUMENT) throw unsupported("only a struct can be the root of BSON");
+    const at = output.reserve(size);
+    output.at = at + size;
+    return at;
+  }
+
+  #open(type: number): void {
+    const at = this.#element(type, 4);
+    this.#output.view.setInt32(at, this.#foresight?.begin() ?? 0, true);
+    this.#starts.push(this.#output.passed + at);
+  }
+
+  #close(): void {
+    const output = this.#output;
+    output.byte(0);
+    const start = this.#starts.pop() as number;
+    const size = output.position - start;
+    if (size >= 2 ** 31) throw new SamebytesError("too-large", "a BSON document cannot reach 2 GiB");
+    if (this.#foresight?.end(size, size) !== false) output.view.setInt32(start - output.passed, size, true);
+  }
+
+  beginStruct(): void {
+    this.#open(DOCUMENT);
+  }
+
+  beginMap(): void {
+    this.#open(DOCUMENT);
+  }
+
+  key(entry: Entry): void {
+    this.#token = entry.token;
+  }
+
+  mapKey(view: DataView, at: number, length: number): void {
+    this.#token = new Token(keyBytes(new Uint8Array(view.buffer, view.byteOffset + at, length)));
+  }
+
+  endStruct(): void {
+    this.#close();
+  }
+
+  beginList(): void {
+    this.#open(ARRAY);
+  }
+
+  item(index: number): void {
+    this.#token = undefined;
+    this.#index = index;
+  }
+
+  endList(): void {
+    this.#close();
+  }
+
+  nothing(): void {
+    this.#element(NULL, 0);
+  }
+
+  bool(value: boolean): void {
+    const at = this.#element(BOOLEAN, 1);
+    this.#output.view.setUint8(at, value ? 1 : 0);
+  }
+
+  integer(value: number): void {
+    if (value >= 2 ** 31) this.int64(value | 0, 0);
+    else {
+      const at = this.#element(INT32, 4);
+      this.#output.view.setInt32(at, value, true);
+    }
+  }
+
+  /** BSON's integers are signed, and only a decimal holds the upper half of a UInt64 exactly. */
+  int64(low: number, high: number): void {
+    const isDecimal = high >= 2 ** 31;
+    const at = isDecimal ? this.#element(DECIMAL128, 16) : this.#element(INT64, 8);
+    const { view } = this.#output;
+    view.setInt32(at, low, true);
+    view.setInt32(at + 4, high, true);
+    if (isDecimal) view.setBigUint64(at + 8, BigInt(DECIMAL_BIAS) << 49n, true);
+  }
+
+  float(value: number, { spelling }: ScalarShape): void {
+    if (spelling && Object.is(value | 0, value)) this.integer(value);
+    else {
+      const at = this.#element(DOUBLE, 8);
+      this.#output.view.setFloat64(at, value, true);
+    }
+  }
+
+  enumerant(ordinal: number, { names }: ScalarShape): void {
+    const token = names?.tokens[ordinal];
+    if (token) {
+      const at = this.#element(STRING, 4);
+      this.#output.view.setInt32(at, token.length, true);
+      this.#output.token(token);
+    } else this.integer(ordinal);
+  }
+
+  timestamp(nanos: bigint): void {
+    if (nanos % 1_000_000n) throw tooFine("BSON's milliseconds");
+    const milliseconds = nanos / 1_000_000n;
+    if (BigInt.asIntN(64, milliseconds) !== milliseconds)
+      throw new SamebytesError("out-of-range", "the time is past what BSON can hold");
+    const at = this.#element(DATE, 8);
+    this.#output.view.setBigInt64(at, milliseconds, true);
+  }
+
+  text(view: DataView, start: number, length: number, before: number, total: number): void {
+    const output = this.#output;
+    if (before === 0) {
+      const at = this.#element(STRING, 4);
+      output.view.setInt32(at, total + 1, true);
+    }
+    output.copy(view, start, length);
+    if (before + length === total) output.byte(0);
+  }
+
+  data(view: DataView, start: number, length: number, before: number, total: number, { spelling }: BlobShape): void {
+    const output = this.#output;
+    if (spelling && total) {
+      if (total !== OBJECT_ID_BYTES) throw new SamebytesError("out-of-range", `an ObjectId has 12 bytes, not ${total}`);
+      this.#element(OBJECT_ID, 0);
+    } else if (before === 0) {
+      const at = this.#element(BINARY, 5);
+      output.view.setInt32(at, total, true);
+      output.view.setUint8(at + 4, 0);
+    }
+    output.copy(view, start, length);
+  }
+
+  json(view: DataView, at: number, length: number): void {
+    const { low, high } = rawInteger(view, at, length);
+    this.int64(low, high);
+  }
+
+  opaque(shape: OpaqueShape, segment: Segment, slot: number): void {
+    checkUnset(shape, segment, slot, "BSON");
+    this.nothing();
+  }
+}

@@ -1,0 +1,81 @@
+// Data as base64 and as hex.
+
+import { SamebytesError } from "../../error.ts";
+import { scratch } from "../read/scratch.ts";
+import { hexDigit } from "../values/ascii.ts";
+import type { Slice } from "../values/slice.ts";
+import { utf8Of } from "../values/utf8.ts";
+import type { Output } from "../write/output.ts";
+
+const BASE64 = /* @__PURE__ */ utf8Of("ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/");
+const HEX = /* @__PURE__ */ utf8Of("0123456789abcdef");
+const PAD = 0x3d;
+
+const SEXTETS = /* @__PURE__ */ Int8Array.from({ length: 256 }, (_, byte) => BASE64.indexOf(byte));
+
+export function writeBase64(output: Output, from: DataView, start: number, length: number): void {
+  let at = output.reserve(Math.ceil(length / 3) * 4);
+  const { view } = output;
+  for (let index = 0; index < length; index += 3, at += 4) {
+    const left = length - index;
+    const second = left > 1 ? from.getUint8(start + index + 1) : 0;
+    const three =
+      (from.getUint8(start + index) << 16) | (second << 8) | (left > 2 ? from.getUint8(start + index + 2) : 0);
+    const upper = ((BASE64[three >> 18] as number) << 24) | ((BASE64[(three >> 12) & 63] as number) << 16);
+    const lower =
+      ((left > 1 ? (BASE64[(three >> 6) & 63] as number) : PAD) << 8) |
+      (left > 2 ? (BASE64[three & 63] as number) : PAD);
+    view.setInt32(at, upper | lower);
+  }
+  output.at = at;
+}
+
+export function writeHex(output: Output, from: DataView, start: number, length: number): void {
+  const at = output.reserve(length * 2);
+  const { view } = output;
+  for (let index = 0; index < length; index++) {
+    const byte = from.getUint8(start + index);
+    view.setUint16(at + index * 2, ((HEX[byte >> 4] as number) << 8) | (HEX[byte & 15] as number));
+  }
+  output.at = at + length * 2;
+}
+
+function malformed(what: string, why: string): SamebytesError {
+  return new SamebytesError("bad-syntax", `this is not ${what}: ${why}`);
+}
+
+// The text may itself lie in the scratch bytes. That is safe, as each byte is written behind the one being read.
+
+/** The standard alphabet, with or without padding. */
+export function readBase64({ view, at, length }: Slice): Slice {
+  let count = length;
+  while (length % 4 === 0 && count > 0 && count > length - 2 && view.getUint8(at + count - 1) === PAD) count--;
+  const made = scratch.reserve(count);
+  let written = 0;
+  let pending = 0;
+  let bits = 0;
+  for (let index = 0; index < count; index++) {
+    const sextet = SEXTETS[view.getUint8(at + index)] as number;
+    if (sextet < 0) throw malformed("base64", `character ${index + 1} is not one of A-Z a-z 0-9 + /`);
+    pending = (pending << 6) | sextet;
+    bits += 6;
+    if (bits >= 8) {
+      bits -= 8;
+      made[written++] = pending >> bits;
+    }
+  }
+  if (bits === 6 || pending & ~(-1 << bits)) throw malformed("base64", "it ends inside a byte");
+  return scratch.slice(written);
+}
+
+export function readHex({ view, at, length }: Slice): Slice {
+  if (length % 2) throw malformed("hex", "it has an odd number of digits");
+  const made = scratch.reserve(length / 2);
+  for (let index = 0; index < length; index += 2) {
+    const upper = hexDigit(view.getUint8(at + index));
+    const lower = hexDigit(view.getUint8(at + index + 1));
+    if ((upper | lower) < 0) throw malformed("hex", `character ${index + (upper < 0 ? 1 : 2)} is not a digit`);
+    made[index / 2] = upper * 16 + lower;
+  }
+  return scratch.slice(length / 2);
+}

@@ -1,0 +1,61 @@
+import type { Accessor } from "../../access/shapes.ts";
+import type { TypeOf } from "../../model/type.ts";
+import type { ByteSource } from "../../wire/bytes.ts";
+import { maxDepthOf, NO_OPTIONS } from "../../wire/message.ts";
+import type { EvalOptions } from "../evaluate.ts";
+import type { AnyFromOptions, Built, FromOptions } from "../read/decode.ts";
+import { decodeTextual } from "../read/decode-text.ts";
+import {
+  type Encoder,
+  encodeBytes,
+  encodeString,
+  type Format,
+  formatOf,
+  type ToBytesOptions,
+  type ToStringOptions,
+} from "../write/encode.ts";
+import { readHookOf, writeHookOf } from "./hooks.ts";
+import { type JsonOptions, jsonPlanner } from "./options.ts";
+import { JsonSink, PrettyJsonSink } from "./sink.ts";
+import { JsonSource } from "./source.ts";
+
+export type { JsonHook, JsonInput, JsonOutput } from "./hooks.ts";
+export type { JsonOptions };
+
+function encoderOf(options: JsonOptions & EvalOptions): Encoder {
+  const planner = jsonPlanner(options, true);
+  const writeHook = options.hooks && writeHookOf(planner, options.hooks, options);
+  const Sink = options.pretty ? PrettyJsonSink : JsonSink;
+  return { planner, sink: (output) => new Sink(output, writeHook) };
+}
+
+/** A struct, a group or a list as JSON. By default it has the value that `capnp convert` gives. */
+export function toJson(accessor: Accessor, options: JsonOptions & ToStringOptions = NO_OPTIONS): string {
+  return encodeString(encoderOf(options), accessor, options);
+}
+
+/** The same as UTF-8, with no string in between. */
+export function toJsonBytes<Memory extends ArrayBufferLike = ArrayBuffer>(
+  accessor: Accessor,
+  options: JsonOptions & ToBytesOptions<Memory> = NO_OPTIONS,
+): Uint8Array<Memory> {
+  return encodeBytes(encoderOf(options), accessor, options);
+}
+
+/** JSON, for `writeTo` and `chunks` of `samebytes/visit`. */
+export function jsonFormat(options: JsonOptions & EvalOptions = NO_OPTIONS): Format {
+  return formatOf(encoderOf(options));
+}
+
+/** A new message from one JSON value. Bytes may be UTF-8 or UTF-16, with or without a BOM. */
+export function fromJson<T extends Accessor, Memory extends ArrayBufferLike = ArrayBuffer>(
+  Type: TypeOf<T>,
+  json: string | ByteSource,
+  options: JsonOptions & FromOptions<Memory> = NO_OPTIONS,
+): Built<T, Memory> {
+  const planner = jsonPlanner(options, false);
+  const maxDepth = maxDepthOf(options);
+  const readHook = options.hooks && readHookOf(planner, options.hooks, options as AnyFromOptions, maxDepth);
+  const sourceOf = (bytes: Uint8Array): JsonSource => new JsonSource(bytes, maxDepth, readHook);
+  return decodeTextual(planner, sourceOf, Type, json, options) as Built<T, Memory>;
+}

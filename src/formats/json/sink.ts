@@ -1,0 +1,243 @@
+import { SamebytesError } from "../../error.ts";
+import { bytesAt } from "../../wire/bytes.ts";
+import type { Segment } from "../../wire/message.ts";
+import type { BlobShape, Entry, HookShape, OpaqueShape, ScalarShape } from "../plan/shape.ts";
+import {
+  BACKSLASH,
+  CLOSE_ARRAY,
+  CLOSE_OBJECT,
+  COLON,
+  COMMA,
+  needsCare,
+  OPEN_ARRAY,
+  OPEN_OBJECT,
+  QUOTE,
+} from "../values/ascii.ts";
+import { isoOf } from "../values/timestamps.ts";
+import { sequenceLength } from "../values/utf8.ts";
+import type { Output } from "../write/output.ts";
+import { checkUnset } from "../write/places.ts";
+import { NUMBER_BYTES, printAscii, printDouble, printInt64, printInteger } from "../write/print-decimal.ts";
+import type { Sink } from "../write/sink.ts";
+import { writeBase64, writeHex } from "./data-strings.ts";
+import { JsonScanner } from "./scanner.ts";
+
+const ESCAPES = /* @__PURE__ */ Array.from({ length: BACKSLASH + 1 }, (_, byte) =>
+  JSON.stringify(String.fromCharCode(byte)).slice(1, -1),
+);
+
+export type WriteHook = (sink: JsonSink, shape: HookShape, value: () => unknown) => boolean;
+
+export class JsonSink implements Sink {
+  readonly output: Output;
+  /** What goes before the next key or element. A bracket waits here, so that the first needs no test. */
+  protected separator = COMMA;
+  readonly #writeHook: WriteHook | undefined;
+
+  constructor(output: Output, writeHook: WriteHook | undefined) {
+    this.output = output;
+    this.#writeHook = writeHook;
+  }
+
+  beginStruct(): void {
+    this.separator = OPEN_OBJECT;
+  }
+
+  key(entry: Entry): void {
+    this.output.tokenAfter(this.separator, entry.token);
+    this.separator = COMMA;
+  }
+
+  endStruct(): void {
+    this.close(CLOSE_OBJECT);
+  }
+
+  beginList(): void {
+    this.separator = OPEN_ARRAY;
+  }
+
+  item(): void {
+    this.output.byte(this.separator);
+    this.separator = COMMA;
+  }
+
+  endList(): void {
+    this.close(CLOSE_ARRAY);
+  }
+
+  protected close(bracket: number): void {
+    if (this.separator !== COMMA) this.output.byte(this.separator);
+    this.output.byte(bracket);
+    this.separator = COMMA;
+  }
+
+  beginMap(): void {
+    this.beginStruct();
+  }
+
+  mapKey(view: DataView, at: number, length: number): void {
+    this.item();
+    this.text(view, at, length, 0, length);
+    this.output.byte(COLON);
+  }
+
+  nothing(): void {
+    this.output.ascii("null");
+  }
+
+  bool(value: boolean): void {
+    const { output } = this;
+    const at = output.reserve(5);
+    // "true", or "fals" and an "e" that is kept only after that.
+    output.view.setInt32(at, value ? 0x74727565 : 0x66616c73);
+    output.view.setUint8(at + 4, 0x65);
+    output.at = at + (value ? 4 : 5);
+  }
+
+  integer(value: number): void {
+    const { output } = this;
+    const at = output.reserve(NUMBER_BYTES);
+    output.at = printInteger(output.view, at, value);
+  }
+
+  int64(low: number, high: number): void {
+    const { output } = this;
+    const at = output.reserve(NUMBER_BYTES);
+    const { view } = output;
+    const end = printInt64(view, at + 1, low, high);
+    view.setUint8(at, QUOTE);
+    view.setUint8(end, QUOTE);
+    output.at = end + 1;
+  }
+
+  float(value: number, shape?: ScalarShape): void {
+    const { output } = this;
+    const at = output.reserve(NUMBER_BYTES);
+    if (Number.isFinite(value)) output.at = printDouble(output.view, at, value);
+    else if (shape?.spelling) throw new SamebytesError("out-of-range", `JSON has no number ${value}`);
+    else output.at = printAscii(output.view, at, `"${value}"`);
+  }
+
+  enumerant(ordinal: number, { names }: ScalarShape): void {
+    const token = names?.tokens[ordinal];
+    if (token) this.output.token(token);
+    else this.integer(ordinal);
+  }
+
+  timestamp(nanos: bigint): void {
+    this.output.ascii(`"${isoOf(nanos)}"`);
+  }
+
+  text(from: DataView, start: number, length: number, before: number, total: number): void {
+    const { output } = this;
+    let at = output.reserve(length + 2);
+    let { view } = output;
+    const end = start + length;
+    if (before === 0) view.setUint8(at++, QUOTE);
+    for (let index = start; index < end; ) {
+      if (index + 4 <= end) {
+        const four = from.getInt32(index, true);
+        if (!needsCare(four)) {
+          view.setInt32(at, four, true);
+          index += 4;
+          at += 4;
+          continue;
+        }
+      }
+      const byte = from.getUint8(index);
+      if (byte > 127) {
+        let left = sequenceLength(from, index, end);
+        if (!left) throw notUtf8(before + index - start);
+        for (; left > 0; left--) view.setUint8(at++, from.getUint8(index++));
+      } else if (byte >= 32 && byte !== QUOTE && byte !== BACKSLASH) {
+        view.setUint8(at++, byte);
+        index++;
+      } else {
+        output.at = at;
+        output.reserve(end - index++ + 6);
+        view = output.view;
+        at = printAscii(view, at, ESCAPES[byte] as string);
+      }
+    }
+    if (before + length === total) view.setUint8(at++, QUOTE);
+    output.at = at;
+  }
+
+  data(from: DataView, start: number, length: number, before: number, total: number, { spelling }: BlobShape): void {
+    const { output } = this;
+    if (before === 0) output.byte(spelling ? QUOTE : OPEN_ARRAY);
+    if (spelling) (spelling === "hex" ? writeHex : writeBase64)(output, from, start, length);
+    else {
+      let at = output.reserve(length * 4);
+      const { view } = output;
+      for (let index = 0; index < length; index++) {
+        if (before + index) view.setUint8(at++, COMMA);
+        at = printInteger(view, at, from.getUint8(start + index));
+      }
+      output.at = at;
+    }
+    if (before + length === total) output.byte(spelling ? QUOTE : CLOSE_ARRAY);
+  }
+
+  /** It is checked, or a message could put anything in the output. */
+  json(view: DataView, at: number, length: number): void {
+    // Line ends can only be white space, and would break JSON Lines. This is also a copy, which no other thread can change.
+    const bytes = bytesAt(view, at, length).slice();
+    const scanner = new JsonScanner(bytes, Number.POSITIVE_INFINITY);
+    scanner.skip();
+    scanner.expectEnd();
+    bytes.forEach((byte, index) => {
+      if (byte === 10 || byte === 13) bytes[index] = 32;
+    });
+    this.output.copy(scanner.view, 0, length);
+  }
+
+  opaque(shape: OpaqueShape, segment: Segment, slot: number): void {
+    checkUnset(shape, segment, slot, "JSON without a hook");
+    this.nothing();
+  }
+
+  hook(shape: HookShape, value: () => unknown): boolean {
+    return this.#writeHook?.(this, shape, value) ?? false;
+  }
+}
+
+function notUtf8(index: number): SamebytesError {
+  return new SamebytesError("wrong-type", `the Text is not UTF-8 at its byte ${index}, so JSON cannot hold it`);
+}
+
+/** Laid out as `JSON.stringify` does with two spaces, except that an array of Data's bytes stays on one line. */
+export class PrettyJsonSink extends JsonSink {
+  #indent = 0;
+
+  override beginStruct(): void {
+    this.separator = OPEN_OBJECT;
+    this.#indent += 2;
+  }
+
+  override beginList(): void {
+    this.separator = OPEN_ARRAY;
+    this.#indent += 2;
+  }
+
+  override key(entry: Entry): void {
+    this.item();
+    this.output.token(entry.token);
+  }
+
+  override item(): void {
+    super.item();
+    this.output.newLine(this.#indent);
+  }
+
+  override mapKey(view: DataView, at: number, length: number): void {
+    super.mapKey(view, at, length);
+    this.output.byte(32);
+  }
+
+  protected override close(bracket: number): void {
+    this.#indent -= 2;
+    if (this.separator === COMMA) this.output.newLine(this.#indent);
+    super.close(bracket);
+  }
+}

@@ -1,0 +1,52 @@
+import type { Accessor } from "../../access/shapes.ts";
+import type { TypeOf } from "../../model/type.ts";
+import type { ByteSource } from "../../wire/bytes.ts";
+import { NO_OPTIONS } from "../../wire/message.ts";
+import { Planner } from "../plan/planner.ts";
+import { type BinaryDecoder, type Built, decodeBinary, type FromOptions } from "../read/decode.ts";
+import { Slice } from "../values/slice.ts";
+import { type Encoder, encodeBytes, type Format, formatOf, type ToBytesOptions } from "../write/encode.ts";
+import { Output } from "../write/output.ts";
+import { MsgpackSink } from "./sink.ts";
+import { MsgpackSource } from "./source.ts";
+
+function stringToken(name: string): Uint8Array {
+  const { view, length } = new Slice().setText(name);
+  const output = new Output(length + 5);
+  new MsgpackSink(output).mapKey(view, 0, length);
+  return output.take();
+}
+
+const planner = /* @__PURE__ */ new Planner({
+  keyToken: stringToken,
+  nameToken: stringToken,
+  counts: true,
+  isDocument: true,
+  hasDates: true,
+  nullMembers: true,
+});
+
+const encoder: Encoder = { planner, sink: (output) => new MsgpackSink(output) };
+const decoder: BinaryDecoder = { planner, growth: 1.5, source: (cursor) => new MsgpackSource(cursor) };
+
+/** A struct, a group or a list as MessagePack. A struct is a map keyed by its fields' names. */
+export function toMsgpack<Memory extends ArrayBufferLike = ArrayBuffer>(
+  accessor: Accessor,
+  options: ToBytesOptions<Memory> = NO_OPTIONS,
+): Uint8Array<Memory> {
+  return encodeBytes(encoder, accessor, options);
+}
+
+/** MessagePack, for `writeTo` and `chunks` of `samebytes/visit`. */
+export function msgpackFormat(): Format {
+  return formatOf(encoder);
+}
+
+/** A new message from one MessagePack value. */
+export function fromMsgpack<T extends Accessor, Memory extends ArrayBufferLike = ArrayBuffer>(
+  Type: TypeOf<T>,
+  bytes: ByteSource,
+  options: FromOptions<Memory> = NO_OPTIONS,
+): Built<T, Memory> {
+  return decodeBinary(decoder, Type, bytes, options) as Built<T, Memory>;
+}

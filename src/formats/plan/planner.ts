@@ -1,0 +1,161 @@
+import type { EnumLayout } from "../../access/scalars.ts";
+import type { StructType } from "../../access/struct-type.ts";
+import { type FieldType, hasFields, type Mapping, type RuntimeType } from "../../model/type.ts";
+import { badAnnotation, type Dialect, hasMapping, unsupported } from "./dialect.ts";
+import { planEntries } from "./entries.ts";
+import { Names, Token } from "./names.ts";
+import { scalarShape, timestampShape } from "./scalar-shape.ts";
+import {
+  type BlobShape,
+  type HookShape,
+  Layout,
+  type ListShape,
+  makeShape,
+  type OpaqueShape,
+  type Shape,
+  type StructShape,
+} from "./shape.ts";
+import { JSON_VALUE_ID, styleOf } from "./union-styles.ts";
+
+/** A generic struct can hold itself with a larger binding, and so lead to types without end. */
+const MAX_BINDINGS = 1024;
+
+/** Where a value lies. */
+export interface Place {
+  /** Undefined for a root or a list's element. */
+  readonly field?: FieldType | undefined;
+  readonly owner?: StructType;
+  /** The field whose annotations apply: the field itself, or the list that an element is in. */
+  readonly holder?: FieldType | undefined;
+  readonly nullIfUnset?: boolean;
+}
+
+/** Makes and keeps the plans of one dialect. */
+export class Planner {
+  readonly dialect: Dialect;
+  readonly #roots = new WeakMap<RuntimeType, Shape>();
+  readonly #layouts = new WeakMap<RuntimeType, Layout>();
+  readonly #enumerants = new WeakMap<RuntimeType, Names>();
+  /** Layouts in the making, with the annotations of their field or struct. They are kept only if all succeed. */
+  readonly #pending = new Map<RuntimeType, [Layout, Mapping | undefined]>();
+
+  constructor(dialect: Dialect) {
+    this.dialect = dialect;
+  }
+
+  /** Plans all that the type can lead to, so that what the format cannot express is refused whatever the value. */
+  rootShape(type: RuntimeType): Shape {
+    return this.#roots.get(type) ?? this.#planRoot(type);
+  }
+
+  #planRoot(type: RuntimeType): Shape {
+    try {
+      const shape = this.shapeOf(type, {});
+      const bindings = new Map<bigint, number>();
+      for (const [layout, mapping] of this.#pending.values()) {
+        const { id, name } = layout.type;
+        const count = (bindings.get(id) ?? 0) + 1;
+        if (count > MAX_BINDINGS) throw unsupported(`this generic struct has over ${MAX_BINDINGS} bindings`, name);
+        bindings.set(id, count);
+        planEntries(this, layout, mapping);
+      }
+      for (const [each, [layout]] of this.#pending) this.#layouts.set(each, layout);
+      this.#roots.set(type, shape);
+      return shape;
+    } finally {
+      this.#pending.clear();
+    }
+  }
+
+  shapeOf(type: RuntimeType, place: Place): Shape {
+    const inner = this.#unhooked(type, place);
+    const hook = this.dialect.hookOf?.(type, place.field, place.owner) ?? -1;
+    if (hook < 0) return inner;
+    return makeShape<HookShape>({ form: "hook", type, field: place.field, offset: inner.offset, hook, inner });
+  }
+
+  namesOf(list: readonly string[], path: string | undefined): Names {
+    if (new Set(list).size < list.length) throw badAnnotation("two members have one name in this format", path);
+    return new Names(
+      list,
+      list.map((name) => new Token(this.dialect.nameToken(name))),
+    );
+  }
+
+  /** A field's or an enumerant's name in this format. */
+  spell(name: string, mapping: Mapping | undefined): string {
+    return (this.dialect.isDocument ? (mapping?.["json.name"] as string | undefined) : undefined) ?? name;
+  }
+
+  #unhooked(type: RuntimeType, { field, owner, holder, nullIfUnset = false }: Place): Shape {
+    const placed = { type, field, offset: field?.offset ?? 0, nullIfUnset };
+    if (type.element) {
+      const isJsonObject = this.dialect.isDocument && owner?.id === JSON_VALUE_ID && field?.name === "object";
+      const isMap =
+        isJsonObject || (type.element.kind === "struct" && this.dialect.isMapEntry?.(type.element as StructType));
+      const list = placed as Pick<ListShape, keyof typeof placed>;
+      if (isMap) return this.#mapShape(list, holder);
+      return makeShape<ListShape>({ ...list, form: "list", inner: this.shapeOf(type.element, { holder }) });
+    }
+    if (holder && this.dialect.hasDates && hasMapping(holder, "formats.timestamp")) {
+      return timestampShape(type, field, holder);
+    }
+    const spelling = this.#spellingOf(type, holder);
+    if (hasFields(type)) {
+      const layout = this.#layoutOf(type as StructType, field);
+      const form = field && type.kind === "struct" ? "struct" : "inline";
+      // A bare value has a null of its own, which must not be taken for an unset pointer.
+      return makeShape<StructShape>({ ...placed, form, layout, nullIfUnset: nullIfUnset && layout.style !== "bare" });
+    }
+    if (type.kind === "Text") return makeShape<BlobShape>({ ...placed, form: "text" });
+    if (type.kind === "Data") return makeShape<BlobShape>({ ...placed, form: "data", spelling });
+    if (type.bits === undefined) return makeShape<OpaqueShape>({ ...placed, form: "opaque" });
+    return scalarShape(type, field, type.kind === "enum" ? this.#enumerantsOf(type as EnumLayout) : undefined);
+  }
+
+  #spellingOf(type: RuntimeType, holder: FieldType | undefined): BlobShape["spelling"] {
+    const { isJson, hasObjectIds, dataSpelling } = this.dialect;
+    const annotations = isJson ? ["json.base64", "json.hex"] : hasObjectIds ? ["formats.objectId"] : [];
+    const annotation = holder && annotations.find((name) => hasMapping(holder, name));
+    if (!annotation) return dataSpelling;
+    const spelling = annotation.split(".")[1] as BlobShape["spelling"];
+    if (type.kind !== "Data") throw badAnnotation(`only Data can be marked ${spelling}`, holder.path);
+    return spelling;
+  }
+
+  #mapShape(placed: Pick<ListShape, "type" | "field" | "offset">, holder: FieldType | undefined): ListShape {
+    const owner = placed.type.element as StructType;
+    const path = holder?.path ?? owner.name;
+    if (owner.fields.length !== 2 || owner.union)
+      throw unsupported("a map's entry needs two fields and no union", path);
+    const keyField = owner.fields.find(({ name }) => name === "key") ?? (owner.fields[0] as FieldType);
+    const field = owner.fields.find((each) => each !== keyField) as FieldType;
+    const key = this.#unhooked(keyField.type, { field: keyField });
+    if (!["text", "enum", "integer", "int64"].includes(key.form)) {
+      throw unsupported(`the key of a map must be Text, an enum or an integer, not ${keyField.type.kind}`, path);
+    }
+    const inner = this.shapeOf(field.type, { field, owner, holder: field, nullIfUnset: true });
+    return makeShape<ListShape>({ ...placed, form: "map", key, inner });
+  }
+
+  #layoutOf(type: StructType, field: FieldType | undefined): Layout {
+    let layout = this.#layouts.get(type) ?? this.#pending.get(type)?.[0];
+    if (!layout) {
+      const mapping = type.kind === "group" ? field?.mapping : type.definition.mapping;
+      layout = new Layout(type);
+      layout.style = styleOf(this.dialect, type, mapping);
+      this.#pending.set(type, [layout, mapping]);
+    }
+    return layout;
+  }
+
+  #enumerantsOf(type: EnumLayout): Names {
+    let names = this.#enumerants.get(type);
+    if (!names) {
+      const spelled = type.names.map((name, ordinal) => this.spell(name, type.mappings?.[ordinal]));
+      names = this.namesOf(spelled, type.name);
+      this.#enumerants.set(type, names);
+    }
+    return names;
+  }
+}

@@ -1,0 +1,52 @@
+import { float32ToBits, float64ToBits } from "../../access/bits.ts";
+import type { EnumLayout } from "../../access/scalars.ts";
+import type { FieldType, RuntimeType } from "../../model/type.ts";
+import { badAnnotation } from "./dialect.ts";
+import type { Names } from "./names.ts";
+import { makeShape, type ScalarShape, type TimestampShape } from "./shape.ts";
+
+function formOf({ kind, bits }: RuntimeType): ScalarShape["form"] {
+  if (kind === "enum") return "enum";
+  if (kind === "Void") return "void";
+  if (kind === "Bool") return "bool";
+  return kind.startsWith("Float") ? "float" : bits === 64 ? "int64" : "integer";
+}
+
+function defaultBits(type: RuntimeType, value: unknown): bigint {
+  if (value === undefined || value === null) return 0n;
+  if (type.kind === "Float64") return float64ToBits(value as number);
+  if (type.kind === "Float32") return BigInt(float32ToBits(value as number));
+  return BigInt(type.kind === "enum" ? ((type as EnumLayout).values.get(value) ?? 0) : (value as number));
+}
+
+export function scalarShape(type: RuntimeType, field: FieldType | undefined, names?: Names): ScalarShape {
+  const { bits = 0 } = type;
+  const signed = type.kind.startsWith("Int");
+  const initial = defaultBits(type, field?.fallback?.());
+  // For 64 bits, this is the range of the upper half.
+  const span = 2 ** Math.min(bits, 32);
+  return makeShape<ScalarShape>({
+    form: formOf(type),
+    type,
+    field,
+    offset: field?.offset ?? 0,
+    bits,
+    signed,
+    min: signed ? -span / 2 : 0,
+    max: (signed ? span / 2 : span) - 1,
+    defaultLow: Number(BigInt.asIntN(32, initial)),
+    defaultHigh: bits === 64 ? Number(BigInt.asIntN(32, initial >> 32n)) : 0,
+    names,
+  });
+}
+
+const UNITS = ["nanoseconds", "microseconds", "milliseconds", "seconds"];
+
+export function timestampShape(type: RuntimeType, field: FieldType | undefined, holder: FieldType): TimestampShape {
+  if (!/^(U?Int(32|64)|Float64)$/.test(type.kind)) {
+    throw badAnnotation("a timestamp must be an integer of 32 or 64 bits, or a Float64", holder.path);
+  }
+  const unit = 3 * UNITS.indexOf(holder.mapping?.["formats.timestamp"] as string);
+  const inner = scalarShape(type, field);
+  return makeShape<TimestampShape>({ form: "timestamp", type, field, offset: inner.offset, inner, unit });
+}

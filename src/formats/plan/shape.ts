@@ -1,0 +1,157 @@
+// A plan: how the values of a type appear in one format with one set of options. It is made once, and both the generic
+// walks and the code that is specialised from it do what it says.
+
+import type { StructType } from "../../access/struct-type.ts";
+import type { FieldType, ListType, RuntimeType } from "../../model/type.ts";
+import type { ReadList, ReadStruct } from "../read/source.ts";
+import type { WriteList, WriteStruct } from "../write/sink.ts";
+import type { Names, Token } from "./names.ts";
+
+/** What a field and a list's element have in common. An element is planned as the first field of a struct. */
+interface Placed {
+  readonly type: RuntimeType;
+  readonly field: FieldType | undefined;
+  /** In bits, or the index of a pointer. */
+  readonly offset: number;
+  /** A pointer that must be written although it is unset is written as null, not as its default. */
+  readonly nullIfUnset: boolean;
+}
+
+export interface ScalarShape extends Placed {
+  readonly form: "void" | "bool" | "integer" | "int64" | "float" | "enum";
+  readonly bits: number;
+  readonly signed: boolean;
+  readonly min: number;
+  readonly max: number;
+  /** The halves of the default's bits, which the stored value is XORed with. */
+  readonly defaultLow: number;
+  readonly defaultHigh: number;
+  /** Of an enum. */
+  readonly names: Names | undefined;
+  /** A float that may be written as an integer, since it stands for a JSON number. */
+  readonly spelling: "shortest" | undefined;
+}
+
+export interface TimestampShape extends Placed {
+  readonly form: "timestamp";
+  readonly inner: ScalarShape;
+  /** How many decimal places of a nanosecond count the field leaves out. */
+  readonly unit: number;
+}
+
+export interface BlobShape extends Placed {
+  /** "json" is Text that holds JSON. */
+  readonly form: "text" | "data" | "json";
+  readonly spelling: "base64" | "hex" | "objectId" | undefined;
+}
+
+export interface ListShape extends Placed {
+  readonly form: "list" | "map";
+  readonly type: ListType;
+  /** The element, or of a map its entries' value. */
+  readonly inner: Shape;
+  readonly key: Shape | undefined;
+  write: WriteList | undefined;
+  read: ReadList | undefined;
+}
+
+export interface StructShape extends Placed {
+  /** "inline" is a struct with no pointer of its own: a root, a group or a list's element. */
+  readonly form: "struct" | "inline";
+  readonly layout: Layout;
+}
+
+/** A pointer that the schema does not describe. */
+export interface OpaqueShape extends Placed {
+  readonly form: "opaque";
+}
+
+export interface HookShape extends Placed {
+  readonly form: "hook";
+  /** Its place in the caller's list. */
+  readonly hook: number;
+  readonly inner: Shape;
+}
+
+export type Shape = ScalarShape | TimestampShape | BlobShape | ListShape | StructShape | OpaqueShape | HookShape;
+
+/** Every shape gets all of these, so that the code that reads shapes sees one hidden class. */
+const BLANK = {
+  form: "",
+  type: undefined,
+  field: undefined,
+  offset: 0,
+  nullIfUnset: false,
+  bits: 0,
+  signed: false,
+  min: 0,
+  max: 0,
+  defaultLow: 0,
+  defaultHigh: 0,
+  names: undefined,
+  spelling: undefined,
+  inner: undefined,
+  key: undefined,
+  unit: 0,
+  layout: undefined,
+  hook: 0,
+  write: undefined,
+  read: undefined,
+};
+
+export function makeShape<T extends Shape>(parts: Pick<T, "form" | "type"> & Partial<T>): T {
+  return Object.assign({ ...BLANK }, parts) as unknown as T;
+}
+
+/** On the way from a struct to a key that flattening has lifted into it: a union's member, or a pointer to follow. */
+export interface Step {
+  /** Where a reader keeps the member that it has chosen, or the address of the struct that it has made. */
+  readonly state: number;
+  readonly field: FieldType;
+  /** Of a union, in bytes; -1 for a pointer. */
+  readonly tagAt: number;
+}
+
+/** One key that a struct can have. */
+export interface Entry {
+  readonly name: string;
+  readonly token: Token;
+  /** In the schema's names, for errors. */
+  readonly path: string;
+  readonly route: readonly Step[];
+  readonly shape: Shape;
+  /** A pointer that is left out when it is unset. */
+  readonly optional: boolean;
+  /** If the value is the name of a union's member, that union's state; otherwise -1. */
+  readonly selects: number;
+  readonly isMember: boolean;
+}
+
+/** The kinds of value that JSON has. "digits" is an integer that a double would change. */
+export type ValueKind = "null" | "boolean" | "number" | "digits" | "string" | "array" | "object";
+
+export class Layout {
+  readonly type: StructType;
+  /** A struct that is only a union can be a "pair" of its member's name and value, or that value "bare". */
+  style: "record" | "pair" | "bare" = "record";
+  /** In the order of writing. For a pair or a bare value, by tag. */
+  entries: readonly Entry[] = [];
+  declare keys: Names;
+  /** By key. Several entries share a key only if they are in different members of a union. */
+  candidates: readonly (readonly Entry[])[] = [];
+  /** By key plus one, the key that followed it last time. Trying that first spares most look-ups. */
+  declare nextKey: Int32Array;
+  stateCount = 0;
+  /** Each key is one field of the struct itself, so code can be specialised for it. */
+  isPlain = false;
+  /** Of a bare value: the member that each kind of value is read into. */
+  memberFor: ((kind: ValueKind) => number) | undefined = undefined;
+  /** What the format has worked out for itself. */
+  own: unknown = undefined;
+  write: WriteStruct | undefined = undefined;
+  read: ReadStruct | undefined = undefined;
+
+  constructor(type: StructType) {
+    this.type = type;
+  }
+}

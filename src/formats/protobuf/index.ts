@@ -1,0 +1,49 @@
+import type { Struct } from "../../access/shapes.ts";
+import { structTypeOf } from "../../access/struct-type-of.ts";
+import type { TypeOf } from "../../model/type.ts";
+import type { ByteSource } from "../../wire/bytes.ts";
+import { maxDepthOf, NO_OPTIONS } from "../../wire/message.ts";
+import { type BinaryDecoder, type Built, decodeBinary, type FromOptions } from "../read/decode.ts";
+import { type Encoder, encodeBytes, type Format, formatOf, type ToBytesOptions } from "../write/encode.ts";
+import { planner } from "./mapping.ts";
+import { printProto } from "./print-proto.ts";
+import { ProtobufSink } from "./sink.ts";
+import { ProtobufSource } from "./source.ts";
+
+const encoder: Encoder = {
+  planner,
+  looksAhead: true,
+  sink: (output, foresight) => new ProtobufSink(output, foresight),
+};
+const decoder: BinaryDecoder = {
+  planner,
+  growth: 2.5,
+  source: (cursor, options) => new ProtobufSource(cursor, maxDepthOf(options)),
+};
+
+/** A struct or a group in protobuf's wire format. A type that protobuf cannot express is refused, whatever its value. */
+export function toProtobuf<Memory extends ArrayBufferLike = ArrayBuffer>(
+  accessor: Struct,
+  options: ToBytesOptions<Memory> = NO_OPTIONS,
+): Uint8Array<Memory> {
+  return encodeBytes(encoder, accessor, options);
+}
+
+/** Protobuf, for `writeTo` and `chunks` of `samebytes/visit`. */
+export function protobufFormat(): Format {
+  return formatOf(encoder);
+}
+
+/** A new message from a protobuf one. As in proto3, a field that is not there is zero, whatever the schema's default. */
+export function fromProtobuf<T extends Struct, Memory extends ArrayBufferLike = ArrayBuffer>(
+  Type: TypeOf<T>,
+  bytes: ByteSource,
+  options: FromOptions<Memory> = NO_OPTIONS,
+): Built<T, Memory> {
+  return decodeBinary(decoder, Type, bytes, options) as Built<T, Memory>;
+}
+
+/** The text of the `.proto` file that describes what `toProtobuf` writes for a struct. */
+export function protoOf(Type: TypeOf<Struct>): string {
+  return printProto(structTypeOf(Type));
+}

@@ -1,0 +1,172 @@
+import { SamebytesError } from "../../error.ts";
+import { bytesAt } from "../../wire/bytes.ts";
+import { noForm, unsupported } from "../plan/dialect.ts";
+import type { Token } from "../plan/names.ts";
+import type { Entry, ListShape, OpaqueShape, ScalarShape } from "../plan/shape.ts";
+import { splitSeconds } from "../values/timestamps.ts";
+import type { Foresight } from "../write/foresight.ts";
+import type { Output } from "../write/output.ts";
+import type { Sink } from "../write/sink.ts";
+import { DELIMITED, wireTypeOf } from "./mapping.ts";
+
+/** Gives the position after it. */
+export function putVarint(view: DataView, at: number, low: number, high: number): number {
+  while (high || low >>> 7) {
+    view.setUint8(at++, low | 128);
+    low = (low >>> 7) | (high << 25);
+    high >>>= 7;
+  }
+  view.setUint8(at, low);
+  return at + 1;
+}
+
+export class ProtobufSink implements Sink {
+  readonly #output: Output;
+  readonly #foresight: Foresight | undefined;
+  /** Where each open message or packed list starts; -1 for the root, which has no length. */
+  readonly #starts: number[] = [];
+  /** For each open list, the tag that its elements repeat. A packed list has none. */
+  readonly #lists: (Token | undefined)[] = [];
+  /** The tag of the next value. */
+  #token: Token | undefined = undefined;
+  /** The next value is written even if it is zero, as it is an element or a member of a oneof. */
+  #isForced = false;
+
+  constructor(output: Output, foresight: Foresight | undefined) {
+    this.#output = output;
+    this.#foresight = foresight;
+  }
+
+  #tag(): void {
+    if (this.#token) this.#output.token(this.#token);
+  }
+
+  #varint(low: number, high: number): void {
+    const output = this.#output;
+    const at = output.reserve(10);
+    output.at = putVarint(output.view, at, low, high);
+  }
+
+  /** One byte is kept for a length that is not known yet. */
+  #open(): void {
+    this.#tag();
+    this.#varint(this.#foresight?.begin() ?? 0, 0);
+    this.#starts.push(this.#output.position);
+  }
+
+  #close(): void {
+    const output = this.#output;
+    const start = this.#starts.pop() as number;
+    if (start < 0) return;
+    const size = output.position - start;
+    if (size >= 2 ** 31) throw new SamebytesError("too-large", "a protobuf message cannot reach 2 GiB");
+    const added = size < 128 ? 0 : Math.floor((31 - Math.clz32(size)) / 7);
+    if (this.#foresight?.end(size, size) === false) {
+      if (this.#foresight.isRehearsal) output.passed += added;
+      return;
+    }
+    const at = start - output.passed;
+    if (added) {
+      output.at = output.reserve(added) + added;
+      bytesAt(output.view, 0, output.at).copyWithin(at + added, at, at + size);
+    }
+    putVarint(output.view, at - 1, size, 0);
+  }
+
+  beginStruct(): void {
+    if (this.#starts.length) this.#open();
+    else this.#starts.push(-1);
+  }
+
+  key(entry: Entry): void {
+    this.#token = entry.token;
+    this.#isForced = entry.isMember;
+  }
+
+  endStruct(): void {
+    this.#close();
+  }
+
+  beginList(shape: ListShape | undefined, length: number): void {
+    if (!this.#starts.length) throw unsupported("only a struct can be the root of protobuf");
+    const isPacked = length > 0 && wireTypeOf((shape as ListShape).inner) !== DELIMITED;
+    this.#lists.push(isPacked ? undefined : this.#token);
+    if (isPacked) this.#open();
+  }
+
+  item(): void {
+    this.#token = this.#lists[this.#lists.length - 1];
+    this.#isForced = true;
+  }
+
+  endList(): void {
+    if (!this.#lists.pop()) this.#close();
+  }
+
+  /** An empty message. */
+  nothing(): void {
+    this.#tag();
+    this.#output.byte(0);
+  }
+
+  bool(value: boolean): void {
+    this.int64(value ? 1 : 0, 0);
+  }
+
+  integer(value: number): void {
+    this.int64(value | 0, value < 0 ? -1 : 0);
+  }
+
+  enumerant(ordinal: number): void {
+    this.int64(ordinal, 0);
+  }
+
+  int64(low: number, high: number): void {
+    if (!(low | high) && !this.#isForced) return;
+    this.#tag();
+    this.#varint(low, high | 0);
+  }
+
+  float(value: number, { bits }: ScalarShape): void {
+    if (Object.is(value, 0) && !this.#isForced) return;
+    this.#tag();
+    const output = this.#output;
+    const at = output.reserve(8);
+    if (bits === 32) output.view.setFloat32(at, value, true);
+    else output.view.setFloat64(at, value, true);
+    output.at = at + (bits >> 3);
+  }
+
+  /** A google.protobuf.Timestamp. */
+  timestamp(nanos: bigint): void {
+    const [seconds, fraction] = splitSeconds(nanos);
+    if (BigInt.asIntN(64, seconds) !== seconds)
+      throw new SamebytesError("out-of-range", "the time is past what protobuf can hold");
+    this.#open();
+    if (seconds) {
+      this.#output.byte(1 << 3);
+      this.#varint(Number(BigInt.asIntN(32, seconds)), Number(seconds >> 32n));
+    }
+    if (fraction) {
+      this.#output.byte(2 << 3);
+      this.#varint(fraction, 0);
+    }
+    this.#close();
+  }
+
+  text(view: DataView, at: number, length: number, before: number, total: number): void {
+    if (before === 0) {
+      this.#tag();
+      this.#varint(total, 0);
+    }
+    this.#output.copy(view, at, length);
+  }
+
+  data(view: DataView, at: number, length: number, before: number, total: number): void {
+    this.text(view, at, length, before, total);
+  }
+
+  opaque({ type }: OpaqueShape): never {
+    throw noForm(type, "protobuf");
+  }
+}

@@ -1,0 +1,238 @@
+// A field's records can be scattered through its message, and a message's through its parent: a list gathers them, a
+// message merges them, and of a scalar the last counts. So each message is indexed first, and then given field by field.
+
+import { noForm } from "../plan/dialect.ts";
+import type { Layout, ListShape, OpaqueShape, ScalarShape } from "../plan/shape.ts";
+import type { Cursor } from "../read/cursor.ts";
+import { END, mismatch, type Source, UNKNOWN } from "../read/source.ts";
+import { Halves, joinBig, joinNumber } from "../values/halves.ts";
+import { Slice } from "../values/slice.ts";
+import { joinSeconds } from "../values/timestamps.ts";
+import { DELIMITED, FIXED32, FIXED64, numberingOf, VARINT, wireTypeOf } from "./mapping.ts";
+import { RecordReader } from "./records.ts";
+
+const NONE = -1;
+const WIRE_NAMES = ["a varint", "a 64-bit value", "a length-delimited value", "a group", "", "a 32-bit value"];
+
+// A record takes four numbers in the index, and is named by where they start.
+const WIRE_TYPE = 0;
+const VALUE_AT = 1;
+const VALUE_END = 2;
+const NEXT = 3;
+
+class OpenMessage {
+  /** By key, its first and last record. */
+  readonly firsts: number[] = [];
+  readonly lasts: number[] = [];
+  indexLength = 0;
+  hasMember = false;
+  /** The first field that the schema lacks, until it has been reported. */
+  unknownNumber = 0;
+  unknownAt = 0;
+  /** Of the list that is being read. */
+  nextElement = NONE;
+  elementWireType = 0;
+}
+
+export class ProtobufSource implements Source {
+  readonly #cursor: Cursor;
+  readonly #records: RecordReader;
+  readonly #zero = new Halves();
+  readonly #index: number[];
+  #indexLength = 4;
+  readonly #messages: OpenMessage[] = [];
+  #depth = 0;
+  // The records of the value at hand, or NONE if it is absent, and so zero. The first record is the whole input.
+  #first = 0;
+  #last = 0;
+  /** The cursor is inside a packed list. */
+  #isPacked = false;
+  #unknownNumber = 0;
+
+  constructor(cursor: Cursor, maxDepth: number) {
+    this.#cursor = cursor;
+    this.#records = new RecordReader(cursor, maxDepth);
+    this.#index = [DELIMITED, 0, cursor.end, NONE];
+  }
+
+  /** Puts the cursor around a record's value. */
+  #enter(record: number, wireType: number): void {
+    const index = this.#index;
+    const cursor = this.#cursor;
+    cursor.start = cursor.at = index[record + VALUE_AT] as number;
+    cursor.end = index[record + VALUE_END] as number;
+    const found = index[record + WIRE_TYPE] as number;
+    if (found !== wireType) throw mismatch(WIRE_NAMES[wireType] as string, WIRE_NAMES[found] as string);
+  }
+
+  /** Says whether there is a value for the cursor to read. */
+  #hasValue(wireType: number): boolean {
+    if (this.#isPacked) this.#cursor.start = this.#cursor.at;
+    else if (this.#last === NONE) return false;
+    else this.#enter(this.#last, wireType);
+    return true;
+  }
+
+  #after(record: number): number {
+    return record === this.#last ? NONE : (this.#index[record + NEXT] as number);
+  }
+
+  beginStruct(layout: Layout): void {
+    const { keys } = numberingOf(layout);
+    const { entries } = layout;
+    const cursor = this.#cursor;
+    const records = this.#records;
+    const index = this.#index;
+    if (this.#depth === this.#messages.length) this.#messages.push(new OpenMessage());
+    const message = this.#messages[this.#depth++] as OpenMessage;
+    const { firsts, lasts } = message;
+    for (let key = 0; key < entries.length; key++) firsts[key] = lasts[key] = NONE;
+    message.indexLength = this.#indexLength;
+    message.hasMember = false;
+    message.unknownNumber = 0;
+    for (let part = this.#first; part !== NONE; part = this.#after(part)) {
+      for (this.#enter(part, DELIMITED); cursor.at < cursor.end; ) {
+        records.next();
+        const key = keys[records.number];
+        if (key === undefined) {
+          if (!message.unknownNumber) message.unknownAt = cursor.start;
+          message.unknownNumber ||= records.number;
+          continue;
+        }
+        const record = this.#indexLength;
+        this.#indexLength += 4;
+        index[record + WIRE_TYPE] = records.wireType;
+        index[record + VALUE_AT] = records.valueAt;
+        index[record + VALUE_END] = cursor.at;
+        index[record + NEXT] = NONE;
+        if (firsts[key] === NONE) firsts[key] = record;
+        else index[(lasts[key] as number) + NEXT] = record;
+        lasts[key] = record;
+        if (entries[key]?.isMember) message.hasMember = true;
+      }
+    }
+  }
+
+  key(layout: Layout, last: number): number {
+    const message = this.#messages[this.#depth - 1] as OpenMessage;
+    const cursor = this.#cursor;
+    if (message.unknownNumber) {
+      this.#unknownNumber = message.unknownNumber;
+      cursor.start = message.unknownAt;
+      message.unknownNumber = 0;
+      return UNKNOWN;
+    }
+    const { entries } = layout;
+    const { needsZero } = numberingOf(layout);
+    for (let key = last + 1; key < entries.length; key++) {
+      this.#first = message.firsts[key] as number;
+      this.#last = message.lasts[key] as number;
+      if (this.#first !== NONE) cursor.start = this.#index[this.#first + VALUE_AT] as number;
+      else if (!needsZero[key] || (message.hasMember && entries[key]?.isMember)) continue;
+      return key;
+    }
+    this.#indexLength = message.indexLength;
+    if (--this.#depth === 0) cursor.at = cursor.view.byteLength;
+    return END;
+  }
+
+  unknownKey(): string {
+    return `number ${this.#unknownNumber}`;
+  }
+
+  beginList(shape: ListShape | undefined): void {
+    const message = this.#messages[this.#depth - 1];
+    if (!message) throw mismatch("a list", "a message, which is all that protobuf has at the root");
+    message.nextElement = this.#first;
+    message.elementWireType = wireTypeOf((shape as ListShape).inner);
+  }
+
+  /** Numbers may come packed, one by one, or both. */
+  item(): boolean {
+    const message = this.#messages[this.#depth - 1] as OpenMessage;
+    const cursor = this.#cursor;
+    while (!this.#isPacked || cursor.at === cursor.end) {
+      const record = message.nextElement;
+      this.#isPacked = false;
+      if (record === NONE) return false;
+      message.nextElement = this.#index[record + NEXT] as number;
+      this.#first = this.#last = record;
+      if (message.elementWireType === DELIMITED || this.#index[record + WIRE_TYPE] !== DELIMITED) return true;
+      this.#enter(record, DELIMITED);
+      this.#isPacked = true;
+    }
+    return true;
+  }
+
+  /** Indexing has passed over it already. */
+  skip(): void {}
+
+  skipNull(): boolean {
+    return false;
+  }
+
+  nothing(): void {
+    this.#hasValue(DELIMITED);
+  }
+
+  bool(): boolean {
+    const { low, high } = this.#varint();
+    return (low | high) !== 0;
+  }
+
+  #varint(): Halves {
+    return this.#hasValue(VARINT) ? this.#records.varint() : this.#zero;
+  }
+
+  integer(): number {
+    const { low, high } = this.#varint();
+    return joinNumber(low, high);
+  }
+
+  enumerant(): number {
+    return this.integer();
+  }
+
+  int64({ signed }: ScalarShape): Halves {
+    const halves = this.#varint();
+    return signed ? halves : halves.set(halves.low, halves.high >>> 0);
+  }
+
+  float({ bits }: ScalarShape): number {
+    const cursor = this.#cursor;
+    if (!this.#hasValue(bits === 32 ? FIXED32 : FIXED64)) return 0;
+    return bits === 32 ? cursor.view.getFloat32(cursor.take(4), true) : cursor.view.getFloat64(cursor.take(8), true);
+  }
+
+  text(): Slice {
+    return this.#hasValue(DELIMITED) ? this.#cursor.slice(this.#cursor.end - this.#cursor.at) : new Slice();
+  }
+
+  data(): Slice {
+    return this.text();
+  }
+
+  timestamp(): bigint {
+    const cursor = this.#cursor;
+    const records = this.#records;
+    let seconds = 0n;
+    let fraction = 0;
+    for (let part = this.#first; part !== NONE; part = this.#after(part)) {
+      for (this.#enter(part, DELIMITED); cursor.at < cursor.end; ) {
+        records.next();
+        if (records.number > 2) continue;
+        if (records.wireType !== VARINT)
+          throw mismatch("a varint in a Timestamp", WIRE_NAMES[records.wireType] as string);
+        cursor.at = records.valueAt;
+        const { low, high } = records.varint();
+        if (records.number === 1) seconds = joinBig(low, high);
+        else fraction = joinNumber(low, high);
+      }
+    }
+    return joinSeconds(seconds, fraction);
+  }
+
+  opaque({ type }: OpaqueShape): never {
+    throw noForm(type, "protobuf");
+  }
+}

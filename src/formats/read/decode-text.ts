@@ -1,0 +1,40 @@
+import type { Accessor } from "../../access/shapes.ts";
+import { within } from "../../error.ts";
+import type { TypeOf } from "../../model/type.ts";
+import type { ByteSource } from "../../wire/bytes.ts";
+import type { Planner } from "../plan/planner.ts";
+import { type AnyFromOptions, buildFrom, checkInputSize, rootType } from "./decode.ts";
+import { scratch } from "./scratch.ts";
+import type { Source } from "./source.ts";
+import { TextInput } from "./text-input.ts";
+
+export interface TextSource extends Source {
+  /** Where the value at hand starts, for errors. */
+  readonly start: number;
+  expectEnd(): void;
+}
+
+export function decodeTextual(
+  planner: Planner,
+  sourceOf: (bytes: Uint8Array) => TextSource,
+  Type: TypeOf<Accessor>,
+  text: string | ByteSource,
+  options: AnyFromOptions,
+): unknown {
+  const type = rootType(Type);
+  const shape = planner.rootShape(type);
+  const input = new TextInput(text);
+  const { length } = input.bytes;
+  checkInputSize(length, options);
+  const source = sourceOf(input.bytes);
+  try {
+    const root = buildFrom(shape, source, length, length, options);
+    source.expectEnd();
+    return root;
+  } catch (error) {
+    throw input.placed(within(error, type.name ?? "List"), source.start);
+  } finally {
+    input.release();
+    scratch.trim();
+  }
+}

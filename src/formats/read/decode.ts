@@ -1,0 +1,128 @@
+// Reading one whole value of a format into a new message.
+
+import type { Accessor, Unshared } from "../../access/shapes.ts";
+import type { StructType } from "../../access/struct-type.ts";
+import { asBytes } from "../../encodings/pack.ts";
+import { maxBytesOf, overMaxBytes } from "../../encodings/unpack.ts";
+import { badValue, SamebytesError, within } from "../../error.ts";
+import { type PointerType, type TypeOf, typeOf } from "../../model/type.ts";
+import { type CreateOptions, createMessage, ROOT_SLOT, seal } from "../../wire/arena.ts";
+import type { ByteSource } from "../../wire/bytes.ts";
+import { amount, type ReadOptions } from "../../wire/message.ts";
+import { linkStruct, movePointer } from "../../wire/pointer.ts";
+import { type EvalOptions, mayEvaluate } from "../evaluate.ts";
+import type { Planner } from "../plan/planner.ts";
+import type { Shape } from "../plan/shape.ts";
+import { Builder, type KeyObserver } from "./builder.ts";
+import { Cursor } from "./cursor.ts";
+import { Filler } from "./fill.ts";
+import type { Source } from "./source.ts";
+import { readSpecialist } from "./specialise.ts";
+
+export interface FromOptions<Memory extends ArrayBufferLike = ArrayBuffer>
+  extends EvalOptions,
+    Omit<CreateOptions, "buffer">,
+    Pick<ReadOptions, "maxExpansion"> {
+  /** Memory to build the message in, as `create` takes it. */
+  readonly buffer?: Memory | ArrayBufferView<Memory> | undefined;
+  /** Refuses keys that the schema lacks, which are otherwise ignored. */
+  readonly strict?: boolean | undefined;
+  /** The most bytes that the input, and the message, may have. Default 1 GiB. */
+  readonly maxBytes?: number | undefined;
+}
+
+/** The root of a new message, which can grow. */
+export type Built<T, Memory> = [Memory] extends [ArrayBuffer] ? T & Unshared : T;
+
+export type AnyFromOptions = FromOptions<ArrayBufferLike> & { readonly $observer?: KeyObserver };
+
+export function rootType(Type: TypeOf<Accessor>): PointerType {
+  const type = typeOf(Type);
+  if (type.kind === "struct" || type.kind === "List") return type as PointerType;
+  throw badValue("a struct class or a list type", type.name ?? type.kind);
+}
+
+export function checkInputSize(length: number, options: AnyFromOptions): void {
+  if (length > maxBytesOf(options)) throw overMaxBytes(length, maxBytesOf(options), 0);
+}
+
+/** `inputBytes` bounds the message, and `guess` is its likely size. Errors have a path from the root down. */
+export function buildFrom(
+  shape: Shape,
+  source: Source,
+  inputBytes: number,
+  guess: number,
+  options: AnyFromOptions,
+): unknown {
+  const { buffer, capacity, maxDepth } = options;
+  const type = shape.type as PointerType;
+  const maxBytes = maxBytesOf(options);
+  const segment = createMessage({ buffer, maxDepth, capacity: capacity ?? Math.min(Math.ceil(guess) + 64, maxBytes) });
+  const fairBytes = inputBytes * 16 + amount(options.maxExpansion, 2 ** 26, "maxExpansion");
+  const builder = new Builder(segment, {
+    maxBytes,
+    fairBytes,
+    strict: options.strict === true,
+    observer: options.$observer,
+  });
+  const filler = new Filler(source, builder, mayEvaluate(options) ? readSpecialist : undefined);
+
+  // The root's pointer waits on the stack, because the builder borrows its slot.
+  const { stack } = builder;
+  const slot = builder.push(8, 0);
+  if (type.kind === "struct") {
+    const { size, pointers } = type as StructType;
+    const at = builder.struct(type as StructType, stack, slot, 0);
+    filler.value(shape, segment, at, size, 1);
+    linkStruct(segment.view, ROOT_SLOT, at, size, pointers);
+  } else {
+    filler.value(shape, stack, slot, 0, 0);
+    movePointer(stack.view, slot, segment.view, ROOT_SLOT, 0);
+  }
+  stack.view.setFloat64(slot, 0);
+  builder.release();
+  seal(segment);
+  if (type.kind === "struct") return type.get(segment, ROOT_SLOT, 0, type.name ?? "");
+  // Only a struct is at the depth of a root: the elements of a list would pass for one.
+  segment.message.maxDepth++;
+  return type.get(segment, ROOT_SLOT, 1, "List");
+}
+
+/** The same error, under the root's name and at a byte of the input. */
+export function placedAt(error: unknown, root: PointerType, offset: number | undefined): unknown {
+  const named = within(error, root.name ?? "List");
+  return named instanceof SamebytesError ? new SamebytesError(named.code, named.reason, named.path, offset) : named;
+}
+
+export interface BinaryDecoder {
+  readonly planner: Planner;
+  /** How many times larger than its input a message tends to be. */
+  readonly growth: number;
+  source(cursor: Cursor, options: AnyFromOptions): Source;
+}
+
+export function decodeBinary(
+  decoder: BinaryDecoder,
+  Type: TypeOf<Accessor>,
+  input: ByteSource,
+  options: AnyFromOptions,
+): unknown {
+  const type = rootType(Type);
+  const shape = decoder.planner.rootShape(type);
+  const bytes = asBytes(input);
+  checkInputSize(bytes.length, options);
+  const cursor = new Cursor(bytes);
+  try {
+    const root = buildFrom(
+      shape,
+      decoder.source(cursor, options),
+      bytes.length,
+      bytes.length * decoder.growth,
+      options,
+    );
+    cursor.expectEnd();
+    return root;
+  } catch (error) {
+    throw placedAt(error, type, cursor.start);
+  }
+}

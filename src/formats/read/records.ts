@@ -1,0 +1,168 @@
+// Reading the keys of one struct, which may come in any order, and may belong to groups and structs flattened into it.
+
+import type { StructType } from "../../access/struct-type.ts";
+import { SamebytesError, within } from "../../error.ts";
+import type { Entry, Layout, ScalarShape, Shape, Step } from "../plan/shape.ts";
+import { storeInteger } from "../values/scalars.ts";
+import type { Home } from "./builder.ts";
+import type { Filler } from "./fill.ts";
+import { END, UNKNOWN, unionConflict } from "./source.ts";
+
+const NOT_YET = -1;
+
+/** A key that several members of a union have, met before the key that says which. */
+interface Deferred {
+  readonly key: number;
+  readonly mark: number;
+}
+
+export function isGroup(shape: Shape): boolean {
+  return shape.type.kind === "group";
+}
+
+export function fillRecord(filler: Filler, layout: Layout, home: Home, at: number, depth: number): void {
+  const { source, builder } = filler;
+  const { candidates, isPlain, type } = layout;
+  let record: OpenRecord | undefined;
+  let last = -1;
+  let hasUnknown = false;
+  source.beginStruct(layout);
+  for (let key = source.key(layout, last); key !== END; key = source.key(layout, last)) {
+    if (key === UNKNOWN) {
+      builder.ignore(source, layout);
+      hasUnknown = true;
+      continue;
+    }
+    last = key;
+    const entry = (candidates[key] as Entry[])[0] as Entry;
+    if (isPlain && !entry.isMember && !isGroup(entry.shape)) {
+      try {
+        filler.value(entry.shape, home, at, type.size, depth);
+      } catch (error) {
+        throw within(error, entry.path);
+      }
+    } else {
+      record ??= new OpenRecord(filler, layout, home, at, depth);
+      record.read(key);
+    }
+  }
+  record?.readDeferred();
+  if (hasUnknown && last < 0) builder.noneMatched(layout);
+}
+
+/** What must be remembered while a struct with unions, groups or flattening is read. */
+class OpenRecord {
+  readonly #filler: Filler;
+  readonly #layout: Layout;
+  readonly #home: Home;
+  readonly #at: number;
+  readonly #depth: number;
+  /** By a step's `state`: a union's tag, or a flattened struct's address. */
+  readonly #states: number[];
+  /** The names that chose those tags. */
+  readonly #chosen: string[] = [];
+  readonly #seen: Entry[] = [];
+  #deferred: Deferred[] = [];
+
+  constructor(filler: Filler, layout: Layout, home: Home, at: number, depth: number) {
+    this.#filler = filler;
+    this.#layout = layout;
+    this.#home = home;
+    this.#at = at;
+    this.#depth = depth;
+    this.#states = new Array<number>(layout.stateCount).fill(NOT_YET);
+  }
+
+  read(key: number): void {
+    const { source } = this.#filler;
+    const entry = this.#entryFor(key);
+    if (entry) this.#readEntry(entry);
+    else {
+      this.#deferred.push({ key, mark: source.mark?.() ?? 0 });
+      source.skip();
+    }
+  }
+
+  readDeferred(): void {
+    if (!this.#deferred.length) return;
+    const { source } = this.#filler;
+    const end = source.mark?.() ?? 0;
+    // One of them may be the tag that others wait for.
+    for (let waiting = this.#deferred; waiting.length; waiting = this.#deferred) {
+      this.#deferred = [];
+      for (const { key, mark } of waiting) {
+        source.seek?.(mark);
+        this.read(key);
+      }
+      if (this.#deferred.length < waiting.length) continue;
+      const { key, mark } = waiting[0] as Deferred;
+      source.seek?.(mark);
+      const name = JSON.stringify(this.#layout.keys.list[key]);
+      throw new SamebytesError(
+        "unknown-name",
+        `several members of a union have the key ${name}, and no key says which`,
+      );
+    }
+    source.seek?.(end);
+  }
+
+  /** Undefined if it cannot be told yet. If none fits, the first is given, and its conflict is then reported. */
+  #entryFor(key: number): Entry | undefined {
+    const candidates = this.#layout.candidates[key] as Entry[];
+    if (candidates.length === 1) return candidates[0];
+    const fits = ({ tagAt, state, field }: Step): boolean =>
+      tagAt < 0 || this.#states[state] === NOT_YET || this.#states[state] === field.tag;
+    const possible = candidates.filter(({ route }) => route.every(fits));
+    return possible.length > 1 ? undefined : (possible[0] ?? candidates[0]);
+  }
+
+  #readEntry(entry: Entry): void {
+    const { builder } = this.#filler;
+    const { shape } = entry;
+    let home = this.#home;
+    let at = this.#at;
+    let depth = this.#depth;
+    let { size } = this.#layout.type;
+    for (const { state, field, tagAt } of entry.route) {
+      if (tagAt >= 0) {
+        this.#choose(state, field.tag as number, field.name);
+        home.view.setUint16(at + tagAt, field.tag as number, true);
+        continue;
+      }
+      const type = field.type as StructType;
+      if (this.#states[state] === NOT_YET)
+        this.#states[state] = builder.struct(type, home, at + size + field.offset * 8, depth);
+      home = builder.segment;
+      at = this.#states[state] as number;
+      size = type.size;
+      depth++;
+    }
+    if (entry.isMember || isGroup(shape)) {
+      if (!this.#seen.includes(entry)) this.#seen.push(entry);
+      else if (entry.isMember) throw unionConflict(shape.field?.name ?? "", shape.field?.name ?? "");
+      else builder.vacateGroup(shape.type as StructType, home, at);
+    }
+    try {
+      if (entry.selects < 0) this.#filler.value(shape, home, at, size, depth);
+      else this.#readTag(entry.selects, shape as ScalarShape, home, at);
+    } catch (error) {
+      throw within(error, entry.path);
+    }
+  }
+
+  #readTag(state: number, shape: ScalarShape, home: Home, at: number): void {
+    const tag = this.#filler.source.enumerant(shape);
+    const name = shape.names?.list[tag];
+    if (name === undefined) throw new SamebytesError("unknown-name", `the union has no member ${tag}`);
+    this.#choose(state, tag, name);
+    storeInteger(shape, home.view, at, tag);
+  }
+
+  #choose(state: number, tag: number, name: string): void {
+    const before = this.#states[state];
+    if (before === tag) return;
+    if (before !== NOT_YET) throw unionConflict(this.#chosen[state] as string, name);
+    this.#states[state] = tag;
+    this.#chosen[state] = name;
+  }
+}

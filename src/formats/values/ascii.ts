@@ -1,0 +1,32 @@
+export const QUOTE = 0x22;
+export const OPEN_PAREN = 0x28;
+export const CLOSE_PAREN = 0x29;
+export const COMMA = 0x2c;
+export const MINUS = 0x2d;
+export const POINT = 0x2e;
+export const ZERO = 0x30;
+export const COLON = 0x3a;
+export const OPEN_ARRAY = 0x5b;
+export const BACKSLASH = 0x5c;
+export const CLOSE_ARRAY = 0x5d;
+export const OPEN_OBJECT = 0x7b;
+export const CLOSE_OBJECT = 0x7d;
+
+export function isDigit(byte: number): boolean {
+  return byte >= 0x30 && byte <= 0x39;
+}
+
+/** The value of a hex digit, or -1. */
+export function hexDigit(byte: number): number {
+  if (isDigit(byte)) return byte - ZERO;
+  const letter = (byte | 32) - 0x61;
+  return letter >= 0 && letter < 6 ? letter + 10 : -1;
+}
+
+/** Whether any of four bytes is a quote, a backslash, a control character or not ASCII. Each test leaves a top bit set. */
+export function needsCare(four: number): boolean {
+  const controls = four - 0x20202020;
+  const quotes = (four ^ 0x22222222) - 0x01010101;
+  const backslashes = (four ^ 0x5c5c5c5c) - 0x01010101;
+  return ((four | controls | quotes | backslashes) & 0x80808080) !== 0;
+}

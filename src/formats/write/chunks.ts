@@ -1,0 +1,36 @@
+// Writing a format a chunk at a time. The walk rests between chunks, so memory does not grow with the message.
+
+import { within } from "../../error.ts";
+import { accessorType, type Encoder, rootName, startWalk } from "./encode.ts";
+import { Foresight } from "./foresight.ts";
+import { Output } from "./output.ts";
+import { Walk } from "./walk.ts";
+
+const CHUNK_BYTES = 2 ** 16;
+
+/** Each chunk is a view that lasts until the next is asked for. During a first walk, they are empty. */
+export function* borrowedChunks(encoder: Encoder, accessor: unknown): Generator<Uint8Array<ArrayBuffer>, void> {
+  const { planner } = encoder;
+  const type = accessorType(accessor);
+  const shape = planner.rootShape(type);
+  const foresight = encoder.looksAhead ? new Foresight() : undefined;
+  const output = new Output(1024);
+  for (const isRehearsal of foresight ? [true, false] : [false]) {
+    const sink = encoder.sink(output, foresight);
+    const walk = new Walk(sink, planner.dialect);
+    const isFull = (): boolean => output.at >= CHUNK_BYTES && (isRehearsal || foresight?.isSettled !== false);
+    let hasStarted = false;
+    do {
+      try {
+        if (!hasStarted) startWalk(walk, sink, shape, accessor);
+        hasStarted = true;
+        while (!walk.isDone && !isFull()) walk.step();
+      } catch (error) {
+        throw within(walk.placed(error), rootName(type));
+      }
+      const chunk = output.take();
+      yield isRehearsal ? chunk.subarray(0, 0) : chunk;
+    } while (!walk.isDone);
+    foresight?.endRehearsal();
+  }
+}

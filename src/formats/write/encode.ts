@@ -1,0 +1,174 @@
+// Writing a whole accessor in a format, at once.
+
+import { isActive, StructBase } from "../../access/accessor.ts";
+import { ListBase } from "../../access/lists/list.ts";
+import { maxBytesOf } from "../../encodings/unpack.ts";
+import { badValue, SamebytesError, within } from "../../error.ts";
+import type { RuntimeType } from "../../model/type.ts";
+import { asView, type ByteSource, bytesAt } from "../../wire/bytes.ts";
+import { amount } from "../../wire/message.ts";
+import type { Pool } from "../../wire/pool.ts";
+import { decodeText } from "../../wire/text.ts";
+import { type EvalOptions, mayEvaluate } from "../evaluate.ts";
+import type { Planner } from "../plan/planner.ts";
+import type { ListShape, Shape } from "../plan/shape.ts";
+import type { Foresight } from "./foresight.ts";
+import { Output, overLimit } from "./output.ts";
+import { Holder } from "./places.ts";
+import type { Sink } from "./sink.ts";
+import { WriteSpecialist } from "./specialise.ts";
+import { Walk } from "./walk.ts";
+
+export interface ToStringOptions extends EvalOptions {
+  /** Bytes to reserve, so that the output need not grow. */
+  readonly capacity?: number | undefined;
+  /** The most bytes that the output may have. Default 1 GiB. */
+  readonly maxBytes?: number | undefined;
+}
+
+export interface ToBytesOptions<Memory extends ArrayBufferLike = ArrayBuffer> extends ToStringOptions {
+  /** Memory for the output, which is then a view of its start. If it is too small, it is left as it was. */
+  readonly buffer?: Memory | ArrayBufferView<Memory> | undefined;
+  /** The output is a view into one of the pool's slabs, which is faster for a small message. */
+  readonly pool?: Pool | undefined;
+}
+
+/** A format with its options, for writing. */
+export interface Encoder {
+  readonly planner: Planner;
+  /** Its sinks need a Foresight to write to a stream. */
+  readonly looksAhead?: boolean;
+  sink(output: Output, foresight?: Foresight): Sink;
+}
+
+/** One of the built-in formats, with its options. */
+export interface Format {
+  /** @internal */
+  readonly $encoder: unknown;
+}
+
+export function formatOf($encoder: Encoder): Format {
+  return { $encoder };
+}
+
+export function accessorType(accessor: unknown): RuntimeType {
+  if (accessor instanceof StructBase || accessor instanceof ListBase) return accessor.$type;
+  throw badValue("the accessor of a struct or a list", accessor);
+}
+
+export function rootName(type: RuntimeType): string {
+  return type.name ?? "List";
+}
+
+/** Takes the first step of a walk over an accessor. */
+export function startWalk(walk: Walk, sink: Sink, shape: Shape, accessor: unknown): void {
+  if (accessor instanceof StructBase) {
+    const { $segment, $at, $size, $pointers, $depth } = accessor;
+    const active = isActive(accessor);
+    $segment.message.expansion = 0;
+    walk.value(shape, 0, new Holder($segment, $at, active ? $size : 0, active ? $pointers : 0, $depth));
+  } else if (shape.form !== "hook") {
+    const span = (accessor as ListBase).$span;
+    span.segment.message.expansion = 0;
+    walk.elements(shape as ListShape, span);
+  } else if (!sink.hook?.(shape, () => accessor)) startWalk(walk, sink, shape.inner, accessor);
+}
+
+const specialists = /* @__PURE__ */ new WeakMap<Planner, WriteSpecialist>();
+
+/** Errors have a path from the accessor down. */
+export function walkAll(planner: Planner, sink: Sink, shape: Shape, accessor: unknown, options: EvalOptions): void {
+  const { dialect } = planner;
+  let specialist: WriteSpecialist | undefined;
+  if (mayEvaluate(options)) {
+    specialist = specialists.get(planner);
+    if (!specialist) {
+      specialist = new WriteSpecialist(dialect);
+      specialists.set(planner, specialist);
+    }
+  }
+  const walk = new Walk(sink, dialect, specialist);
+  try {
+    startWalk(walk, sink, shape, accessor);
+    walk.finish();
+  } catch (error) {
+    throw walk.placed(error);
+  }
+}
+
+export function writeRoot(planner: Planner, sink: Sink, accessor: unknown, options: EvalOptions): void {
+  const type = accessorType(accessor);
+  const shape = planner.rootShape(type);
+  try {
+    walkAll(planner, sink, shape, accessor, options);
+  } catch (error) {
+    throw within(error, rootName(type));
+  }
+}
+
+// Outputs are reused, because fresh memory costs as much as filling it. A large one is held only weakly.
+let smallOutput: Output | undefined;
+let largeOutput: WeakRef<Output> | undefined;
+
+function borrowOutput(capacity: number): Output {
+  const large = largeOutput?.deref();
+  const idle = large ?? smallOutput;
+  if (large) largeOutput = undefined;
+  else smallOutput = undefined;
+  return idle && idle.capacity >= capacity ? idle : new Output(Math.max(capacity, 8192));
+}
+
+function returnOutput(output: Output): void {
+  output.at = 0;
+  if (output.capacity > 2 ** 20) largeOutput = new WeakRef(output);
+  else smallOutput = output;
+}
+
+function encodeWith<T, Options extends ToStringOptions>(
+  encoder: Encoder,
+  accessor: unknown,
+  options: Options,
+  finish: (output: Output, options: Options) => T,
+): T {
+  const maxBytes = maxBytesOf(options);
+  const output = borrowOutput(Math.ceil(Math.min(amount(options.capacity, 0, "capacity"), maxBytes, 2 ** 31)));
+  output.maxBytes = maxBytes;
+  try {
+    writeRoot(encoder.planner, encoder.sink(output), accessor, options);
+    if (output.at > maxBytes) throw overLimit(maxBytes);
+    return finish(output, options);
+  } finally {
+    returnOutput(output);
+  }
+}
+
+function asBytes({ view, at: length }: Output, { buffer, pool }: ToBytesOptions<ArrayBufferLike>): Uint8Array {
+  if (buffer === undefined) return pool?.$keep(view, length) ?? bytesAt(view, 0, length).slice();
+  const memory = asView(buffer as ByteSource);
+  if (length > memory.byteLength) {
+    throw new SamebytesError("no-space", `the buffer has ${memory.byteLength} bytes, and the output needs ${length}`);
+  }
+  const bytes = bytesAt(memory, 0, length);
+  bytes.set(bytesAt(view, 0, length));
+  return bytes;
+}
+
+export function encodeBytes<Memory extends ArrayBufferLike>(
+  encoder: Encoder,
+  accessor: unknown,
+  options: ToBytesOptions<Memory>,
+): Uint8Array<Memory> {
+  return encodeWith(encoder, accessor, options, asBytes) as Uint8Array<Memory>;
+}
+
+function asString({ view, at: length }: Output): string {
+  try {
+    return decodeText(view, 0, length);
+  } catch {
+    throw new SamebytesError("too-large", `${length} bytes are too many for a string: write bytes, or a stream`);
+  }
+}
+
+export function encodeString(encoder: Encoder, accessor: unknown, options: ToStringOptions): string {
+  return encodeWith(encoder, accessor, options, asString);
+}

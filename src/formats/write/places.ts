@@ -1,0 +1,109 @@
+// Finding in a message what a plan refers to.
+
+import { defaultSegment } from "../../access/defaults.ts";
+import { followBytes, followStruct } from "../../access/follow.ts";
+import { expand } from "../../access/lists/expansion.ts";
+import type { StructType } from "../../access/struct-type.ts";
+import { unset } from "../../access/unset.ts";
+import { hasFields, type PointerType } from "../../model/type.ts";
+import { charge } from "../../trace/budget.ts";
+import { ROOT_SLOT } from "../../wire/arena.ts";
+import type { Segment } from "../../wire/message.ts";
+import { ABSENT, isNull, type Span } from "../../wire/pointer.ts";
+import { decodeText } from "../../wire/text.ts";
+import { noForm } from "../plan/dialect.ts";
+import type { Entry, ListShape, OpaqueShape, ScalarShape, Shape } from "../plan/shape.ts";
+import { loadInteger, loadTag, loadValue } from "../values/scalars.ts";
+
+/** A struct, a group or an element of a list. */
+export class Holder {
+  declare segment: Segment;
+  declare at: number;
+  declare size: number;
+  declare pointers: number;
+  declare depth: number;
+
+  constructor(segment: Segment, at: number, size: number, pointers: number, depth: number) {
+    this.set(segment, at, size, pointers, depth);
+  }
+
+  set(segment: Segment, at: number, size: number, pointers: number, depth: number): this {
+    this.segment = segment;
+    this.at = at;
+    this.size = size;
+    this.pointers = pointers;
+    this.depth = depth;
+    return this;
+  }
+
+  slot(index: number): number {
+    return index < this.pointers ? this.at + this.size + index * 8 : ABSENT;
+  }
+
+  isUnset(index: number): boolean {
+    return isNull(this.segment.view, this.slot(index));
+  }
+}
+
+/** The struct that holds the entry's value, if the entry is to be written. */
+export function holderOf({ route, shape, optional, selects }: Entry, struct: Holder): Holder | undefined {
+  let holder = struct;
+  for (let index = 0; index < route.length; index++) {
+    const { field, tagAt } = route[index] as Entry["route"][number];
+    const { segment, at, size, depth } = holder;
+    if (tagAt >= 0) {
+      if (loadTag(segment.view, at, size, tagAt) !== field.tag) return undefined;
+      continue;
+    }
+    const isUnset = holder.isUnset(field.offset);
+    if (isUnset && field.tag === undefined) return undefined;
+    const found =
+      isUnset && field.fallback
+        ? followStruct(defaultSegment(field), ROOT_SLOT, depth, "")
+        : followStruct(segment, holder.slot(field.offset), depth, "");
+    holder = new Holder(found, found.foundAt, found.foundSize, found.foundPointers, depth + 1);
+  }
+  if (optional && holder.isUnset(shape.offset)) return undefined;
+  if (selects < 0) return holder;
+  const tag = shape as ScalarShape;
+  return loadInteger(tag, holder.segment.view, holder.at, holder.size) < (tag.names?.list.length ?? 0)
+    ? holder
+    : undefined;
+}
+
+/** Counts the work of writing a list, which can be far more than its size if its elements take little space. */
+export function chargeElements({ type: { element } }: ListShape, span: Span): void {
+  const { segment, count, stride } = span;
+  charge(segment.message, count);
+  if (hasFields(element) && stride < element.size + element.pointers * 8) {
+    expand(segment.message, span, span.end - span.at, count * Math.max(element.fields.length * 8, element.size));
+  }
+}
+
+/** What an accessor would give. */
+export function accessorValue(shape: Shape, offset: number, holder: Holder): unknown {
+  const { segment, at, size, pointers, depth } = holder;
+  const { form, type, field } = shape;
+  if (form === "timestamp") return accessorValue(shape.inner, offset, holder);
+  if (form === "inline") return new (type as StructType).definition.Accessor(segment, at, size, pointers, depth);
+  if (type.bits !== undefined) return loadValue(shape as ScalarShape, offset, segment.view, at, size);
+  if (field?.fallback && holder.isUnset(offset))
+    return (type as PointerType).get(defaultSegment(field), ROOT_SLOT, 1, "");
+  return (type as PointerType).get(segment, holder.slot(offset), depth, field?.path ?? "", unset);
+}
+
+/** A map's key, as the string that it is written as. */
+export function keyText(key: Shape, entry: Holder): string {
+  if (key.form === "enum") {
+    const ordinal = loadInteger(key, entry.segment.view, entry.at, entry.size);
+    return key.names?.list[ordinal] ?? String(ordinal);
+  }
+  if (key.form !== "text" || entry.isUnset(key.offset)) return String(accessorValue(key, key.offset, entry));
+  const found = followBytes(entry.segment, entry.slot(key.offset), true, "");
+  return decodeText(found.view, found.foundAt, found.foundSize);
+}
+
+/** For a format that has a null, and nothing else for a pointer that the schema does not describe. */
+export function checkUnset({ type }: OpaqueShape, { view }: Segment, slot: number, where: string): void {
+  if (type.kind === "struct" || !isNull(view, slot)) throw noForm(type, where);
+}

@@ -1,0 +1,289 @@
+// The generic walk: it does what a plan says, one step at a time, on a stack of its own, so it can stop anywhere.
+
+import { defaultSegment } from "../../access/defaults.ts";
+import { followBytes, followStruct } from "../../access/follow.ts";
+import { checkArrayLength } from "../../access/lists/expansion.ts";
+import { type Key, SamebytesError, within } from "../../error.ts";
+import { ROOT_SLOT } from "../../wire/arena.ts";
+import type { Segment } from "../../wire/message.ts";
+import { BIT_LIST, isNull, type Span } from "../../wire/pointer.ts";
+import { compareKeys } from "../plan/entries.ts";
+import type { BlobShape, Entry, Layout, ListShape, Shape } from "../plan/shape.ts";
+import { loadFloat, loadHigh, loadInteger, loadLow, loadTag, loadValue } from "../values/scalars.ts";
+import { viewOf } from "../values/slice.ts";
+import { nanosOf } from "../values/timestamps.ts";
+import { isContinuation, utf8Of } from "../values/utf8.ts";
+import { accessorValue, chargeElements, Holder, holderOf, keyText } from "./places.ts";
+import { PIECE_BYTES, type Sink, type WriteList, type WriteStruct } from "./sink.ts";
+
+/** A container that is being written. Its holder is the struct, the current element, or the bytes of a blob. */
+class Frame extends Holder {
+  kind: "record" | "member" | "list" | "map" | "blob" = "record";
+  declare layout: Layout;
+  declare shape: Shape;
+  declare span: Span;
+  index = 0;
+  /** The step of the path that leads to the value at hand. */
+  key: Key | undefined = undefined;
+  /** Of a map that is sorted. */
+  order: number[] | undefined = undefined;
+  /** The unset pointer whose default this is. */
+  defaultOf: Shape | undefined = undefined;
+}
+
+/** Gives specialised code for what the walk meets, if there is some. */
+export interface Specialist {
+  struct(layout: Layout): WriteStruct | undefined;
+  list(shape: ListShape): WriteList | undefined;
+}
+
+export interface WalkOptions {
+  readonly counts?: boolean | undefined;
+  readonly sortsKeys?: boolean | undefined;
+}
+
+export class Walk {
+  readonly #sink: Sink;
+  readonly #options: WalkOptions;
+  readonly #specialist: Specialist | undefined;
+  /** Frames above the top are kept for reuse. */
+  readonly #frames: Frame[] = [];
+  #height = 0;
+  #defaultsOpen = 0;
+
+  /** With a specialist, a step can be as large as a whole struct or list. */
+  constructor(sink: Sink, options: WalkOptions, specialist?: Specialist) {
+    this.#sink = sink;
+    this.#options = options;
+    this.#specialist = specialist;
+  }
+
+  get isDone(): boolean {
+    return this.#height === 0;
+  }
+
+  /** Writes a value, or begins to. `offset` is the shape's, except in a list of bits. */
+  value(shape: Shape, offset: number, holder: Holder): void {
+    const sink = this.#sink;
+    const { segment, at, size } = holder;
+    const { view } = segment;
+    switch (shape.form) {
+      case "integer":
+        return void sink.integer(loadInteger(shape, view, at, size), shape);
+      case "float":
+        return void sink.float(loadFloat(shape, view, at, size), shape);
+      case "inline":
+        return void this.#struct(shape.layout, segment, at, size, holder.pointers, holder.depth);
+      case "bool":
+        return void sink.bool(loadLow(shape, offset, view, at, size) !== 0, shape);
+      case "enum":
+        return void sink.enumerant(loadInteger(shape, view, at, size), shape);
+      case "int64":
+        return void sink.int64(loadLow(shape, offset, view, at, size), loadHigh(shape, view, at, size), shape);
+      case "void":
+        return void sink.nothing(shape);
+      case "timestamp":
+        return void sink.timestamp?.(nanosOf(shape, loadValue(shape.inner, offset, view, at, size) as number | bigint));
+      case "hook":
+        if (!sink.hook?.(shape, () => accessorValue(shape.inner, offset, holder)))
+          this.value(shape.inner, offset, holder);
+        return;
+    }
+    const slot = holder.slot(offset);
+    if (isNull(view, slot)) this.#unset(shape, segment, slot, holder.depth);
+    else this.#pointer(shape, segment, slot, holder.depth);
+  }
+
+  elements(shape: ListShape, span: Span): void {
+    const write = this.#defaultsOpen ? undefined : this.#specialist?.list(shape);
+    if (write) {
+      write(this.#sink, span);
+      return;
+    }
+    chargeElements(shape, span);
+    const isMap = shape.form === "map";
+    const order = isMap && this.#options.sortsKeys ? sortedOrder(shape.key as Shape, span) : undefined;
+    if (isMap) this.#sink.beginMap?.(span.count);
+    else this.#sink.beginList(shape, span.count);
+    const frame = this.#push(shape.form, span.segment, span.at, span.size, span.pointers, span.depth);
+    frame.shape = shape;
+    frame.span = span;
+    frame.order = order;
+  }
+
+  /** Writes one key or element with its value or the start of that, one piece of a blob, or an end. */
+  step(): void {
+    const frame = this.#frames[this.#height - 1] as Frame;
+    frame.key = undefined;
+    if (frame.kind === "record") this.#nextEntry(frame);
+    else if (frame.kind === "member") this.#member(frame);
+    else if (frame.kind === "blob") this.#nextPiece(frame);
+    else this.#nextElement(frame);
+  }
+
+  finish(): void {
+    while (this.#height) this.step();
+  }
+
+  /** Leaves the innermost container, and writes no more of it, not even its end. */
+  pop(): void {
+    if ((this.#frames[--this.#height] as Frame).defaultOf) this.#defaultsOpen--;
+  }
+
+  /** An error from a step, with the path to where the walk is. */
+  placed(error: unknown): unknown {
+    let path = "";
+    for (const { key } of this.#frames.slice(0, this.#height)) {
+      if (key !== undefined) path += typeof key === "number" ? `[${key}]` : path ? `.${key}` : key;
+    }
+    return path ? within(error, path) : error;
+  }
+
+  #push(kind: Frame["kind"], segment: Segment, at: number, size: number, pointers: number, depth: number): Frame {
+    if (this.#height === this.#frames.length) this.#frames.push(new Frame(segment, at, size, pointers, depth));
+    const frame = (this.#frames[this.#height++] as Frame).set(segment, at, size, pointers, depth);
+    frame.kind = kind;
+    frame.index = 0;
+    frame.key = frame.defaultOf = undefined;
+    return frame;
+  }
+
+  #unset(shape: Shape, segment: Segment, slot: number, depth: number): void {
+    const height = this.#height;
+    // A union whose first member is its own struct has a default with no end.
+    const isEndless = this.#defaultsOpen > 0 && this.#frames.slice(0, height).some((each) => each.defaultOf === shape);
+    if (shape.nullIfUnset || isEndless) {
+      this.#sink.nothing();
+      return;
+    }
+    this.#defaultsOpen++;
+    if (shape.field?.fallback) this.#pointer(shape, defaultSegment(shape.field), ROOT_SLOT, depth);
+    else this.#pointer(shape, segment, slot, depth);
+    if (this.#height > height) (this.#frames[height] as Frame).defaultOf = shape;
+    else this.#defaultsOpen--;
+  }
+
+  #pointer(shape: Shape, segment: Segment, slot: number, depth: number): void {
+    const { form } = shape;
+    if (form === "struct") {
+      const found = followStruct(segment, slot, depth, "");
+      this.#struct(shape.layout, found, found.foundAt, found.foundSize, found.foundPointers, depth + 1);
+    } else if (form === "list" || form === "map") this.elements(shape, shape.type.follow(segment, slot, depth, ""));
+    else if (form === "opaque") this.#sink.opaque(shape, segment, slot, depth);
+    else {
+      const found = followBytes(segment, slot, form !== "data", "");
+      const { view, foundAt, foundSize } = found;
+      if (form === "json") this.#sink.json?.(view, foundAt, foundSize);
+      else if (foundSize > PIECE_BYTES && !this.#sink.wholeBlobs)
+        this.#push("blob", found, foundAt, foundSize, 0, depth).shape = shape;
+      else if (form === "text") this.#sink.text(view, foundAt, foundSize, 0, foundSize, shape);
+      else this.#sink.data(view, foundAt, foundSize, 0, foundSize, shape as BlobShape);
+    }
+  }
+
+  #struct(layout: Layout, segment: Segment, at: number, size: number, pointers: number, depth: number): void {
+    const write = this.#defaultsOpen ? undefined : this.#specialist?.struct(layout);
+    if (write) {
+      write(this.#sink, segment, at, size, pointers, depth);
+      return;
+    }
+    const frame = this.#push(layout.style === "record" ? "record" : "member", segment, at, size, pointers, depth);
+    frame.layout = layout;
+    if (frame.kind === "member") return;
+    let length = 0;
+    if (this.#options.counts) for (const entry of layout.entries) if (holderOf(entry, frame)) length++;
+    this.#sink.beginStruct(layout, length);
+  }
+
+  #nextEntry(frame: Frame): void {
+    const { entries } = frame.layout;
+    while (frame.index < entries.length) {
+      const entry = entries[frame.index++] as Entry;
+      frame.key = entry.path;
+      const holder = holderOf(entry, frame);
+      if (!holder) continue;
+      this.#sink.key(entry);
+      this.value(entry.shape, entry.shape.offset, holder);
+      return;
+    }
+    frame.key = undefined;
+    this.#sink.endStruct();
+    this.pop();
+  }
+
+  /** A union that is written as a pair, or bare. */
+  #member(frame: Frame): void {
+    const sink = this.#sink;
+    const { entries, style, type } = frame.layout;
+    if (frame.index++) {
+      if (style === "pair") sink.endList();
+      this.pop();
+      return;
+    }
+    const tag = loadTag(frame.segment.view, frame.at, frame.size, type.union?.tagAt ?? 0);
+    const entry = entries[tag];
+    if (!entry) throw new SamebytesError("unknown-name", `the union's member ${tag} is not in this schema`);
+    frame.key = entry.path;
+    if (style === "pair") {
+      sink.beginList(undefined, 2);
+      sink.key(entry);
+      sink.item(1);
+    }
+    this.value(entry.shape, entry.shape.offset, frame);
+  }
+
+  #nextElement(frame: Frame): void {
+    const sink = this.#sink;
+    const { span } = frame;
+    const { inner, key } = frame.shape as ListShape;
+    if (frame.index === span.count) {
+      if (key) sink.endStruct();
+      else sink.endList();
+      this.pop();
+      return;
+    }
+    const index = frame.order ? (frame.order[frame.index++] as number) : frame.index++;
+    frame.key = index;
+    const isBit = span.shape === BIT_LIST;
+    frame.at = span.at + (isBit ? index >>> 3 : index * span.stride);
+    if (isBit) frame.size = 1;
+    if (key) this.#mapKey(key, frame);
+    else sink.item(index);
+    this.value(inner, isBit ? index & 7 : inner.offset, frame);
+  }
+
+  #mapKey(key: Shape, entry: Holder): void {
+    if (key.form === "text" && !entry.isUnset(key.offset)) {
+      const found = followBytes(entry.segment, entry.slot(key.offset), true, "");
+      this.#sink.mapKey?.(found.view, found.foundAt, found.foundSize);
+    } else {
+      const bytes = utf8Of(keyText(key, entry));
+      this.#sink.mapKey?.(viewOf(bytes), 0, bytes.length);
+    }
+  }
+
+  #nextPiece(frame: Frame): void {
+    const { segment, size: total, index: before } = frame;
+    const shape = frame.shape as BlobShape;
+    const at = frame.at + before;
+    let length = Math.min(PIECE_BYTES, total - before);
+    if (shape.form === "data") this.#sink.data(segment.view, at, length, before, total, shape);
+    else {
+      const shortest = length - 3;
+      while (before + length < total && length > shortest && isContinuation(segment.view.getUint8(at + length)))
+        length--;
+      this.#sink.text(segment.view, at, length, before, total, shape);
+    }
+    frame.index += length;
+    if (frame.index === total) this.pop();
+  }
+}
+
+function sortedOrder(key: Shape, span: Span): number[] {
+  checkArrayLength(span);
+  const { segment, at, stride, size, pointers, depth } = span;
+  const keys = Array.from({ length: span.count }, (_, index) =>
+    keyText(key, new Holder(segment, at + index * stride, size, pointers, depth)),
+  );
+  return [...keys.keys()].sort((a, b) => compareKeys(keys[a] as string, keys[b] as string));
+}
