@@ -16,6 +16,22 @@ export const orders = (count) =>
     fills: [100.5 + (id % 7), 99.75, 101.125],
   }));
 
+const TEXTS = [
+  "started",
+  'GET "/api/v2/orders?page=3&size=50" answered in 12 ms with status 200 for a client that was already known',
+  "Überweisung für das Konto geprüft, Betrag 1 250,00 €",
+  "could not reach the upstream after three attempts\n  at connect (pool.js:88)\n  at retry (pool.js:131)",
+  "接続が切断されました",
+];
+
+export const logLines = (count) =>
+  Array.from({ length: count }, (_, index) => ({
+    time: 1_700_000_000 + index,
+    level: ["info", "debug", "info", "error"][index % 4],
+    source: `worker-${index % 16}`,
+    text: `${TEXTS[index % TEXTS.length]} #${index}`,
+  }));
+
 export const sumOf = (values, pick) => values.reduce((sum, value) => sum + pick(value), 0);
 
 /** Copies of the messages in one buffer, as a file or a socket's read gives them. */

@@ -59,6 +59,17 @@ export async function useOtherSamebytesTypes() {
   }
 }
 
+/** `write` and `read` are a format's. */
+export async function useOtherTypesIn(write, read) {
+  const others = await import("./build/others.capnp.js");
+  for (let round = 0; round < ROUNDS; round++) {
+    for (let index = 0; index < OTHER_TYPES; index++) {
+      const Type = others[`Other${index}`];
+      assert.equal(read(Type, write(Type.open(Type.encode(sampleOf(index))))).items.get(1)[`number${index}`], 3);
+    }
+  }
+}
+
 export async function useOtherFlatbuffersTypes() {
   const [{ Builder, ByteBuffer }, others] = await Promise.all([import("flatbuffers"), import("./build/others.fbs.js")]);
   for (let round = 0; round < ROUNDS; round++) {

@@ -1,7 +1,7 @@
 // Generates the code that the cases import, into bench/build/.
 
 import { spawnSync } from "node:child_process";
-import { existsSync, mkdirSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { buildSync } from "esbuild";
 import { OTHER_TYPES, otherSchemas } from "./other-types.js";
@@ -20,13 +20,15 @@ export function prepare() {
   const out = benchPath("build");
   rmSync(out, { recursive: true, force: true });
   mkdirSync(out);
-  if (!existsSync(benchPath("node_modules/flatbuffers")))
+  const peers = Object.keys(JSON.parse(readFileSync(benchPath("package.json"), "utf8")).dependencies);
+  if (!peers.every((name) => existsSync(benchPath(`node_modules/${name}`))))
     run("npm", ["ci", "--ignore-scripts", "--prefix", benchPath(".")]);
 
   const others = otherSchemas(OTHER_TYPES);
   writeFileSync(join(out, "others.capnp"), others.capnp);
   writeFileSync(join(out, "others.fbs"), others.fbs);
-  for (const schema of [projectPath("schema/examples/bench.capnp"), join(out, "others.capnp")]) {
+  const schemas = [projectPath("schema/examples/bench.capnp"), benchPath("schemas/documents.capnp")];
+  for (const schema of [...schemas, join(out, "others.capnp")]) {
     run(process.execPath, [cliPath, "gen", schema, "--target", "js", "-o", out]);
   }
 

@@ -13,7 +13,9 @@ const { values, positionals } = parseArgs({
 const hasFlatbuffers = prepare();
 const { workloads } = await import("./workloads.js");
 
-const unknown = positionals.find((name) => !Object.hasOwn(workloads, name));
+// A name also stands for all that continue it with a hyphen.
+const named = (name) => Object.keys(workloads).filter((each) => each === name || each.startsWith(`${name}-`));
+const unknown = positionals.find((name) => !named(name).length);
 if (unknown || !(Number(values.rounds) >= 1)) {
   console.error(`Usage: npm run bench -- [--rounds N] [${Object.keys(workloads).join(" | ")}]...`);
   process.exit(2);
@@ -25,7 +27,7 @@ const rounded = (number) => Number(number.toPrecision(3)).toLocaleString("en");
 console.log(`Node ${process.versions.node}, ${cpus().length} × ${cpus()[0].model}, ${values.rounds} rounds`);
 if (!hasFlatbuffers) console.log("flatbuffers is skipped: it needs flatc, which scripts/install-tools.sh installs.");
 
-for (const workloadName of positionals.length ? positionals : Object.keys(workloads)) {
+for (const workloadName of positionals.length ? positionals.flatMap(named) : Object.keys(workloads)) {
   const { title, unit, figure = `ns per ${unit}`, cases } = workloads[workloadName];
   const names = Object.keys(cases).filter((name) => hasFlatbuffers || !name.startsWith("flatbuffers"));
   const measure = (name) =>

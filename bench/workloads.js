@@ -4,10 +4,21 @@
 // for a figure that is not a time, which the workload's `figure` then names.
 
 import files from "./cases/files.js";
+import formats from "./cases/formats.js";
 import growth from "./cases/growth.js";
 import plainData from "./cases/plain-data.js";
 import reading from "./cases/reading.js";
 import socket from "./cases/socket.js";
+import streaming from "./cases/streaming.js";
 import workers from "./cases/workers.js";
 
-export const workloads = { ...reading, ...plainData, ...growth, ...workers, ...files, ...socket };
+export const workloads = {
+  ...reading,
+  ...plainData,
+  ...formats,
+  ...streaming,
+  ...growth,
+  ...workers,
+  ...files,
+  ...socket,
+};

@@ -1,49 +1,17 @@
 import { readFileSync } from "node:fs";
-import { dirname } from "node:path";
-import { bytesOf, canonicalize, compact, equals, frame, pack, toObject, unpack, verify } from "samebytes";
+import { bytesOf, canonicalize, compact, equals, frame, pack, toObject, verify } from "samebytes";
 import { describe, expect } from "vitest";
-import { available, capnp, sharedData, testNeeding, tryCapnp } from "../support/environment.ts";
+import { capnp, sharedData, testNeeding, tryCapnp } from "../support/environment.ts";
 import { classesOf } from "../support/generated.ts";
+import { entries, toolsFor } from "../support/real-messages.ts";
 import { referenceJson } from "../support/reference-json.ts";
 
 const test = testNeeding("capnp", "../shared");
 const same = (a, b) => expect(Buffer.compare(a, b)).toBe(0);
 
-const testdata = (file, format, root = "TestAllTypes", schema = "test.capnp") => ({
-  file: `../capnp-testdata/capnp/testdata/${file}`,
-  schema: `../capnp-testdata/capnp/${schema}`,
-  include: sharedData("capnp-testdata"),
-  root,
-  format,
-});
-const entries = [
-  ...(available["../shared"] ? JSON.parse(readFileSync(sharedData("messages/manifest.json"), "utf8")) : []),
-  testdata("binary", "binary"),
-  testdata("segmented", "binary"),
-  testdata("packed", "packed"),
-  testdata("segmented-packed", "packed"),
-  testdata("flat", "flat"),
-  testdata("packedflat", "flat-packed"),
-  testdata("lists.binary", "binary", "TestLists"),
-  testdata("annotated-json.binary", "binary", "TestJsonAnnotations", "compat/json-test.capnp"),
-];
-const toBinary = {
-  binary: (bytes) => bytes,
-  packed: unpack,
-  flat: frame,
-  "flat-packed": (bytes) => frame(unpack(bytes)),
-};
-const modules = new Map();
-
-describe.each(entries)("$file", ({ file, schema, root, format, include }) => {
-  const schemaPath = sharedData("messages", schema);
-  const includeDir = include ?? dirname(schemaPath);
-  const convert = (how, input, run = capnp) => run(["convert", `-I${includeDir}`, how, schemaPath, root], input);
-  async function load() {
-    if (!modules.has(schemaPath)) modules.set(schemaPath, await classesOf(schemaPath, [includeDir]));
-    const input = readFileSync(sharedData("messages", file));
-    return { Type: modules.get(schemaPath)[root], input, bytes: toBinary[format](input) };
-  }
+describe.each(entries)("$file", (entry) => {
+  const { root, format } = entry;
+  const { convert, load } = toolsFor(entry);
 
   test("has the reference's canonical bytes, however it is copied", async () => {
     const { Type, input, bytes } = await load();

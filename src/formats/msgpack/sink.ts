@@ -96,8 +96,8 @@ export class MsgpackSink implements Sink {
   }
 
   float(value: number, { bits, spelling }: ScalarShape): void {
-    if (spelling && Number.isSafeInteger(value) && !Object.is(value, -0)) {
-      this.int64(value | 0, Math.floor(value / 2 ** 32));
+    if (spelling && (Object.is(value | 0, value) || Object.is(value >>> 0, value))) {
+      this.integer(value);
       return;
     }
     const output = this.#output;

@@ -3,7 +3,7 @@ import { within } from "../../error.ts";
 import type { TypeOf } from "../../model/type.ts";
 import type { ByteSource } from "../../wire/bytes.ts";
 import type { Planner } from "../plan/planner.ts";
-import { type AnyFromOptions, buildFrom, checkInputSize, rootType } from "./decode.ts";
+import { type AnyFromOptions, buildFrom, checkInput, rootType } from "./decode.ts";
 import { scratch } from "./scratch.ts";
 import type { Source } from "./source.ts";
 import { TextInput } from "./text-input.ts";
@@ -25,7 +25,7 @@ export function decodeTextual(
   const shape = planner.rootShape(type);
   const input = new TextInput(text);
   const { length } = input.bytes;
-  checkInputSize(length, options);
+  checkInput(input.bytes, options);
   const source = sourceOf(input.bytes);
   try {
     const root = buildFrom(shape, source, length, length, options);

@@ -42,8 +42,15 @@ export function rootType(Type: TypeOf<Accessor>): PointerType {
   throw badValue("a struct class or a list type", type.name ?? type.kind);
 }
 
-export function checkInputSize(length: number, options: AnyFromOptions): void {
+export function checkInput({ buffer, byteOffset, length }: Uint8Array, options: AnyFromOptions): void {
   if (length > maxBytesOf(options)) throw overMaxBytes(length, maxBytesOf(options), 0);
+  const memory = options.buffer;
+  const isView = ArrayBuffer.isView(memory);
+  if (memory === undefined || (isView ? memory.buffer : memory) !== buffer) return;
+  const start = isView ? memory.byteOffset : 0;
+  if (start < byteOffset + length && byteOffset < start + memory.byteLength) {
+    throw new SamebytesError("wrong-type", "it overlaps the input, which the message would overwrite", "buffer");
+  }
 }
 
 /** `inputBytes` bounds the message, and `guess` is its likely size. Errors have a path from the root down. */
@@ -110,7 +117,7 @@ export function decodeBinary(
   const type = rootType(Type);
   const shape = decoder.planner.rootShape(type);
   const bytes = asBytes(input);
-  checkInputSize(bytes.length, options);
+  checkInput(bytes, options);
   const cursor = new Cursor(bytes);
   try {
     const root = buildFrom(
