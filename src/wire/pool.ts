@@ -1,4 +1,4 @@
-import { bytesAt, copyBytes } from "./bytes.ts";
+import { bytesAt, copyBytes, wordAligned } from "./bytes.ts";
 import { amount } from "./message.ts";
 
 /**
@@ -19,17 +19,19 @@ export class Pool {
 
   /** @internal */
   $keep(message: DataView, length: number): Uint8Array<ArrayBuffer> {
-    if (length * 4 > this.#capacity) return bytesAt(message, 0, length).slice();
+    // Another format's output can have any length, and the message after it must still be aligned.
+    const taken = wordAligned(length);
+    if (taken * 4 > this.#capacity) return bytesAt(message, 0, length).slice();
     // A detached slab has no length, so it is replaced like a full one.
-    if (this.#used + length > this.#slab.length) {
+    if (this.#used + taken > this.#slab.length) {
       this.#slab = new Uint8Array(this.#capacity);
       this.#buffer = this.#slab.buffer;
       this.#view = new DataView(this.#buffer);
       this.#used = 0;
     }
     const at = this.#used;
-    this.#used += length;
-    copyBytes(message, 0, this.#view, at, length);
+    this.#used += taken;
+    copyBytes(message, 0, this.#view, at, taken);
     return new Uint8Array(this.#buffer, at, length);
   }
 }

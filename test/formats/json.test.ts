@@ -84,7 +84,9 @@ describe("writing", () => {
     const point = rootOf(Point, { x: 1 });
     const expected = new TextEncoder().encode('{"x":1,"y":0}');
     for (const capacity of [0, 2.5, 2 ** 21]) expect(toJsonBytes(point, { capacity }).buffer).toEqual(expected.buffer);
-    expect(toJsonBytes(point, { pool: new Pool() })).toEqual(expected);
+    const pool = new Pool();
+    expect([toJsonBytes(point, { pool }), Point.encode({}, { pool }).byteOffset]).toEqual([expected, 16]);
+    expect(new Uint8Array(toJsonBytes(point, { pool }).buffer).subarray(13, 16)).toEqual(new Uint8Array(3));
     const memory = new Uint8Array(new SharedArrayBuffer(20)).fill(7);
     const small = errorOf(() => toJsonBytes(point, { buffer: memory.subarray(3, 15) }));
     expect([small.code, small.message, [...memory]]).toEqual([

@@ -6,6 +6,7 @@ import { Planner } from "../plan/planner.ts";
 import { type BinaryDecoder, type Built, decodeBinary, type FromOptions } from "../read/decode.ts";
 import { utf8Of } from "../values/utf8.ts";
 import { type Encoder, encodeBytes, type Format, formatOf, type ToBytesOptions } from "../write/encode.ts";
+import { writeInline } from "./inline.ts";
 import { BsonSink, keyBytes } from "./sink.ts";
 import { BsonSource } from "./source.ts";
 
@@ -16,6 +17,7 @@ const planner = /* @__PURE__ */ new Planner({
   hasDates: true,
   hasObjectIds: true,
   nullMembers: true,
+  writeInline,
 });
 
 const encoder: Encoder = { planner, looksAhead: true, sink: (output, foresight) => new BsonSink(output, foresight) };

@@ -1,10 +1,13 @@
 import { SamebytesError } from "../../error.ts";
+import { bytesAt } from "../../wire/bytes.ts";
 import type { Segment } from "../../wire/message.ts";
 import { unsupported } from "../plan/dialect.ts";
 import { Token } from "../plan/names.ts";
 import type { BlobShape, Entry, OpaqueShape, ScalarShape } from "../plan/shape.ts";
 import { rawInteger } from "../values/halves.ts";
+import { copyBlob, viewOf } from "../values/slice.ts";
 import { tooFine } from "../values/timestamps.ts";
+import { utf8Of } from "../values/utf8.ts";
 import type { Foresight } from "../write/foresight.ts";
 import type { Output } from "../write/output.ts";
 import { checkUnset } from "../write/places.ts";
@@ -34,29 +37,41 @@ export function keyBytes(name: Uint8Array): Uint8Array {
   return bytes;
 }
 
+/** The keys of an array's first elements. */
+const INDEXES = /* @__PURE__ */ Array.from({ length: 100 }, (_, index) => new Token(utf8Of(`${index}\0`)));
+
 export class BsonSink implements Sink {
-  readonly #output: Output;
+  readonly output: Output;
   readonly #foresight: Foresight | undefined;
   readonly #starts: number[] = [];
-  // An element's type comes before its key, so the key waits for the value. With no token, it is an index.
+  // An element's type comes before its key, so the key waits for the value. It is a token, an index or a map's key.
   #token: Token | undefined = undefined;
   #index = -1;
+  #mapKey: Uint8Array | undefined = undefined;
 
   constructor(output: Output, foresight: Foresight | undefined) {
-    this.#output = output;
+    this.output = output;
     this.#foresight = foresight;
   }
 
   /** Writes an element's type and key, and gives where the `size` bytes of its value go. */
   #element(type: number, size: number): number {
-    const output = this.#output;
-    if (this.#token) output.tokenAfter(type, this.#token);
-    else if (this.#index >= 0) {
-      const at = output.reserve(NUMBER_BYTES);
-      const end = printInteger(output.view, at + 1, this.#index);
-      output.view.setUint8(at, type);
+    const token = this.#token;
+    return token ? this.output.tokenAfter(type, token, size) : this.#otherElement(type, size);
+  }
+
+  #otherElement(type: number, size: number): number {
+    const output = this.output;
+    const index = this.#index;
+    if (index >= 0) {
+      const start = output.reserve(NUMBER_BYTES + size);
+      const end = printInteger(output.view, start + 1, index);
+      output.view.setUint8(start, type);
       output.view.setUint8(end, 0);
       output.at = end + 1;
+    } else if (this.#mapKey) {
+      output.byte(type);
+      output.copy(viewOf(this.#mapKey), 0, this.#mapKey.length);
     } else if (type !== DOCUMENT) throw unsupported("only a struct can be the root of BSON");
     const at = output.reserve(size);
     output.at = at + size;
@@ -65,12 +80,12 @@ export class BsonSink implements Sink {
 
   #open(type: number): void {
     const at = this.#element(type, 4);
-    this.#output.view.setInt32(at, this.#foresight?.begin() ?? 0, true);
-    this.#starts.push(this.#output.passed + at);
+    this.output.view.setInt32(at, this.#foresight?.begin() ?? 0, true);
+    this.#starts.push(this.output.passed + at);
   }
 
   #close(): void {
-    const output = this.#output;
+    const output = this.output;
     output.byte(0);
     const start = this.#starts.pop() as number;
     const size = output.position - start;
@@ -91,7 +106,9 @@ export class BsonSink implements Sink {
   }
 
   mapKey(view: DataView, at: number, length: number): void {
-    this.#token = new Token(keyBytes(new Uint8Array(view.buffer, view.byteOffset + at, length)));
+    this.#token = undefined;
+    this.#index = -1;
+    this.#mapKey = keyBytes(bytesAt(view, at, length));
   }
 
   endStruct(): void {
@@ -103,7 +120,7 @@ export class BsonSink implements Sink {
   }
 
   item(index: number): void {
-    this.#token = undefined;
+    this.#token = index < INDEXES.length ? INDEXES[index] : undefined;
     this.#index = index;
   }
 
@@ -117,14 +134,14 @@ export class BsonSink implements Sink {
 
   bool(value: boolean): void {
     const at = this.#element(BOOLEAN, 1);
-    this.#output.view.setUint8(at, value ? 1 : 0);
+    this.output.view.setUint8(at, value ? 1 : 0);
   }
 
   integer(value: number): void {
     if (value >= 2 ** 31) this.int64(value | 0, 0);
     else {
       const at = this.#element(INT32, 4);
-      this.#output.view.setInt32(at, value, true);
+      this.output.view.setInt32(at, value, true);
     }
   }
 
@@ -132,7 +149,7 @@ export class BsonSink implements Sink {
   int64(low: number, high: number): void {
     const isDecimal = high >= 2 ** 31;
     const at = isDecimal ? this.#element(DECIMAL128, 16) : this.#element(INT64, 8);
-    const { view } = this.#output;
+    const { view } = this.output;
     view.setInt32(at, low, true);
     view.setInt32(at + 4, high, true);
     if (isDecimal) view.setBigUint64(at + 8, BigInt(DECIMAL_BIAS) << 49n, true);
@@ -142,7 +159,7 @@ export class BsonSink implements Sink {
     if (spelling && Object.is(value | 0, value)) this.integer(value);
     else {
       const at = this.#element(DOUBLE, 8);
-      this.#output.view.setFloat64(at, value, true);
+      this.output.view.setFloat64(at, value, true);
     }
   }
 
@@ -150,8 +167,8 @@ export class BsonSink implements Sink {
     const token = names?.tokens[ordinal];
     if (token) {
       const at = this.#element(STRING, 4);
-      this.#output.view.setInt32(at, token.length, true);
-      this.#output.token(token);
+      this.output.view.setInt32(at, token.length, true);
+      this.output.token(token);
     } else this.integer(ordinal);
   }
 
@@ -161,21 +178,22 @@ export class BsonSink implements Sink {
     if (BigInt.asIntN(64, milliseconds) !== milliseconds)
       throw new SamebytesError("out-of-range", "the time is past what BSON can hold");
     const at = this.#element(DATE, 8);
-    this.#output.view.setBigInt64(at, milliseconds, true);
+    this.output.view.setBigInt64(at, milliseconds, true);
   }
 
   text(view: DataView, start: number, length: number, before: number, total: number): void {
-    const output = this.#output;
-    if (before === 0) {
-      const at = this.#element(STRING, 4);
-      output.view.setInt32(at, total + 1, true);
-    }
-    output.copy(view, start, length);
-    if (before + length === total) output.byte(0);
+    const output = this.output;
+    const isLast = before + length === total;
+    const size = isLast ? length + 1 : length;
+    const at = before ? output.reserve(size) : this.#element(STRING, 4 + size) + 4;
+    if (!before) output.view.setInt32(at - 4, total + 1, true);
+    copyBlob(view, start, output.view, at, length);
+    if (isLast) output.view.setUint8(at + length, 0);
+    output.at = at + size;
   }
 
   data(view: DataView, start: number, length: number, before: number, total: number, { spelling }: BlobShape): void {
-    const output = this.#output;
+    const output = this.output;
     if (spelling && total) {
       if (total !== OBJECT_ID_BYTES) throw new SamebytesError("out-of-range", `an ObjectId has 12 bytes, not ${total}`);
       this.#element(OBJECT_ID, 0);

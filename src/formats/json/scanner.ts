@@ -11,6 +11,7 @@ import {
   CLOSE_OBJECT,
   COLON,
   COMMA,
+  fourDigits,
   hexDigit,
   isDigit,
   MINUS,
@@ -219,8 +220,14 @@ export class JsonScanner {
       if (isDigit(byte)) {
         if (digits++ < 15) head = head * 10 + (byte - ZERO);
         else tail = (tail * 10 + (byte - ZERO)) | 0;
-      } else if (byte === POINT && point < 0) point = digits;
-      else break;
+      } else if (byte === POINT && point < 0) {
+        point = digits;
+        for (; digits <= 11 && at + 5 <= end; digits += 4, at += 4) {
+          const four = fourDigits(this.view.getInt32(at + 1, true));
+          if (four < 0) break;
+          head = head * 10_000 + four;
+        }
+      } else break;
     }
     const whole = point < 0 ? digits : point;
     if (whole === 0 || point === digits) throw this.unexpected("a digit", whole ? at : first);

@@ -1,7 +1,7 @@
 import type { StructType } from "../../access/struct-type.ts";
 import { SamebytesError } from "../../error.ts";
 import type { FieldType, RuntimeType } from "../../model/type.ts";
-import type { Layout, Shape } from "./shape.ts";
+import type { Entry, Layout, Shape } from "./shape.ts";
 
 /** What a format, with its options, tells the planner. */
 export interface Dialect {
@@ -23,6 +23,8 @@ export interface Dialect {
   omitsUnset?(field: FieldType): boolean;
   /** Sees each struct once its entries are made, to refuse it or to rearrange them. */
   adapt?(layout: Layout): void;
+  /** Statements that write a scalar entry through `sink.output` with no call. `value` is its code, and `usual` the calls. */
+  writeInline?(entry: Entry, value: string, usual: string): string | undefined;
 
   readonly sortsKeys?: boolean;
   readonly pairs?: boolean;

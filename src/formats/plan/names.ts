@@ -5,15 +5,20 @@ import { utf8Of } from "../values/utf8.ts";
 export class Token {
   readonly length: number;
   readonly words: Int32Array;
+  /** The first sixteen bytes, for two stores. No token makes a NaN, whose bits could change: UTF-8 lacks those bytes. */
+  readonly first: number;
+  readonly second: number;
   readonly #lastMask: number;
 
   constructor(bytes: ArrayLike<number>) {
     const { length } = bytes;
-    const padded = new Uint8Array(length + (-length & 3));
+    const padded = new Uint8Array(length + 16);
     padded.set(bytes);
     const view = new DataView(padded.buffer);
     this.length = length;
-    this.words = Int32Array.from({ length: padded.length / 4 }, (_, index) => view.getInt32(index * 4, true));
+    this.words = Int32Array.from({ length: Math.ceil(length / 4) }, (_, index) => view.getInt32(index * 4, true));
+    this.first = view.getFloat64(0, true);
+    this.second = view.getFloat64(8, true);
     this.#lastMask = -1 >>> (8 * (-length & 3));
   }
 

@@ -34,6 +34,7 @@ export interface Place {
 export class Planner {
   readonly dialect: Dialect;
   readonly #roots = new WeakMap<RuntimeType, Shape>();
+  #lastRoot: Shape | undefined;
   readonly #layouts = new WeakMap<RuntimeType, Layout>();
   readonly #enumerants = new WeakMap<RuntimeType, Names>();
   /** Layouts in the making, with the annotations of their field or struct. They are kept only if all succeed. */
@@ -45,7 +46,8 @@ export class Planner {
 
   /** Plans all that the type can lead to, so that what the format cannot express is refused whatever the value. */
   rootShape(type: RuntimeType): Shape {
-    return this.#roots.get(type) ?? this.#planRoot(type);
+    if (this.#lastRoot?.type !== type) this.#lastRoot = this.#roots.get(type) ?? this.#planRoot(type);
+    return this.#lastRoot;
   }
 
   #planRoot(type: RuntimeType): Shape {

@@ -42,11 +42,13 @@ export function rootType(Type: TypeOf<Accessor>): PointerType {
   throw badValue("a struct class or a list type", type.name ?? type.kind);
 }
 
-export function checkInput({ buffer, byteOffset, length }: Uint8Array, options: AnyFromOptions): void {
+export function checkInput(input: Uint8Array, options: AnyFromOptions): void {
+  const { length } = input;
   if (length > maxBytesOf(options)) throw overMaxBytes(length, maxBytesOf(options), 0);
   const memory = options.buffer;
   const isView = ArrayBuffer.isView(memory);
-  if (memory === undefined || (isView ? memory.buffer : memory) !== buffer) return;
+  if (memory === undefined || (isView ? memory.buffer : memory) !== input.buffer) return;
+  const { byteOffset } = input;
   const start = isView ? memory.byteOffset : 0;
   if (start < byteOffset + length && byteOffset < start + memory.byteLength) {
     throw new SamebytesError("wrong-type", "it overlaps the input, which the message would overwrite", "buffer");
@@ -116,7 +118,7 @@ export function decodeBinary(
 ): unknown {
   const type = rootType(Type);
   const shape = decoder.planner.rootShape(type);
-  const bytes = asBytes(input);
+  const bytes = input instanceof Uint8Array ? input : asBytes(input);
   checkInput(bytes, options);
   const cursor = new Cursor(bytes);
   try {

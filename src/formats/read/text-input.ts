@@ -78,7 +78,7 @@ export class TextInput {
       return;
     }
     if (!isByteSource(input)) throw badValue("a string or bytes", input);
-    const bytes = asBytes(input);
+    const bytes = input instanceof Uint8Array ? input : asBytes(input);
     // Most input starts with two ASCII characters.
     if (!((bytes[0] as number) < 128 && bytes[0] && bytes[1])) [this.#encoding, this.#bomBytes] = detectEncoding(bytes);
     const body = this.#bomBytes ? bytes.subarray(this.#bomBytes) : bytes;

@@ -16,6 +16,14 @@ export function isDigit(byte: number): boolean {
   return byte >= 0x30 && byte <= 0x39;
 }
 
+/** The value of four digits, the first in the lowest byte; -1 if they are not all digits. */
+export function fourDigits(four: number): number {
+  const digits = four ^ 0x30303030;
+  if ((digits | (digits + 0x06060606)) & 0xf0f0f0f0) return -1;
+  const pairs = (Math.imul(digits, 10) + (digits >> 8)) & 0x00ff00ff;
+  return (pairs & 255) * 100 + (pairs >> 16);
+}
+
 /** The value of a hex digit, or -1. */
 export function hexDigit(byte: number): number {
   if (isDigit(byte)) return byte - ZERO;

@@ -74,20 +74,17 @@ export function startWalk(walk: Walk, sink: Sink, shape: Shape, accessor: unknow
   } else if (!sink.hook?.(shape, () => accessor)) startWalk(walk, sink, shape.inner, accessor);
 }
 
-const specialists = /* @__PURE__ */ new WeakMap<Planner, WriteSpecialist>();
-
 /** Errors have a path from the accessor down. */
 export function walkAll(planner: Planner, sink: Sink, shape: Shape, accessor: unknown, options: EvalOptions): void {
-  const { dialect } = planner;
-  let specialist: WriteSpecialist | undefined;
-  if (mayEvaluate(options)) {
-    specialist = specialists.get(planner);
-    if (!specialist) {
-      specialist = new WriteSpecialist(dialect);
-      specialists.set(planner, specialist);
-    }
+  const isFast = mayEvaluate(options);
+  // For a small message, making a walk would cost as much as the writing.
+  if (isFast && shape.form === "inline" && shape.layout.write && shape.type.kind === "struct") {
+    const { $segment, $at, $size, $pointers, $depth } = accessor as StructBase;
+    $segment.message.expansion = 0;
+    shape.layout.write(sink, $segment, $at, $size, $pointers, $depth);
+    return;
   }
-  const walk = new Walk(sink, dialect, specialist);
+  const walk = new Walk(sink, planner.dialect, isFast ? new WriteSpecialist(planner.dialect) : undefined);
   try {
     startWalk(walk, sink, shape, accessor);
     walk.finish();
@@ -143,7 +140,11 @@ function encodeWith<T, Options extends ToStringOptions>(
 }
 
 function asBytes({ view, at: length }: Output, { buffer, pool }: ToBytesOptions<ArrayBufferLike>): Uint8Array {
-  if (buffer === undefined) return pool?.$keep(view, length) ?? bytesAt(view, 0, length).slice();
+  if (buffer === undefined) {
+    // A pool copies whole words, and what an earlier output left must not go with them.
+    view.setFloat64(length, 0);
+    return pool?.$keep(view, length) ?? bytesAt(view, 0, length).slice();
+  }
   const memory = asView(buffer as ByteSource);
   if (length > memory.byteLength) {
     throw new SamebytesError("no-space", `the buffer has ${memory.byteLength} bytes, and the output needs ${length}`);

@@ -5,14 +5,24 @@ import { copyBlob, viewOf } from "../values/slice.ts";
 import { utf8Of } from "../values/utf8.ts";
 import { printAscii } from "./print-decimal.ts";
 
-/** Room past the end, so that bytes can be written four at a time. */
-const SLACK = 8;
+/** Room past the end, so that bytes can be written many at a time. */
+const SLACK = 16;
 
 /** No engine that we run on has a longer Uint8Array everywhere. */
 const MAX_CAPACITY = 2 ** 32 - 2 * SLACK;
 
 export function overLimit(maxBytes: number): SamebytesError {
   return new SamebytesError("too-large", `the output is over maxBytes (${maxBytes})`);
+}
+
+function putToken(view: DataView, at: number, token: Token): void {
+  view.setFloat64(at, token.first, true);
+  if (token.length > 8) putRest(view, at, token);
+}
+
+function putRest(view: DataView, at: number, { second, words }: Token): void {
+  view.setFloat64(at + 8, second, true);
+  for (let index = 4; index < words.length; index++) view.setInt32(at + index * 4, words[index] as number, true);
 }
 
 /** Bytes being written. It is one class for all formats, so that its methods see one shape. */
@@ -68,20 +78,21 @@ export class Output {
     }
   }
 
-  token({ words, length }: Token): void {
-    const at = this.reserve(length);
-    const { view } = this;
-    for (let index = 0; index < words.length; index++) view.setInt32(at + index * 4, words[index] as number, true);
-    this.at = at + length;
+  /** A token, and `room` bytes after it for the caller to fill. Gives where those start. */
+  token(token: Token, room = 0): number {
+    const at = this.reserve(token.length + room);
+    putToken(this.view, at, token);
+    this.at = at + token.length + room;
+    return at + token.length;
   }
 
-  /** A byte, then a token. */
-  tokenAfter(byte: number, { words, length }: Token): void {
-    const at = this.reserve(length + 1) + 1;
-    const { view } = this;
-    view.setUint8(at - 1, byte);
-    for (let index = 0; index < words.length; index++) view.setInt32(at + index * 4, words[index] as number, true);
-    this.at = at + length;
+  /** The same after one byte. */
+  tokenAfter(byte: number, token: Token, room = 0): number {
+    const at = this.reserve(token.length + 1 + room) + 1;
+    this.view.setUint8(at - 1, byte);
+    putToken(this.view, at, token);
+    this.at = at + token.length + room;
+    return at + token.length;
   }
 
   copy(from: DataView, start: number, length: number): void {

@@ -51,4 +51,4 @@ export type WriteStruct = (
   pointers: number,
   depth: number,
 ) => void;
-export type WriteList = (sink: Sink, span: Span) => void;
+export type WriteList = (sink: Sink, segment: Segment, slot: number, depth: number, span: Span | undefined) => void;

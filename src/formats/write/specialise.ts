@@ -4,21 +4,23 @@
 import { followBytes, followStruct } from "../../access/follow.ts";
 import { within } from "../../error.ts";
 import type { Segment } from "../../wire/message.ts";
-import { BIT_LIST, isNull } from "../../wire/pointer.ts";
+import { BIT_LIST } from "../../wire/pointer.ts";
 import { Emitter } from "../evaluate.ts";
+import type { Dialect } from "../plan/dialect.ts";
 import type { Entry, Layout, ListShape, ScalarShape, Shape } from "../plan/shape.ts";
 import { loadFloat, loadHigh, loadLow } from "../values/scalars.ts";
+import { expectedOf, followExpected } from "./follow-list.ts";
 import { chargeElements, Holder } from "./places.ts";
 import { PIECE_BYTES, type Sink, type WriteList, type WriteStruct } from "./sink.ts";
-import { type Specialist, Walk, type WalkOptions } from "./walk.ts";
+import { type Specialist, Walk } from "./walk.ts";
 
 const POSITION = "segment, at, size, pointers, depth";
 
 export class WriteSpecialist implements Specialist {
-  readonly #options: WalkOptions;
+  readonly #dialect: Dialect;
 
-  constructor(options: WalkOptions) {
-    this.#options = options;
+  constructor(dialect: Dialect) {
+    this.#dialect = dialect;
   }
 
   struct(layout: Layout): WriteStruct | undefined {
@@ -41,7 +43,7 @@ export class WriteSpecialist implements Specialist {
     pointers: number,
     depth: number,
   ): void => {
-    const walk = new Walk(sink, this.#options, this);
+    const walk = new Walk(sink, this.#dialect, this);
     try {
       walk.value(shape, offset, new Holder(segment, at, size, pointers, depth));
       walk.finish();
@@ -53,19 +55,20 @@ export class WriteSpecialist implements Specialist {
   #emitStruct(layout: Layout): WriteStruct {
     const code = new Emitter();
     const { entries, type } = layout;
-    const conditions = entries.map((entry) => presence(code, entry));
+    const conditions = entries.map(presence);
     const length = conditions.map((condition, index) => (condition ? `(has${index} ? 1 : 0)` : "1")).join(" + ");
     const tagAt = type.union?.tagAt;
     return code.finish(`write_${type.name}`, `sink, ${POSITION}`, [
       "const { view } = segment;",
       tagAt === undefined ? "" : `const tag = size >= ${tagAt + 2} ? view.getUint16(at + ${tagAt}, true) : 0;`,
       ...conditions.map((condition, index) => condition && `const has${index} = ${condition};`),
-      `sink.beginStruct(${code.refer(layout)}, ${(this.#options.counts && length) || 0});`,
+      `sink.beginStruct(${code.refer(layout)}, ${(this.#dialect.counts && length) || 0});`,
       "let entry = 0;",
       "try {",
       ...entries.map((entry, index) => {
-        const value = this.#value(code, entry.shape, entry.optional);
-        const write = `{ entry = ${index}; sink.key(${code.refer(entry)}); ${value} }`;
+        const usual = `sink.key(${code.refer(entry)}); ${this.#value(code, entry.shape, entry.optional)}`;
+        const scalar = scalarOf(code, entry.shape);
+        const write = `{ entry = ${index}; ${(scalar && this.#dialect.writeInline?.(entry, scalar, usual)) ?? usual} }`;
         return conditions[index] ? `if (has${index}) ${write}` : write;
       }),
       `} catch (error) { throw ${code.refer(within)}(error, ${code.refer(entries)}[entry].path); }`,
@@ -73,20 +76,31 @@ export class WriteSpecialist implements Specialist {
     ]);
   }
 
+  /** It takes where the pointer lies and, if that has been followed already, the span. */
   #emitList(shape: ListShape): WriteList {
     const code = new Emitter();
     const { inner } = shape;
-    const bit = `{ const at = span.at + (index >>> 3), size = 1; ${this.#handOver(code, inner, "index & 7")} }`;
-    const bool = `sink.bool((view.getUint8(span.at + (index >>> 3)) >> (index & 7) & 1) === 1, ${code.refer(inner)});`;
-    return code.finish(`write_list_${inner.type.name ?? inner.type.kind}`, "sink, span", [
-      "const { segment, count, size, pointers, stride, depth } = span, { view } = segment;",
-      `${code.refer(chargeElements)}(${code.refer(shape)}, span);`,
-      `sink.beginList(${code.refer(shape)}, count);`,
+    const self = code.refer(shape);
+    const expected = expectedOf(inner.type);
+    const bit =
+      inner.form === "bool"
+        ? `sink.bool((view.getUint8(first + (index >>> 3)) >> (index & 7) & 1) === 1, ${code.refer(inner)});`
+        : `{ const at = first + (index >>> 3), size = 1; ${this.#handOver(code, inner, "index & 7")} }`;
+    return code.finish(`write_list_${inner.type.name ?? inner.type.kind}`, "sink, segment, slot, depth, span", [
+      `let count = span ? -1 : ${code.refer(followExpected)}(${code.refer(expected)}, segment, slot, depth);`,
+      `let first = segment.foundAt, size = ${expected.size}, pointers = ${expected.pointers};`,
+      "if (count >= 0) depth++; else {",
+      `span ??= ${code.refer(shape.type)}.follow(segment, slot, depth, "");`,
+      `${code.refer(chargeElements)}(${self}, span);`,
+      "({ segment, at: first, count, size, pointers, depth } = span);",
+      "}",
+      "const { view } = segment, stride = size + pointers * 8;",
+      `sink.beginList(${self}, count);`,
       "let index = 0;",
       "try {",
-      "for (let at = span.at; index < count; index++, at += stride) {",
+      "for (let at = first; index < count; index++, at += stride) {",
       "sink.item(index);",
-      inner.type.bits === 1 ? `if (span.shape === ${BIT_LIST}) ${inner.form === "bool" ? bool : bit} else` : "",
+      inner.type.bits === 1 ? `if (span.shape === ${BIT_LIST}) ${bit} else` : "",
       `{ ${this.#value(code, inner, false)} }`,
       "}",
       `} catch (error) { throw ${code.refer(within)}(error, index); }`,
@@ -100,27 +114,14 @@ export class WriteSpecialist implements Specialist {
 
   #value(code: Emitter, shape: Shape, isSet: boolean): string {
     const self = code.refer(shape);
-    switch (shape.form) {
-      case "void":
-        return `sink.nothing(${self});`;
-      case "bool":
-        return `sink.bool(${stored(shape, `view.getUint8(at + ${shape.offset >>> 3}) & ${1 << (shape.offset & 7)}`)} ${shape.defaultLow ? "===" : "!=="} 0, ${self});`;
-      case "integer":
-      case "enum":
-        return `sink.${shape.form === "enum" ? "enumerant" : "integer"}(${integerOf(shape)}, ${self});`;
-      case "int64":
-        return `sink.int64(${code.refer(loadLow)}(${self}, ${shape.offset}, view, at, size), ${code.refer(loadHigh)}(${self}, view, at, size), ${self});`;
-      case "float": {
-        const direct = stored(shape, `view.getFloat${shape.bits}(at + ${shape.offset >>> 3}, true)`);
-        const hasDefault = shape.defaultLow || shape.defaultHigh;
-        return `sink.float(${hasDefault ? `${code.refer(loadFloat)}(${self}, view, at, size)` : direct}, ${self});`;
-      }
-      case "inline":
-        if (shape.layout.isPlain) return `${code.link(() => this.struct(shape.layout))}(sink, ${POSITION});`;
-    }
+    const scalar = scalarOf(code, shape);
+    if (scalar) return `sink.${shape.form === "enum" ? "enumerant" : shape.form}(${scalar}, ${self});`;
+    if (shape.form === "void") return `sink.nothing(${self});`;
+    if (shape.form === "inline" && shape.layout.isPlain)
+      return `${code.link(() => this.struct(shape.layout))}(sink, ${POSITION});`;
     const followed = this.#pointer(code, shape);
     if (!followed) return this.#handOver(code, shape);
-    return isSet ? followed : `if (${isSetPointer(code, shape)}) { ${followed} } else ${this.#handOver(code, shape)}`;
+    return isSet ? followed : `if (${isSetPointer(shape)}) { ${followed} } else ${this.#handOver(code, shape)}`;
   }
 
   #pointer(code: Emitter, shape: Shape): string | undefined {
@@ -132,7 +133,7 @@ export class WriteSpecialist implements Specialist {
         else sink.${shape.form}(found.view, found.foundAt, length, 0, length, ${self});`;
     }
     if (shape.form === "list") {
-      return `${code.link(() => this.list(shape))}(sink, ${code.refer(shape.type)}.follow(segment, ${slot}, depth, ""));`;
+      return `${code.link(() => this.list(shape))}(sink, segment, ${slot}, depth, undefined);`;
     }
     if (shape.form !== "struct" || !shape.layout.isPlain) return undefined;
     return `const found = ${code.refer(followStruct)}(segment, ${slot}, depth, "");
@@ -140,13 +141,34 @@ export class WriteSpecialist implements Specialist {
   }
 }
 
-function isSetPointer(code: Emitter, { offset }: Shape): string {
-  return `pointers > ${offset} && !${code.refer(isNull)}(view, at + size + ${offset * 8})`;
+function isSetPointer({ offset }: Shape): string {
+  const half = (byte: number): string => `view.getInt32(at + size + ${offset * 8 + byte}, true)`;
+  return `pointers > ${offset} && (${half(0)} | ${half(4)}) !== 0`;
 }
 
 /** When an entry is written; empty for always. */
-function presence(code: Emitter, { route: [member], optional, shape }: Entry): string {
-  return [member && `tag === ${member.field.tag}`, optional && isSetPointer(code, shape)].filter(Boolean).join(" && ");
+function presence({ route: [member], optional, shape }: Entry): string {
+  return [member && `tag === ${member.field.tag}`, optional && isSetPointer(shape)].filter(Boolean).join(" && ");
+}
+
+/** The arguments that a sink takes for a scalar, if the shape is one. */
+function scalarOf(code: Emitter, shape: Shape): string | undefined {
+  const self = code.refer(shape);
+  const position = `at + ${shape.offset >>> 3}`;
+  switch (shape.form) {
+    case "bool":
+      return `${stored(shape, `view.getUint8(${position}) & ${1 << (shape.offset & 7)}`)} ${shape.defaultLow ? "===" : "!=="} 0`;
+    case "integer":
+    case "enum":
+      return integerOf(shape);
+    case "int64":
+      return `${code.refer(loadLow)}(${self}, ${shape.offset}, view, at, size), ${code.refer(loadHigh)}(${self}, view, at, size)`;
+    case "float":
+      if (shape.defaultLow || shape.defaultHigh) return `${code.refer(loadFloat)}(${self}, view, at, size)`;
+      return stored(shape, `view.getFloat${shape.bits}(${position}, true)`);
+    default:
+      return undefined;
+  }
 }
 
 function stored({ offset, bits }: ScalarShape, load: string): string {

@@ -7,6 +7,7 @@ import { type Key, SamebytesError, within } from "../../error.ts";
 import { ROOT_SLOT } from "../../wire/arena.ts";
 import type { Segment } from "../../wire/message.ts";
 import { BIT_LIST, isNull, type Span } from "../../wire/pointer.ts";
+import type { Dialect } from "../plan/dialect.ts";
 import { compareKeys } from "../plan/entries.ts";
 import type { BlobShape, Entry, Layout, ListShape, Shape } from "../plan/shape.ts";
 import { loadFloat, loadHigh, loadInteger, loadLow, loadTag, loadValue } from "../values/scalars.ts";
@@ -37,14 +38,9 @@ export interface Specialist {
   list(shape: ListShape): WriteList | undefined;
 }
 
-export interface WalkOptions {
-  readonly counts?: boolean | undefined;
-  readonly sortsKeys?: boolean | undefined;
-}
-
 export class Walk {
   readonly #sink: Sink;
-  readonly #options: WalkOptions;
+  readonly #dialect: Dialect;
   readonly #specialist: Specialist | undefined;
   /** Frames above the top are kept for reuse. */
   readonly #frames: Frame[] = [];
@@ -52,9 +48,9 @@ export class Walk {
   #defaultsOpen = 0;
 
   /** With a specialist, a step can be as large as a whole struct or list. */
-  constructor(sink: Sink, options: WalkOptions, specialist?: Specialist) {
+  constructor(sink: Sink, dialect: Dialect, specialist?: Specialist) {
     this.#sink = sink;
-    this.#options = options;
+    this.#dialect = dialect;
     this.#specialist = specialist;
   }
 
@@ -97,12 +93,12 @@ export class Walk {
   elements(shape: ListShape, span: Span): void {
     const write = this.#defaultsOpen ? undefined : this.#specialist?.list(shape);
     if (write) {
-      write(this.#sink, span);
+      write(this.#sink, span.owner, span.slot, span.depth, span);
       return;
     }
     chargeElements(shape, span);
     const isMap = shape.form === "map";
-    const order = isMap && this.#options.sortsKeys ? sortedOrder(shape.key as Shape, span) : undefined;
+    const order = isMap && this.#dialect.sortsKeys ? sortedOrder(shape.key as Shape, span) : undefined;
     if (isMap) this.#sink.beginMap?.(span.count);
     else this.#sink.beginList(shape, span.count);
     const frame = this.#push(shape.form, span.segment, span.at, span.size, span.pointers, span.depth);
@@ -191,7 +187,7 @@ export class Walk {
     frame.layout = layout;
     if (frame.kind === "member") return;
     let length = 0;
-    if (this.#options.counts) for (const entry of layout.entries) if (holderOf(entry, frame)) length++;
+    if (this.#dialect.counts) for (const entry of layout.entries) if (holderOf(entry, frame)) length++;
     this.#sink.beginStruct(layout, length);
   }
 
