@@ -9,7 +9,8 @@ export class Source {
   constructor(label: string, content: Uint8Array | string) {
     const { text, lossy } = typeof content === "string" ? { text: content, lossy: false } : decode(content);
     this.label = label;
-    this.text = text.replace(/^\ufeff/, "").replaceAll("\r\n", "\n");
+    // In a file whose lines all end in CR, the first comment would otherwise hide the rest.
+    this.text = text.replace(/^\ufeff/, "").replaceAll(text.includes("\n") ? "\r\n" : "\r", "\n");
     this.lossy = lossy;
   }
 

@@ -93,6 +93,11 @@ test("a fault is placed in the whole input, after the messages before it", () =>
       "samebytes: Point.x: expected an integer that fits, got 1.5 (at line 20002, column 19)\n",
     ]);
   }
+  const broken = convert("jsonl:jsonl", Buffer.from(`${points}{"label":"🌵\ud83c"}`, "utf16le"));
+  expect([broken.stdout === points, broken.stderr]).toEqual([
+    true,
+    expect.stringContaining("UTF-16 (at line 20001, column 12)"),
+  ]);
   expect(convert("msgpack:jsonl", bytesFrom("80 80 81a178c3")).stderr).toContain(
     "Point.x: expected a number, got a MessagePack boolean (at byte 5)",
   );
@@ -159,6 +164,14 @@ test("schemas that import each other, and a nested type, need no generated file"
   expect(spawnSync(process.execPath, args, { input: "(b = [(a = ())])", encoding: "utf8" }).stdout).toBe(
     '{"b":[{"a":{},"n":4}]}\n',
   );
+});
+
+test("a schema whose lines end in CR alone is read past its first comment", () => {
+  const schema = join(
+    folderWith({ "a.capnp": "@0xd0c1b2a394857674;\r# A comment.\rstruct A { n @0 :Int8; }\r" }),
+    "a.capnp",
+  );
+  expect(samebytes(["convert", "jsonl:text", schema, "A"], { input: '{"n":1}' }).stdout).toBe("(n = 1)\n");
 });
 
 test("proto prints the matching file", () => {

@@ -1,5 +1,6 @@
 import { spawnSync } from "node:child_process";
 import { once } from "node:events";
+import { createServer as createHttpServer, get } from "node:http";
 import { connect, createServer } from "node:net";
 import { join } from "node:path";
 import { PassThrough, Writable } from "node:stream";
@@ -44,6 +45,7 @@ test.each([
   for (const root of name === "protobuf" ? [forest, blob] : [forest, blob, lists, object]) {
     const parts = [...chunks(root, formats[name].format(options))];
     same(concat(parts), write(name, root, options));
+    same(concat([...chunks(root, formats[name].format(options), { allowEval: false })]), concat(parts));
     expect([parts.length > 3, Math.max(...parts.map(({ length }) => length)) < 200_000]).toEqual([true, true]);
   }
 });
@@ -107,6 +109,23 @@ test("a socket, and a stream that keeps its chunks, get the same bytes", async (
       writeTo(input, forest, jsonFormat()).then(() => input.end()),
     ]);
     same(concat(received), toJsonBytes(forest));
+  }
+  server.close();
+});
+
+test("so does an HTTP response, even if middleware drops the callback of its write", async () => {
+  const server = createHttpServer(({ url }, response) => {
+    const { write } = response;
+    if (url === "/wrapped") response.write = (chunk) => write.call(response, chunk);
+    writeTo(response, forest, jsonFormat()).then(() => response.end());
+  });
+  await once(server.listen(0, "127.0.0.1"), "listening");
+  for (const path of ["/", "/wrapped"]) {
+    const [response] = await once(
+      get({ host: "127.0.0.1", port: server.address().port, path, agent: false }),
+      "response",
+    );
+    same(concat(await response.toArray()), toJsonBytes(forest));
   }
   server.close();
 });

@@ -2,39 +2,9 @@
 
 import { maxBytesOf } from "../../../src/encodings/unpack.ts";
 import { SamebytesError } from "../../../src/error.ts";
-import {
-  badUtf16,
-  detectEncoding,
-  errorAt,
-  placeAfter,
-  START,
-  type TextEncoding,
-  type TextPlace,
-} from "../../../src/formats/read/text-input.ts";
-import { utf8Of } from "../../../src/formats/values/utf8.ts";
+import { badUtf16, errorAt, placeAfter, START, type TextPlace } from "../../../src/formats/read/text-input.ts";
 import { type Boundary, DelimitedBoundary, wholeInput } from "./boundaries.ts";
-
-/** Turns the chunks of a text file into UTF-8 with no BOM. */
-class Transcoder {
-  encoding: TextEncoding = "utf-8";
-  #start: Uint8Array | undefined = new Uint8Array();
-  #decoder: InstanceType<typeof TextDecoder> | undefined;
-
-  /** Undefined is the end. */
-  push(chunk: Uint8Array | undefined): Uint8Array {
-    let bytes = chunk ?? new Uint8Array();
-    if (this.#start) {
-      this.#start = Buffer.concat([this.#start, bytes]);
-      if (chunk && this.#start.length < 4) return new Uint8Array();
-      const [encoding, bomBytes] = detectEncoding(this.#start);
-      this.encoding = encoding;
-      if (this.encoding !== "utf-8") this.#decoder = new TextDecoder(this.encoding, { fatal: true, ignoreBOM: true });
-      bytes = this.#start.subarray(bomBytes);
-      this.#start = undefined;
-    }
-    return this.#decoder ? utf8Of(this.#decoder.decode(bytes, { stream: chunk !== undefined })) : bytes;
-  }
-}
+import { Transcoder } from "./transcoder.ts";
 
 export interface ValueFormat {
   readonly boundary: Boundary;
@@ -61,12 +31,13 @@ export class ValueSplitter {
   /** The messages that this chunk completes. Undefined is the end of the input. */
   *push(chunk: Uint8Array | undefined): Generator<Uint8Array> {
     const { boundary } = this.#format;
-    this.#hold(this.#transcode(chunk));
+    this.#hold(this.#transcoder?.push(chunk) ?? chunk ?? new Uint8Array());
     while (this.#start < this.#end) {
       const length = boundary.find(this.#held.subarray(this.#start, this.#end));
       if (length < 0) break;
       yield this.#read(length);
     }
+    if (this.#transcoder?.isBroken) throw badUtf16(this.#placeOf(this.#end));
     const rest = this.#end - this.#start;
     if (rest > maxBytesOf(this.#format)) {
       throw this.#placed(
@@ -79,14 +50,6 @@ export class ValueSplitter {
       throw this.#placed(new SamebytesError("truncated", "the input ends inside a message"), this.#start);
     }
     if (boundary === wholeInput || (rest && rest > boundary.lead)) yield this.#read(rest);
-  }
-
-  #transcode(chunk: Uint8Array | undefined): Uint8Array {
-    try {
-      return this.#transcoder?.push(chunk) ?? chunk ?? new Uint8Array();
-    } catch (error) {
-      throw error instanceof TypeError ? badUtf16(this.#placeOf(this.#end)) : error;
-    }
   }
 
   #hold(bytes: Uint8Array): void {

@@ -4,8 +4,8 @@ import { badValue, SamebytesError } from "../../error.ts";
 
 export interface NodeWritable {
   write(chunk: Uint8Array, callback: (error?: Error | null) => void): boolean;
-  on(event: "error" | "close", listener: (error?: Error) => void): unknown;
-  off(event: "error" | "close", listener: (error?: Error) => void): unknown;
+  on(event: "error" | "close" | "drain", listener: (error?: Error) => void): unknown;
+  off(event: "error" | "close" | "drain", listener: (error?: Error) => void): unknown;
 }
 
 export interface WebWritable {
@@ -27,26 +27,39 @@ function failed(cause: unknown): SamebytesError {
   return Object.assign(error, { cause });
 }
 
+/**
+ * Sockets, files, zlib and HTTP are done with a chunk when they call back, so one buffer can serve for all chunks. Any
+ * other stream may keep it, and one whose `write` has been wrapped, as by middleware, may never call back.
+ */
+function usesUpChunks(stream: NodeWritable): boolean {
+  const { bytesWritten, socket } = stream as { bytesWritten?: unknown; socket?: { bytesWritten?: unknown } };
+  const isHttp = "setHeader" in stream && typeof socket?.bytesWritten === "number";
+  return (isHttp || typeof bytesWritten === "number") && !Object.hasOwn(stream, "write");
+}
+
 function nodeDestination(stream: NodeWritable): Destination {
-  // Sockets, files and zlib count their bytes, and are done with a chunk when they call back. Another stream may keep it.
-  const keepsChunks = !("bytesWritten" in stream);
+  const isReused = usesUpChunks(stream);
   let failure: SamebytesError | undefined;
-  let rejectWrite: ((error: unknown) => void) | undefined;
+  let waiting: { resolve(): void; reject(error: unknown): void } | undefined;
   const fail = (cause?: unknown): void => {
     failure ??= failed(cause instanceof Error ? cause : undefined);
-    rejectWrite?.(failure);
+    waiting?.reject(failure);
   };
+  const drained = (): void => waiting?.resolve();
   stream.on("error", fail);
   stream.on("close", fail);
+  if (!isReused) stream.on("drain", drained);
   return {
     write: (chunk) =>
       new Promise((resolve, reject) => {
-        rejectWrite = reject;
+        waiting = { resolve, reject };
         if (failure) reject(failure);
-        else stream.write(keepsChunks ? chunk.slice() : chunk, (error) => (error ? fail(error) : resolve()));
+        else if (isReused) stream.write(chunk, (error) => (error ? fail(error) : resolve()));
+        else if (stream.write(chunk.slice(), (error) => error && fail(error))) resolve();
       }),
     release() {
       stream.off("close", fail);
+      stream.off("drain", drained);
       // A failed write emits its error after its callback, and with no listener that would end the process.
       if (!failure) stream.off("error", fail);
     },

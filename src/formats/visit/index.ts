@@ -77,9 +77,10 @@ function encoderOf(format: Format | CustomFormat, options: NotesOptions): Encode
 export function* chunks(
   accessor: Accessor,
   format: Format | CustomFormat,
-  options: NotesOptions = NO_OPTIONS,
+  options: NotesOptions & EvalOptions = NO_OPTIONS,
 ): Generator<Uint8Array<ArrayBuffer>, void, undefined> {
-  for (const chunk of borrowedChunks(encoderOf(format, options), accessor)) if (chunk.length) yield chunk.slice();
+  for (const chunk of borrowedChunks(encoderOf(format, options), accessor, options))
+    if (chunk.length) yield chunk.slice();
 }
 
 /**
@@ -90,13 +91,13 @@ export async function writeTo(
   stream: NodeWritable | WebWritable,
   accessor: Accessor,
   format: Format | CustomFormat,
-  options: NotesOptions = NO_OPTIONS,
+  options: NotesOptions & EvalOptions = NO_OPTIONS,
 ): Promise<void> {
   const encoder = encoderOf(format, options);
   const destination = destinationOf(stream);
   try {
     let rested = Date.now();
-    for (const chunk of borrowedChunks(encoder, accessor)) {
+    for (const chunk of borrowedChunks(encoder, accessor, options)) {
       if (chunk.length) await destination.write(chunk);
       // A stream that is always ready would otherwise keep timers and other sockets waiting until the end.
       if (Date.now() - rested < 50) continue;

@@ -1,23 +1,31 @@
 // Writing a format a chunk at a time. The walk rests between chunks, so memory does not grow with the message.
 
 import { within } from "../../error.ts";
+import { type EvalOptions, mayEvaluate } from "../evaluate.ts";
 import { accessorType, type Encoder, rootName, startWalk } from "./encode.ts";
 import { Foresight } from "./foresight.ts";
 import { Output } from "./output.ts";
+import { forSmallParts } from "./small-parts.ts";
+import { WriteSpecialist } from "./specialise.ts";
 import { Walk } from "./walk.ts";
 
 const CHUNK_BYTES = 2 ** 16;
 
 /** Each chunk is a view that lasts until the next is asked for. During a first walk, they are empty. */
-export function* borrowedChunks(encoder: Encoder, accessor: unknown): Generator<Uint8Array<ArrayBuffer>, void> {
+export function* borrowedChunks(
+  encoder: Encoder,
+  accessor: unknown,
+  options: EvalOptions,
+): Generator<Uint8Array<ArrayBuffer>, void> {
   const { planner } = encoder;
   const type = accessorType(accessor);
   const shape = planner.rootShape(type);
   const foresight = encoder.looksAhead ? new Foresight() : undefined;
+  const specialist = mayEvaluate(options) ? forSmallParts(new WriteSpecialist(planner.dialect)) : undefined;
   const output = new Output(1024);
   for (const isRehearsal of foresight ? [true, false] : [false]) {
     const sink = encoder.sink(output, foresight);
-    const walk = new Walk(sink, planner.dialect);
+    const walk = new Walk(sink, planner.dialect, specialist);
     const isFull = (): boolean => output.at >= CHUNK_BYTES && (isRehearsal || foresight?.isSettled !== false);
     let hasStarted = false;
     do {

@@ -34,8 +34,15 @@ class Frame extends Holder {
 
 /** Gives specialised code for what the walk meets, if there is some. */
 export interface Specialist {
-  struct(layout: Layout): WriteStruct | undefined;
-  list(shape: ListShape): WriteList | undefined;
+  struct(
+    layout: Layout,
+    segment: Segment,
+    at: number,
+    size: number,
+    pointers: number,
+    depth: number,
+  ): WriteStruct | undefined;
+  list(shape: ListShape, span: Span): WriteList | undefined;
 }
 
 export class Walk {
@@ -91,7 +98,7 @@ export class Walk {
   }
 
   elements(shape: ListShape, span: Span): void {
-    const write = this.#defaultsOpen ? undefined : this.#specialist?.list(shape);
+    const write = this.#defaultsOpen ? undefined : this.#specialist?.list(shape, span);
     if (write) {
       write(this.#sink, span.owner, span.slot, span.depth, span);
       return;
@@ -178,7 +185,7 @@ export class Walk {
   }
 
   #struct(layout: Layout, segment: Segment, at: number, size: number, pointers: number, depth: number): void {
-    const write = this.#defaultsOpen ? undefined : this.#specialist?.struct(layout);
+    const write = this.#defaultsOpen ? undefined : this.#specialist?.struct(layout, segment, at, size, pointers, depth);
     if (write) {
       write(this.#sink, segment, at, size, pointers, depth);
       return;

@@ -1,0 +1,36 @@
+// Specialised code cannot pause, so a stream uses it only for parts of a message that are seen to be small.
+
+import { walk } from "../../trace/walk.ts";
+import { BYTE_LIST, Span, STRUCT } from "../../wire/pointer.ts";
+import type { WriteSpecialist } from "./specialise.ts";
+import type { Specialist } from "./walk.ts";
+
+/** In words and elements. */
+const SMALL = 1024;
+
+const weightOf = ({ shape, start, end, count }: Span): number => (end - start) / 8 + (shape === BYTE_LIST ? 0 : count);
+
+function isSmall(root: Span): boolean {
+  let left = SMALL - weightOf(root);
+  const enter = (span: Span): boolean => {
+    left -= weightOf(span);
+    return left > 0;
+  };
+  try {
+    if (left > 0 && root.pointers) walk(root, true, enter);
+  } catch {
+    // The generic walk finds the fault, if it is in a field that is written, and says where.
+    return false;
+  }
+  return left > 0;
+}
+
+export function forSmallParts(specialist: WriteSpecialist): Specialist {
+  return {
+    struct: (layout, segment, at, size, pointers, depth) =>
+      layout.isPlain && isSmall(new Span(segment, STRUCT, at, 1, size, pointers, depth))
+        ? specialist.struct(layout)
+        : undefined,
+    list: (shape, span) => (isSmall(span) ? specialist.list(shape) : undefined),
+  };
+}
