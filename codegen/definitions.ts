@@ -5,7 +5,7 @@ import type { ConstNode, DeclarationNode, EnumNode, Field, InterfaceNode, Struct
 import { accessorClass, listClasses, parameters } from "./accessors.ts";
 import { literal } from "./literals.ts";
 import type { Module } from "./module.ts";
-import { dottedName, flatName, parameterNames, propertyName, staticName } from "./names.ts";
+import { dottedName, flatName, named, parameterNames, propertyName, staticName } from "./names.ts";
 import { mappingOf } from "./notes.ts";
 import { fillFunction, readFunction } from "./plain-data.ts";
 import { docComment, hex, indent, type Lines, PURE, paragraphs, quote } from "./source.ts";
@@ -40,7 +40,8 @@ function fieldDefinition(place: StructPlace, field: Field): string {
 function description(place: StructPlace): Lines {
   const { node } = place;
   const name = flatName(node);
-  const mapping = !node.isGroup && mappingOf(node);
+  // A group's annotations are written on its field.
+  const mapping = mappingOf(node.isGroup ? named((node.parent as StructNode).fields, node.name).member : node);
   return indent([
     `name: ${quote(dottedName(node))},`,
     `id: ${hex(node.id)},`,

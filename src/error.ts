@@ -55,7 +55,8 @@ export type Key = string | number;
 /** The same error, placed under `key`. Paths are built on the way out, so that success pays nothing for them. */
 export function within(error: unknown, key: Key): unknown {
   if (error instanceof SamebytesError) {
-    const inner = error.path?.replace(/^(?!\[)/, ".") ?? "";
+    const { path = "" } = error;
+    const inner = path && path[0] !== "[" ? `.${path}` : path;
     return new SamebytesError(
       error.code,
       error.reason,
@@ -66,9 +67,9 @@ export function within(error: unknown, key: Key): unknown {
   return withoutOverflow(error);
 }
 
-/** A raised `maxDepth` can be more than the engine's stack holds. */
+/** A raised `maxDepth` can be more than the stack holds. V8 aborts if it has to compile a RegExp there, so none is used. */
 export function withoutOverflow(error: unknown): unknown {
-  return error instanceof Error && /call stack|much recursion/.test(error.message)
+  return error instanceof Error && ["call stack", "much recursion"].some((words) => error.message.includes(words))
     ? new SamebytesError("too-deep", "nested past the call stack")
     : error;
 }

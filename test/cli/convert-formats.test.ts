@@ -121,6 +121,7 @@ test("warns once when no key matches, or a key is nearly a field", () => {
 test.each([
   ["jsonl:json", '{\n"x":1}', [], "read them as json"],
   ["json:json", '{"x":1', [], "the input ends"],
+  ["json:json", "[{}, {}]", [], "one after another"],
   ["json:json", '{"z":1}', ["--strict"], 'no field "z"'],
   ["json:json", `{"label":"${"x".repeat(200_000)}"}`, ["--max-bytes", "1000"], "maxBytes"],
   ["json:json", Buffer.from([0xff, 0xfe, 0x7b, 0, 0x7d]), [], "not valid UTF-16"],
@@ -204,7 +205,7 @@ test("shows progress on a terminal once the work takes a while, and clears it", 
 
 test.each([
   [() => new BracketBoundary("json"), ['\ufeff {"a":"}\\"\\\\",\n"b":[1]}', "\n[]", ' "]"', " -1.5"], " "],
-  [() => new BracketBoundary("text"), ['# (\n(a = `)"\n, # )\n b = ")")', "()"], ""],
+  [() => new BracketBoundary("text"), ['# (\n(a = `)"\n, # )\n b = ")")', "()", '(a = 0x"00\n01")'], ""],
   [() => new MsgpackBoundary(), ["82a161dc0002c0cd0100a162c70105ff", "01", "d903616263"].map(bytesFrom), ""],
   [() => new DelimitedBoundary(), ["00", `8001${"00".repeat(128)}`, "0107"].map(bytesFrom), ""],
 ])("values are found wherever chunks end: %#", (make, values, tail) => {

@@ -64,8 +64,10 @@ describe.each(["bson", "msgpack"])("%s", (name) => {
     const value = { a: [1, -2.5, "é", null, true, {}], $date: 2 ** 40 };
     const root = read(name, Document, peer.write({ value }));
     expect([JSON.parse(jsonOf(root)), peer.read(write(name, root))]).toEqual([{ value }, { value }]);
-    const json = '{"value":[9007199254740993,18446744073709551615]}';
+    const json = '{"value":[9007199254740993,1234567890123456800,18446744073709551615]}';
     expect(jsonOf(read(name, Document, write(name, read("json", Document, json))))).toBe(json);
+    const id = { value: 1234567890123456800n };
+    expect(String(peer.read(write(name, read(name, Document, peer.write(id)))).value)).toBe(String(id.value));
     expect(codeOf(() => write(name, rootOf(Document, { value: { raw: "[]" } })))).toBe("unsupported");
   });
 
@@ -142,6 +144,10 @@ describe("BSON", () => {
     for (const bad of [{ i32: decimal("1.0000000000000000000001") }, { f64: decimal("1E+400") }]) {
       expect(codeOf(() => read("bson", Scalars, bson.serialize(bad)))).toBe("out-of-range");
     }
+  });
+
+  test("MongoDB's counter is not taken for a time", () => {
+    expect(codeOf(() => read("bson", Times, bson.serialize({ millis: new bson.Timestamp(5n) })))).toBe("wrong-type");
   });
 
   test("refuses what it cannot hold", () => {
@@ -271,6 +277,12 @@ message Void {}
     ["1a ffffffffff01", "truncated", "Numbered"],
   ])("%s is refused", (hex, code, path) => {
     expect(errorOf(() => parsed(Numbered, hex))).toMatchObject({ code, path });
+  });
+
+  test("the index of a message's records is within maxBytes", () => {
+    const unpacked = (count) => Buffer.alloc(count * 2, Uint8Array.of(0x40, 1));
+    expect(fromProtobuf(Numbered, unpacked(1e6)).which.length).toBe(1e6);
+    expect(codeOf(() => fromProtobuf(Numbered, unpacked(5e6), { maxBytes: 2e7 }))).toBe("too-large");
   });
 
   test("lengths of every width, nested", () => {

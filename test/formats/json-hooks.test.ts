@@ -8,6 +8,8 @@ import { canonicalHex, jsonOf, read, rootOf } from "./support.ts";
 
 const { Color, Lists, Open, Point, Scalars, Shape, Tree } = await classesOf(testSchema("kitchen.capnp"));
 
+const { Annotated, Entry, Styled } = await classesOf(testSchema("formats.capnp"));
+
 const pointAsArray = {
   type: Point,
   write(point, output) {
@@ -188,4 +190,35 @@ test("what a hook reads and gives is checked, and its own errors pass through", 
   expect(errorOf(reading((input) => input.skip() ?? 1.5))).toMatchObject({ code: "out-of-range", column: 7 });
   expect(reading(() => JSON.parse("mine"))).toThrow(SyntaxError);
   expect(codeOf(() => toJson(Point.create(), { hooks: [{ type: Point, field: "z" }] }))).toBe("unknown-name");
+});
+
+test("null is an unset pointer, and never reaches a hook", () => {
+  const hooks = [
+    {
+      type: Entry,
+      field: "value",
+      write: (text, output) => output.value(`<${text}>`),
+      read: (input) => input.string().slice(1, -1),
+    },
+  ];
+  const root = rootOf(Styled, { names: [{ key: "a" }, { key: "b", value: "" }] });
+  const json = jsonOf(root, { hooks, maps: true });
+  expect([JSON.parse(json).names, canonicalHex(read("json", Styled, json, { hooks, maps: true }))]).toEqual([
+    { a: null, b: "<>" },
+    canonicalHex(root),
+  ]);
+});
+
+test("a hook that could not run, or that gives nothing, is refused", () => {
+  const refusals = [
+    [Styled, { maps: true, hooks: [{ type: Entry }] }],
+    [Styled, { maps: true, hooks: [{ type: Entry, field: "key" }] }],
+    [Annotated, { hooks: [{ type: Annotated, field: "size" }] }],
+    [Point, { hooks: [{ type: Point }, { type: Point }] }],
+    [Point, { hooks: [undefined] }],
+  ].map(([Type, options]) => codeOf(() => toJson(Type.create(), options)));
+  expect(refusals).toEqual(["unsupported", "unsupported", "unsupported", "wrong-type", "wrong-type"]);
+  expect(
+    codeOf(() => fromJson(Point, '{"label":1}', { hooks: [{ type: types.Text, read: (input) => input.skip() }] })),
+  ).toBe("wrong-type");
 });

@@ -1,6 +1,7 @@
 import { bytesOf, Pool, toObject, types, verify } from "samebytes";
 import { fromJson, toJson, toJsonBytes } from "samebytes/json";
-import { describe, expect, test } from "vitest";
+import { describe, expect, test, vi } from "vitest";
+import { JsonScanner } from "../../dist/src/formats/json/scanner.js";
 import { seededRandom } from "../schema/random.ts";
 import { codeOf, errorOf, framed, includesText, listPointer, structPointer, textWord } from "../support/bytes.ts";
 import { classesOf, classesOfText, testSchema } from "../support/generated.ts";
@@ -189,6 +190,23 @@ describe("reading", () => {
     ]);
   });
 
+  test("and a double that prints as another integer stays a double", () => {
+    const root = rootOf(Document, { value: { number: 2 ** 60 } });
+    expect([JSON.parse(jsonOf(root)).value, parsed(Document, jsonOf(root))]).toEqual([2 ** 60, toObject(root)]);
+  });
+
+  test("groups and hooks cannot take the nesting to the end of the stack", async () => {
+    const { S } = await schemaWith("struct S { a :group { b :union { c @0 :Void; next @1 :S; } } }");
+    const nested = (levels) => `${'{"a":{"b":{"next":'.repeat(levels)}{}${"}}}".repeat(levels)}`;
+    expect(read("json", S, nested(256)).a.b.$which).toBe("next");
+    for (let time = 0; time < 3; time++) {
+      expect(refusal(S, nested(510)).reason).toContain("groups are nested past 512");
+      expect(refusal(S, nested(510), { hooks: [{ type: S, read: (input) => input.value(S) }] }).reason).toContain(
+        "maxDepth",
+      );
+    }
+  });
+
   test("gives a message that can grow, in the caller's memory if asked", () => {
     const buffer = new Uint8Array(64).fill(255);
     const point = fromJson(Point, '{"x":1}', { buffer });
@@ -242,6 +260,7 @@ describe("as people save it", () => {
 
   test.each([
     ['{"x":1,}', "no comma after the last"],
+    ['{"label":"\ud83c"}', "half of a surrogate pair"],
     ['{"x":1 // one\n}', "no comments"],
     ["{'x':1}", "double quotes"],
     ["{“x”:1}", "double quotes"],
@@ -290,6 +309,29 @@ describe("annotations", () => {
     ...["0", "0g", "0x01"].map((digest) => [JSON.stringify({ digest }), "bad-syntax"]),
   ])("%s is refused", (json, code) => {
     expect(refusal(Annotated, json).code).toBe(code);
+  });
+
+  test("a union that is written alone looks as it does in its struct", async () => {
+    const { S } = await schemaWith(
+      'struct S { kind :union $Json.discriminator(name = "type") { a @0 :Void; b @1 :Int8; } }',
+    );
+    const root = rootOf(S, { kind: { b: 2 } });
+    expect([jsonOf(root.kind), jsonOf(root)]).toEqual(['{"type":"b","b":2}', '{"kind":{"type":"b","b":2}}']);
+  });
+
+  test("late tags, however nested, do not make a value be scanned again for each level", async () => {
+    const { S } = await schemaWith(
+      'struct S $Json.discriminator(name = "type", valueName = "data") { union { leaf @0 :List(Text); all @1 :List(S); } }',
+    );
+    let value = { leaf: new Array(2000).fill("text") };
+    for (let level = 0; level < 200; level++) value = { all: [{ leaf: ["a"] }, value] };
+    const json = jsonOf(rootOf(S, value), { canonical: true });
+    const strings = vi.spyOn(JsonScanner.prototype, "string");
+    const root = fromJson(S, json);
+    const scanned = strings.mock.calls.length;
+    strings.mockRestore();
+    expect([canonicalHex(root), scanned < 20_000]).toEqual([canonicalHex(S.encode(value)), true]);
+    expect(refusal(S, '{"data":[],"data":[],"type":"all"}').code).toBe("union-conflict");
   });
 
   test("base64 needs no padding, and hex takes either case", () => {
@@ -350,6 +392,9 @@ describe("annotations", () => {
     ['{"seconds":"2023-02-30T00:00:00Z"}', "expected a time"],
     ['{"seconds":"01/02/2023"}', "expected a time"],
     ['{"short":"1969-01-01"}', "from 0 to"],
+    ['{"millis":"20240131"}', "expected a time"],
+    ['{"fraction":null}', "expected a time"],
+    ['{"fraction":"2024-01-01T00:00:00.123456789Z"}', "finer than a Float64"],
   ])("%s is refused", (json, reason) => {
     expect(refusal(Times, json).message).toContain(reason);
   });
@@ -449,6 +494,11 @@ describe("options", () => {
     const { S } = await schemaWith("struct S { map @0 :List(E); struct E { key @0 :S; value @1 :Text; } }");
     expect(errorOf(() => fromJson(S, "{}", { maps: true }))).toMatchObject({ code: "unsupported", path: "S.map" });
     expect(codeOf(() => toJson(Lists.create(), { maps: [Point] }))).toBe("unsupported");
+    const hooks = [{ type: Option.of(types.Text), write: (inner, output) => output.value(inner) }];
+    expect(codeOf(() => toJson(Option.of(Option.of(types.Text)).create(), { nullable: true, hooks }))).toBe(
+      "unsupported",
+    );
+    expect(codeOf(() => toJson(Option.create(), { nullable: true }))).toBe("unsupported");
     const newer = Option.of(types.Text).open(framed([structPointer(0, 1, 1), 5, 0]));
     expect([jsonOf(newer), codeOf(() => jsonOf(newer, { nullable: true }))]).toEqual(["{}", "unknown-name"]);
   });

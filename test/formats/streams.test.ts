@@ -1,5 +1,6 @@
 import { spawnSync } from "node:child_process";
 import { once } from "node:events";
+import { createWriteStream, readFileSync } from "node:fs";
 import { createServer as createHttpServer, get } from "node:http";
 import { connect, createServer } from "node:net";
 import { join } from "node:path";
@@ -99,7 +100,7 @@ test("a socket, and a stream that keeps its chunks, get the same bytes", async (
   await once(server.listen(0, "127.0.0.1"), "listening");
   const socket = connect(server.address().port, "127.0.0.1");
   const [peer] = await once(server, "connection");
-  const through = new PassThrough();
+  const through = Object.assign(new PassThrough(), { bytesWritten: 0 });
   for (const [input, output] of [
     [socket, peer],
     [through, through],
@@ -128,6 +129,17 @@ test("so does an HTTP response, even if middleware drops the callback of its wri
     same(concat(await response.toArray()), toJsonBytes(forest));
   }
   server.close();
+});
+
+test("a corked stream takes a small output, and a locked one is refused", async () => {
+  const file = createWriteStream(join(folderWith(), "out.json"));
+  file.cork();
+  await writeTo(file, Tree.create(), jsonFormat());
+  await once(file.end(), "close");
+  expect(readFileSync(file.path, "utf8")).toBe('{"value":0}');
+  const locked = new WritableStream();
+  locked.getWriter();
+  await expect(writeTo(locked, forest, jsonFormat())).rejects.toMatchObject({ code: "unsupported" });
 });
 
 test("a stream that fails or closes rejects the promise", async () => {

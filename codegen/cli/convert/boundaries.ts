@@ -134,7 +134,8 @@ export class BracketBoundary implements Boundary {
     let depth = this.#depth;
     for (let at = this.#at; at < bytes.length; at++) {
       const byte = bytes[at] as number;
-      if (isLineEnd(byte)) {
+      // In the text format, hex Data may span lines.
+      if (isLineEnd(byte) && !(state === "string" && this.#hasComments)) {
         if (state === "string" || state === "escape") return at + 1;
         if (this.#isLines || !depth) return at;
         state = "code";

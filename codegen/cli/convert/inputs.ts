@@ -78,12 +78,18 @@ function flatInput(from: FormatName, { limits }: Settings): Input {
   };
 }
 
-function readJsonLine(read: () => Struct): Struct {
+/** Adds advice for the two ways in which a file's messages are often laid out otherwise than it was named. */
+function readJson(from: "json" | "jsonl", read: () => Struct): Struct {
   try {
     return read();
   } catch (error) {
-    if (!(error instanceof SamebytesError && error.code === "truncated")) throw error;
-    const reason = "the line ends inside a value: if values span lines, read them as json";
+    if (!(error instanceof SamebytesError)) throw error;
+    let { reason } = error;
+    if (from === "jsonl" && error.code === "truncated")
+      reason = "the line ends inside a value: if values span lines, read them as json";
+    else if (error.offset === 0 && reason.endsWith("got an array")) {
+      reason += ": give the messages one after another, as `jq -c '.[]'` prints them";
+    }
     throw new SamebytesError(error.code, reason, error.path, error.offset);
   }
 }
@@ -94,8 +100,8 @@ export function inputOf(from: FormatName, settings: Settings, $observer: KeyObse
   const { Type, limits } = settings;
   const options = { ...settings.json, ...limits, strict: settings.isStrict, $observer };
   const readers: Record<typeof from, [Boundary, (bytes: Uint8Array) => Struct]> = {
-    json: [new BracketBoundary("json"), (bytes) => fromJson(Type, bytes, options)],
-    jsonl: [new BracketBoundary("jsonl"), (bytes) => readJsonLine(() => fromJson(Type, bytes, options))],
+    json: [new BracketBoundary("json"), (bytes) => readJson("json", () => fromJson(Type, bytes, options))],
+    jsonl: [new BracketBoundary("jsonl"), (bytes) => readJson("jsonl", () => fromJson(Type, bytes, options))],
     text: [new BracketBoundary("text"), (bytes) => fromText(Type, bytes, options)],
     bson: [bsonBoundary, (bytes) => fromBson(Type, bytes, options)],
     msgpack: [new MsgpackBoundary(), (bytes) => fromMsgpack(Type, bytes, options)],

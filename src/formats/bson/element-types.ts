@@ -15,7 +15,7 @@ export const SYMBOL = 14;
 export const CODE_WITH_SCOPE = 15;
 export const INT32 = 16;
 /** MongoDB's own counter, not a date. */
-export const TIMESTAMP = 17;
+const TIMESTAMP = 17;
 export const INT64 = 18;
 export const DECIMAL128 = 19;
 

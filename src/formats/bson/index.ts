@@ -20,7 +20,11 @@ const planner = /* @__PURE__ */ new Planner({
   writeInline,
 });
 
-const encoder: Encoder = { planner, looksAhead: true, sink: (output, foresight) => new BsonSink(output, foresight) };
+const encoder: Encoder = {
+  planner,
+  looksAhead: true,
+  sink: (output, _options, foresight) => new BsonSink(output, foresight),
+};
 const decoder: BinaryDecoder = { planner, growth: 1, source: (cursor) => new BsonSource(cursor) };
 
 /** A struct or a group as a BSON document, keyed by its fields' names. */

@@ -28,7 +28,6 @@ import {
   REGEX,
   STRING,
   SYMBOL,
-  TIMESTAMP,
   UNDEFINED,
 } from "./element-types.ts";
 
@@ -178,13 +177,10 @@ export class BsonSource implements Source {
       if (value === undefined) throw new SamebytesError("out-of-range", `expected an integer that fits, got ${text}`);
       return this.#halves.setBig(value);
     }
-    if (type !== INT64 && type !== TIMESTAMP) return this.#halves.setNumber(this.float());
+    if (type !== INT64) return this.#halves.setNumber(this.float());
     const { view } = this.#cursor;
     const at = this.#cursor.take(8);
-    return this.#halves.set(
-      view.getInt32(at, true),
-      type === INT64 ? view.getInt32(at + 4, true) : view.getUint32(at + 4, true),
-    );
+    return this.#halves.set(view.getInt32(at, true), view.getInt32(at + 4, true));
   }
 
   float(): number {

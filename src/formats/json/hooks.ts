@@ -207,33 +207,25 @@ function inputFor(source: JsonSource, grammar: Grammar, readAccessor: (Type: Typ
   };
 }
 
-export function readHookOf(
-  planner: Planner,
-  hooks: readonly JsonHook[],
-  options: AnyFromOptions,
-  maxDepth: number,
-): ReadHook {
-  let nesting = 0;
-  return (source, shape) => {
+export function readHookOf(planner: Planner, hooks: readonly JsonHook[], options: AnyFromOptions): ReadHook {
+  return (source, shape, depthLeft) => {
     const hook = hooks[shape.hook];
     if (!hook?.read) return undefined;
     const grammar = new Grammar();
-    const readAccessor = (Type: TypeOf<Accessor>): unknown => {
-      const inner = shapeInside(planner, rootType(Type), shape);
-      // Each of these is a message of its own, whose depth starts again.
-      if (nesting >= maxDepth) throw new SamebytesError("too-deep", `hooks are nested past maxDepth (${maxDepth})`);
-      nesting++;
-      try {
-        return buildFrom(inner, source, source.end, 128, { ...options, buffer: undefined, capacity: undefined });
-      } finally {
-        nesting--;
-      }
-    };
+    // This is a message of its own, so it gets what is left of the depth, less one for the hook's share of the stack.
+    const readAccessor = (Type: TypeOf<Accessor>): unknown =>
+      buildFrom(shapeInside(planner, rootType(Type), shape), source, source.end, 128, {
+        ...options,
+        maxDepth: Math.max(depthLeft - 1, 0),
+        buffer: undefined,
+        capacity: undefined,
+      });
     source.next();
     const { start } = source;
     const value = hook.read(inputFor(source, grammar, readAccessor));
     grammar.finish();
     source.start = start;
+    if (value === undefined) throw badValue("a value from the hook, or null to leave a pointer unset", value);
     return { value };
   };
 }

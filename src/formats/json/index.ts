@@ -2,7 +2,7 @@ import type { Accessor } from "../../access/shapes.ts";
 import type { TypeOf } from "../../model/type.ts";
 import type { ByteSource } from "../../wire/bytes.ts";
 import { maxDepthOf, NO_OPTIONS } from "../../wire/message.ts";
-import type { EvalOptions } from "../evaluate.ts";
+
 import type { AnyFromOptions, Built, FromOptions } from "../read/decode.ts";
 import { decodeTextual } from "../read/decode-text.ts";
 import {
@@ -22,11 +22,14 @@ import { JsonSource } from "./source.ts";
 export type { JsonHook, JsonInput, JsonOutput } from "./hooks.ts";
 export type { JsonOptions };
 
-function encoderOf(options: JsonOptions & EvalOptions): Encoder {
+function encoderOf(options: JsonOptions): Encoder {
   const planner = jsonPlanner(options, true);
-  const writeHook = options.hooks && writeHookOf(planner, options.hooks, options);
+  const { hooks } = options;
   const Sink = options.pretty ? PrettyJsonSink : JsonSink;
-  return { planner, sink: (output) => new Sink(output, writeHook) };
+  return {
+    planner,
+    sink: (output, evalOptions) => new Sink(output, hooks && writeHookOf(planner, hooks, evalOptions)),
+  };
 }
 
 /** A struct, a group or a list as JSON. By default it has the value that `capnp convert` gives. */
@@ -43,7 +46,7 @@ export function toJsonBytes<Memory extends ArrayBufferLike = ArrayBuffer>(
 }
 
 /** JSON, for `writeTo` and `chunks` of `samebytes/visit`. */
-export function jsonFormat(options: JsonOptions & EvalOptions = NO_OPTIONS): Format {
+export function jsonFormat(options: JsonOptions = NO_OPTIONS): Format {
   return formatOf(encoderOf(options));
 }
 
@@ -55,7 +58,7 @@ export function fromJson<T extends Accessor, Memory extends ArrayBufferLike = Ar
 ): Built<T, Memory> {
   const planner = jsonPlanner(options, false);
   const maxDepth = maxDepthOf(options);
-  const readHook = options.hooks && readHookOf(planner, options.hooks, options as AnyFromOptions, maxDepth);
+  const readHook = options.hooks && readHookOf(planner, options.hooks, options as AnyFromOptions);
   const sourceOf = (bytes: Uint8Array): JsonSource => new JsonSource(bytes, maxDepth, readHook);
   return decodeTextual(planner, sourceOf, Type, json, options) as Built<T, Memory>;
 }

@@ -32,7 +32,8 @@ interface Target {
   readonly field: string | undefined;
 }
 
-function targetOf({ type: Type, field: path }: JsonHook): Target {
+function targetOf(hook: JsonHook): Target {
+  const { type: Type, field: path } = hook ?? {};
   let type = typeOf(Type);
   if (path === undefined) return { type, field: undefined };
   const names = String(path).split(".");
@@ -126,6 +127,15 @@ export function jsonPlanner(options: JsonOptions, isWriting: boolean): Planner {
   }
   let planner = planners.get(key);
   if (!planner) {
+    const twice = targets.find(({ type, field }, index) =>
+      targets.slice(0, index).some((each) => each.type === type && each.field === field),
+    );
+    if (twice)
+      throw badValue(
+        "one hook for each type or field",
+        `two for ${twice.field ?? twice.type.name ?? twice.type.kind}`,
+        "hooks",
+      );
     planner = new Planner(dialectOf(options, isWriting, entryTypes, targets));
     planners.set(key, planner);
   }

@@ -4,6 +4,7 @@ import { SamebytesError } from "../../error.ts";
 import { decodeText } from "../../wire/text.ts";
 import { badSyntax } from "../read/cursor.ts";
 import { scratch } from "../read/scratch.ts";
+import { HALF_A_PAIR } from "../read/text-input.ts";
 import { type Hint, NOT_UTF8, unexpected } from "../read/unexpected.ts";
 import {
   BACKSLASH,
@@ -26,6 +27,8 @@ import { POWERS_OF_TEN } from "../values/exact-product.ts";
 import { nearestDouble } from "../values/parse-decimal.ts";
 import { Slice, viewOf } from "../values/slice.ts";
 import { putCodePoint, sequenceLength } from "../values/utf8.ts";
+
+import type { ContainerEnds } from "./container-ends.ts";
 
 /** What people write that JSON does not have. */
 const HINTS: readonly Hint[] = [
@@ -51,6 +54,8 @@ export class JsonScanner {
   isFirst = false;
   /** The last number was digits alone, and few enough for a double to hold. */
   isSmallInteger = false;
+  /** Set once the input may be passed over more than once. */
+  containerEnds: ContainerEnds | undefined = undefined;
   readonly #maxDepth: number;
   readonly #slice = new Slice();
 
@@ -182,7 +187,7 @@ export class JsonScanner {
         if (trail >> 10 === 0x37) code = 0x10000 + ((code & 0x3ff) << 10) + (trail & 0x3ff);
         else if (code >> 11 === 0x1b && isKept) {
           this.start = at;
-          throw badSyntax("this is half of a surrogate pair, which UTF-8 cannot hold");
+          throw badSyntax(HALF_A_PAIR);
         }
         length = putCodePoint(made, length, code);
         at += code > 0xffff ? 12 : 6;
@@ -267,19 +272,26 @@ export class JsonScanner {
   /** Takes any value, and checks it. */
   skip(): void {
     const closers: number[] = [];
+    const ends = this.containerEnds;
     do {
       const byte = this.next();
-      if (byte === OPEN_OBJECT || byte === OPEN_ARRAY) {
+      const knownEnd = ends?.jumpFrom(this.at);
+      if (knownEnd) this.at = knownEnd;
+      else if (byte === OPEN_OBJECT || byte === OPEN_ARRAY) {
         if (closers.length >= this.#maxDepth)
           throw new SamebytesError("too-deep", `nested past maxDepth (${this.#maxDepth})`);
         closers.push(byte === OPEN_OBJECT ? CLOSE_OBJECT : CLOSE_ARRAY);
+        ends?.begin(this.at);
         this.open();
       } else if (byte === QUOTE) this.string(false);
       else if (byte === MINUS || isDigit(byte)) this.number();
       else if (byte === 0x74 || byte === 0x66 || byte === 0x6e)
         this.word(byte === 0x74 ? "true" : byte === 0x66 ? "false" : "null");
       else throw this.unexpected("a value");
-      while (closers.length && !this.more(closers[closers.length - 1] as number)) closers.pop();
+      while (closers.length && !this.more(closers[closers.length - 1] as number)) {
+        closers.pop();
+        ends?.end(this.at);
+      }
       if (closers.length && closers[closers.length - 1] === CLOSE_OBJECT) this.name(false);
     } while (closers.length);
   }

@@ -1,6 +1,6 @@
 import { SamebytesError } from "../../error.ts";
 import { bytesAt } from "../../wire/bytes.ts";
-import type { Segment } from "../../wire/message.ts";
+import { maxDepthOf, NO_OPTIONS, type Segment } from "../../wire/message.ts";
 import type { BlobShape, Entry, HookShape, OpaqueShape, ScalarShape } from "../plan/shape.ts";
 import {
   BACKSLASH,
@@ -13,6 +13,7 @@ import {
   OPEN_OBJECT,
   QUOTE,
 } from "../values/ascii.ts";
+import { printsAsAnother } from "../values/halves.ts";
 import { isoOf } from "../values/timestamps.ts";
 import { sequenceLength } from "../values/utf8.ts";
 import type { Output } from "../write/output.ts";
@@ -113,7 +114,9 @@ export class JsonSink implements Sink {
   float(value: number, shape?: ScalarShape): void {
     const { output } = this;
     const at = output.reserve(NUMBER_BYTES);
-    if (Number.isFinite(value)) output.at = printDouble(output.view, at, value);
+    // In a Json.Value, such digits would read back as an exact integer.
+    if (shape?.spelling && printsAsAnother(value)) output.at = printAscii(output.view, at, value.toExponential());
+    else if (Number.isFinite(value)) output.at = printDouble(output.view, at, value);
     else if (shape?.spelling) throw new SamebytesError("out-of-range", `JSON has no number ${value}`);
     else output.at = printAscii(output.view, at, `"${value}"`);
   }
@@ -183,7 +186,7 @@ export class JsonSink implements Sink {
   json(view: DataView, at: number, length: number): void {
     // Line ends can only be white space, and would break JSON Lines. This is also a copy, which no other thread can change.
     const bytes = bytesAt(view, at, length).slice();
-    const scanner = new JsonScanner(bytes, Number.POSITIVE_INFINITY);
+    const scanner = new JsonScanner(bytes, maxDepthOf(NO_OPTIONS));
     scanner.skip();
     scanner.expectEnd();
     bytes.forEach((byte, index) => {

@@ -17,10 +17,11 @@ import {
   QUOTE,
   ZERO,
 } from "../values/ascii.ts";
-import { Halves } from "../values/halves.ts";
+import { Halves, printsAsAnother } from "../values/halves.ts";
 import { exactInteger, isDecimal } from "../values/parse-decimal.ts";
 import { quoted, Slice } from "../values/slice.ts";
 import { parseIso } from "../values/timestamps.ts";
+import { ContainerEnds } from "./container-ends.ts";
 import { readBase64, readHex } from "./data-strings.ts";
 import { JsonScanner } from "./scanner.ts";
 
@@ -28,9 +29,16 @@ const NULL = 0x6e;
 const TRUE = 0x74;
 const FALSE = 0x66;
 
+/** Such as 20240131, which is more likely a date than a count. */
+const COMPACT_DATE = /^(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])$/;
+
 const isNumber = (byte: number): boolean => isDigit(byte) || byte === MINUS;
 
-export type ReadHook = (source: JsonSource, shape: HookShape) => { readonly value: unknown } | undefined;
+export type ReadHook = (
+  source: JsonSource,
+  shape: HookShape,
+  depthLeft: number,
+) => { readonly value: unknown } | undefined;
 
 export class JsonSource extends JsonScanner implements TextSource {
   readonly #halves = new Halves();
@@ -216,10 +224,12 @@ export class JsonSource extends JsonScanner implements TextSource {
   }
 
   timestamp(): bigint | undefined {
-    if (this.next() !== QUOTE) return undefined;
+    const byte = this.next();
+    if (isNumber(byte)) return undefined;
+    if (byte !== QUOTE) throw this.mismatch("a time");
     const text = this.string().toString();
     // The reference does not know the annotation, and writes a 64-bit count as a string.
-    if (!isDecimal(text)) return parseIso(text);
+    if (!isDecimal(text) || COMPACT_DATE.test(text)) return parseIso(text);
     this.at = this.start;
     return undefined;
   }
@@ -236,7 +246,7 @@ export class JsonSource extends JsonScanner implements TextSource {
     while (last < this.end && isDigit(this.bytes[last] as number)) last++;
     if (last - this.at < 16) return "number";
     const value = this.number();
-    const isChanged = this.at === last && String(value) !== this.token();
+    const isChanged = this.at === last && (String(value) !== this.token() || printsAsAnother(value));
     this.at = this.start;
     return isChanged ? "digits" : "number";
   }
@@ -247,6 +257,7 @@ export class JsonSource extends JsonScanner implements TextSource {
   }
 
   mark(): number {
+    this.containerEnds ??= new ContainerEnds();
     return this.at;
   }
 
@@ -254,8 +265,8 @@ export class JsonSource extends JsonScanner implements TextSource {
     this.at = this.start = mark;
   }
 
-  hook(shape: HookShape): { readonly value: unknown } | undefined {
-    return this.#readHook?.(this, shape);
+  hook(shape: HookShape, depthLeft: number): { readonly value: unknown } | undefined {
+    return this.#readHook?.(this, shape, depthLeft);
   }
 }
 

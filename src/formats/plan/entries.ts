@@ -3,7 +3,7 @@
 import { UInt16 } from "../../access/scalars.ts";
 import type { StructType } from "../../access/struct-type.ts";
 import { type FieldType, hasFields, isPointer, type Mapping } from "../../model/type.ts";
-import { badAnnotation } from "./dialect.ts";
+import { badAnnotation, unsupported } from "./dialect.ts";
 import { Names, Token } from "./names.ts";
 import type { Planner } from "./planner.ts";
 import { scalarShape } from "./scalar-shape.ts";
@@ -75,6 +75,8 @@ class EntryList {
     const path = scope.path + field.name;
     const flatten = (dialect.isJson ? field.mapping?.["json.flatten"] : undefined) as { prefix?: string } | undefined;
     if (flatten) {
+      if (planner.isHooked(field.type, { field, owner: scope.type }))
+        throw unsupported("a hook cannot apply to a flattened field", field.path);
       this.#flatten(scope, field, route, flatten.prefix ?? "");
       return;
     }

@@ -35,10 +35,10 @@ export class Planner {
   readonly dialect: Dialect;
   readonly #roots = new WeakMap<RuntimeType, Shape>();
   #lastRoot: Shape | undefined;
-  readonly #layouts = new WeakMap<RuntimeType, Layout>();
+  readonly #layouts = new WeakMap<RuntimeType | FieldType, Layout>();
   readonly #enumerants = new WeakMap<RuntimeType, Names>();
   /** Layouts in the making, with the annotations of their field or struct. They are kept only if all succeed. */
-  readonly #pending = new Map<RuntimeType, [Layout, Mapping | undefined]>();
+  readonly #pending = new Map<RuntimeType | FieldType, [Layout, Mapping | undefined]>();
 
   constructor(dialect: Dialect) {
     this.dialect = dialect;
@@ -74,6 +74,10 @@ export class Planner {
     const hook = this.dialect.hookOf?.(type, place.field, place.owner) ?? -1;
     if (hook < 0) return inner;
     return makeShape<HookShape>({ form: "hook", type, field: place.field, offset: inner.offset, hook, inner });
+  }
+
+  isHooked(type: RuntimeType, { field, owner }: Place): boolean {
+    return (this.dialect.hookOf?.(type, field, owner) ?? -1) >= 0;
   }
 
   namesOf(list: readonly string[], path: string | undefined): Names {
@@ -132,6 +136,9 @@ export class Planner {
       throw unsupported("a map's entry needs two fields and no union", path);
     const keyField = owner.fields.find(({ name }) => name === "key") ?? (owner.fields[0] as FieldType);
     const field = owner.fields.find((each) => each !== keyField) as FieldType;
+    if (this.isHooked(owner, {}) || this.isHooked(owner, { field: keyField, owner })) {
+      throw unsupported("a hook cannot apply to a map's entry or to its key", path);
+    }
     const key = this.#unhooked(keyField.type, { field: keyField });
     if (!["text", "enum", "integer", "int64"].includes(key.form)) {
       throw unsupported(`the key of a map must be Text, an enum or an integer, not ${keyField.type.kind}`, path);
@@ -141,12 +148,15 @@ export class Planner {
   }
 
   #layoutOf(type: StructType, field: FieldType | undefined): Layout {
-    let layout = this.#layouts.get(type) ?? this.#pending.get(type)?.[0];
+    // Older generated code has a group's annotations only on its field, so a group that is a root is planned apart.
+    const groupField = type.kind === "group" ? field : undefined;
+    const key = groupField ?? type;
+    let layout = this.#layouts.get(key) ?? this.#pending.get(key)?.[0];
     if (!layout) {
-      const mapping = type.kind === "group" ? field?.mapping : type.definition.mapping;
+      const mapping = groupField?.mapping ?? type.definition.mapping;
       layout = new Layout(type);
       layout.style = styleOf(this.dialect, type, mapping);
-      this.#pending.set(type, [layout, mapping]);
+      this.#pending.set(key, [layout, mapping]);
     }
     return layout;
   }

@@ -103,6 +103,13 @@ export function makeShape<T extends Shape>(parts: Pick<T, "form" | "type"> & Par
   return Object.assign({ ...BLANK }, parts) as unknown as T;
 }
 
+/** Whether null stands for an unset pointer. A bare value has a null of its own. */
+export function canBeUnset(shape: Shape): boolean {
+  return shape.form === "struct"
+    ? shape.layout.style !== "bare"
+    : shape.form !== "inline" && shape.type.bits === undefined;
+}
+
 /** On the way from a struct to a key that flattening has lifted into it: a union's member, or a pointer to follow. */
 export interface Step {
   /** Where a reader keeps the member that it has chosen, or the address of the struct that it has made. */

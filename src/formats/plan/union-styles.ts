@@ -45,8 +45,12 @@ export function jsonValueMember(shape: Shape): Shape {
 export function memberChooser({ type, entries }: Layout): (kind: ValueKind) => number {
   if (type.id === JSON_VALUE_ID) return (kind) => JSON_VALUE_TAGS[kind];
   const none = entries.findIndex(({ shape }) => shape.type.kind === "Void");
-  const { shape } = entries[1 - none] as Entry;
-  if ((shape.form === "struct" || shape.form === "inline") && shape.layout.style === "bare") {
+  const member = (entries[1 - none] as Entry).shape;
+  const shape = member.form === "hook" ? member.inner : member;
+  if (
+    member.form === "opaque" ||
+    ((shape.form === "struct" || shape.form === "inline") && shape.layout.style === "bare")
+  ) {
     throw unsupported(
       "with `nullable`, this value can itself be null, so null would mean two things",
       shape.field?.path,

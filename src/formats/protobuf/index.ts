@@ -1,5 +1,6 @@
 import type { Struct } from "../../access/shapes.ts";
 import { structTypeOf } from "../../access/struct-type-of.ts";
+import { maxBytesOf } from "../../encodings/unpack.ts";
 import type { TypeOf } from "../../model/type.ts";
 import type { ByteSource } from "../../wire/bytes.ts";
 import { maxDepthOf, NO_OPTIONS } from "../../wire/message.ts";
@@ -13,12 +14,12 @@ import { ProtobufSource } from "./source.ts";
 const encoder: Encoder = {
   planner,
   looksAhead: true,
-  sink: (output, foresight) => new ProtobufSink(output, foresight),
+  sink: (output, _options, foresight) => new ProtobufSink(output, foresight),
 };
 const decoder: BinaryDecoder = {
   planner,
   growth: 2.5,
-  source: (cursor, options) => new ProtobufSource(cursor, maxDepthOf(options)),
+  source: (cursor, options) => new ProtobufSource(cursor, maxDepthOf(options), maxBytesOf(options)),
 };
 
 /** A struct or a group in protobuf's wire format. A type that protobuf cannot express is refused, whatever its value. */

@@ -1,6 +1,7 @@
 // A field's records can be scattered through its message, and a message's through its parent: a list gathers them, a
 // message merges them, and of a scalar the last counts. So each message is indexed first, and then given field by field.
 
+import { SamebytesError } from "../../error.ts";
 import { noForm } from "../plan/dialect.ts";
 import type { Layout, ListShape, OpaqueShape, ScalarShape } from "../plan/shape.ts";
 import type { Cursor } from "../read/cursor.ts";
@@ -20,6 +21,8 @@ const VALUE_AT = 1;
 const VALUE_END = 2;
 const NEXT = 3;
 
+let idleIndex: Int32Array | undefined;
+
 class OpenMessage {
   /** By key, its first and last record. */
   readonly firsts: number[] = [];
@@ -38,8 +41,9 @@ export class ProtobufSource implements Source {
   readonly #cursor: Cursor;
   readonly #records: RecordReader;
   readonly #zero = new Halves();
-  readonly #index: number[];
-  #indexLength = 4;
+  #index: Int32Array;
+  readonly #maxIndexBytes: number;
+  #indexLength = 0;
   readonly #messages: OpenMessage[] = [];
   #depth = 0;
   // The records of the value at hand, or NONE if it is absent, and so zero. The first record is the whole input.
@@ -49,10 +53,32 @@ export class ProtobufSource implements Source {
   #isPacked = false;
   #unknownNumber = 0;
 
-  constructor(cursor: Cursor, maxDepth: number) {
+  constructor(cursor: Cursor, maxDepth: number, maxBytes: number) {
+    if (cursor.end >= 2 ** 31) throw new SamebytesError("too-large", "a protobuf message cannot reach 2 GiB");
     this.#cursor = cursor;
     this.#records = new RecordReader(cursor, maxDepth);
-    this.#index = [DELIMITED, 0, cursor.end, NONE];
+    this.#maxIndexBytes = Math.min(Math.max(maxBytes, 2 ** 26), 2 ** 32);
+    this.#index = idleIndex ?? new Int32Array(1024);
+    idleIndex = undefined;
+    this.#addRecord(DELIMITED, 0, cursor.end);
+  }
+
+  #addRecord(wireType: number, valueAt: number, valueEnd: number): number {
+    const record = this.#indexLength;
+    if (record === this.#index.length) {
+      if (record * 8 > this.#maxIndexBytes)
+        throw new SamebytesError("too-large", "a message has too many records to index within maxBytes");
+      const larger = new Int32Array(record * 2);
+      larger.set(this.#index);
+      this.#index = larger;
+    }
+    const index = this.#index;
+    index[record + WIRE_TYPE] = wireType;
+    index[record + VALUE_AT] = valueAt;
+    index[record + VALUE_END] = valueEnd;
+    index[record + NEXT] = NONE;
+    this.#indexLength = record + 4;
+    return record;
   }
 
   /** Puts the cursor around a record's value. */
@@ -82,7 +108,6 @@ export class ProtobufSource implements Source {
     const { entries } = layout;
     const cursor = this.#cursor;
     const records = this.#records;
-    const index = this.#index;
     if (this.#depth === this.#messages.length) this.#messages.push(new OpenMessage());
     const message = this.#messages[this.#depth++] as OpenMessage;
     const { firsts, lasts } = message;
@@ -99,14 +124,9 @@ export class ProtobufSource implements Source {
           message.unknownNumber ||= records.number;
           continue;
         }
-        const record = this.#indexLength;
-        this.#indexLength += 4;
-        index[record + WIRE_TYPE] = records.wireType;
-        index[record + VALUE_AT] = records.valueAt;
-        index[record + VALUE_END] = cursor.at;
-        index[record + NEXT] = NONE;
+        const record = this.#addRecord(records.wireType, records.valueAt, cursor.at);
         if (firsts[key] === NONE) firsts[key] = record;
-        else index[(lasts[key] as number) + NEXT] = record;
+        else this.#index[(lasts[key] as number) + NEXT] = record;
         lasts[key] = record;
         if (entries[key]?.isMember) message.hasMember = true;
       }
@@ -132,7 +152,10 @@ export class ProtobufSource implements Source {
       return key;
     }
     this.#indexLength = message.indexLength;
-    if (--this.#depth === 0) cursor.at = cursor.view.byteLength;
+    if (--this.#depth === 0) {
+      cursor.at = cursor.view.byteLength;
+      if (this.#index.length <= 2 ** 18) idleIndex = this.#index;
+    }
     return END;
   }
 

@@ -48,11 +48,15 @@ export function strideOf(element: RuntimeType): number {
   return hasFields(element) ? element.size + element.pointers * 8 : Math.ceil((element.bits ?? 64) / 8);
 }
 
+const MAX_OPEN_GROUPS = 512;
+
 let idleStack: DataView | undefined;
 
 export class Builder {
   readonly segment: Segment;
   readonly stack: Home;
+  /** How many groups are being read. They cost no depth in the message, but do on the call stack. */
+  openGroups = 0;
   readonly #limits: BuildLimits;
   readonly #limit: number;
 
@@ -88,6 +92,11 @@ export class Builder {
     copyBlob(view, at, this.segment.view, start, length);
     this.vacate(home, slot);
     linkList(home.view, slot, start, BYTE_LIST, length + padding);
+  }
+
+  enterGroup(): void {
+    const limit = Math.max(this.segment.message.maxDepth, MAX_OPEN_GROUPS);
+    if (++this.openGroups > limit) throw new SamebytesError("too-deep", `groups are nested past ${limit} levels`);
   }
 
   /** Gives what `endList` takes. */

@@ -3,7 +3,8 @@
 import type { StructType } from "../../access/struct-type.ts";
 import { SamebytesError, within } from "../../error.ts";
 import type { PointerType } from "../../model/type.ts";
-import type { Entry, Layout, ListShape, ScalarShape, Shape, TimestampShape } from "../plan/shape.ts";
+import type { Entry, HookShape, Layout, ListShape, ScalarShape, Shape, TimestampShape } from "../plan/shape.ts";
+import { canBeUnset } from "../plan/shape.ts";
 import { Halves } from "../values/halves.ts";
 import { exactInteger } from "../values/parse-decimal.ts";
 import { storeBool, storeFloat, storeInt64, storeInteger, storeValue } from "../values/scalars.ts";
@@ -53,21 +54,27 @@ export class Filler {
         return void this.#struct(shape.layout, home, at, depth);
       case "json":
         return void builder.blob(home, slot, source.digits?.() as Slice, 1);
-      case "hook": {
-        const read = source.hook?.(shape);
-        if (read) this.#plain(shape.inner, read.value, home, at, size, depth);
-        else this.value(shape.inner, home, at, size, depth);
-        return;
-      }
+      case "hook":
+        return void this.#hooked(shape, home, at, size, depth);
     }
-    const hasOwnNull = shape.form === "struct" && shape.layout.style === "bare";
-    if (!hasOwnNull && source.skipNull()) builder.vacate(home, slot);
+    if (canBeUnset(shape) && source.skipNull()) builder.vacate(home, slot);
     else if (shape.form === "text") builder.blob(home, slot, source.text(shape), 1);
     else if (shape.form === "data") builder.blob(home, slot, source.data(shape), 0);
     else if (shape.form === "struct") {
       this.#struct(shape.layout, builder.segment, builder.struct(shape.layout.type, home, slot, depth), depth + 1);
     } else if (shape.form === "opaque") this.#plain(shape, source.opaque(shape), home, at, size, depth);
     else this.#list(shape as ListShape, home, slot, depth);
+  }
+
+  #hooked(shape: HookShape, home: Home, at: number, size: number, depth: number): void {
+    const { source, builder } = this;
+    const { inner } = shape;
+    const read =
+      canBeUnset(inner) && source.skipNull()
+        ? { value: null }
+        : source.hook?.(shape, builder.segment.message.maxDepth - depth - builder.openGroups);
+    if (read) this.#plain(inner, read.value, home, at, size, depth);
+    else this.value(inner, home, at, size, depth);
   }
 
   #plain(shape: Shape, value: unknown, home: Home, at: number, size: number, depth: number): void {
@@ -86,9 +93,15 @@ export class Filler {
 
   #struct(layout: Layout, home: Home, at: number, depth: number): void {
     const read = this.#specialist?.struct(layout);
-    if (read) read(this.source, this.builder, home, at, depth);
-    else if (layout.style === "record") fillRecord(this, layout, home, at, depth);
+    if (read) {
+      read(this.source, this.builder, home, at, depth);
+      return;
+    }
+    const isGroup = layout.type.kind === "group";
+    if (isGroup) this.builder.enterGroup();
+    if (layout.style === "record") fillRecord(this, layout, home, at, depth);
     else this.#member(layout, home, at, depth);
+    if (isGroup) this.builder.openGroups--;
   }
 
   /** A union that is written as a pair, or bare. */

@@ -78,6 +78,8 @@ class OpenRecord {
     const entry = this.#entryFor(key);
     if (entry) this.#readEntry(entry);
     else {
+      const name = this.#layout.keys.list[key] as string;
+      if (this.#deferred.some((each) => each.key === key)) throw unionConflict(name, name);
       this.#deferred.push({ key, mark: source.mark?.() ?? 0 });
       source.skip();
     }

@@ -58,7 +58,7 @@ export interface Source {
   mark?(): number;
   seek?(mark: number): void;
   /** Boxed plain data from the caller's hook, if it has one for reading. */
-  hook?(shape: HookShape): { readonly value: unknown } | undefined;
+  hook?(shape: HookShape, depthLeft: number): { readonly value: unknown } | undefined;
 }
 
 export type ReadStruct = (source: Source, builder: Builder, home: Home, at: number, depth: number) => void;

@@ -54,6 +54,7 @@ function emitStruct(layout: Layout): ReadStruct {
   return code.finish(`read_${type.name}`, "source, builder, home, at, depth", [
     "let last = -1, entry = -1, member = -1, hasUnknown = false;",
     ...entries.map(({ shape }, key) => (isGroup(shape) ? `let has${key} = false;` : "")),
+    type.kind === "group" ? "builder.enterGroup();" : "",
     `source.beginStruct(${self});`,
     "try {",
     "for (;;) {",
@@ -68,6 +69,7 @@ function emitStruct(layout: Layout): ReadStruct {
     "}",
     `} catch (error) { throw entry < 0 ? error : ${code.refer(within)}(error, ${code.refer(entries)}[entry].path); }`,
     `if (hasUnknown && last < 0) builder.noneMatched(${self});`,
+    type.kind === "group" ? "builder.openGroups--;" : "",
   ]);
 }
 

@@ -68,6 +68,7 @@ export class TextInput {
     if (typeof input === "string") {
       this.#bomBytes = input.charCodeAt(0) === 0xfeff ? 3 : 0;
       const text = this.#bomBytes ? input.slice(1) : input;
+      checkWellFormed(text, this.#bomBytes);
       if (text.length > 2 ** 14) this.bytes = utf8Of(text);
       else {
         // Making a buffer costs more than reading a small message.
@@ -94,6 +95,17 @@ export class TextInput {
     if (!(error instanceof SamebytesError)) return error;
     return errorAt(error, placeAfter(this.bytes.subarray(0, at), this.#encoding, { ...START, offset: this.#bomBytes }));
   }
+}
+
+export const HALF_A_PAIR = "this is half of a surrogate pair, which UTF-8 cannot hold";
+
+function checkWellFormed(text: string, offset: number): void {
+  const lone = (text as { isWellFormed?(): boolean }).isWellFormed?.() ? -1 : text.search(/\p{Cs}/u);
+  if (lone >= 0)
+    throw errorAt(
+      new SamebytesError("bad-syntax", HALF_A_PAIR),
+      placeAfter(utf8Of(text.slice(0, lone)), "utf-8", { ...START, offset }),
+    );
 }
 
 function fromUtf16(bytes: Uint8Array, encoding: TextEncoding, offset: number): Uint8Array {

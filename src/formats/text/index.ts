@@ -35,7 +35,7 @@ const short: Encoder = { planner, sink: (output) => new TextSink(output) };
 const pretty: Encoder = {
   planner,
   looksAhead: true,
-  sink: (output, foresight) => new PrettyTextSink(output, foresight),
+  sink: (output, _options, foresight) => new PrettyTextSink(output, foresight),
 };
 
 const encoderOf = (options: TextOptions): Encoder => (options.pretty ? pretty : short);

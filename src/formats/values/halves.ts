@@ -36,10 +36,15 @@ export function joinNumber(low: number, high: number): number {
   return high * TWO_32 + (low >>> 0);
 }
 
-/** Whether a double changes the integer's digits, so that a `Json.Value` must keep them as text. */
+/** Whether a `Json.Value` must keep the integer as text, because a double may not hold it. */
 export function needsDigits({ low, high }: Halves): boolean {
-  const nearest = joinNumber(low, high);
-  return !Number.isSafeInteger(nearest) && String(nearest) !== String(joinBig(low, high));
+  return !Number.isSafeInteger(joinNumber(low, high));
+}
+
+/** Whether `String` pads a large whole double with zeros, and so spells another integer. */
+export function printsAsAnother(value: number): boolean {
+  const size = Math.abs(value);
+  return size > 2 ** 53 && size < 1e21 && BigInt(String(value)) !== BigInt(value);
 }
 
 /** The `raw` member of a `Json.Value`, for a binary format, which can hold it only if it is such digits. */

@@ -20,7 +20,11 @@ export function nanosOf({ unit }: TimestampShape, value: number | bigint): bigin
 }
 
 export function valueOfNanos({ unit, inner }: TimestampShape, nanos: bigint): number | bigint {
-  if (inner.form === "float") return Number(`${nanos}e-${unit}`);
+  if (inner.form === "float") {
+    const value = Number(`${nanos}e-${unit}`);
+    if (exactInteger(String(value), unit) !== nanos) throw tooFine("a Float64");
+    return value;
+  }
   const tick = 10n ** BigInt(unit);
   if (nanos % tick) throw tooFine("the field's unit");
   return inner.form === "int64" ? nanos / tick : Number(nanos / tick);

@@ -9,6 +9,7 @@ export interface NodeWritable {
 }
 
 export interface WebWritable {
+  readonly locked?: boolean;
   getWriter(): { write(chunk: Uint8Array<ArrayBuffer>): Promise<void>; releaseLock(): void };
 }
 
@@ -27,14 +28,32 @@ function failed(cause: unknown): SamebytesError {
   return Object.assign(error, { cause });
 }
 
+type Builtins = {
+  net: { Socket: { prototype: Record<string, unknown> } };
+  fs: { WriteStream: { prototype: Record<string, unknown> } };
+  http: { OutgoingMessage: { prototype: Record<string, unknown> } };
+};
+
+/** Not imported, so that browsers can load this file. */
+function builtin<Name extends keyof Builtins>(name: Name): Builtins[Name] | undefined {
+  return (globalThis as { process?: { getBuiltinModule?(name: string): unknown } }).process?.getBuiltinModule?.(
+    name,
+  ) as never;
+}
+
 /**
- * Sockets, files, zlib and HTTP are done with a chunk when they call back, so one buffer can serve for all chunks. Any
- * other stream may keep it, and one whose `write` has been wrapped, as by middleware, may never call back.
+ * Node's own sockets, files and HTTP are done with a chunk when they call back, so one buffer can serve for all chunks.
+ * Any other stream may keep it. One that is corked, or whose `write` has been wrapped, may never call back.
  */
-function usesUpChunks(stream: NodeWritable): boolean {
-  const { bytesWritten, socket } = stream as { bytesWritten?: unknown; socket?: { bytesWritten?: unknown } };
-  const isHttp = "setHeader" in stream && typeof socket?.bytesWritten === "number";
-  return (isHttp || typeof bytesWritten === "number") && !Object.hasOwn(stream, "write");
+function usesUpChunks(stream: object): boolean {
+  const actual = stream as Record<string, unknown>;
+  const writesAs = (own: Record<string, unknown> | undefined): boolean =>
+    own !== undefined && ["write", "_write", "_writev"].every((method) => actual[method] === own[method]);
+  if (actual.writableCorked) return false;
+  if (writesAs(builtin("net")?.Socket.prototype) || writesAs(builtin("fs")?.WriteStream.prototype)) return true;
+  return (
+    !!actual.socket && writesAs(builtin("http")?.OutgoingMessage.prototype) && usesUpChunks(actual.socket as object)
+  );
 }
 
 function nodeDestination(stream: NodeWritable): Destination {
@@ -67,6 +86,7 @@ function nodeDestination(stream: NodeWritable): Destination {
 }
 
 function webDestination(stream: WebWritable): Destination {
+  if (stream.locked) throw new SamebytesError("unsupported", "the stream is locked: release its writer first");
   const writer = stream.getWriter();
   return {
     write: (chunk) => writer.write(chunk.slice()).catch((cause) => Promise.reject(failed(cause))),

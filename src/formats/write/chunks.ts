@@ -24,7 +24,7 @@ export function* borrowedChunks(
   const specialist = mayEvaluate(options) ? forSmallParts(new WriteSpecialist(planner.dialect)) : undefined;
   const output = new Output(1024);
   for (const isRehearsal of foresight ? [true, false] : [false]) {
-    const sink = encoder.sink(output, foresight);
+    const sink = encoder.sink(output, options, foresight);
     const walk = new Walk(sink, planner.dialect, specialist);
     const isFull = (): boolean => output.at >= CHUNK_BYTES && (isRehearsal || foresight?.isSettled !== false);
     let hasStarted = false;

@@ -38,7 +38,7 @@ export interface Encoder {
   readonly planner: Planner;
   /** Its sinks need a Foresight to write to a stream. */
   readonly looksAhead?: boolean;
-  sink(output: Output, foresight?: Foresight): Sink;
+  sink(output: Output, options: EvalOptions, foresight?: Foresight): Sink;
 }
 
 /** One of the built-in formats, with its options. */
@@ -131,7 +131,7 @@ function encodeWith<T, Options extends ToStringOptions>(
   const output = borrowOutput(Math.ceil(Math.min(amount(options.capacity, 0, "capacity"), maxBytes, 2 ** 31)));
   output.maxBytes = maxBytes;
   try {
-    writeRoot(encoder.planner, encoder.sink(output), accessor, options);
+    writeRoot(encoder.planner, encoder.sink(output, options), accessor, options);
     if (output.at > maxBytes) throw overLimit(maxBytes);
     return finish(output, options);
   } finally {

@@ -10,6 +10,7 @@ import { BIT_LIST, isNull, type Span } from "../../wire/pointer.ts";
 import type { Dialect } from "../plan/dialect.ts";
 import { compareKeys } from "../plan/entries.ts";
 import type { BlobShape, Entry, Layout, ListShape, Shape } from "../plan/shape.ts";
+import { canBeUnset } from "../plan/shape.ts";
 import { loadFloat, loadHigh, loadInteger, loadLow, loadTag, loadValue } from "../values/scalars.ts";
 import { viewOf } from "../values/slice.ts";
 import { nanosOf } from "../values/timestamps.ts";
@@ -88,7 +89,10 @@ export class Walk {
       case "timestamp":
         return void sink.timestamp?.(nanosOf(shape, loadValue(shape.inner, offset, view, at, size) as number | bigint));
       case "hook":
-        if (!sink.hook?.(shape, () => accessorValue(shape.inner, offset, holder)))
+        if (
+          (shape.inner.nullIfUnset && canBeUnset(shape.inner) && holder.isUnset(offset)) ||
+          !sink.hook?.(shape, () => accessorValue(shape.inner, offset, holder))
+        )
           this.value(shape.inner, offset, holder);
         return;
     }
@@ -154,7 +158,8 @@ export class Walk {
   #unset(shape: Shape, segment: Segment, slot: number, depth: number): void {
     const height = this.#height;
     // A union whose first member is its own struct has a default with no end.
-    const isEndless = this.#defaultsOpen > 0 && this.#frames.slice(0, height).some((each) => each.defaultOf === shape);
+    const isEndless =
+      this.#defaultsOpen > 0 && this.#frames.slice(0, height).some((each) => isSameDefault(each.defaultOf, shape));
     if (shape.nullIfUnset || isEndless) {
       this.#sink.nothing();
       return;
@@ -280,6 +285,10 @@ export class Walk {
     frame.index += length;
     if (frame.index === total) this.pop();
   }
+}
+
+function isSameDefault(outer: Shape | undefined, inner: Shape): boolean {
+  return outer === inner || (outer?.type === inner.type && !outer.field?.fallback && !inner.field?.fallback);
 }
 
 function sortedOrder(key: Shape, span: Span): number[] {
