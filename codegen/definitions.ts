@@ -5,7 +5,7 @@ import type { ConstNode, DeclarationNode, EnumNode, Field, InterfaceNode, Struct
 import { accessorClass, listClasses, parameters } from "./accessors.ts";
 import { literal } from "./literals.ts";
 import type { Module } from "./module.ts";
-import { dottedName, flatName, named, parameterNames, propertyName, staticName } from "./names.ts";
+import { dottedName, flatName, parameterNames, propertyName, staticName } from "./names.ts";
 import { mappingOf } from "./notes.ts";
 import { fillFunction, readFunction } from "./plain-data.ts";
 import { docComment, hex, indent, type Lines, PURE, paragraphs, quote } from "./source.ts";
@@ -40,8 +40,7 @@ function fieldDefinition(place: StructPlace, field: Field): string {
 function description(place: StructPlace): Lines {
   const { node } = place;
   const name = flatName(node);
-  // A group's annotations are written on its field.
-  const mapping = mappingOf(node.isGroup ? named((node.parent as StructNode).fields, node.name).member : node);
+  const mapping = mappingOf(node);
   return indent([
     `name: ${quote(dottedName(node))},`,
     `id: ${hex(node.id)},`,
@@ -84,7 +83,7 @@ function implementation(module: Module, node: StructNode): Lines {
   return paragraphs([...groups, parts({ module, node })]);
 }
 
-function nestedValues(node: StructNode | InterfaceNode): DeclarationNode[] {
+export function nestedValues(node: StructNode | InterfaceNode): DeclarationNode[] {
   return node.nested.filter(hasValue);
 }
 
@@ -94,12 +93,13 @@ function nestedTypes(node: StructNode | InterfaceNode): string[] {
 
 /** Wraps an expression, given without its last line, so that it gains the nested declarations. */
 function withNested(
+  module: Module,
   node: StructNode | InterfaceNode,
   first: string,
   middle: Lines,
   last: string,
 ): [string, ...Lines[]] {
-  const getters = nestedValues(node).map((each) => `${staticName(each.name)}: () => ${flatName(each)},`);
+  const getters = nestedValues(node).map((each) => `${staticName(each.name)}: () => ${module.refer(each)},`);
   if (!getters.length) return [first, middle, `${last};`];
   return [`${PURE} $.nest(${first}`, middle, `${last}, {`, indent(getters), "});"];
 }
@@ -115,7 +115,8 @@ export function structDefinition(module: Module, node: StructNode): Lines {
     return `$.StructClass<${name}>${members.length ? ` & { ${members.join("; ")} }` : ""}`;
   };
   const value = (): [string, ...Lines[]] => {
-    if (!generics.length) return withNested(node, `${PURE} $.defineStruct({`, description({ module, node }), "})");
+    if (!generics.length)
+      return withNested(module, node, `${PURE} $.defineStruct({`, description({ module, node }), "})");
     const bindings = parameters(module, Object.fromEntries(generics.map((each) => [each, "$.TypeOf"])));
     const body = paragraphs([
       implementation(module, node),
@@ -127,7 +128,13 @@ export function structDefinition(module: Module, node: StructNode): Lines {
       listClasses({ module, node }),
       [`${defineList};`, `return ${ownName(node)};`],
     ]);
-    return withNested(node, `${PURE} $.defineGeneric(${generics.length}, (${bindings}) => {`, indent(body), "})");
+    return withNested(
+      module,
+      node,
+      `${PURE} $.defineGeneric(${generics.length}, (${bindings}) => {`,
+      indent(body),
+      "})",
+    );
   };
   return paragraphs([
     module.dialect !== "d.ts" && !generics.length && implementation(module, node),
@@ -149,7 +156,7 @@ export function interfaceDefinition(module: Module, node: InterfaceNode): Lines 
     module.exportConst(
       flatName(node),
       () => `{ ${nestedTypes(node).join("; ")} }`,
-      () => withNested(node, "{", undefined, "}"),
+      () => withNested(module, node, "{", undefined, "}"),
     ),
   ];
 }

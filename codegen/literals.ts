@@ -1,6 +1,5 @@
-import { bind } from "../src/model/nodes.ts";
+import { givenFields } from "../src/model/nodes.ts";
 import type { Type, Value } from "../src/model/schema.ts";
-import { named } from "./names.ts";
 import { quote } from "./source.ts";
 import { type Place, runtimeType } from "./type-names.ts";
 
@@ -32,12 +31,9 @@ export function literal(value: Value, type: Type, place?: Place): string {
       return place && type.kind === "struct" ? `${runtimeType(place, type)}.open(${bytes})` : `{ $bytes: ${bytes} }`;
     }
     case "struct": {
-      if (type.kind !== "struct") throw new TypeError(`a struct value for the type ${type.kind}`);
-      const entries = [...value.fields].map(([name, given]) => {
-        const field = named(type.node.fields, name).member;
-        const fieldType: Type = field.kind === "slot" ? bind(field.type, type) : { ...type, node: field.group };
-        return `${field.name}: ${literal(given, fieldType, place)}`;
-      });
+      const entries = givenFields(value, type).map(
+        (each) => `${each.field.name}: ${literal(each.value, each.type, place)}`,
+      );
       return entries.length ? `{ ${entries.join(", ")} }` : "{}";
     }
   }

@@ -1,10 +1,10 @@
 import { fileOf } from "../src/model/nodes.ts";
-import type { DeclarationNode, FileNode } from "../src/model/schema.ts";
+import type { DeclarationNode, FileNode, StructNode } from "../src/model/schema.ts";
 import { flatName } from "./names.ts";
 import { type Lines, quote } from "./source.ts";
 
-/** A `.ts` file holds what a `.js` file and its `.d.ts` hold between them. A script is the `.js` as a function's body. */
-export type Dialect = "ts" | "js" | "d.ts" | "script";
+/** A `.ts` file holds what a `.js` file and its `.d.ts` hold between them. */
+export type Dialect = "ts" | "js" | "d.ts";
 
 export const RUNTIME = "samebytes/runtime/v1";
 
@@ -29,6 +29,11 @@ export class Module {
     return file === this.file ? flatName(node) : `${this.#alias(file)}.${flatName(node)}`;
   }
 
+  /** The type of a list of a struct that is not generic. */
+  referToList(node: StructNode): string {
+    return `${this.refer(node)}$List`;
+  }
+
   /** Text that only the type checker needs. It is lazy, so that JavaScript does not import what only types use. */
   typed(text: string | (() => string)): string {
     if (!this.hasTypes) return "";
@@ -39,16 +44,12 @@ export class Module {
   exportConst(name: string, type: () => string, value: () => readonly [string, ...Lines[]]): Lines {
     if (this.dialect === "d.ts") return `export declare const ${name}: ${type()};`;
     const [first, ...rest] = value();
-    if (this.dialect === "script") return [`const ${name} = $exports.${name} = ${first}`, rest];
     return [`export const ${name}${this.typed(() => `: ${type()}`)} = ${first}`, rest];
   }
 
-  importLines(specifierOf: (file: FileNode) => string): Lines {
-    const line = (alias: string, specifier: string): string =>
-      this.dialect === "script"
-        ? `const ${alias} = $import(${quote(specifier)});`
-        : `import * as ${alias} from ${quote(specifier)};`;
-    return [line("$", RUNTIME), [...this.imports].map(([file, alias]) => line(alias, specifierOf(file)))];
+  importLines(specifierOf: (file: FileNode) => string, runtime: string): Lines {
+    const line = (alias: string, specifier: string): string => `import * as ${alias} from ${quote(specifier)};`;
+    return [line("$", runtime), [...this.imports].map(([file, alias]) => line(alias, specifierOf(file)))];
   }
 
   #alias(file: FileNode): string {

@@ -56,16 +56,3 @@ export function parameterNames(parameters: readonly Parameter[]): string[] {
     parameters.findIndex((other) => other.name === name) < index ? `_${name}$${index}` : `_${name}`,
   );
 }
-
-const indexes = new WeakMap<object, ReadonlyMap<string, number>>();
-
-/** The member of that name, which the compiler has checked is there, in constant time. */
-export function named<T extends { readonly name: string }>(
-  members: readonly T[],
-  name: string,
-): { member: T; index: number } {
-  const byName = indexes.get(members) ?? new Map(members.map((member, index) => [member.name, index]));
-  indexes.set(members, byName);
-  const index = byName.get(name) as number;
-  return { member: members[index] as T, index };
-}

@@ -1,51 +1,55 @@
-import { fileOf } from "../src/model/nodes.ts";
+import { mappedAnnotations } from "../src/model/mappings.ts";
+import { membersOf } from "../src/model/nodes.ts";
 import type { Annotated, DeclarationNode, FileNode } from "../src/model/schema.ts";
 import { literal } from "./literals.ts";
 import type { Module } from "./module.ts";
 import { dottedName } from "./names.ts";
 import { hex, indent, type Lines, PURE, quote } from "./source.ts";
 
-/** The files whose annotations formats act on, by id. */
-const MAPPING_PREFIXES = new Map([
-  [0x8ef99297a43a5e34n, "json"],
-  [0x9302ac84e88ce41en, "formats"],
-]);
-
 /** The annotations that formats must see on a class, as an object literal. Undefined if there are none. */
-export function mappingOf({ annotations }: Annotated): string | undefined {
-  const entries = annotations.flatMap(({ node, type, value }) => {
-    const prefix = MAPPING_PREFIXES.get(fileOf(node).id);
-    return prefix ? `${quote(`${prefix}.${node.name}`)}: ${literal(value, type)}` : [];
-  });
+export function mappingOf(annotated: Annotated): string | undefined {
+  const entries = mappedAnnotations(annotated).map(
+    ([key, { type, value }]) => `${quote(key)}: ${literal(value, type)}`,
+  );
   return entries.length ? `{ ${entries.join(", ")} }` : undefined;
 }
 
-function note(name: string, { doc, annotations }: Annotated): Lines {
+/** All in a file that has a doc comment or annotations, by dotted name. */
+export function notedIn(file: FileNode): [name: string, noted: Annotated][] {
+  const found: [string, Annotated][] = [];
+  const add = (name: string, noted: Annotated): void => {
+    if (noted.doc || noted.annotations.length) found.push([name, noted]);
+  };
+  const addUnder = (node: DeclarationNode): void => {
+    for (const member of membersOf(node)) {
+      add(`${dottedName(node)}.${member.name}`, member);
+      if ("kind" in member && member.kind === "group") addUnder(member.group);
+    }
+    if ("nested" in node) node.nested.forEach(addDeclaration);
+  };
+  const addDeclaration = (node: DeclarationNode): void => {
+    add(dottedName(node), node);
+    addUnder(node);
+  };
+  add("", file);
+  file.nested.forEach(addDeclaration);
+  return found;
+}
+
+function note([name, { doc, annotations }]: [string, Annotated]): Lines {
   const applied = annotations.map(
     ({ node, type, value }) =>
       `{ id: ${hex(node.id)}, name: ${quote(dottedName(node))}, value: ${literal(value, type)} }`,
   );
   const parts = [doc && `doc: ${quote(doc)}`, applied.length && `annotations: [${applied.join(", ")}]`].filter(Boolean);
-  return parts.length > 0 && `${quote(name)}: { ${parts.join(", ")} },`;
-}
-
-function notesUnder(node: DeclarationNode | FileNode): Lines {
-  const member = (each: Annotated & { name: string }): Lines =>
-    node.kind !== "file" && note(`${dottedName(node)}.${each.name}`, each);
-  return [
-    node.kind === "struct" &&
-      node.fields.map((field) => [member(field), field.kind === "group" && notesUnder(field.group)]),
-    node.kind === "enum" && node.enumerants.map(member),
-    node.kind === "interface" && node.methods.map(member),
-    "nested" in node && node.nested.map((each) => [note(dottedName(each), each), notesUnder(each)]),
-  ];
+  return `${quote(name)}: { ${parts.join(", ")} },`;
 }
 
 /** The ids of the types that `reflect` can be asked about. */
-function idsUnder(node: DeclarationNode | FileNode): string[] {
+export function idsUnder(node: DeclarationNode | FileNode): bigint[] {
   const groups = node.kind === "struct" ? node.fields.flatMap((each) => (each.kind === "group" ? each.group : [])) : [];
   const inner = "nested" in node ? [...groups, ...node.nested].flatMap(idsUnder) : [];
-  return node.kind === "struct" || node.kind === "enum" ? [hex(node.id), ...inner] : inner;
+  return node.kind === "struct" || node.kind === "enum" ? [node.id, ...inner] : inner;
 }
 
 export function notesExport(module: Module): Lines {
@@ -57,8 +61,8 @@ export function notesExport(module: Module): Lines {
       "$notes",
       () => "$.Notes",
       () => [
-        `${PURE} (() => $.notesFor([${idsUnder(file).join(", ")}], {`,
-        indent([note("", file), notesUnder(file)]),
+        `${PURE} (() => $.notesFor([${idsUnder(file).map(hex).join(", ")}], {`,
+        indent(notedIn(file).map(note)),
         "}))();",
       ],
     ),

@@ -1,8 +1,8 @@
 // What the emitters need to know about a struct's shape.
 
-import { bitsOf, parametersInScope } from "../src/model/nodes.ts";
+import { bitsOf, named, parametersInScope } from "../src/model/nodes.ts";
 import type { Field, SlotField, StructNode, Type } from "../src/model/schema.ts";
-import { flatName, named } from "./names.ts";
+import { flatName } from "./names.ts";
 import { isBound, type Place, runtimeType } from "./type-names.ts";
 
 export interface StructPlace extends Place {

@@ -52,7 +52,7 @@ export function runtimeType(place: Place, type: Type): string {
       return place.module.refer(type.node) + (bindings.length ? `.of(${bindings.join(", ")})` : "");
     }
     case "List":
-      if (type.element.kind === "struct" && !isBound(type)) return `${place.module.refer(type.element.node)}$List`;
+      if (type.element.kind === "struct" && !isBound(type)) return place.module.referToList(type.element.node);
       return `$.${listMaker(type.element)}(${runtimeType(place, type.element)})`;
     case "parameter":
       return parameterName(place, type) ?? "$.AnyPointer";

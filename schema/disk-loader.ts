@@ -7,23 +7,33 @@ export interface DiskLoaderOptions {
   readonly systemDirs?: readonly string[];
   /** The folder that relative paths start from, in arguments and in errors. The default is the working directory. */
   readonly cwd?: string;
+  /** Told each path before it is looked at, whether or not a file is there. */
+  readonly onLook?: ((path: string) => void) | undefined;
 }
 
 /** Reads schemas from disk. Imports that start with a slash are looked for in `includeDirs`, in order. */
 export function diskLoader(includeDirs: readonly string[], options: DiskLoaderOptions = {}): Loader {
   const cwd = resolve(options.cwd ?? ".");
 
+  function exists(path: string): boolean {
+    options.onLook?.(path);
+    return existsSync(path);
+  }
+
   function fileAt(path: string): FoundFile {
     return { path, identity: identityOf(path), label: labelOf(path, cwd), read: (max) => readFile(path, max) };
   }
 
   function search(folders: readonly string[], name: string): FoundFile | undefined {
-    const path = folders.map((folder) => resolve(cwd, folder, name)).find((candidate) => existsSync(candidate));
+    const path = folders.map((folder) => resolve(cwd, folder, name)).find(exists);
     return path === undefined ? undefined : fileAt(path);
   }
 
   return {
-    requested: (path) => fileAt(resolve(cwd, path)),
+    requested(path) {
+      options.onLook?.(resolve(cwd, path));
+      return fileAt(resolve(cwd, path));
+    },
     beside: (path, name) => search([dirname(path)], name),
     included: (name) => search(includeDirs, name),
     system: (name) => search(options.systemDirs ?? usualSystemDirs(), name),
@@ -58,11 +68,12 @@ function labelOf(path: string, cwd: string): string {
   return isAbsolute(label) || label.split(sep)[0] === ".." ? path : label || ".";
 }
 
-const reasons: Readonly<Record<string, string>> = {
+export const reasons: Readonly<Record<string, string>> = {
   ENOENT: "there is no such file",
   ENOTDIR: "there is no such file",
   EACCES: "permission was denied",
   EPERM: "permission was denied",
+  EISDIR: "it is a directory",
   ELOOP: "its symbolic links form a loop",
 };
 

@@ -22,6 +22,8 @@ export interface Loader {
   included(name: string): FoundFile | undefined;
   /** Asked only for names under `capnp/`. */
   system?(name: string): FoundFile | undefined;
+  /** What to tell someone whose import was not found, if not to use include folders. */
+  readonly advice?: string;
 }
 
 /** Removes empty, `.` and `..` steps from a path with forward slashes. Undefined if it climbs above its start. */

@@ -1,6 +1,7 @@
 // Compiles the package into dist/, from empty, so that a deleted source file is never packed.
 import { spawnSync } from "node:child_process";
 import { chmodSync, mkdirSync, rmSync, writeFileSync } from "node:fs";
+import { dirname } from "node:path";
 import { fileURLToPath } from "node:url";
 
 const inProject = (path) => fileURLToPath(new URL(`../${path}`, import.meta.url));
@@ -16,3 +17,17 @@ chmodSync(inProject("dist/codegen/cli/main.js"), 0o755);
 const { formats } = await import("../dist/schema/std/formats.js");
 mkdirSync(inProject("dist/include/samebytes"), { recursive: true });
 writeFileSync(inProject("dist/include/samebytes/formats.capnp"), formats);
+
+// A schema that is imported as it is has no generated files around it, so the built-in ones' code is in the package.
+const { compileFiles, memoryLoader } = await import("../dist/schema/index.js");
+const { builtInPaths } = await import("../dist/schema/std/index.js");
+const { generate } = await import("../dist/codegen/generate.js");
+const imports = builtInPaths.map((path, index) => `using File${index} = import "${path}";`);
+const [all] = compileFiles(["all"], memoryLoader({ all: `@0x8000000000000000; ${imports.join(" ")}` }));
+for (const file of all.imports) {
+  mkdirSync(dirname(inProject(`dist/std${file.path}`)), { recursive: true });
+  for (const dialect of ["js", "d.ts"]) {
+    const text = generate(file, dialect).text(({ path }) => `samebytes/std${path}.js`);
+    writeFileSync(inProject(`dist/std${file.path}.${dialect}`), text);
+  }
+}

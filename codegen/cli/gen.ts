@@ -3,27 +3,32 @@ import { dirname, join, relative, resolve } from "node:path";
 import { diskLoader } from "../../schema/disk-loader.ts";
 import { compileFiles } from "../../schema/index.ts";
 import type { FileNode } from "../../src/model/schema.ts";
+import { declarationFiles } from "../files/importable.ts";
+import { isUsersOwn, placeFiles, specifier } from "../files/places.ts";
+import { holds, writeFiles } from "../files/write-files.ts";
 import { type Generated, generate } from "../generate.ts";
 import type { Dialect } from "../module.ts";
-import { type Command, CommandError, oneOf, parse, UsageError } from "./command.ts";
-import { isUsersOwn, placeFiles, specifier } from "./places.ts";
-import { writeFiles } from "./write-files.ts";
+import { type Command, CommandError, oneOf, parse, showFailure, UsageError, warn } from "./command.ts";
+import { rerunOnChange } from "./watch.ts";
 
 export interface GenOptions {
   readonly includeDirs: readonly string[];
   readonly outDir: string | undefined;
-  readonly target: "ts" | "js";
+  readonly target: "ts" | "js" | "types";
   /** With its dot, or empty. */
   readonly importExtension: string;
+  readonly onLook?: (path: string) => void;
 }
 
 /** The text of every file that `gen` would write, by path. */
 export function generateFiles(paths: readonly string[], options: GenOptions): Map<string, string> {
-  const includeDirs = options.includeDirs.map(realFolder);
-  const inputs = [...new Set(compileFiles(paths, diskLoader(includeDirs)))];
+  const { onLook } = options;
+  const includeDirs = options.includeDirs.map((path) => realFolder(path, onLook));
+  const inputs = [...new Set(compileFiles(paths, diskLoader(includeDirs, { onLook })))];
   const installed = inputs.find((file) => !isUsersOwn(file));
   if (installed && !options.outDir)
     throw new UsageError(`${installed.path} is in a system folder: choose another with -o`);
+  if (options.target === "types") return new Map(inputs.flatMap((file) => [...declarationFiles(file, "node")]));
 
   const dialects: Dialect[] = options.target === "ts" ? ["ts"] : ["js", "d.ts"];
   const outputs = new Map<FileNode, Generated[]>();
@@ -52,8 +57,9 @@ export function generateFiles(paths: readonly string[], options: GenOptions): Ma
   return texts;
 }
 
-function realFolder(path: string): string {
+function realFolder(path: string, onLook: GenOptions["onLook"]): string {
   if (statSync(path, { throwIfNoEntry: false })?.isDirectory()) return realpathSync(path);
+  onLook?.(path);
   throw new CommandError(`-I ${path}: no such folder`);
 }
 
@@ -64,6 +70,31 @@ function commonJsManifest(folder: string): string | undefined {
   return folder === dirname(folder) ? undefined : commonJsManifest(dirname(folder));
 }
 
+function write(files: ReadonlyMap<string, string>): void {
+  writeFiles(files);
+  for (const path of files.keys()) console.log(relative(".", path));
+  const manifest = commonJsManifest(dirname([...files.keys()][0] as string));
+  if (manifest) warn(`the output is ES modules, but ${relative(".", manifest)} has "type": "commonjs"`);
+}
+
+function checkFresh(files: ReadonlyMap<string, string>): void {
+  const stale = [...files].filter(([path, text]) => !holds(path, text));
+  for (const [path] of stale) console.error(`${relative(".", path)} is ${existsSync(path) ? "stale" : "missing"}`);
+  if (stale.length) throw new CommandError("the generated code is out of date: run this again without --check");
+}
+
+function watch(paths: readonly string[], options: GenOptions): Promise<never> {
+  return rerunOnChange((onLook) => {
+    try {
+      for (const path of writeFiles(generateFiles(paths, { ...options, onLook }))) console.log(relative(".", path));
+      console.error("samebytes: up to date, and watching for changes");
+    } catch (error) {
+      showFailure(error);
+      console.error("samebytes: nothing was written; watching for changes");
+    }
+  });
+}
+
 export const gen: Command = {
   summary: "generate classes from schemas",
   help: `Usage: samebytes gen FILE... [options]
@@ -72,38 +103,41 @@ Generates classes from each schema, and from the schemas that it imports.
 
   -o, --out DIR             write under DIR instead of beside each schema
   -I, --include DIR         look in DIR for imports that start with "/"; may be repeated
-  --target ts|js            NAME.capnp.ts (the default), or NAME.capnp.js and NAME.capnp.d.ts
+  --target ts|js|types      NAME.capnp.ts (the default); NAME.capnp.js and NAME.capnp.d.ts;
+                            or NAME.d.capnp.ts, the types of a schema that Node imports as it is
   --import-extension EXT    how generated files import each other: js (the default), ts or none
+  --watch                   generate again whenever a schema or one of its imports changes
+  --check                   write nothing, and fail if the output is stale or missing
 
 Example: samebytes gen schemas/person.capnp -o src/generated`,
 
-  run(args) {
+  async run(args) {
     const { values, positionals } = parse(args, {
       out: { type: "string", short: "o" },
       include: { type: "string", short: "I", multiple: true },
       target: { type: "string" },
       "import-extension": { type: "string" },
+      watch: { type: "boolean" },
+      check: { type: "boolean" },
     });
     if (!positionals.length) throw new UsageError("name at least one schema file");
-    const target = oneOf("--target", values.target ?? "ts", ["ts", "js"]);
+    const target = oneOf("--target", values.target ?? "ts", ["ts", "js", "types"]);
     const extension = oneOf("--import-extension", (values["import-extension"] ?? "js").replace(/^\./, ""), [
       "js",
       "ts",
       "none",
     ]);
     if (target === "js" && extension === "ts") throw new UsageError("--import-extension ts needs --target ts");
-    const files = generateFiles(positionals, {
+    if (target === "types" && (values.out ?? values["import-extension"]))
+      throw new UsageError("--target types writes beside each schema, and takes neither -o nor --import-extension");
+    if (values.watch && values.check) throw new UsageError("give --watch or --check, not both");
+    const options = {
       includeDirs: values.include ?? [],
       outDir: values.out,
       target,
       importExtension: extension === "none" ? "" : `.${extension}`,
-    });
-    writeFiles(files);
-    for (const path of files.keys()) console.log(relative(".", path));
-    const manifest = commonJsManifest(dirname([...files.keys()][0] as string));
-    if (manifest)
-      console.error(
-        `samebytes: warning: the output is ES modules, but ${relative(".", manifest)} has "type": "commonjs"`,
-      );
+    };
+    if (values.watch) await watch(positionals, options);
+    else (values.check ? checkFresh : write)(generateFiles(positionals, options));
   },
 };

@@ -1,16 +1,22 @@
 #!/usr/bin/env node
 import { createRequire } from "node:module";
-import { SchemaError } from "../../schema/index.ts";
-import { SamebytesError } from "../../src/error.ts";
-import { type Command, CommandError, UsageError } from "./command.ts";
+import { check } from "./check.ts";
+import { type Command, showFailure, UsageError } from "./command.ts";
 import { convert } from "./convert/command.ts";
 import { gen } from "./gen.ts";
+import { id } from "./id.ts";
+import { infer } from "./infer.ts";
+import { inspect } from "./inspect/command.ts";
 import { proto } from "./proto.ts";
 
 const commands = new Map<string, Command>([
   ["gen", gen],
   ["convert", convert],
+  ["inspect", inspect],
+  ["check", check],
+  ["infer", infer],
   ["proto", proto],
+  ["id", id],
 ]);
 
 const help = `Usage: samebytes COMMAND [options]
@@ -26,7 +32,7 @@ const isHelp = (arg: string | undefined): boolean => arg === "--help" || arg ===
 process.stdout.on("error", (error: NodeJS.ErrnoException) => {
   // A reader that stops early, such as `head`, is no fault.
   if (error.code !== "EPIPE") console.error(`samebytes: cannot write the output: ${error.message}`);
-  process.exit(error.code === "EPIPE" ? 0 : 1);
+  process.exit(error.code === "EPIPE" ? process.exitCode : 1);
 });
 
 try {
@@ -37,9 +43,7 @@ try {
   else if (args.some(isHelp)) console.log(command.help);
   else await command.run(args);
 } catch (error) {
-  const isSystemError = error instanceof Error && "syscall" in error;
-  if (!(error instanceof CommandError || error instanceof SamebytesError || isSystemError)) throw error;
-  console.error(error instanceof SchemaError ? error.message : `samebytes: ${error.message}`);
+  showFailure(error);
   if (error instanceof UsageError) console.error(`\n${command?.help ?? help}`);
-  process.exitCode = error instanceof UsageError ? 2 : 1;
+  process.exitCode = error instanceof UsageError ? 2 : (command?.failureStatus ?? 1);
 }

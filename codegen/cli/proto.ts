@@ -1,6 +1,6 @@
 import { protoOf } from "../../src/formats/protobuf/index.ts";
 import { type Command, parse, UsageError } from "./command.ts";
-import { classOf, findRoot } from "./root-class.ts";
+import { rootClass } from "./root-class.ts";
 
 export const proto: Command = {
   summary: "print the .proto file that matches a struct",
@@ -16,6 +16,6 @@ Example: samebytes proto person.capnp Person > person.proto`,
     const { values, positionals } = parse(args, { include: { type: "string", short: "I", multiple: true } });
     const [schema, name, extra] = positionals;
     if (schema === undefined || name === undefined || extra !== undefined) throw new UsageError("give SCHEMA and TYPE");
-    process.stdout.write(protoOf(classOf(findRoot(schema, name, values.include ?? []))));
+    process.stdout.write(protoOf(rootClass(schema, name, values.include ?? [])));
   },
 };

@@ -10,6 +10,7 @@ import type {
   StructNode,
 } from "../../src/model/schema.ts";
 import { childId, randomId } from "../layout/ids.ts";
+import { writtenAt } from "../places.ts";
 import type { DeclarationSyntax, EnumerantSyntax, Name } from "../syntax/tree.ts";
 import { annotate, targetsOf } from "./annotations.ts";
 import type { Compilation } from "./compilation.ts";
@@ -51,6 +52,7 @@ export function declareFile(compilation: Compilation, file: ParsedFile): Draft<F
     identity: [],
   };
   compilation.fileScopes.set(file, scope);
+  writtenAt(compilation.place(scope, syntax.id ?? scope.name), node);
   if (syntax.id) compilation.claimId(scope, node.id, syntax.id, true);
   node.annotations = annotate(compilation, scope, syntax, "file");
   node.nested = declareMembers(compilation, scope, node);
@@ -67,7 +69,7 @@ function declareMembers(compilation: Compilation, scope: Scope, parent: Containe
       add(syntax.name, alias);
       compilation.typeSteps.push(() => resolveAlias(compilation, alias));
     } else if ("id" in syntax) {
-      const node = declare(compilation, scope, parent, syntax);
+      const node = writtenAt(compilation.place(scope, syntax.name), declare(compilation, scope, parent, syntax));
       add(syntax.name, compilation.scopeOf(node));
       nested.push(node);
     }
@@ -139,9 +141,11 @@ function fillEnum(compilation: Compilation, scope: Scope, node: Draft<EnumNode>)
   node.enumerants = scope.body
     .filter((statement): statement is EnumerantSyntax => statement.kind === "enumerant")
     .sort((a, b) => a.ordinal.value - b.ordinal.value)
-    .map((syntax) => ({
-      name: syntax.name.text,
-      doc: syntax.doc,
-      annotations: annotate(compilation, scope, syntax, "enumerant"),
-    }));
+    .map((syntax) =>
+      writtenAt(compilation.place(scope, syntax.name), {
+        name: syntax.name.text,
+        doc: syntax.doc,
+        annotations: annotate(compilation, scope, syntax, "enumerant"),
+      }),
+    );
 }

@@ -10,6 +10,7 @@ import type {
 } from "../../src/model/schema.ts";
 import { quote } from "../diagnostics.ts";
 import { methodStructId } from "../layout/ids.ts";
+import { writtenAt } from "../places.ts";
 import type { FieldSyntax, InterfaceSyntax, MethodSyntax } from "../syntax/tree.ts";
 import { annotate } from "./annotations.ts";
 import type { Compilation } from "./compilation.ts";
@@ -38,7 +39,7 @@ export function fillInterface(
   node.methods = syntax.body
     .filter((statement): statement is MethodSyntax => statement.kind === "method")
     .sort((a, b) => a.ordinal.value - b.ordinal.value)
-    .map((method) => buildMethod(compilation, scope, node, method));
+    .map((method) => writtenAt(compilation.place(scope, method.name), buildMethod(compilation, scope, node, method)));
 }
 
 function buildMethod(compilation: Compilation, outer: Scope, parent: InterfaceNode, syntax: MethodSyntax): Method {

@@ -15,6 +15,7 @@ import {
   type UnionPlan,
 } from "../layout/struct-layout.ts";
 import { formatLimit } from "../limits.ts";
+import { writtenAt } from "../places.ts";
 import type { FieldSyntax, GroupSyntax, Name, NamedUnionSyntax, Span, Statement } from "../syntax/tree.ts";
 import { annotate } from "./annotations.ts";
 import type { Compilation } from "./compilation.ts";
@@ -163,7 +164,8 @@ class StructBuilder {
       compilation.setScope(group, scope);
       compilation.claimId(scope, group.id, syntax.name, false);
       this.fill(group, field);
-      return { kind: "group", name, ordinal, tag, group, doc, annotations: group.annotations };
+      const place = compilation.place(scope, syntax.name);
+      return writtenAt(place, { kind: "group", name, ordinal, tag, group, doc, annotations: group.annotations });
     });
   }
 
@@ -189,7 +191,7 @@ class StructBuilder {
         field.defaultValue = evaluate(compilation, scope, given, type)?.value;
       });
     }
-    return field;
+    return writtenAt(compilation.place(scope, syntax.name), field);
   }
 
   private report(span: Span, message: string, hint: string): void {

@@ -31,13 +31,13 @@ export type AccessorClass<T = object> = new (
 
 export interface FieldDefinition {
   readonly name: string;
-  readonly property?: string;
+  readonly property?: string | undefined;
   readonly ordinal: number;
   readonly type: TypeOf;
   readonly offset: number;
-  readonly tag?: number;
-  readonly fallback?: () => unknown;
-  readonly mapping?: Mapping;
+  readonly tag?: number | undefined;
+  readonly fallback?: (() => unknown) | undefined;
+  readonly mapping?: Mapping | undefined;
 }
 
 /** What generated code says of a struct or a group. */
@@ -46,8 +46,8 @@ export interface StructDefinition {
   readonly id: bigint;
   readonly size: number;
   readonly pointers: number;
-  readonly union?: Union;
-  readonly mapping?: Mapping;
+  readonly union?: Union | undefined;
+  readonly mapping?: Mapping | undefined;
   readonly typeAt?: RuntimeType["typeAt"];
   readonly Accessor: AccessorClass;
   /** The struct at `at` as plain data. */

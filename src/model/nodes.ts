@@ -1,4 +1,15 @@
-import type { DeclarationNode, FileNode, InterfaceNode, StructNode, StructReference, Type } from "./schema.ts";
+import type {
+  DeclarationNode,
+  Enumerant,
+  Field,
+  FileNode,
+  InterfaceNode,
+  Method,
+  StructNode,
+  StructReference,
+  Type,
+  Value,
+} from "./schema.ts";
 
 const dataBits: Partial<Record<Type["kind"], number>> = {
   Void: 0,
@@ -23,6 +34,16 @@ export function bitsOf(type: Type): number | undefined {
 
 export function fileOf(node: DeclarationNode | FileNode): FileNode {
   return node.kind === "file" ? node : fileOf(node.parent);
+}
+
+/** All that is declared in a file or a declaration, at any depth, parents first. */
+export function declarationsOf({ nested }: { readonly nested: readonly DeclarationNode[] }): DeclarationNode[] {
+  return nested.flatMap((node) => ("nested" in node ? [node, ...declarationsOf(node)] : node));
+}
+
+export function membersOf(node: DeclarationNode): readonly (Field | Enumerant | Method)[] {
+  if (node.kind === "struct") return node.fields;
+  return node.kind === "enum" ? node.enumerants : node.kind === "interface" ? node.methods : [];
 }
 
 /** The names from the top of the file down to the node. */
@@ -53,4 +74,29 @@ export function bind(type: Type, scope: StructReference): Type {
     ({ owner, index }) => owner === type.owner && index === type.index,
   );
   return scope.bindings[position] ?? { kind: "AnyPointer" };
+}
+
+const indexes = /* @__PURE__ */ new WeakMap<object, ReadonlyMap<string, number>>();
+
+/** The member of that name, which the compiler has checked is there, in constant time. */
+export function named<T extends { readonly name: string }>(
+  members: readonly T[],
+  name: string,
+): { member: T; index: number } {
+  const byName = indexes.get(members) ?? new Map(members.map((member, index) => [member.name, index]));
+  indexes.set(members, byName);
+  const index = byName.get(name) as number;
+  return { member: members[index] as T, index };
+}
+
+/** The fields that the value of a struct or a group gives, each with its type. */
+export function givenFields(
+  { fields }: { readonly fields: ReadonlyMap<string, Value> },
+  type: Type,
+): { field: Field; type: Type; value: Value }[] {
+  if (type.kind !== "struct") throw new TypeError(`a struct value for the type ${type.kind}`);
+  return [...fields].map(([name, value]) => {
+    const field = named(type.node.fields, name).member;
+    return { field, value, type: field.kind === "slot" ? bind(field.type, type) : { ...type, node: field.group } };
+  });
 }

@@ -308,11 +308,14 @@ describe("bounded work", () => {
     expect(codeOf(() => toObject(Tree.open(bytes, options)))).toBe("too-deep");
   });
 
-  test("an honest message is read 100 million times", () => {
+  // The counting is the same for every form of class, so the long run is made once.
+  const reads = process.env.SAMEBYTES_PROJECT === "main" ? 1e8 : 1e6;
+
+  test(`an honest message is read ${reads / 1e6} million times`, () => {
     const tree = Tree.open(Tree.encode({ left: { children: [{ value: 1 }] } }));
     let sum = 0;
-    for (let read = 0; read < 1e8; read++) sum += tree.left.children.get(0).value;
-    expect(sum).toBe(1e8);
+    for (let read = 0; read < reads; read++) sum += tree.left.children.get(0).value;
+    expect(sum).toBe(reads);
   });
 
   test("one that is deeper than maxDepth can be read often near its top", () => {

@@ -2,9 +2,11 @@ import { spawnSync } from "node:child_process";
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { pathToFileURL } from "node:url";
+import { loadSchema } from "samebytes/compiler";
 import { afterAll } from "vitest";
 import { generateFiles } from "../../dist/codegen/cli/gen.js";
-import { writeFiles } from "../../dist/codegen/cli/write-files.js";
+import { writeFiles } from "../../dist/codegen/files/write-files.js";
+import { declaredClasses } from "./declared.ts";
 import { projectRoot } from "./environment.ts";
 
 export const cliPath = join(projectRoot, "dist/codegen/cli/main.js");
@@ -37,11 +39,22 @@ export function generateInto(outDir, schemas, options = {}) {
 
 export const importFile = (path) => import(/* @vite-ignore */ pathToFileURL(path).href);
 
-/** The module generated from a schema file. */
-export function classesOf(schema, includeDirs = []) {
+function generatedClasses(schema, includeDirs = []) {
   const paths = generateInto(folderWith(), [schema], { includeDirs });
   return importFile(paths.find((path) => basename(path) === `${basename(schema)}.js`));
 }
+
+/** The four ways to get classes from a schema file. */
+export const forms = {
+  generated: generatedClasses,
+  "run-time": (schema, includeDirs) => loadSchema(schema, { includeDirs }),
+  closures: (schema, includeDirs) => loadSchema(schema, { includeDirs, allowEval: false }),
+  declared: declaredClasses,
+};
+
+/** `vitest.config.js` runs the behaviour tests once for each form. */
+export const classesOf = async (schema, includeDirs = []) =>
+  forms[process.env.SAMEBYTES_FORM ?? "generated"](schema, includeDirs);
 
 export const classesOfText = (text) => classesOf(join(folderWith({ "main.capnp": text }), "main.capnp"));
 

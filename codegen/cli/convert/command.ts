@@ -1,13 +1,7 @@
-import { type Command, CommandError, oneOf, parse, UsageError } from "../command.ts";
-import { classOf, findRoot } from "../root-class.ts";
+import { type Command, CommandError, count, oneOf, parse, UsageError } from "../command.ts";
+import { rootClass } from "../root-class.ts";
 import { pump } from "./pump.ts";
 import { ENCODINGS, FORMATS, isAmong, type Settings, TEXT_FORMATS } from "./settings.ts";
-
-function count(flag: string, text: string | undefined): number | undefined {
-  if (text === undefined) return undefined;
-  if (/^\d+$/.test(text)) return Number(text);
-  throw new UsageError(`${flag} must be a whole number, not ${JSON.stringify(text)}`);
-}
 
 export const convert: Command = {
   summary: "convert messages between encodings and formats",
@@ -83,10 +77,10 @@ Example: samebytes convert jsonl:packed person.capnp Person < people.jsonl > peo
       isStrict: values.strict === true,
       isDelimited: values.delimited === true,
     };
-    const root = schema === undefined ? undefined : findRoot(schema, name as string, values.include ?? []);
+    const Type = schema === undefined ? undefined : rootClass(schema, name as string, values.include ?? []);
     if (process.stdout.isTTY && !isAmong(to, TEXT_FORMATS)) {
       throw new CommandError(`${to} is not text: send standard output to a file or a pipe`);
     }
-    await pump(from, to, { ...settings, Type: (typed && root && classOf(root)) as Settings["Type"] });
+    await pump(from, to, { ...settings, Type: (typed && Type) as Settings["Type"] });
   },
 };

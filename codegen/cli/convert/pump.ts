@@ -2,6 +2,7 @@
 
 import { once } from "node:events";
 import { SamebytesError } from "../../../src/error.ts";
+import { warn } from "../command.ts";
 import { type Input, inputOf } from "./inputs.ts";
 import { KeyWarnings } from "./key-warnings.ts";
 import { converterOf } from "./outputs.ts";
@@ -44,11 +45,15 @@ function placed(error: unknown, number: number, input: Input): unknown {
 
 export async function pump(from: FormatName, to: FormatName, settings: Settings): Promise<void> {
   const progress = new Progress();
-  const warn = (text: string): void => {
+  const caution = (text: string): void => {
     progress.clear();
-    console.error(`samebytes: warning: ${text}`);
+    warn(text);
   };
-  const input = inputOf(from, settings, new KeyWarnings((text) => warn(`${text} (message ${progress.messages + 1})`)));
+  const input = inputOf(
+    from,
+    settings,
+    new KeyWarnings((text) => caution(`${text} (message ${progress.messages + 1})`)),
+  );
   const convert = converterOf(to, settings);
   const output = new StandardOutput(progress);
   const push = async (chunk: Uint8Array | undefined): Promise<void> => {
@@ -68,7 +73,7 @@ export async function pump(from: FormatName, to: FormatName, settings: Settings)
   try {
     for await (const chunk of process.stdin) await push(chunk);
     await push(undefined);
-    if (!progress.messages && (from === "json" || from === "text")) warn("the input is empty");
+    if (!progress.messages && (from === "json" || from === "text")) caution("the input is empty");
   } finally {
     // The messages before a damaged one are not lost.
     await output.flush();

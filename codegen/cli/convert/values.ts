@@ -1,4 +1,4 @@
-// Cuts input into the values of another format, and reads each into a message.
+// Cuts input into the values of another format, and reads each.
 
 import { maxBytesOf } from "../../../src/encodings/unpack.ts";
 import { SamebytesError } from "../../../src/error.ts";
@@ -6,16 +6,15 @@ import { badUtf16, errorAt, placeAfter, START, type TextPlace } from "../../../s
 import { type Boundary, DelimitedBoundary, wholeInput } from "./boundaries.ts";
 import { Transcoder } from "./transcoder.ts";
 
-export interface ValueFormat {
+export interface ValueFormat<Result> {
   readonly boundary: Boundary;
   readonly isText: boolean;
   readonly maxBytes: number | undefined;
-  /** Gives a framed message. */
-  read(value: Uint8Array): Uint8Array;
+  read(value: Uint8Array): Result;
 }
 
-export class ValueSplitter {
-  readonly #format: ValueFormat;
+export class ValueSplitter<Result> {
+  readonly #format: ValueFormat<Result>;
   readonly #transcoder: Transcoder | undefined;
   #held: Uint8Array = new Uint8Array(2 ** 17);
   #start = 0;
@@ -23,13 +22,13 @@ export class ValueSplitter {
   /** Of the first byte that is held. Lines are counted only when bytes are dropped, or for an error. */
   #place: TextPlace = START;
 
-  constructor(format: ValueFormat) {
+  constructor(format: ValueFormat<Result>) {
     this.#format = format;
     this.#transcoder = format.isText ? new Transcoder() : undefined;
   }
 
-  /** The messages that this chunk completes. Undefined is the end of the input. */
-  *push(chunk: Uint8Array | undefined): Generator<Uint8Array> {
+  /** What is read from the values that this chunk completes. Undefined is the end of the input. */
+  *push(chunk: Uint8Array | undefined): Generator<Result> {
     const { boundary } = this.#format;
     this.#hold(this.#transcoder?.push(chunk) ?? chunk ?? new Uint8Array());
     while (this.#start < this.#end) {
@@ -69,17 +68,17 @@ export class ValueSplitter {
     this.#end += bytes.length;
   }
 
-  #read(length: number): Uint8Array {
+  #read(length: number): Result {
     const from = this.#start + this.#format.boundary.lead;
     const to = this.#start + length;
-    let message: Uint8Array;
+    let result: Result;
     try {
-      message = this.#format.read(this.#held.subarray(from, to));
+      result = this.#format.read(this.#held.subarray(from, to));
     } catch (error) {
       throw error instanceof SamebytesError ? this.#placed(error, from + (error.offset ?? 0)) : error;
     }
     this.#start = to;
-    return message;
+    return result;
   }
 
   #placeOf(at: number): TextPlace {

@@ -101,10 +101,14 @@ export class JsonSink implements Sink {
     output.at = printInteger(output.view, at, value);
   }
 
-  int64(low: number, high: number): void {
+  int64(low: number, high: number, shape?: ScalarShape): void {
     const { output } = this;
     const at = output.reserve(NUMBER_BYTES);
     const { view } = output;
+    if (shape?.spelling) {
+      output.at = printInt64(view, at, low, high);
+      return;
+    }
     const end = printInt64(view, at + 1, low, high);
     view.setUint8(at, QUOTE);
     view.setUint8(end, QUOTE);

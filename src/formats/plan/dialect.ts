@@ -1,6 +1,6 @@
 import type { StructType } from "../../access/struct-type.ts";
 import { SamebytesError } from "../../error.ts";
-import type { FieldType, RuntimeType } from "../../model/type.ts";
+import type { FieldType, Mapping, RuntimeType } from "../../model/type.ts";
 import type { Entry, Layout, Shape } from "./shape.ts";
 
 /** What a format, with its options, tells the planner. */
@@ -11,7 +11,7 @@ export interface Dialect {
   nameToken(name: string): ArrayLike<number>;
   /** Its writer must be told how many keys a struct has. */
   readonly counts?: boolean;
-  /** `$Json.name` applies, and a `Json.Value` appears as what it describes. */
+  /** `$Json.name` and our annotations for maps and untagged unions apply, and a `Json.Value` appears as what it describes. */
   readonly isDocument?: boolean;
   /** The rest of json.capnp applies, and a union's member comes last. */
   readonly isJson?: boolean;
@@ -47,6 +47,6 @@ export function badAnnotation(reason: string, path: string | undefined): Samebyt
   return new SamebytesError("bad-schema", reason, path);
 }
 
-export function hasMapping({ mapping }: FieldType, name: string): boolean {
+export function hasMapping({ mapping }: { readonly mapping?: Mapping | undefined }, name: string): boolean {
   return mapping !== undefined && name in mapping;
 }

@@ -8,7 +8,7 @@ import { Names, Token } from "./names.ts";
 import type { Planner } from "./planner.ts";
 import { scalarShape } from "./scalar-shape.ts";
 import { type Entry, type Layout, makeShape, type ScalarShape, type Shape, type Step } from "./shape.ts";
-import { JSON_VALUE_ID, jsonValueMember, memberChooser } from "./union-styles.ts";
+import { bareMember, memberChooser } from "./union-styles.ts";
 
 interface Discriminator {
   readonly name?: string;
@@ -89,7 +89,7 @@ class EntryList {
       nullIfUnset: isMember && !isBare && !!dialect.nullMembers,
     };
     const planned = planner.shapeOf(field.type, place);
-    const shape = isBare && scope.type.id === JSON_VALUE_ID ? jsonValueMember(planned) : planned;
+    const shape = isBare ? bareMember(scope.type, planned) : planned;
     const name = scope.prefix + (valueName ?? planner.spell(field.name, field.mapping));
     const optional = isPointer(field.type) && (dialect.omitsUnset?.(field) ?? !isMember);
     list.push({ name, token: this.#tokenOf(name, shape), path, route, shape, optional, selects: -1, isMember });

@@ -4,7 +4,7 @@ import { type FieldType, hasFields, type Mapping, type RuntimeType } from "../..
 import { badAnnotation, type Dialect, hasMapping, unsupported } from "./dialect.ts";
 import { planEntries } from "./entries.ts";
 import { Names, Token } from "./names.ts";
-import { scalarShape, timestampShape } from "./scalar-shape.ts";
+import { asNumber, scalarShape, timestampShape } from "./scalar-shape.ts";
 import {
   type BlobShape,
   type HookShape,
@@ -97,8 +97,7 @@ export class Planner {
     const placed = { type, field, offset: field?.offset ?? 0, nullIfUnset };
     if (type.element) {
       const isJsonObject = this.dialect.isDocument && owner?.id === JSON_VALUE_ID && field?.name === "object";
-      const isMap =
-        isJsonObject || (type.element.kind === "struct" && this.dialect.isMapEntry?.(type.element as StructType));
+      const isMap = isJsonObject || (type.element.kind === "struct" && this.#isMapEntry(type.element as StructType));
       const list = placed as Pick<ListShape, keyof typeof placed>;
       if (isMap) return this.#mapShape(list, holder);
       return makeShape<ListShape>({ ...list, form: "list", inner: this.shapeOf(type.element, { holder }) });
@@ -116,7 +115,13 @@ export class Planner {
     if (type.kind === "Text") return makeShape<BlobShape>({ ...placed, form: "text" });
     if (type.kind === "Data") return makeShape<BlobShape>({ ...placed, form: "data", spelling });
     if (type.bits === undefined) return makeShape<OpaqueShape>({ ...placed, form: "opaque" });
-    return scalarShape(type, field, type.kind === "enum" ? this.#enumerantsOf(type as EnumLayout) : undefined);
+    const shape = scalarShape(type, field, type.kind === "enum" ? this.#enumerantsOf(type as EnumLayout) : undefined);
+    return shape.form === "int64" && holder && hasMapping(holder, "formats.number") ? asNumber(shape) : shape;
+  }
+
+  #isMapEntry(type: StructType): boolean {
+    const { dialect } = this;
+    return (dialect.isDocument && hasMapping(type.definition, "formats.map")) || !!dialect.isMapEntry?.(type);
   }
 
   #spellingOf(type: RuntimeType, holder: FieldType | undefined): BlobShape["spelling"] {

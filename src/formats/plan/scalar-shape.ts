@@ -40,6 +40,10 @@ export function scalarShape(type: RuntimeType, field: FieldType | undefined, nam
   });
 }
 
+export function asNumber(shape: ScalarShape): ScalarShape {
+  return makeShape<ScalarShape>({ ...shape, spelling: "number" });
+}
+
 const UNITS = ["nanoseconds", "microseconds", "milliseconds", "seconds"];
 
 export function timestampShape(type: RuntimeType, field: FieldType | undefined, holder: FieldType): TimestampShape {

@@ -28,8 +28,8 @@ export interface ScalarShape extends Placed {
   readonly defaultHigh: number;
   /** Of an enum. */
   readonly names: Names | undefined;
-  /** A float that may be written as an integer, since it stands for a JSON number. */
-  readonly spelling: "shortest" | undefined;
+  /** It stands for a JSON number: a float is finite and may be written as an integer, and 64 bits are not quoted. */
+  readonly spelling: "number" | undefined;
 }
 
 export interface TimestampShape extends Placed {

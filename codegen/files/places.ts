@@ -23,6 +23,11 @@ export function isUsersOwn({ origin, path }: FileNode): boolean {
   return origin === "user" && !SYSTEM_FOLDER.test(path) && !(conda && isInside(join(conda, "include"), path));
 }
 
+/** The import path of a built-in or installed schema, without the leading slash. */
+export function installedName({ importName, path }: FileNode): string {
+  return importName ?? path.slice(path.lastIndexOf(`${sep}capnp${sep}`) + 1);
+}
+
 /** For each file, the path of its generated code, less the extension. All paths given are absolute and real. */
 export function placeFiles(
   inputs: readonly FileNode[],
@@ -33,8 +38,7 @@ export function placeFiles(
   const includeDirOf = ({ path }: FileNode): string | undefined => includeDirs.find((folder) => isInside(folder, path));
   const importName = (file: FileNode): string => {
     const folder = includeDirOf(file);
-    if (folder) return relative(folder, file.path);
-    return file.importName ?? file.path.slice(file.path.lastIndexOf(`${sep}capnp${sep}`) + 1);
+    return folder ? relative(folder, file.path) : installedName(file);
   };
   const placeUnder = (root: string): Map<FileNode, string> => {
     const place = (file: FileNode): string => {

@@ -1,0 +1,37 @@
+import { compileFiles } from "../../schema/index.ts";
+import { type Resolve, resolverLoader } from "../../schema/resolver-loader.ts";
+import { isBytes } from "../../src/access/blobs.ts";
+import { badValue } from "../../src/error.ts";
+import { type EvalOptions, mayEvaluate } from "../../src/formats/evaluate.ts";
+import type { FileNode } from "../../src/model/schema.ts";
+import { type Classes, Linker } from "./linker.ts";
+
+export interface CompileOptions extends EvalOptions {
+  /** The schema's path, for errors and for the imports that are relative to it. Default "schema.capnp". */
+  readonly name?: string | undefined;
+  /**
+   * Gives the content of an imported or embedded file, or undefined if there is none. A relative path has been joined to
+   * the folder of the file that names it. The built-in imports need no resolver.
+   */
+  readonly resolve?: Resolve | undefined;
+}
+
+export interface LoadOptions extends EvalOptions {
+  /** Where imports that start with a slash are looked for, like `-I`. */
+  readonly includeDirs?: readonly (string | URL)[] | undefined;
+}
+
+/**
+ * The classes, enums and constants of a schema, under the names that `gen` would export. Each is made on first use. Throws a
+ * SchemaError that lists all that is wrong with the schema.
+ */
+export function compileSchema<Exports = Classes>(text: string | Uint8Array, options: CompileOptions = {}): Exports {
+  const { name = "schema.capnp", resolve } = options;
+  if (typeof text !== "string" && !isBytes(text)) throw badValue("the text of a schema, as a string or bytes", text);
+  if (typeof name !== "string") throw badValue("a string", name, "name");
+  if (resolve !== undefined && typeof resolve !== "function") throw badValue("a function", resolve, "resolve");
+  if (typeof text === "string" && /^[^\s;#]+\.capnp$/.test(text))
+    throw badValue("the text of a schema (loadSchema takes a path)", text);
+  const [file] = compileFiles([name], resolverLoader(text, resolve));
+  return new Linker(mayEvaluate(options)).classesOf(file as FileNode) as Exports;
+}

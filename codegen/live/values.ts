@@ -1,0 +1,72 @@
+// The model's types and values as the runtime takes them. `type-names.ts` and `literals.ts` give the same as source text.
+
+import { AnyPointer, anyPointer, Capability } from "../../src/access/any-pointer.ts";
+import { listOf } from "../../src/access/lists/list-of.ts";
+import type { StructClass } from "../../src/access/struct-class.ts";
+import { mappedAnnotations } from "../../src/model/mappings.ts";
+import { givenFields, type Parameter } from "../../src/model/nodes.ts";
+import type { Annotated, DeclarationNode, Type, Value } from "../../src/model/schema.ts";
+import type { Mapping, TypeOf } from "../../src/model/type.ts";
+import * as types from "../../src/types.ts";
+
+const BUILT_IN = { ...types };
+
+/** Gives what a generated file would export for a declaration. */
+export type Link = (node: DeclarationNode) => unknown;
+
+export interface Scope {
+  readonly link: Link;
+  /** The generic parameters at hand, and what each is bound to. */
+  readonly parameters: readonly Parameter[];
+  readonly bindings: readonly TypeOf[];
+}
+
+export function typeHandle(type: Type, scope: Scope): TypeOf {
+  switch (type.kind) {
+    case "enum":
+      return scope.link(type.node) as TypeOf;
+    case "struct": {
+      const Class = scope.link(type.node) as TypeOf & { of(...bindings: TypeOf[]): TypeOf };
+      return type.bindings.length ? Class.of(...type.bindings.map((each) => typeHandle(each, scope))) : Class;
+    }
+    case "List":
+      return listOf(typeHandle(type.element, scope));
+    case "parameter": {
+      const position = scope.parameters.findIndex(({ owner, index }) => owner === type.owner && index === type.index);
+      return scope.bindings[position] ?? AnyPointer;
+    }
+    case "interface":
+      return Capability;
+    default:
+      return BUILT_IN[type.kind];
+  }
+}
+
+/** A value as fresh plain data. With no `scope` it needs no type, which is enough for annotations. */
+export function plainValue(value: Value, type: Type, scope?: Scope): unknown {
+  if (value === null || typeof value !== "object") return value;
+  if (value instanceof Uint8Array) return value.slice();
+  if (!("kind" in value))
+    return value.map((each) => plainValue(each, type.kind === "List" ? type.element : type, scope));
+  switch (value.kind) {
+    case "typed": {
+      const inner = plainValue(value.value, value.type, scope);
+      return scope ? anyPointer(typeHandle(value.type, scope), inner) : inner;
+    }
+    case "embedded": {
+      const $bytes = value.bytes.slice();
+      return scope && type.kind === "struct"
+        ? (typeHandle(type, scope) as StructClass<object>).open($bytes)
+        : { $bytes };
+    }
+    case "struct":
+      return Object.fromEntries(
+        givenFields(value, type).map((each) => [each.field.name, plainValue(each.value, each.type, scope)]),
+      );
+  }
+}
+
+export function mappingValue(annotated: Annotated): Mapping | undefined {
+  const entries = mappedAnnotations(annotated).map(([key, { type, value }]) => [key, plainValue(value, type)]);
+  return entries.length ? Object.fromEntries(entries) : undefined;
+}

@@ -1,0 +1,69 @@
+// samebytes/plugin: lets a bundler import a .capnp file.
+
+import { existsSync } from "node:fs";
+import { dirname, relative, resolve, sep } from "node:path";
+import { createUnplugin, type UnpluginInstance } from "unplugin";
+import { diskLoader } from "../../schema/disk-loader.ts";
+import { compileFiles } from "../../schema/index.ts";
+import { badValue } from "../../src/error.ts";
+import type { FileNode } from "../../src/model/schema.ts";
+import { canFindPackage, declarationFiles, moduleText, ownCopyOf } from "../files/importable.ts";
+import { isUsersOwn } from "../files/places.ts";
+import { writeFiles } from "../files/write-files.ts";
+import { RUNTIME } from "../module.ts";
+
+export interface PluginOptions {
+  /** Where imports that start with a slash are looked for, like `-I`. */
+  readonly includeDirs?: readonly string[] | undefined;
+  /** Writes `a.capnp.d.ts` beside each schema that is imported. Default true. */
+  readonly declarations?: boolean | undefined;
+}
+
+function relativeSpecifier(from: string, to: string): string {
+  const path = relative(dirname(from), to).split(sep).join("/");
+  return /^(\.\.\/|[A-Za-z]:)/.test(path) ? path : `./${path}`;
+}
+
+const plugin: UnpluginInstance<PluginOptions | undefined, false> = createUnplugin((options = {}, { framework }) => {
+  const { includeDirs = [], declarations = true } = options;
+  if (!Array.isArray(includeDirs)) throw badValue("an array", includeDirs, "includeDirs");
+  return {
+    name: "samebytes",
+    enforce: "pre",
+    load: {
+      filter: { id: /\.capnp$/ },
+      handler(id) {
+        const path = resolve(id);
+        const looked = new Set<string>();
+        let file: FileNode;
+        try {
+          file = compileFiles([path], diskLoader(includeDirs, { onLook: (each) => looked.add(each) }))[0] as FileNode;
+        } finally {
+          // Also after an error, so that mending an imported file starts the next build. Vite takes only files that exist.
+          for (const each of looked) if (framework !== "vite" || existsSync(each)) this.addWatchFile(each);
+        }
+        try {
+          if (declarations && isUsersOwn(file)) writeFiles(declarationFiles(file, "bundler"));
+        } catch (error) {
+          this.warn((error as Error).message);
+        }
+        const isInProject = framework === "vite" || canFindPackage(path);
+        const code = moduleText(file, {
+          schema: (other) => relativeSpecifier(path, other),
+          entryPoint: (specifier) => (isInProject ? specifier : ownCopyOf(specifier)),
+        });
+        return { code, map: { mappings: "" } };
+      },
+    },
+    vite: {
+      // Vite's scan does not see into schemas, and would reload the page on meeting the runtime. `dedupe` makes it look for
+      // the package from the project's root, wherever a schema lies.
+      config: () => ({ optimizeDeps: { include: [RUNTIME] }, resolve: { dedupe: ["samebytes"] } }),
+    },
+  };
+});
+
+export const vitePlugin: typeof plugin.vite = plugin.vite;
+export const rollupPlugin: typeof plugin.rollup = plugin.rollup;
+export const esbuildPlugin: typeof plugin.esbuild = plugin.esbuild;
+export const webpackPlugin: typeof plugin.webpack = plugin.webpack;

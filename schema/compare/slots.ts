@@ -1,0 +1,68 @@
+// A struct as the wire has it: groups are gone, and each field is a place and the union tags under which it is there.
+
+import { mappedAnnotations } from "../../src/model/mappings.ts";
+import { bitsOf, givenFields, named } from "../../src/model/nodes.ts";
+import type { Annotated, Field, SlotField, StructNode, Type, Value } from "../../src/model/schema.ts";
+import { scalarFacts } from "../layout/scalar-facts.ts";
+
+export interface Guard {
+  readonly tagOffset: number;
+  readonly tag: number;
+}
+
+export interface Slot {
+  readonly field: SlotField;
+  /** The groups around it, and then itself. */
+  readonly route: readonly Field[];
+  readonly path: string;
+  readonly guards: readonly Guard[];
+}
+
+/** By ordinal. */
+export function slotsOf(struct: StructNode): Map<number, Slot> {
+  const under = ({ fields, tagOffset = 0 }: StructNode, outer: Pick<Slot, "route" | "guards">): Slot[] =>
+    fields.flatMap((field) => {
+      const { tag } = field;
+      const route = [...outer.route, field];
+      const guards = tag === undefined ? outer.guards : [...outer.guards, { tagOffset, tag }];
+      if (field.kind === "group") return under(field.group, { route, guards });
+      return [{ field, route, guards, path: route.map(({ name }) => name).join(".") }];
+    });
+  const slots = under(struct, { route: [], guards: [] }).sort((a, b) => a.field.ordinal - b.field.ordinal);
+  return new Map(slots.map((slot) => [slot.field.ordinal, slot]));
+}
+
+/** Equal for values that have equal bytes, whatever their fields and enumerants are called. */
+export function valueKey(value: Value, type: Type): string {
+  if (type.kind === "enum" && typeof value === "string") return String(named(type.node.enumerants, value).index);
+  if (typeof value === "string") return JSON.stringify(value);
+  if (value === null || typeof value !== "object") return Object.is(value, -0) ? "-0" : String(value);
+  if (value instanceof Uint8Array) return `[${value.join()}]`;
+  if (!("kind" in value)) return `[${value.map((each) => valueKey(each, type.kind === "List" ? type.element : type))}]`;
+  if (value.kind === "typed") return valueKey(value.value, value.type);
+  if (value.kind === "embedded") return `embedded ${value.bytes.join()}`;
+  const entries = givenFields(value, type).map((each) => `${each.field.ordinal}:${valueKey(each.value, each.type)}`);
+  return `(${entries.sort()})`;
+}
+
+/** Likewise for what a field reads as while its bytes are zero. An empty default reads as none does. */
+export function defaultKey(field: SlotField): string {
+  if (bitsOf(field.type) !== undefined) return String(scalarFacts(field).mask);
+  const key = field.defaultValue === undefined ? "" : valueKey(field.defaultValue, field.type);
+  return ['""', "[]", "()", "null"].includes(key) ? "" : key;
+}
+
+/** The values of the annotations that formats act on, by their keys in a `Mapping`. */
+export function mappingKeys(annotated: Annotated): Map<string, string> {
+  return new Map(mappedAnnotations(annotated).map(([key, { value, type }]) => [key, valueKey(value, type)]));
+}
+
+/** The name that JSON, BSON and MessagePack use. */
+export function documentName(member: Annotated & { readonly name: string }): string {
+  return mappingKeys(member).get("json.name") ?? JSON.stringify(member.name);
+}
+
+/** All else that decides how other formats show it. */
+export function formatKey(annotated: Annotated): string {
+  return String([...mappingKeys(annotated)].filter(([key]) => key !== "json.name").sort());
+}

@@ -1,0 +1,48 @@
+// Schema names for JSON keys.
+
+const MAX_LENGTH = 60;
+
+export const capitalised = (name: string): string => name.charAt(0).toUpperCase() + name.slice(1);
+
+/** The key itself if it is a valid name. */
+export function fieldNameFor(key: string): string {
+  if (/^[a-z][A-Za-z0-9]*$/.test(key)) return key.slice(0, MAX_LENGTH);
+  const unaccented = key
+    .slice(0, 4 * MAX_LENGTH)
+    .normalize("NFKD")
+    .replace(/\p{M}/gu, "");
+  const words = unaccented.match(/[A-Z]+(?![a-z])\d*|[A-Z]?[a-z]+\d*|\d+/g) ?? [];
+  const name = words.map((word, index) => (index ? capitalised(word.toLowerCase()) : word.toLowerCase())).join("");
+  return (/^[a-z]/.test(name) ? name : `field${name}`).slice(0, MAX_LENGTH);
+}
+
+/** A name for one element of a list that is called `name`. */
+export function singular(name: string): string {
+  if (/[^aeiou]ies$/.test(name) && !/[Ss](pec|er)ies$/.test(name)) return name.replace(/ies$/, "y");
+  if (/(ss|sh|ch|x|tus)es$/.test(name)) return name.slice(0, -2);
+  if (name.endsWith("hildren")) return name.slice(0, -3);
+  return /..[^siu]s$/.test(name) ? name.slice(0, -1) : name.endsWith("Item") ? name : `${name}Item`;
+}
+
+/** Hands out names, numbering any that is taken. */
+export class NameTable {
+  readonly #nextNumbers = new Map<string, number>();
+
+  constructor(taken: Iterable<string> = []) {
+    for (const name of taken) this.#nextNumbers.set(name, 2);
+  }
+
+  has(name: string): boolean {
+    return this.#nextNumbers.has(name);
+  }
+
+  take(wanted: string): string {
+    let name = wanted;
+    for (let number = this.#nextNumbers.get(wanted) ?? 2; this.has(name); number++) {
+      name = `${wanted}${number}`;
+      this.#nextNumbers.set(wanted, number + 1);
+    }
+    this.#nextNumbers.set(name, 2);
+    return name;
+  }
+}
