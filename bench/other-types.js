@@ -2,6 +2,7 @@
 // hides that. So every process first uses these.
 
 import assert from "node:assert/strict";
+import { classesOf } from "./classes.js";
 
 export const OTHER_TYPES = 24;
 
@@ -40,7 +41,7 @@ function sampleOf(index) {
 }
 
 export async function useOtherSamebytesTypes() {
-  const [{ Pool, bytesOf }, others] = await Promise.all([import("samebytes"), import("./build/others.capnp.js")]);
+  const [{ Pool, bytesOf }, others] = await Promise.all([import("samebytes"), classesOf("others")]);
   const pool = new Pool();
   for (let round = 0; round < ROUNDS; round++) {
     for (let index = 0; index < OTHER_TYPES; index++) {

@@ -31,7 +31,12 @@ for (const workloadName of positionals.length ? positionals.flatMap(named) : Obj
   const { title, unit, figure = `ns per ${unit}`, cases } = workloads[workloadName];
   const names = Object.keys(cases).filter((name) => hasFlatbuffers || !name.startsWith("flatbuffers"));
   const measure = (name) =>
-    Number(execFileSync(process.execPath, [benchPath("measure.js"), workloadName, name], { encoding: "utf8" }));
+    Number(
+      execFileSync(process.execPath, [benchPath("measure.js"), workloadName, name], {
+        encoding: "utf8",
+        env: { ...process.env, SAMEBYTES_CASE: name },
+      }),
+    );
   // Cases take turns, so that a slow spell of the machine falls on all of them.
   const rounds = Array.from({ length: Number(values.rounds) }, () => names.map(measure));
 

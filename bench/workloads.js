@@ -5,6 +5,7 @@
 
 import files from "./cases/files.js";
 import formats from "./cases/formats.js";
+import forms from "./cases/forms.js";
 import growth from "./cases/growth.js";
 import plainData from "./cases/plain-data.js";
 import reading from "./cases/reading.js";
@@ -15,6 +16,7 @@ import workers from "./cases/workers.js";
 export const workloads = {
   ...reading,
   ...plainData,
+  ...forms,
   ...formats,
   ...streaming,
   ...growth,

@@ -1,8 +1,9 @@
 import assert from "node:assert/strict";
 import { bytesOf, Pool, reset } from "samebytes";
-import { Book, Order } from "../build/bench.capnp.js";
+import { classesOf } from "../classes.js";
 import { inOneBuffer, orders } from "../data.js";
 
+const { Book, Order } = await classesOf("bench");
 const peer = () => import("../flatbuffers-peer.js");
 const SMALL = 1000;
 const LARGE = 10_000;

@@ -1,7 +1,8 @@
 import assert from "node:assert/strict";
-import { Book, Cloud, Order } from "../build/bench.capnp.js";
+import { classesOf } from "../classes.js";
 import { inOneBuffer, orders, particles, sumOf } from "../data.js";
 
+const { Book, Cloud, Order } = await classesOf("bench");
 const peer = () => import("../flatbuffers-peer.js");
 const equalTo = (expected) => (result) => assert.equal(result, expected);
 

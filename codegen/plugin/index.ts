@@ -10,7 +10,6 @@ import type { FileNode } from "../../src/model/schema.ts";
 import { canFindPackage, declarationFiles, moduleText, ownCopyOf } from "../files/importable.ts";
 import { isUsersOwn } from "../files/places.ts";
 import { writeFiles } from "../files/write-files.ts";
-import { RUNTIME } from "../module.ts";
 
 export interface PluginOptions {
   /** Where imports that start with a slash are looked for, like `-I`. */
@@ -56,9 +55,9 @@ const plugin: UnpluginInstance<PluginOptions | undefined, false> = createUnplugi
       },
     },
     vite: {
-      // Vite's scan does not see into schemas, and would reload the page on meeting the runtime. `dedupe` makes it look for
-      // the package from the project's root, wherever a schema lies.
-      config: () => ({ optimizeDeps: { include: [RUNTIME] }, resolve: { dedupe: ["samebytes"] } }),
+      // Vite's scan does not see into schemas, so its pre-bundling could load the runtime twice, or reload the page. `dedupe`
+      // makes it look for the package from the project's root, wherever a schema lies.
+      config: () => ({ optimizeDeps: { exclude: ["samebytes"] }, resolve: { dedupe: ["samebytes"] } }),
     },
   };
 });

@@ -68,7 +68,8 @@ export class Comparison {
     if (!verdict) return;
     const place = placeOf(part) ?? subject;
     const change = verdict.change + this.#context;
-    const key = `${place} ${subject} ${change}`;
+    // A generic field's break is met again under each binding.
+    const key = `${place} ${subject} ${isWireBreak(verdict) ? verdict.level + this.#context : change}`;
     if (!this.#said.has(key)) this.findings.push({ ...verdict, change, place, subject });
     this.#said.add(key);
   }

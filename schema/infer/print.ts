@@ -75,7 +75,10 @@ class Printer {
   root(observed: Observed, name: string): void {
     const place = { name, owner: "", path: name, listDepth: 0 };
     const { objects } = observed;
-    if (objects?.keys.size && objects.count === observed.count) {
+    if (
+      objects?.keys.size &&
+      !(observed.hasNull || observed.hasBoolean || observed.hasString || observed.numbers || observed.elements)
+    ) {
       this.#record(objects, place, name);
       return;
     }

@@ -110,7 +110,7 @@ Example: samebytes inspect people.bin person.capnp Person --html > people.html`,
     if (report.faultCount) process.exitCode = 1;
     await print((values.html ? pageText : terminalText)(report));
     const [first] = report.faults;
-    if (!given && first && report.usage.garbage >= bytes.length - 8)
-      console.error("samebytes: if this is flat, or packed and cut short, say so with --from");
+    if (!given && first && !first.path && report.messageCount === 1)
+      console.error("samebytes: if this is not the binary encoding, name its encoding with --from");
   },
 };

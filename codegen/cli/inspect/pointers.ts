@@ -33,3 +33,24 @@ export function describePointer({ view, message }: Segment, slot: number, hasPla
       return low === 3 ? `capability ${high}` : "of a kind that the format does not have";
   }
 }
+
+/** The same for a pointer that was refused, with the landing pad or the tag word that it leads to, as the fault may lie there. */
+export function describeChain(segment: Segment, slot: number): string {
+  const { view, message, start, end } = segment;
+  const low = view.getInt32(slot, true);
+  const high = view.getUint32(slot + 4, true);
+  const own = describePointer(segment, slot);
+  const far = (low & 3) === 2 ? message.segments[high] : undefined;
+  if (far) {
+    const pad = far.start + (low >>> 3) * 8;
+    return pad < far.end ? `${own}, where the landing pad is ${describePointer(far, pad)}` : own;
+  }
+  const tag = slot + 8 + (low >> 2) * 8;
+  if ((low & 3) !== 1 || (high & 7) !== 7 || tag < start || tag >= end) return own;
+  const first = view.getUint32(tag, true);
+  const says =
+    first & 3
+      ? "is no struct's"
+      : `says ${counted(first >>> 2, "element")} of ${structShape(view.getUint32(tag + 4, true))}`;
+  return `${own}, where the tag word ${says}`;
+}

@@ -8,7 +8,7 @@ import { rootHolder } from "../../../src/trace/walk.ts";
 import type { Message } from "../../../src/wire/message.ts";
 import { type Extent, isNull, isZeroSizeList, resolve, type Span, STRUCT } from "../../../src/wire/pointer.ts";
 import type { Fault } from "./messages.ts";
-import { describePointer } from "./pointers.ts";
+import { describeChain } from "./pointers.ts";
 import { type Part, pointerPart } from "./struct-parts.ts";
 
 /** An object, and how it was reached. The first of a message is its root pointer. */
@@ -125,7 +125,7 @@ export function survey(message: Message, rootType: StructType | undefined, claim
       surveyor.fault(() => ({
         offset: slot,
         path: elementPath(parent, element) + name,
-        reason: `${reason}; it is ${describePointer(segment, slot)}`,
+        reason: `${reason}; it is ${describeChain(segment, slot)}`,
       }));
 
     let span: Span;

@@ -1,0 +1,63 @@
+// Classes that are made at run time, against generated ones.
+
+import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
+import { existsSync } from "node:fs";
+import { pathToFileURL } from "node:url";
+import { FORMS, SCHEMAS } from "../classes.js";
+import { benchPath, cliPath, projectPath } from "../paths.js";
+import plainData from "./plain-data.js";
+import reading from "./reading.js";
+
+/** Our first case of a workload, under the name of each form, which is what `classes.js` goes by. */
+function inEachForm({ cases, ...rest }, [name] = Object.keys(cases)) {
+  const forms = ["generated classes", ...Object.keys(FORMS)];
+  return {
+    ...rest,
+    title: `${rest.title}: ${name}`,
+    cases: Object.fromEntries(forms.map((form) => [form, cases[name]])),
+  };
+}
+
+/** In a new process: from before the first import to the end of one encode and one decode. */
+function firstUse(title, schema, type) {
+  const out = benchPath("build/first-use");
+  const timed = (load) => ({
+    measure() {
+      const program = `const start = performance.now();
+        const { ${type} } = ${load};
+        ${type}.decode(${type}.encode({}));
+        console.log(performance.now() - start);`;
+      const time = Number(
+        execFileSync(process.execPath, ["--input-type=module", "-e", program], { cwd: benchPath(".") }),
+      );
+      assert.ok(time > 0);
+      return time;
+    },
+  });
+  const generated = () => {
+    const paths = String(execFileSync(process.execPath, [cliPath, "gen", schema, "--target", "js", "-o", out]));
+    return timed(`await import(${JSON.stringify(pathToFileURL(paths.split("\n")[0]))})`);
+  };
+  const loaded = (options) => () =>
+    timed(`(await import("samebytes/compiler")).loadSchema(${JSON.stringify(schema)}, ${JSON.stringify(options)})`);
+  const others = Object.entries(FORMS).map(([name, options]) => [name, loaded(options)]);
+  return {
+    title: `First use of ${title}`,
+    figure: "ms",
+    cases: { "generated classes": generated, ...Object.fromEntries(others) },
+  };
+}
+
+const large = projectPath("../shared/data/schemas/cereal/log.capnp");
+
+export default {
+  ...Object.fromEntries(
+    Object.entries({ ...reading, ...plainData })
+      .filter(([name]) => name !== "open-by-size")
+      .map(([name, workload]) => [`forms-${name}`, inEachForm(workload)]),
+  ),
+  "forms-build": inEachForm(plainData["encode-small"], ["samebytes, accessors and reset"]),
+  "forms-first-use": firstUse("a small schema", SCHEMAS.bench, "Order"),
+  ...(existsSync(large) && { "forms-first-use-large": firstUse("cereal's log.capnp", large, "Event") }),
+};
