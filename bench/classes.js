@@ -1,6 +1,5 @@
 // The classes that cases use. They are generated, unless the case's name ends in another form.
 
-import { loadSchema } from "samebytes/compiler";
 import { benchPath, projectPath } from "./paths.js";
 
 export const FORMS = { "run-time classes": {}, closures: { allowEval: false } };
@@ -14,4 +13,6 @@ export const SCHEMAS = {
 const form = Object.keys(FORMS).find((name) => process.env.SAMEBYTES_CASE?.endsWith(name));
 
 export const classesOf = async (name) =>
-  form ? loadSchema(SCHEMAS[name], FORMS[form]) : import(`./build/${name}.capnp.js`);
+  form
+    ? (await import("samebytes/compiler")).loadSchema(SCHEMAS[name], FORMS[form])
+    : import(`./build/${name}.capnp.js`);
