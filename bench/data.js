@@ -45,3 +45,24 @@ export function inOneBuffer(messages) {
     return view;
   });
 }
+
+export function mesh(vertices) {
+  const wave = (scale) => Array.from({ length: vertices * 3 }, (_, index) => Math.fround(Math.sin(index) * scale));
+  const triangles = Array.from({ length: vertices * 6 }, (_, index) => (index * 7 + (index % 3)) % vertices);
+  return { positions: wave(100), normals: wave(1), triangles };
+}
+
+/** A tree whose shape follows from the seed. */
+export function formula(seed, depth) {
+  const next = (step) => formula((seed * 31 + step) % 1009, depth - 1);
+  if (depth === 0 || (depth < 10 && seed % 3 === 0))
+    return seed % 2 ? { $which: "number", number: seed / 8 } : { $which: "variable", variable: `x${seed % 12}` };
+  if (seed % 5 < 2) return { $which: "negated", negated: next(1) };
+  const operator = ["add", "multiply", "power"][(seed % 7) % 3];
+  return { $which: "binary", binary: { operator, left: next(2), right: next(3) } };
+}
+
+/** For cases that also run in a browser. */
+export function expectSame(actual, expected) {
+  if (actual !== expected) throw new Error(`expected ${expected}, got ${actual}`);
+}

@@ -1,11 +1,13 @@
-// Generates the code that the cases import, into bench/build/.
+// Installs the peers, and generates the code that the cases import, into bench/build/.
 
 import { spawnSync } from "node:child_process";
 import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { buildSync } from "esbuild";
-import { OTHER_TYPES, otherSchemas } from "./other-types.js";
-import { benchPath, cliPath, projectPath } from "./paths.js";
+import { OTHER_TYPES, otherSchemas } from "./other-schemas.js";
+import { benchPath, cliPath, projectPath, SCHEMAS } from "./paths.js";
+
+const out = benchPath("build");
 
 function run(command, args) {
   const { status, error } = spawnSync(command, args, {
@@ -15,32 +17,67 @@ function run(command, args) {
   if (status !== 0) throw error ?? new Error(`${command} ${args.join(" ")} failed`);
 }
 
-/** Says whether FlatBuffers can be measured, which takes its compiler. */
-export function prepare() {
-  const out = benchPath("build");
+const findTool = (name) =>
+  [projectPath(`.tools/bin/${name}`), name].find((path) => spawnSync(path, ["--version"]).status === 0);
+
+function bundle(entry, name) {
+  buildSync({
+    entryPoints: [entry],
+    outfile: join(out, name),
+    bundle: true,
+    packages: "external",
+    format: "esm",
+    target: "node20",
+  });
+}
+
+async function generateFlatbuffers(flatc) {
+  const [{ datasets }, { peersFor }, { schemaFor }] = await Promise.all(
+    ["./datasets.js", "./peers/index.js", "./peers/flatbuffers.js"].map((path) => import(path)),
+  );
+  const types = Object.values(datasets).map(({ Type }) => Type);
+  writeFileSync(join(out, "datasets.fbs"), schemaFor(types.filter((Type) => peersFor(Type).includes("flatbuffers"))));
+  writeFileSync(join(out, "others.fbs"), otherSchemas(OTHER_TYPES).fbs);
+  for (const name of ["bench", "others", "datasets"]) {
+    const schema = name === "bench" ? benchPath("schemas/bench.fbs") : join(out, `${name}.fbs`);
+    run(flatc, ["--ts", "--gen-object-api", "--no-warnings", "-o", join(out, name), schema]);
+    bundle(join(out, name, `${name}.ts`), `${name}.fbs.js`);
+  }
+}
+
+function generateCapnpEs(capnp, names) {
+  mkdirSync(join(out, "es"));
+  for (const name of names) {
+    const folder = dirname(SCHEMAS[name]);
+    const all =
+      name === "DeviceResources"
+        ? ["References", "LogicalNetlist", name].map((each) => join(folder, `${each}.capnp`))
+        : [SCHEMAS[name]];
+    const plugin = `-o${benchPath("node_modules/.bin/capnpc-ts")}:${join(out, "es")}`;
+    run(capnp, ["compile", plugin, `-I${folder}`, `-I${projectPath(".tools/include")}`, `--src-prefix=${folder}`, ...all]);
+    bundle(join(out, "es", `${name}.ts`), `${name}.es.js`);
+  }
+}
+
+/** Gives the peers that cannot be measured, for want of their compilers. */
+export async function prepare() {
   rmSync(out, { recursive: true, force: true });
   mkdirSync(out);
   const peers = Object.keys(JSON.parse(readFileSync(benchPath("package.json"), "utf8")).dependencies);
   if (!peers.every((name) => existsSync(benchPath(`node_modules/${name}`))))
     run("npm", ["ci", "--ignore-scripts", "--prefix", benchPath(".")]);
 
-  const others = otherSchemas(OTHER_TYPES);
-  writeFileSync(join(out, "others.capnp"), others.capnp);
-  writeFileSync(join(out, "others.fbs"), others.fbs);
-  const schemas = [projectPath("schema/examples/bench.capnp"), benchPath("schemas/documents.capnp")];
-  for (const schema of [...schemas, join(out, "others.capnp")]) {
-    run(process.execPath, [cliPath, "gen", schema, "--target", "js", "-o", out]);
-  }
+  writeFileSync(SCHEMAS.others, otherSchemas(OTHER_TYPES).capnp);
+  const names = Object.keys(SCHEMAS).filter((name) => existsSync(SCHEMAS[name]));
+  for (const name of names)
+    run(process.execPath, [cliPath, "gen", SCHEMAS[name], "-I", dirname(SCHEMAS[name]), "--target", "js", "-o", out]);
 
-  const flatc = [projectPath(".tools/bin/flatc"), "flatc"].find((path) => spawnSync(path, ["--version"]).status === 0);
-  if (!flatc) return false;
-  for (const [name, schema] of [
-    ["bench", benchPath("schemas/bench.fbs")],
-    ["others", join(out, "others.fbs")],
-  ]) {
-    run(flatc, ["--ts", "--gen-object-api", "-o", join(out, name), schema]);
-    const files = { entryPoints: [join(out, name, `${name}.ts`)], outfile: join(out, `${name}.fbs.js`) };
-    buildSync({ ...files, bundle: true, packages: "external", format: "esm", target: "node20" });
-  }
-  return true;
+  const [flatc, capnp] = ["flatc", "capnp"].map(findTool);
+  if (flatc) await generateFlatbuffers(flatc);
+  if (capnp)
+    generateCapnpEs(
+      capnp,
+      names.filter((name) => name !== "documents"),
+    );
+  return [!flatc && "flatbuffers", !capnp && "capnp-es"].filter(Boolean);
 }

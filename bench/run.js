@@ -1,52 +1,80 @@
-// npm run bench [-- WORKLOAD... --rounds N]
-
-import { execFileSync } from "node:child_process";
+import { writeFileSync } from "node:fs";
 import { cpus } from "node:os";
 import { parseArgs } from "node:util";
-import { benchPath } from "./paths.js";
+import { chart } from "./harness/chart.js";
+import { chromiumEngine, nodeEngine } from "./harness/engines.js";
+import { measure } from "./harness/measure.js";
+import { isPeer, table, verdicts } from "./harness/report.js";
 import { prepare } from "./prepare.js";
 
+const USAGE = `Usage: npm run bench -- [WORKLOAD...] [options]
+
+  --quick            one short round of the main workloads
+  --rounds N         how many times each case gets a new process (3)
+  --only REGEXP      the cases whose names match
+  --node PATH        run on this Node instead; may be repeated
+  --chromium PATH    also run the read cases in this browser
+  --chart FILE       draw an SVG chart`;
+
+const QUICK = [
+  "scan",
+  "follow",
+  "open-small",
+  "encode-small",
+  "encode-large",
+  "build",
+  "decode-small",
+  "typed-from",
+  "bulk",
+];
+
 const { values, positionals } = parseArgs({
-  options: { rounds: { type: "string", default: "5" } },
+  options: {
+    quick: { type: "boolean" },
+    rounds: { type: "string" },
+    only: { type: "string", default: "" },
+    node: { type: "string", multiple: true, default: [process.execPath] },
+    chromium: { type: "string" },
+    chart: { type: "string" },
+  },
   allowPositionals: true,
 });
-const hasFlatbuffers = prepare();
-const { workloads } = await import("./workloads.js");
-
-// A name also stands for all that continue it with a hyphen.
-const named = (name) => Object.keys(workloads).filter((each) => each === name || each.startsWith(`${name}-`));
-const unknown = positionals.find((name) => !named(name).length);
-if (unknown || !(Number(values.rounds) >= 1)) {
-  console.error(`Usage: npm run bench -- [--rounds N] [${Object.keys(workloads).join(" | ")}]...`);
+const skipped = await prepare();
+const { named, workloads } = await import("./workloads.js");
+const rounds = Number(values.rounds ?? (values.quick ? 1 : 3));
+if (positionals.some((name) => !named(name).length) || !(rounds >= 1)) {
+  console.error(`${USAGE}\n\nWorkloads: ${workloads.map(({ name }) => name).join(" ")}`);
   process.exit(2);
 }
+const names = positionals.length ? positionals : values.quick && QUICK;
+const pace = {
+  rounds,
+  turns: 7,
+  ...(values.quick ? { turnTime: 25, warmUpTime: 250 } : { turnTime: 40, warmUpTime: 400 }),
+};
+const engines = [...values.node.map(nodeEngine), ...(values.chromium ? [await chromiumEngine(values.chromium)] : [])];
 
-const median = (numbers) => numbers.toSorted((a, b) => a - b)[numbers.length >> 1];
-const rounded = (number) => Number(number.toPrecision(3)).toLocaleString("en");
+console.log(`${cpus().length} × ${cpus()[0].model}, ${rounds} × ${pace.turns} turns`);
+for (const peer of skipped)
+  console.log(`${peer} is skipped: it needs its compiler, which scripts/install-tools.sh installs.`);
 
-console.log(`Node ${process.versions.node}, ${cpus().length} × ${cpus()[0].model}, ${values.rounds} rounds`);
-if (!hasFlatbuffers) console.log("flatbuffers is skipped: it needs flatc, which scripts/install-tools.sh installs.");
-
-for (const workloadName of positionals.length ? positionals.flatMap(named) : Object.keys(workloads)) {
-  const { title, unit, figure = `ns per ${unit}`, cases } = workloads[workloadName];
-  const names = Object.keys(cases).filter((name) => hasFlatbuffers || !name.startsWith("flatbuffers"));
-  const measure = (name) =>
-    Number(
-      execFileSync(process.execPath, [benchPath("measure.js"), workloadName, name], {
-        encoding: "utf8",
-        env: { ...process.env, SAMEBYTES_CASE: name },
-      }),
-    );
-  // Cases take turns, so that a slow spell of the machine falls on all of them.
-  const rounds = Array.from({ length: Number(values.rounds) }, () => names.map(measure));
-
-  console.log(`\n| ${title} | ${figure}, best | median | best against the first row |\n|---|--:|--:|--:|`);
-  // A neighbour on the machine can only add time, so ratios are between best rounds.
-  const figuresOf = (index) => rounds.map((figures) => figures[index]);
-  const best = (index) => Math.min(...figuresOf(index));
-  for (const [index, name] of names.entries()) {
+const isWanted = (name) => new RegExp(values.only).test(name) && !skipped.some((peer) => name.startsWith(peer));
+const charted = new Map();
+for (const workload of names ? names.flatMap(named) : workloads) {
+  const cases = Object.keys(workload.cases).filter(isWanted);
+  for (const [index, engine] of engines.entries()) {
+    if (!engine.takes(workload) || !cases.length) continue;
+    const results = await measure(engine, workload, cases, pace);
     console.log(
-      `| ${name} | ${[best(index), median(figuresOf(index)), best(index) / best(0)].map(rounded).join(" | ")} |`,
+      [
+        `\n${workload.name}, on ${engine.label}\n`,
+        table(workload, results),
+        ...verdicts(workload, results, engine),
+      ].join("\n"),
     );
+    if (workload.isCharted && cases.some(isPeer))
+      charted.set(workload.title, (charted.get(workload.title) ?? new Map()).set(index, results));
   }
 }
+for (const engine of engines) await engine.close();
+if (values.chart) writeFileSync(values.chart, chart(charted, engines));

@@ -1,55 +1,17 @@
 // A message to and from other formats. A peer starts from plain data, or ends with it, unless its name says otherwise.
 
 import assert from "node:assert/strict";
-import { existsSync, readFileSync } from "node:fs";
 import { Pool, toObject } from "samebytes";
 import { fromBson, toBson } from "samebytes/bson";
 import { fromJson, toJsonBytes } from "samebytes/json";
 import { fromMsgpack, toMsgpack } from "samebytes/msgpack";
 import { fromProtobuf, toProtobuf } from "samebytes/protobuf";
-import { Book, Order } from "../build/bench.capnp.js";
-import { Log, Outline, Programme } from "../build/documents.capnp.js";
-import { logLines, orders } from "../data.js";
-import { useOtherTypesIn } from "../other-types.js";
-import { benchPath, projectPath } from "../paths.js";
+import { datasets } from "../datasets.js";
+import { useOtherTypesWith } from "../other-types.js";
+import { benchPath } from "../paths.js";
+import { convertEach } from "./plain-data.js";
 
-const documentPath = (name) => projectPath(`../shared/data/json/benchmark/${name}.json`);
-const documentOf = (name) => JSON.parse(readFileSync(documentPath(name), "utf8"));
-
-/** `values` gives the messages of one run, and `count` is the units in them. */
-const datasets = {
-  small: { title: "one record", unit: "message", count: 1000, Type: Order, values: () => orders(1000) },
-  large: {
-    title: "10,000 records",
-    unit: "record",
-    count: 10_000,
-    Type: Book,
-    values: () => [{ orders: orders(10_000) }],
-  },
-  log: {
-    title: "10,000 lines of a log",
-    unit: "line",
-    count: 10_000,
-    Type: Log,
-    values: () => [{ lines: logLines(10_000) }],
-  },
-  ...(existsSync(documentPath("canada")) && {
-    canada: {
-      title: "canada.json",
-      unit: "point",
-      count: 55_563,
-      Type: Outline,
-      values: () => [documentOf("canada").features[0].geometry],
-    },
-    citm: {
-      title: "citm_catalog.json",
-      unit: "performance",
-      count: 243,
-      Type: Programme,
-      values: () => [documentOf("citm_catalog")],
-    },
-  }),
-};
+const DOCUMENTS = ["small", "large", "log", "canada", "citm"].filter((name) => datasets[name]);
 
 const encoder = new TextEncoder();
 const decoder = new TextDecoder();
@@ -60,7 +22,8 @@ const formats = {
     title: "JSON",
     write: toJsonBytes,
     read: fromJson,
-    datasets: Object.keys(datasets),
+    datasets: DOCUMENTS,
+    times: [1.5, 1],
     peerNames: ["JSON.stringify and TextEncoder", "JSON.parse and encode"],
     peer: () => ({
       write: (value) => encoder.encode(JSON.stringify(value)),
@@ -71,7 +34,8 @@ const formats = {
     title: "BSON",
     write: toBson,
     read: fromBson,
-    datasets: Object.keys(datasets),
+    datasets: DOCUMENTS,
+    times: [3, 2],
     peerNames: ["bson", "bson"],
     async peer() {
       const { deserialize, serialize } = await import("bson");
@@ -110,24 +74,16 @@ const formats = {
   },
 };
 
-function each(inputs, convert, check) {
-  const run = () => {
-    let last;
-    for (let index = 0; index < inputs.length; index++) last = convert(inputs[index]);
-    return last;
-  };
-  return { run, check };
-}
-
 function workloadsOf(name, format, datasetName) {
   const { title, unit, count, Type, values } = datasets[datasetName];
   /** Each side's result is checked by the other side. */
   async function setUp(options) {
     if (options) {
-      await useOtherTypesIn(
-        (root) => format.write(root, { ...options, buffer: undefined }),
-        (Other, bytes) => format.read(Other, bytes, options),
-      );
+      await useOtherTypesWith((Other, sample) => {
+        const root = Other.open(Other.encode(sample));
+        return () =>
+          format.read(Other, format.write(root, { ...options, buffer: undefined }), options).text === sample.text;
+      });
     }
     const peer = { prepare: (value) => value, asPlain: (value) => value, ...(await format.peer(Type)) };
     const messages = values().map((value) => Type.encode(value));
@@ -138,7 +94,7 @@ function workloadsOf(name, format, datasetName) {
   }
   const writing = (options) => async () => {
     const { peer, roots, expect } = await setUp(options);
-    return each(
+    return convertEach(
       roots,
       (root) => format.write(root, options),
       (bytes) => expect(peer.asPlain(peer.read(bytes))),
@@ -146,7 +102,7 @@ function workloadsOf(name, format, datasetName) {
   };
   const reading = (options) => async () => {
     const { written, expect } = await setUp(options);
-    return each(
+    return convertEach(
       written(),
       (bytes) => format.read(Type, bytes, options),
       (root) => expect(toObject(root)),
@@ -159,7 +115,7 @@ function workloadsOf(name, format, datasetName) {
     ...(datasetName === "large" && { "samebytes, with no eval": writing({ allowEval: false }) }),
     async [format.peerNames[0]]() {
       const { peer, plain, expect } = await setUp();
-      return each(plain.map(peer.prepare), peer.write, (bytes) => expect(toObject(format.read(Type, bytes))));
+      return convertEach(plain.map(peer.prepare), peer.write, (bytes) => expect(toObject(format.read(Type, bytes))));
     },
   };
   const read = {
@@ -168,17 +124,24 @@ function workloadsOf(name, format, datasetName) {
     ...(datasetName === "large" && { "samebytes, with no eval": reading({ allowEval: false }) }),
     async [format.peerNames[1]]() {
       const { peer, written, expect } = await setUp();
-      if (name !== "json") return each(written(), peer.read, (value) => expect(peer.asPlain(value)));
-      return each(
+      if (name !== "json") return convertEach(written(), peer.read, (value) => expect(peer.asPlain(value)));
+      return convertEach(
         written(),
         (bytes) => Type.encode(peer.read(bytes)),
         (bytes) => expect(Type.decode(bytes)),
       );
     },
   };
+  const targets = (side) => (format.times ? [{ times: format.times[side] }] : []);
   return [
-    [`${name}-write-${datasetName}`, { title: `Write ${title} as ${format.title}`, unit, count, cases: write }],
-    [`${name}-read-${datasetName}`, { title: `Read ${title} from ${format.title}`, unit, count, cases: read }],
+    [
+      `${name}-write-${datasetName}`,
+      { title: `Write ${title} as ${format.title}`, unit, count, targets: targets(0), cases: write },
+    ],
+    [
+      `${name}-read-${datasetName}`,
+      { title: `Read ${title} from ${format.title}`, unit, count, targets: targets(1), cases: read },
+    ],
   ];
 }
 

@@ -4,18 +4,22 @@ import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import { existsSync } from "node:fs";
 import { pathToFileURL } from "node:url";
-import { FORMS, SCHEMAS } from "../classes.js";
-import { benchPath, cliPath, projectPath } from "../paths.js";
+import { FORMS } from "../classes.js";
+import { benchPath, cliPath, SCHEMAS, sharedPath } from "../paths.js";
+import building from "./building.js";
 import plainData from "./plain-data.js";
 import reading from "./reading.js";
 
 /** Our first case of a workload, under the name of each form, which is what `classes.js` goes by. */
-function inEachForm({ cases, ...rest }, [name] = Object.keys(cases)) {
+function inEachForm({ title, unit, count, cases }) {
   const forms = ["generated classes", ...Object.keys(FORMS)];
+  const targets = [{ ours: "run-time classes", theirs: "generated classes", within: 1.1 }];
   return {
-    ...rest,
-    title: `${rest.title}: ${name}`,
-    cases: Object.fromEntries(forms.map((form) => [form, cases[name]])),
+    title,
+    unit,
+    count,
+    targets,
+    cases: Object.fromEntries(forms.map((form) => [form, Object.values(cases)[0]])),
   };
 }
 
@@ -49,15 +53,22 @@ function firstUse(title, schema, type) {
   };
 }
 
-const large = projectPath("../shared/data/schemas/cereal/log.capnp");
+const large = sharedPath("schemas/cereal/log.capnp");
+
+const all = { ...reading, ...plainData, ...building };
+const compared = [
+  "scan",
+  "open-small",
+  "follow",
+  "encode-small",
+  "encode-large",
+  "decode-small",
+  "decode-large",
+  "build-small",
+];
 
 export default {
-  ...Object.fromEntries(
-    Object.entries({ ...reading, ...plainData })
-      .filter(([name]) => name !== "open-by-size")
-      .map(([name, workload]) => [`forms-${name}`, inEachForm(workload)]),
-  ),
-  "forms-build": inEachForm(plainData["encode-small"], ["samebytes, accessors and reset"]),
+  ...Object.fromEntries(compared.map((name) => [`forms-${name}`, inEachForm(all[name])])),
   "forms-first-use": firstUse("a small schema", SCHEMAS.bench, "Order"),
   ...(existsSync(large) && { "forms-first-use-large": firstUse("cereal's log.capnp", large, "Event") }),
 };

@@ -4,14 +4,12 @@ import assert from "node:assert/strict";
 import { spawnSync } from "node:child_process";
 import { existsSync, readdirSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { bytesOf, compact, pack, unpack, verify } from "samebytes";
 import { generateFiles } from "../../dist/codegen/cli/gen.js";
 import { Book } from "../build/bench.capnp.js";
-import { orders } from "../data.js";
-import { otherSchemas } from "../other-types.js";
+import { orders, sumOf } from "../data.js";
+import { otherSchemas } from "../other-schemas.js";
 import { benchPath, cliPath, projectPath } from "../paths.js";
-
-const sameAs = (expected) => (result) => assert.equal(Buffer.compare(result, expected), 0);
+import { wholeMessage } from "./bulk.js";
 
 function atTwoSizes(title, unit, count, make) {
   const name = (size) => `samebytes, ${size.toLocaleString("en")}`;
@@ -59,22 +57,37 @@ function realSchemas() {
   };
 }
 
+function reading(bytes) {
+  const run = () => {
+    let sum = 0;
+    for (const order of Book.open(bytes).orders) sum += order.trader.desk;
+    return sum;
+  };
+  return {
+    run,
+    check: (sum) =>
+      assert.equal(
+        sum,
+        sumOf(Book.decode(bytes).orders, ({ trader }) => trader.desk),
+      ),
+  };
+}
+
+function encoding(bytes) {
+  const book = Book.decode(bytes);
+  return { run: () => Book.encode(book), check: (result) => assert.equal(Buffer.compare(result, bytes), 0) };
+}
+
+function decoding(bytes) {
+  return { run: () => Book.decode(bytes), check: (book) => assert.equal(Buffer.compare(Book.encode(book), bytes), 0) };
+}
+
+const jobs = { read: reading, encode: encoding, decode: decoding, ...wholeMessage };
+
 export default {
-  verify: onBook("`verify`", (bytes) => ({
-    run: () => verify(bytes),
-    // It returns nothing, so the check is that it reaches the last pointer.
-    check() {
-      const last = Book.open(bytes).orders.at(-1);
-      new DataView(bytes.buffer).setInt32(last.$at + last.$size, 2 ** 30, true);
-      assert.throws(() => verify(bytes), { code: "out-of-bounds" });
-    },
-  })),
-  compact: onBook("`compact`", (bytes) => ({ run: () => bytesOf(compact(Book.open(bytes))), check: sameAs(bytes) })),
-  pack: onBook("`pack`", (bytes) => ({ run: () => pack(bytes), check: (packed) => sameAs(bytes)(unpack(packed)) })),
-  unpack: onBook("`unpack`", (bytes) => {
-    const packed = pack(bytes);
-    return { run: () => unpack(packed), check: sameAs(bytes) };
-  }),
-  gen: atTwoSizes("Compile a schema and generate TypeScript", "struct", 200, generation),
+  ...Object.fromEntries(
+    Object.entries(jobs).map(([name, make]) => [`growth-${name}`, onBook(`Growth of ${name}`, make)]),
+  ),
+  "growth-gen": atTwoSizes("Compile a schema and generate TypeScript", "struct", 200, generation),
   ...realSchemas(),
 };

@@ -1,126 +1,88 @@
+// `encode` and `decode` on each dataset, against every peer that can express it.
+
 import assert from "node:assert/strict";
-import { bytesOf, Pool, reset } from "samebytes";
-import { classesOf } from "../classes.js";
-import { inOneBuffer, orders } from "../data.js";
+import { Pool, pack } from "samebytes";
+import { inOneBuffer, sumOf } from "../data.js";
+import { datasets } from "../datasets.js";
+import { useOtherTypesWith } from "../other-types.js";
+import { codecOf, peersFor } from "../peers/index.js";
+import { expectHolds } from "../peers/shapes.js";
 
-const { Book, Order } = await classesOf("bench");
-const peer = () => import("../flatbuffers-peer.js");
-const SMALL = 1000;
-const LARGE = 10_000;
-const encoder = new TextEncoder();
-const decoder = new TextDecoder();
-const parse = (bytes) => JSON.parse(decoder.decode(bytes));
-
-/** Converts each input, and checks the last result once `toPlain` has been applied to it. */
-function convertEach(inputs, convert, toPlain = (value) => value) {
+/** Keeps a few results, so that the engine cannot leave any unmade. */
+export function convertEach(inputs, convert, check) {
+  const kept = new Array(4).fill(undefined);
   const run = () => {
-    let last;
-    for (let index = 0; index < inputs.length; index++) last = convert(inputs[index]);
-    return last;
+    for (let index = 0; index < inputs.length; index++) kept[index & 3] = convert(inputs[index]);
+    return kept[(inputs.length - 1) & 3];
   };
-  return { run, check: (last) => assert.deepEqual(toPlain(last), orders(SMALL).at(-1)) };
+  return { run, check };
 }
 
-const encodeSmall = {
-  title: "Write a small message",
-  unit: "message",
-  count: SMALL,
-  cases: {
-    "samebytes, encode with a Pool"() {
-      const options = { pool: new Pool() };
-      return convertEach(orders(SMALL), (order) => Order.encode(order, options), Order.decode);
-    },
-    "samebytes, encode": () => convertEach(orders(SMALL), (order) => Order.encode(order), Order.decode),
-    "samebytes, accessors and reset"() {
-      let draft = Order.create();
-      const build = (order) => {
-        draft = reset(draft);
-        draft.id = order.id;
-        draft.price = order.price;
-        draft.quantity = order.quantity;
-        draft.side = order.side;
-        draft.urgent = order.urgent;
-        draft.symbol = order.symbol;
-        const trader = draft.$initTrader();
-        trader.desk = order.trader.desk;
-        trader.name = order.trader.name;
-        draft.fills = order.fills;
-        return bytesOf(draft);
-      };
-      return convertEach(orders(SMALL), build, Order.decode);
-    },
-    JSON: () => convertEach(orders(SMALL), (order) => encoder.encode(JSON.stringify(order)), parse),
-    async flatbuffers() {
-      const { encodeOrder, readOrder } = await peer();
-      return convertEach(orders(SMALL), encodeOrder, readOrder);
-    },
-  },
-};
-
-const decodeSmall = {
-  title: "Decode a small message to plain data",
-  unit: "message",
-  count: SMALL,
-  cases: {
-    samebytes: () =>
-      convertEach(inOneBuffer(orders(SMALL).map((order) => Order.encode(order))), (bytes) => Order.decode(bytes)),
-    JSON: () =>
-      convertEach(
-        orders(SMALL).map((order) => JSON.stringify(order)),
-        (text) => JSON.parse(text),
-      ),
-    async flatbuffers() {
-      const { ByteBuffer, Order, asPlain, encodeOrder } = await peer();
-      const reused = new Order();
-      const messages = inOneBuffer(orders(SMALL).map((order) => encodeOrder(order).slice()));
-      return convertEach(messages, (bytes) => Order.getRootAsOrder(new ByteBuffer(bytes), reused).unpack(), asPlain);
-    },
-  },
-};
-
-const book = () => ({ orders: orders(LARGE) });
-const whole = (input, convert, toPlain = (value) => value) => ({
-  run: () => convert(input),
-  check: (result) => assert.deepEqual(toPlain(result), book()),
-});
-
-async function flatbuffersBook() {
-  const { Book, ByteBuffer, asPlain, encodeBook } = await peer();
-  const unpack = (bytes) => Book.getRootAsBook(new ByteBuffer(bytes)).unpack();
-  return { encodeBook, unpack, asPlainBook: (unpacked) => ({ orders: unpacked.orders.map(asPlain) }) };
+function ownCodec({ Type, values }, options) {
+  return {
+    // As `decode` gives them, so without the keys of a real document that the schema lacks.
+    inputs: values().map((value) => Type.decode(Type.encode(value))),
+    encode: (value) => Type.encode(value, options),
+    receive: (bytes) => bytes,
+    decode: (bytes) => Type.decode(bytes),
+    expect: assert.deepEqual,
+    pack,
+  };
 }
 
-const encodeLarge = {
-  title: "Encode 10,000 records as one message",
-  unit: "record",
-  count: LARGE,
-  cases: {
-    samebytes: () => whole(book(), Book.encode, Book.decode),
-    JSON: () => whole(book(), (value) => encoder.encode(JSON.stringify(value)), parse),
-    async flatbuffers() {
-      const { encodeBook, unpack, asPlainBook } = await flatbuffersBook();
-      return whole(orders(LARGE), encodeBook, (bytes) => asPlainBook(unpack(bytes)));
-    },
-  },
-};
+async function peerCodec(peer, dataset) {
+  // The harness has seen to the other two.
+  if (peer !== "flatbuffers" && peer !== "JSON") {
+    await useOtherTypesWith(async (Type, sample) => {
+      const { inputs, encode, decode } = await codecOf(peer, Type, [Type.decode(Type.encode(sample))]);
+      return () => decode(Buffer.from(encode(inputs[0]))).text === sample.text;
+    });
+  }
+  return { expect: expectHolds, ...(await codecOf(peer, dataset.Type, ownCodec(dataset).inputs)) };
+}
 
-const decodeLarge = {
-  title: "Decode 10,000 records from one message",
-  unit: "record",
-  count: LARGE,
-  cases: {
-    samebytes: () => whole(Book.encode(book()), Book.decode),
-    JSON: () => whole(JSON.stringify(book()), JSON.parse),
-    async flatbuffers() {
-      const { encodeBook, unpack, asPlainBook } = await flatbuffersBook();
-      return whole(encodeBook(orders(LARGE)), unpack, asPlainBook);
-    },
-  },
-};
+const asBuffer = ({ buffer, byteOffset, length }) => Buffer.from(buffer, byteOffset, length);
 
-export default {
-  "encode-small": encodeSmall,
-  "decode-small": decodeSmall,
-  "encode-large": encodeLarge,
-  "decode-large": decodeLarge,
-};
+function encoding({ inputs, encode, receive, decode, expect, pack }, count) {
+  const perUnit = (convert) => sumOf(inputs, (value) => convert(encode(value)).length) / count;
+  return {
+    ...convertEach(inputs, encode, (bytes) => expect(decode(receive(Buffer.from(bytes))), inputs.at(-1))),
+    sizes: () => ({ size: perUnit((bytes) => bytes), packed: pack && perUnit(pack) }),
+  };
+}
+
+function decoding({ inputs, encode, receive, decode, expect }) {
+  const messages = inOneBuffer(inputs.map((value) => Buffer.from(encode(value)))).map(asBuffer);
+  return convertEach(messages.map(receive), decode, (value) => expect(value, inputs.at(-1)));
+}
+
+function workloadsOf(name, dataset) {
+  const { title, unit, count, Type } = dataset;
+  const isSmall = unit === "message";
+  const peers = (make) =>
+    Object.fromEntries(peersFor(Type).map((peer) => [peer, async () => make(await peerCodec(peer, dataset), count)]));
+  const encode = {
+    title: `Encode ${title}`,
+    targets: isSmall ? [{ times: 2 }, { ours: "samebytes", theirs: "JSON", times: 1.5 }] : [{ times: 1.5 }],
+    cases: {
+      ...(isSmall && { "samebytes, with a Pool": () => encoding(ownCodec(dataset, { pool: new Pool() }), count) }),
+      samebytes: () => encoding(ownCodec(dataset), count),
+      ...peers(encoding),
+    },
+  };
+  const decode = {
+    title: `Decode ${title}`,
+    targets: [{ times: 1.1 }, { theirs: "JSON", times: 2.5 }],
+    cases: { samebytes: () => decoding(ownCodec(dataset)), ...peers(decoding) },
+  };
+  return Object.entries({ encode, decode }).map(([verb, each]) => [
+    `${verb}-${name}`,
+    { ...each, unit, count, isCharted: true },
+  ]);
+}
+
+const all = Object.entries(datasets).flatMap(([name, dataset]) => workloadsOf(name, dataset));
+
+export default Object.fromEntries(
+  ["encode", "decode"].flatMap((verb) => all.filter(([name]) => name.startsWith(verb))),
+);

@@ -1,15 +1,25 @@
-import assert from "node:assert/strict";
+// Reading in place. These cases also run in a browser.
+
 import { classesOf } from "../classes.js";
-import { inOneBuffer, orders, particles, sumOf } from "../data.js";
+import { expectSame, inOneBuffer, orders, particles, sumOf } from "../data.js";
 
 const { Book, Cloud, Order } = await classesOf("bench");
-const peer = () => import("../flatbuffers-peer.js");
-const equalTo = (expected) => (result) => assert.equal(result, expected);
+const peer = () => import("../peers/flatbuffers-by-hand.js");
+
+async function capnpEs() {
+  const [{ Message }, classes] = await Promise.all([import("capnp-es"), import("../build/bench.es.js")]);
+  return { ...classes, Message };
+}
+
+/** Where the pointer at `slot` leads, with no check. */
+const targetOf = (view, slot) => slot + 8 + (view.getInt32(slot, true) >> 2) * 8;
+
+const equalTo = (expected) => (result) => expectSame(result, expected);
 
 const PARTICLES = 10_000;
 const cloud = () => particles(PARTICLES);
 const checkScan = (result) =>
-  assert.equal(
+  expectSame(
     result,
     sumOf(cloud(), ({ x, y, mass, id }) => x + y + mass + id),
   );
@@ -27,6 +37,11 @@ const scan = {
   title: "Scan a struct list, four fields",
   unit: "element",
   count: PARTICLES,
+  isCharted: true,
+  targets: [
+    { theirs: "raw DataView", within: (engine) => (engine.startsWith("Node 20") ? 2.5 : 1.5) },
+    { ours: "samebytes, for…of", theirs: "samebytes, by index", within: 2.5 },
+  ],
   cases: {
     "samebytes, by index"() {
       const bytes = Cloud.encode({ particles: cloud() });
@@ -91,6 +106,19 @@ const scan = {
       };
       return { run, check: checkScan };
     },
+    async "capnp-es"() {
+      const [{ Message, Cloud: Theirs }, { buffer }] = [await capnpEs(), Cloud.encode({ particles: cloud() })];
+      const run = () => {
+        const list = new Message(buffer, false).getRoot(Theirs).particles;
+        let sum = 0;
+        for (let index = 0, count = list.length; index < count; index++) {
+          const particle = list.get(index);
+          sum += particle.x + particle.y + particle.mass + particle.id;
+        }
+        return sum;
+      };
+      return { run, check: checkScan };
+    },
   },
 };
 
@@ -115,7 +143,7 @@ const openBySize = {
 };
 
 const checkTwoFields = (result) =>
-  assert.equal(
+  expectSame(
     result,
     sumOf(orders(OPENS), ({ price, quantity }) => price * quantity),
   );
@@ -130,15 +158,28 @@ function readEach(messages, read) {
 }
 
 const openSmall = {
-  title: "Open small messages that share a buffer, and read two fields",
+  title: "Open a small message, and read two fields",
   unit: "message",
   count: OPENS,
+  isCharted: true,
+  targets: [
+    { theirs: "flatbuffers", times: 1.5 },
+    { theirs: "JSON", times: 10 },
+  ],
   cases: {
     samebytes: () =>
       readEach(inOneBuffer(orders(OPENS).map((order) => Order.encode(order))), (bytes) => {
         const order = Order.open(bytes);
         return order.price * order.quantity;
       }),
+    "raw DataView"() {
+      const messages = inOneBuffer(orders(OPENS).map((order) => Order.encode(order)));
+      const view = new DataView(messages[0].buffer);
+      return readEach(messages, ({ byteOffset }) => {
+        const at = targetOf(view, byteOffset + 8);
+        return view.getFloat64(at + 8, true) * view.getUint32(at + 4, true);
+      });
+    },
     JSON: () =>
       readEach(
         orders(OPENS).map((order) => JSON.stringify(order)),
@@ -154,6 +195,16 @@ const openSmall = {
         const order = Order.getRootAsOrder(new ByteBuffer(bytes), reused);
         return order.price() * order.quantity();
       });
+    },
+    async "capnp-es"() {
+      const { Message, Order: Theirs } = await capnpEs();
+      return readEach(
+        orders(OPENS).map((order) => Order.encode(order).buffer),
+        (buffer) => {
+          const order = new Message(buffer, false).getRoot(Theirs);
+          return order.price * order.quantity;
+        },
+      );
     },
   },
 };
@@ -173,10 +224,19 @@ const follow = {
   title: "Follow `book.orders.get(i).trader.desk` at random",
   unit: "path",
   count: BOOK,
+  isCharted: true,
+  targets: [
+    { theirs: "flatbuffers", times: 3 },
+    { theirs: "capnp-es", times: 50 },
+  ],
   cases: {
     samebytes() {
       const book = Book.open(Book.encode({ orders: orders(BOOK) }));
       return visitAtRandom((index) => book.orders.get(index).trader.desk);
+    },
+    "raw DataView"() {
+      const view = new DataView(Book.encode({ orders: orders(BOOK) }).buffer);
+      return visitAtRandom((index) => view.getUint16(targetOf(view, targetOf(view, 16) + 8 + index * 48 + 32), true));
     },
     "plain objects"() {
       const book = { orders: orders(BOOK) };
@@ -187,6 +247,17 @@ const follow = {
       const book = Book.getRootAsBook(new ByteBuffer(encodeBook(orders(BOOK))));
       const [order, trader] = [new Order(), new Trader()];
       return visitAtRandom((index) => book.orders(index, order).trader(trader).desk());
+    },
+    async "capnp-es"() {
+      const [{ Message, Book: Theirs }, { buffer }] = [await capnpEs(), Book.encode({ orders: orders(BOOK) })];
+      let book;
+      const { run, check } = visitAtRandom((index) => book.orders.get(index).trader.desk);
+      // A message that is kept open runs into its traversal limit.
+      const reopen = () => {
+        book = new Message(buffer, false).getRoot(Theirs);
+        return run();
+      };
+      return { run: reopen, check };
     },
   },
 };

@@ -1,5 +1,5 @@
 @0xd33c928cdfdec837;
-# Other kinds of data for the formats: text, long decimals, and many small objects.
+# Other kinds of data: text, long decimals, many small objects, a mesh of numbers, and deep unions.
 
 struct Log {
   lines @0 :List(Line);
@@ -52,5 +52,36 @@ struct Programme {
   struct Area {
     areaId @0 :UInt32;
     blockIds @1 :List(UInt32);
+  }
+}
+
+struct Mesh {
+  positions @0 :List(Float32);
+  normals @1 :List(Float32);
+  triangles @2 :List(UInt32);
+}
+
+struct Formulas {
+  all @0 :List(Formula);
+}
+
+struct Formula {
+  union {
+    number @0 :Float64;
+    variable @1 :Text;
+    negated @2 :Formula;
+    binary @3 :Binary;
+  }
+
+  struct Binary {
+    operator @0 :Operator;
+    left @1 :Formula;
+    right @2 :Formula;
+  }
+
+  enum Operator {
+    add @0;
+    multiply @1;
+    power @2;
   }
 }

@@ -1,7 +1,7 @@
 // FlatBuffers as its documentation recommends for speed: one builder, cleared between messages, and reused accessors.
 
 import { Builder, ByteBuffer } from "flatbuffers";
-import { Book, Cloud, Order, Particle, Side, Trader } from "./build/bench.fbs.js";
+import { Book, Cloud, Order, Particle, Side, Trader } from "../build/bench.fbs.js";
 
 export { Book, ByteBuffer, Cloud, Order, Particle, Trader };
 

@@ -1,0 +1,46 @@
+import { quantile, ratioOf } from "./measure.js";
+
+export const rounded = (number) => Number(number.toPrecision(3)).toLocaleString("en");
+
+const ratioText = ({ median, low, high }) => `${rounded(median)} (${rounded(low)}–${rounded(high)})`;
+
+export const isPeer = (name) => !/^(samebytes|raw |plain |a plain )/.test(name);
+
+export function table({ title, unit, figure = `ns per ${unit}` }, results) {
+  const [first] = results.values();
+  const extras = Object.entries({ heap: "heap bytes", size: "wire bytes", packed: "packed" }).filter(([key]) =>
+    [...results.values()].some((result) => result[key] !== undefined),
+  );
+  const rows = [...results].map(([name, result]) => [
+    name,
+    rounded(quantile(result.figures, 0.5)),
+    result === first ? "1" : ratioText(ratioOf(first, result)),
+    ...extras.map(([key]) => (result[key] === undefined ? "" : rounded(result[key]))),
+  ]);
+  const head = [title, figure, "against the first row (quartiles)", ...extras.map(([, label]) => label)];
+  return [head, head.map((_, index) => (index ? "--:" : "---")), ...rows]
+    .map((row) => `| ${row.join(" | ")} |`)
+    .join("\n");
+}
+
+/**
+ * A target names `theirs`, a case or by default the fastest peer, and how many `times` as fast `ours` must be, or `within`
+ * how many times its time. `ours` is by default the first case.
+ */
+export function verdicts({ targets = [] }, results, engine) {
+  const [first] = results.keys();
+  return targets.flatMap(({ ours = first, theirs, times, within }) => {
+    if (!results.has(ours)) return [];
+    const speed = (name) => ratioOf(results.get(ours), results.get(name)).median;
+    const name = theirs ?? [...results.keys()].filter(isPeer).sort((a, b) => speed(a) - speed(b))[0];
+    if (!results.has(name)) return [];
+    const limit = typeof within === "function" ? within(engine.label) : within;
+    const [a, b] = [ours, name].map((each) => results.get(each));
+    const ratio = times ? ratioOf(a, b) : ratioOf(b, a);
+    const isMet = times ? ratio.median >= times : ratio.median <= limit;
+    const claim = times
+      ? `times as fast as ${name}; target ${times}`
+      : `times the time of ${name}; target at most ${limit}`;
+    return `${isMet ? "met" : "MISSED"}: ${ours} is ${ratioText(ratio)} ${claim}`;
+  });
+}
