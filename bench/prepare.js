@@ -54,7 +54,14 @@ function generateCapnpEs(capnp, names) {
         ? ["References", "LogicalNetlist", name].map((each) => join(folder, `${each}.capnp`))
         : [SCHEMAS[name]];
     const plugin = `-o${benchPath("node_modules/.bin/capnpc-ts")}:${join(out, "es")}`;
-    run(capnp, ["compile", plugin, `-I${folder}`, `-I${projectPath(".tools/include")}`, `--src-prefix=${folder}`, ...all]);
+    run(capnp, [
+      "compile",
+      plugin,
+      `-I${folder}`,
+      `-I${projectPath(".tools/include")}`,
+      `--src-prefix=${folder}`,
+      ...all,
+    ]);
     bundle(join(out, "es", `${name}.ts`), `${name}.es.js`);
   }
 }

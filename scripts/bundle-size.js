@@ -4,7 +4,7 @@ import { fileURLToPath } from "node:url";
 import { gzipSync } from "node:zlib";
 import { buildSync } from "esbuild";
 import { generateFiles } from "../dist/codegen/cli/gen.js";
-import { writeFiles } from "../dist/codegen/cli/write-files.js";
+import { writeFiles } from "../dist/codegen/files/write-files.js";
 
 const LIMIT = 7000;
 const inProject = (path) => fileURLToPath(new URL(`../${path}`, import.meta.url));

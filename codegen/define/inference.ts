@@ -48,8 +48,9 @@ interface StructNode<Members, Scopes> {
 interface EnumNode<Name> {
   enum: Name;
 }
-interface Imported<T> {
+interface Imported<T, Class = unknown> {
   imported: T;
+  class: Class;
 }
 
 type Declared<Declaration, Scopes extends unknown[]> = Declaration extends { kind: "struct"; members: infer Members }
@@ -59,7 +60,7 @@ type Declared<Declaration, Scopes extends unknown[]> = Declaration extends { kin
     : Declaration extends EnumType<infer Name>
       ? EnumNode<Name>
       : Declaration extends StructClass<infer T>
-        ? Imported<T>
+        ? Imported<T, Declaration>
         : never;
 
 type Lookup<Name, Scopes> = Scopes extends [infer Inner, ...infer Outer]
@@ -68,14 +69,13 @@ type Lookup<Name, Scopes> = Scopes extends [infer Inner, ...infer Outer]
     : Lookup<Name, Outer>
   : Name & keyof BuiltIn;
 
-type Inside<Node, Path> =
-  Node extends StructNode<infer Members, infer Scopes extends unknown[]>
-    ? Path extends `${infer First}.${infer Rest}`
-      ? Inside<Inside<Node, First>, Rest>
-      : Path extends keyof Members
-        ? Declared<Members[Path], Scopes>
-        : never
-    : never;
+type Inside<Node, Path> = Path extends `${infer First}.${infer Rest}`
+  ? Inside<Inside<Node, First>, Rest>
+  : Node extends StructNode<infer Members, infer Scopes extends unknown[]>
+    ? Declared<Members[Path & keyof Members], Scopes>
+    : Node extends Imported<unknown, infer Class>
+      ? Declared<Class[Path & keyof Class], []>
+      : never;
 
 /** `never` if there is no such type. */
 type Resolve<Type, Scopes> = Type extends `List(${infer Element})`

@@ -37,6 +37,11 @@ const plugin: UnpluginInstance<PluginOptions | undefined, false> = createUnplugi
         let file: FileNode;
         try {
           file = compileFiles([path], diskLoader(includeDirs, { onLook: (each) => looked.add(each) }))[0] as FileNode;
+        } catch (error) {
+          // esbuild drops the files to watch if this throws.
+          if (framework !== "esbuild") throw error;
+          this.error((error as Error).message);
+          return "export {};";
         } finally {
           // Also after an error, so that mending an imported file starts the next build. Vite takes only files that exist.
           for (const each of looked) if (framework !== "vite" || existsSync(each)) this.addWatchFile(each);

@@ -1,21 +1,13 @@
 // Compares types by what they put on the wire. Names only decide how bad a harmless change is.
 
-import { bind, bitsOf, namesOf, parametersInScope } from "../../src/model/nodes.ts";
-import type {
-  Annotated,
-  DeclarationNode,
-  EnumNode,
-  Field,
-  InterfaceNode,
-  SlotField,
-  StructReference,
-  Type,
-} from "../../src/model/schema.ts";
+import { bind, bitsOf } from "../../src/model/nodes.ts";
+import type { Annotated, DeclarationNode, EnumNode, Field, InterfaceNode, Type } from "../../src/model/schema.ts";
 import { placeOf } from "../places.ts";
 import { describeType } from "../resolve/types.ts";
 import {
   type Finding,
   isWireBreak,
+  LEVELS,
   type Level,
   NEW_FIELD,
   UPDATE_CODE,
@@ -24,35 +16,32 @@ import {
   worstOf,
 } from "./findings.ts";
 import {
-  compareDefaults,
+  compareEntries,
   compareFormats,
   compareGrouping,
-  compareGuards,
+  compareLayout,
   compareNames,
-  comparePlaces,
   removed,
   renumbered,
 } from "./members.ts";
-import { type Slot, slotsOf, valueKey } from "./slots.ts";
+import { groupPaths, namesakes, type Slot, slotsOf, valueKey } from "./slots.ts";
+import {
+  canHold,
+  dottedName,
+  firstSlot,
+  isAnother,
+  isBytes,
+  isOrdinal,
+  isUnbound,
+  positionOf,
+  type Reference,
+  typeKey,
+} from "./types.ts";
 
 /** A generic struct that holds itself with a larger binding leads to types without end. */
-const MAX_BINDINGS = 64;
+const MAX_BINDINGS = 256;
 
-const isUnbound = ({ kind }: Type): boolean => kind === "AnyPointer" || kind === "AnyStruct" || kind === "AnyList";
-const isBytes = (type: Type): boolean =>
-  type.kind === "Data" || (type.kind === "List" && type.element.kind === "UInt8");
-const isOrdinal = ({ kind }: Type): boolean => kind === "enum" || kind === "UInt16";
-
-/** Whether an unbound pointer of this kind can hold a value of `type`. */
-function canHold({ kind }: Type, type: Type): boolean {
-  if (kind === "AnyPointer") return bitsOf(type) === undefined;
-  if (kind === "Capability") return type.kind === "interface";
-  return kind === "AnyStruct" ? type.kind === "struct" : kind === "AnyList" && /^(List|Text|Data)$/.test(type.kind);
-}
-
-function positionOf({ owner, index }: Type & { kind: "parameter" }): number {
-  return owner.kind === "method" ? -1 - index : parametersInScope(owner.parent).length + index;
-}
+type Bound = readonly [before: Reference, after: Reference];
 
 export class Comparison {
   readonly findings: Finding[] = [];
@@ -63,14 +52,17 @@ export class Comparison {
   readonly #said = new Set<string>();
   /** Words for the pair at hand, if its two declarations have different names. */
   #context = "";
+  #isAnother = false;
 
   report(part: object, subject: string, verdict: Verdict | undefined): void {
     if (!verdict) return;
+    // Names differ between two types as a matter of course, and advice to align them would harm the other's users.
+    const remedy = this.#isAnother && verdict.level === "json" ? UPDATE_DOCUMENTS : verdict.remedy;
     const place = placeOf(part) ?? subject;
     const change = verdict.change + this.#context;
     // A generic field's break is met again under each binding.
     const key = `${place} ${subject} ${isWireBreak(verdict) ? verdict.level + this.#context : change}`;
-    if (!this.#said.has(key)) this.findings.push({ ...verdict, change, place, subject });
+    if (!this.#said.has(key)) this.findings.push({ ...verdict, change, remedy, place, subject });
     this.#said.add(key);
   }
 
@@ -80,10 +72,11 @@ export class Comparison {
     for (const step of this.#pending) step();
     this.#pending.length = 0;
     this.#context = "";
+    this.#isAnother = false;
   }
 
   /** Says whether it could. `bound` is given where the two must be compared under their bindings. */
-  #enqueue(before: DeclarationNode, after: DeclarationNode, bound?: [StructReference, StructReference]): boolean {
+  #enqueue(before: DeclarationNode, after: DeclarationNode, bound?: Bound): boolean {
     const partners = this.pairs.get(before) ?? new Map<DeclarationNode, Set<string>>();
     const keys = partners.get(after) ?? new Set();
     this.pairs.set(before, partners.set(after, keys));
@@ -92,13 +85,15 @@ export class Comparison {
     if (keys.size >= MAX_BINDINGS || key.length > 10_000) return false;
     keys.add(key);
     this.#pending.push(() => {
-      const [was, is] = [before, after].map((node) => namesOf(node).join(".")) as [string, string];
+      const [was, is] = [before, after].map(dottedName) as [string, string];
       this.#context = was === is ? "" : ` (against the old \`${was}\`)`;
+      this.#isAnother = isAnother(before, after);
       if (before.kind === "struct" && after.kind === "struct") {
         this.report(after, is, compareFormats(before, after));
+        this.report(after, is, compareEntries(before, after));
         this.#slots(slotsOf(before), slotsOf(after), is, bound);
       } else if (before.kind === "enum") this.#enums(before, after as EnumNode, is);
-      else if (before.kind === "interface") this.#interfaces(before, after as InterfaceNode, is);
+      else if (before.kind === "interface") this.#interfaces(before, after as InterfaceNode, is, bound);
       else if (before.kind === "const" && after.kind === "const") {
         const isSame = valueKey(before.value, before.type) === valueKey(after.value, after.type);
         if (!isSame || before.type.kind !== after.type.kind)
@@ -112,33 +107,25 @@ export class Comparison {
     return true;
   }
 
-  #slots(
-    before: ReadonlyMap<number, Slot>,
-    after: ReadonlyMap<number, Slot>,
-    owner: string,
-    bound?: [StructReference, StructReference],
-  ): void {
-    const byPath = new Map([...after.values()].map((slot) => [slot.path, slot]));
+  #slots(before: ReadonlyMap<number, Slot>, after: ReadonlyMap<number, Slot>, owner: string, bound?: Bound): void {
+    const namesakeOf = namesakes(before, after);
+    const groups = groupPaths(after);
     for (const [ordinal, was] of before) {
-      const namesake = byPath.get(was.path);
+      const namesake = namesakeOf(was);
       const is = after.get(ordinal);
       if (namesake && namesake !== is)
         this.report(namesake.field, `${owner}.${was.path}`, renumbered(ordinal, namesake.field.ordinal));
       else if (!is) this.report(was.field, `${owner}.${was.path}`, removed("field"));
       else {
-        const [wasType, isType] = bound
-          ? [bind(was.field.type, bound[0]), bind(is.field.type, bound[1])]
-          : [was.field.type, is.field.type];
         // A field that has another type has, as a rule, another place and default too, and one verdict says it all.
-        const verdict = worstOf([this.#retyped(wasType, isType), ...compareLayout(was, is)]);
+        const verdict = worstOf([this.#retyped(was.field.type, is.field.type, bound), ...compareLayout(was, is)]);
         this.report(is.field, `${owner}.${is.path}`, verdict);
-        this.#names(was, is, owner);
+        this.#names(was, is, owner, compareGrouping(was, is, groups));
       }
     }
   }
 
-  #names(was: Slot, is: Slot, owner: string): void {
-    const moved = compareGrouping(was, is);
+  #names(was: Slot, is: Slot, owner: string, moved: Verdict | undefined): void {
     this.report(is.field, `${owner}.${is.path}`, moved);
     let subject = owner;
     for (const [index, field] of is.route.entries()) {
@@ -149,7 +136,8 @@ export class Comparison {
     }
   }
 
-  #retyped(before: Type, after: Type): Verdict | undefined {
+  #retyped(was: Type, is: Type, bound?: Bound): Verdict | undefined {
+    const [before, after] = bound ? [bind(was, bound[0]), bind(is, bound[1])] : [was, is];
     const level = this.#types(before, after);
     if (!level) return undefined;
     const change = `its type changed from \`${describeType(before)}\` to \`${describeType(after)}\``;
@@ -165,13 +153,11 @@ export class Comparison {
   /** What the change of type breaks in itself. The declarations that it leads to are compared later. */
   #types(before: Type, after: Type): Level | undefined {
     if (before.kind === "List" && after.kind === "List") return this.#elements(before.element, after.element);
-    if (before.kind === "struct" && after.kind === "struct") return this.#structs(before, after);
     if (before.kind === "parameter" && after.kind === "parameter")
       return positionOf(before) === positionOf(after) ? undefined : "data";
-    if (before.kind === after.kind) {
-      if ("node" in before && "node" in after) this.#enqueue(before.node, after.node);
-      return undefined;
-    }
+    if (before.kind === "enum" && after.kind === "enum") return this.#enumTypes(before.node, after.node);
+    if (before.kind === after.kind)
+      return "bindings" in before ? this.#references(before, after as Reference) : undefined;
     if ((isBytes(before) && isBytes(after)) || (isOrdinal(before) && isOrdinal(after))) return "json";
     // Each use of a generic struct is compared under its bindings, so this is only the struct on its own.
     if ([before, after].some(({ kind }) => kind === "parameter"))
@@ -179,12 +165,25 @@ export class Comparison {
     return (isUnbound(after) || after.kind === "Capability") && canHold(after, before) ? "peers" : "data";
   }
 
-  #structs(before: StructReference, after: StructReference): Level | undefined {
-    if (before.bindings.length !== after.bindings.length || usesDiffer(before, after))
-      return this.#enqueue(before.node, after.node, [before, after]) ? undefined : "data";
-    this.#enqueue(before.node, after.node);
-    const levels = before.bindings.map((binding, index) => this.#types(binding, after.bindings[index] as Type));
-    return (["data", "peers", "json", "code"] as const).find((level) => levels.includes(level));
+  #enumTypes(before: EnumNode, after: EnumNode): Level | undefined {
+    if (isAnother(before, after))
+      return before.enumerants.every(({ name }, ordinal) => after.enumerants[ordinal]?.name === name) ? "code" : "data";
+    this.#enqueue(before, after);
+    return undefined;
+  }
+
+  #references(before: Reference, after: Reference): Level | undefined {
+    const isParallel = before.bindings.length === after.bindings.length;
+    const levels = isParallel
+      ? before.bindings.map((each, index) => this.#types(each, after.bindings[index] as Type))
+      : [];
+    const level = LEVELS.find((each) => levels.includes(each));
+    if (isParallel) this.#enqueue(before.node, after.node);
+    if (level === "data" || level === "peers") return before.kind === "interface" ? "peers" : level;
+    // Bindings that agree are not enough: a field at any depth may have become a parameter, or ceased to be one.
+    const isGeneric = before.bindings.length + after.bindings.length > 0;
+    if (isGeneric && !this.#enqueue(before.node, after.node, [before, after]) && !isParallel) return "data";
+    return level ?? (isAnother(before.node, after.node) ? "code" : undefined);
   }
 
   /** A list of anything but Bool can be read as a list of structs whose first field is the element, and the reverse. */
@@ -204,23 +203,28 @@ export class Comparison {
     );
   }
 
-  #interfaces(before: InterfaceNode, after: InterfaceNode, owner: string): void {
+  #interfaces(before: InterfaceNode, after: InterfaceNode, owner: string, bound: Bound | undefined): void {
     if (before.id !== after.id) {
       const remedy = `give it its old id, @0x${before.id.toString(16)}`;
       this.report(after, owner, { level: "peers", change: "its id changed, which calls are addressed by", remedy });
     }
-    for (const { node } of before.superclasses) {
-      if (after.superclasses.some((each) => each.node.id === node.id)) continue;
-      this.report(after, owner, {
+    for (const was of before.superclasses) {
+      const is = after.superclasses.find(({ node }) => node.id === was.node.id);
+      const gone = {
         level: "peers",
-        change: `it no longer extends \`${node.name}\``,
+        change: `it no longer extends \`${was.node.name}\``,
         remedy: "restore that",
-      });
+      } as const;
+      this.report(after, owner, is ? this.#retyped(was, is, bound) : gone);
     }
     this.#numbered(before.methods, after.methods, owner, "method", (was, is, subject) => {
       if (was.name !== is.name)
         this.report(is, subject, { level: "code", change: `it was renamed from \`${was.name}\``, remedy: UPDATE_CODE });
-      this.report(is, subject, this.#retyped(was.params, is.params) ?? this.#retyped(was.results, is.results));
+      this.report(
+        is,
+        subject,
+        this.#retyped(was.params, is.params, bound) ?? this.#retyped(was.results, is.results, bound),
+      );
     });
   }
 
@@ -241,43 +245,4 @@ export class Comparison {
       else compare(was, is, `${owner}.${is.name}`);
     }
   }
-}
-
-function compareLayout(was: Slot, is: Slot): (Verdict | undefined)[] {
-  const guards = compareGuards(was.guards, is.guards);
-  const moved = comparePlaces(was.field, is.field);
-  // A tag that has only moved says less than the field that has.
-  return [
-    ...(was.guards.length === is.guards.length ? [moved, guards] : [guards, moved]),
-    compareDefaults(was.field, is.field),
-  ];
-}
-
-/** Whether some field is a parameter in only one of the two, so that bindings cannot be compared in pairs. */
-function usesDiffer(before: StructReference, after: StructReference): boolean {
-  if (!before.bindings.length) return false;
-  const usesOf = (type: Type): string =>
-    type.kind === "parameter"
-      ? `${positionOf(type)}`
-      : (type.kind === "List" ? [type.element] : "bindings" in type ? type.bindings : []).map(usesOf).join();
-  const slots = slotsOf(after.node);
-  return [...slotsOf(before.node)].some(
-    ([ordinal, { field }]) => usesOf(field.type) !== usesOf((slots.get(ordinal)?.field ?? field).type),
-  );
-}
-
-function typeKey(type: Type): string {
-  if (type.kind === "List") return `[${typeKey(type.element)}]`;
-  if (type.kind === "parameter") return `?${positionOf(type)}`;
-  return "node" in type ? `${type.node.id}(${"bindings" in type ? type.bindings.map(typeKey) : ""})` : type.kind;
-}
-
-/** The field @0 of a list's struct, or an element that is no struct as such a field. */
-function firstSlot(element: Type): Slot | undefined {
-  if (element.kind === "struct") {
-    const slot = slotsOf(element.node).get(0);
-    return slot && { ...slot, field: { ...slot.field, type: bind(slot.field.type, element) } };
-  }
-  const field = { type: element, offset: 0, defaultValue: undefined } as SlotField;
-  return { field, route: [], path: "", guards: [] };
 }

@@ -1,19 +1,19 @@
 // Finds which declaration of the new file each of the old one has become.
 
-import { declarationsOf, membersOf, namesOf } from "../../src/model/nodes.ts";
+import { declarationsOf, membersOf } from "../../src/model/nodes.ts";
 import type { DeclarationNode, FileNode } from "../../src/model/schema.ts";
 import { formatId } from "../layout/ids.ts";
 import { Comparison } from "./comparison.ts";
 import { type Finding, isWireBreak, LEVELS, UPDATE_CODE } from "./findings.ts";
-
-const dotted = (node: DeclarationNode): string => namesOf(node).join(".");
+import { dottedName } from "./types.ts";
 
 const memberNames = (node: DeclarationNode): string[] => membersOf(node).map(({ name }) => name);
 
-/** Whether most of the old members are still there. */
-function isAlike(before: DeclarationNode, after: DeclarationNode): boolean {
+/** The share of the old members that are still there, less a little for each that is new. */
+function likeness(before: DeclarationNode, after: DeclarationNode): number {
   const [was, is] = [memberNames(before), new Set(memberNames(after))];
-  return was.filter((name) => is.has(name)).length * 2 > was.length;
+  const kept = was.filter((name) => is.has(name)).length;
+  return kept / (was.length + (is.size - kept) / 100 || 1);
 }
 
 function breaksWire(before: DeclarationNode, after: DeclarationNode): boolean {
@@ -65,13 +65,16 @@ class Matching {
     return this.partners.size > size;
   }
 
-  /** For a type that was renamed, and that no field leads to. */
+  /** For a type that was renamed, and that no field leads to. The closest likenesses are taken first. */
   #guess(): boolean {
     const free = (kind: string): DeclarationNode[] => [...this.#unclaimed].filter((each) => each.kind === kind);
     const isOnly = ({ kind }: DeclarationNode): boolean =>
       kind !== "const" && free(kind).length === 1 && this.unmatched.filter((each) => each.kind === kind).length === 1;
     return (
-      this.#pass((node) => [free(node.kind).find((each) => each.name === node.name || isAlike(node, each))]) ||
+      this.#pass((node) => free(node.kind).filter((each) => each.name === node.name)) ||
+      [1, 0.9, 0.75, 0.51].some((least) =>
+        this.#pass((node) => free(node.kind).filter((each) => likeness(node, each) >= least)),
+      ) ||
       this.#pass((node) => (isOnly(node) ? free(node.kind).filter((each) => !breaksWire(node, each)) : []))
     );
   }
@@ -90,9 +93,9 @@ export function compareFiles(before: FileNode, after: FileNode): Finding[] {
   for (const [was, is] of partners) {
     if (was.kind === "file" || is.kind === "file" || (was.name === is.name && partners.get(was.parent) === is.parent))
       continue;
-    comparison.report(is, dotted(is), {
+    comparison.report(is, dottedName(is), {
       level: "code",
-      change: `it was renamed from \`${dotted(was)}\``,
+      change: `it was renamed from \`${dottedName(was)}\``,
       remedy: UPDATE_CODE,
     });
   }
@@ -101,7 +104,7 @@ export function compareFiles(before: FileNode, after: FileNode): Finding[] {
     const isLost = (node.kind === "struct" || node.kind === "interface") && !comparison.pairs.has(node);
     comparison.report(
       node,
-      dotted(node),
+      dottedName(node),
       isLost
         ? {
             level: node.kind === "struct" ? "data" : "peers",

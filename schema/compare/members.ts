@@ -1,10 +1,10 @@
 // The verdicts on one member that both versions have, apart from its type.
 
 import { bitsOf } from "../../src/model/nodes.ts";
-import type { Annotated, SlotField } from "../../src/model/schema.ts";
+import type { Annotated, SlotField, StructNode } from "../../src/model/schema.ts";
 import { textLiteral } from "../print/text.ts";
 import { NEW_FIELD, UPDATE_CODE, UPDATE_DOCUMENTS, type Verdict } from "./findings.ts";
-import { defaultKey, documentName, formatKey, type Guard, mappingKeys, type Slot } from "./slots.ts";
+import { defaultKey, documentName, formatKey, type Guard, groupPathOf, mappingKeys, type Slot } from "./slots.ts";
 
 type Named = Annotated & { readonly name: string };
 
@@ -51,8 +51,20 @@ export function compareFormats(before: Annotated, after: Annotated): Verdict | u
   return { level: "json", change: "its annotations for other formats changed", remedy: UPDATE_DOCUMENTS };
 }
 
-export function compareGrouping(before: Slot, after: Slot): Verdict | undefined {
-  if (before.route.length === after.route.length) return undefined;
+export function compareEntries(before: StructNode, after: StructNode): Verdict | undefined {
+  if (!mappingKeys(after).has("formats.map") || before.fields.length !== 2 || after.fields.length === 2)
+    return undefined;
+  return {
+    level: "json",
+    change: "it no longer has the two fields that a map's entry needs",
+    remedy: "put the rest in its value",
+  };
+}
+
+/** `groups` are the new struct's. A field whose old group is still among them has left it; otherwise that was renamed. */
+export function compareGrouping(before: Slot, after: Slot, groups: ReadonlySet<string>): Verdict | undefined {
+  const [was, is] = [before, after].map(groupPathOf) as [string, string];
+  if (before.route.length === after.route.length && (was === is || !groups.has(was))) return undefined;
   return {
     level: "json",
     change: `it was moved from \`${before.path}\``,
@@ -60,7 +72,7 @@ export function compareGrouping(before: Slot, after: Slot): Verdict | undefined 
   };
 }
 
-export function compareDefaults(before: SlotField, after: SlotField): Verdict | undefined {
+function compareDefaults(before: SlotField, after: SlotField): Verdict | undefined {
   if (defaultKey(before) === defaultKey(after)) return undefined;
   const effect =
     bitsOf(before.type) === undefined
@@ -73,7 +85,7 @@ function placeText({ type, offset }: SlotField): string {
   return bitsOf(type) === undefined ? `pointer ${offset}` : `bit ${offset}`;
 }
 
-export function comparePlaces(before: SlotField, after: SlotField): Verdict | undefined {
+function comparePlaces(before: SlotField, after: SlotField): Verdict | undefined {
   if (before.offset === after.offset) return undefined;
   return {
     level: "data",
@@ -85,7 +97,7 @@ export function comparePlaces(before: SlotField, after: SlotField): Verdict | un
 const lacking = (guards: readonly Guard[], others: readonly Guard[]): Guard[] =>
   guards.filter(({ tagOffset, tag }) => !others.some((each) => each.tagOffset === tagOffset && each.tag === tag));
 
-export function compareGuards(before: readonly Guard[], after: readonly Guard[]): Verdict | undefined {
+function compareGuards(before: readonly Guard[], after: readonly Guard[]): Verdict | undefined {
   const [lost, gained] = [lacking(before, after), lacking(after, before)];
   if (!lost.length && !gained.length) return undefined;
   if (!lost.length && gained.every(({ tag }) => tag === 0)) {
@@ -101,4 +113,14 @@ export function compareGuards(before: readonly Guard[], after: readonly Guard[])
       ? "the union tag that says it is set has changed"
       : "it was taken out of its union, so it reads the bytes of other members";
   return { level: "data", change, remedy: `restore the union's members and their ordinals, ${NEW_FIELD}` };
+}
+
+export function compareLayout(was: Slot, is: Slot): (Verdict | undefined)[] {
+  const guards = compareGuards(was.guards, is.guards);
+  const moved = comparePlaces(was.field, is.field);
+  // A tag that has only moved says less than the field that has.
+  return [
+    ...(was.guards.length === is.guards.length ? [moved, guards] : [guards, moved]),
+    compareDefaults(was.field, is.field),
+  ];
 }

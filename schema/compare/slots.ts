@@ -32,6 +32,26 @@ export function slotsOf(struct: StructNode): Map<number, Slot> {
   return new Map(slots.map((slot) => [slot.field.ordinal, slot]));
 }
 
+export const groupPathOf = ({ path }: Slot): string => path.slice(0, path.lastIndexOf(".") + 1);
+
+export const groupPaths = (slots: ReadonlyMap<number, Slot>): Set<string> =>
+  new Set([...slots.values()].map(groupPathOf));
+
+/** Finds the new slot that has an old one's path, or else its name, if no other field of either has that. */
+export function namesakes(
+  before: ReadonlyMap<number, Slot>,
+  after: ReadonlyMap<number, Slot>,
+): (was: Slot) => Slot | undefined {
+  const byUniqueName = (slots: ReadonlyMap<number, Slot>): Map<string, Slot | undefined> => {
+    const found = new Map<string, Slot | undefined>();
+    for (const slot of slots.values()) found.set(slot.field.name, found.has(slot.field.name) ? undefined : slot);
+    return found;
+  };
+  const [olds, news] = [byUniqueName(before), byUniqueName(after)];
+  const byPath = new Map([...after.values()].map((slot) => [slot.path, slot]));
+  return ({ path, field: { name } }) => byPath.get(path) ?? (olds.get(name) && news.get(name));
+}
+
 /** Equal for values that have equal bytes, whatever their fields and enumerants are called. */
 export function valueKey(value: Value, type: Type): string {
   if (type.kind === "enum" && typeof value === "string") return String(named(type.node.enumerants, value).index);

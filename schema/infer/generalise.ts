@@ -20,6 +20,12 @@ function isMap({ keys, count }: ObservedObjects): boolean {
   const values = [...keys.values()];
   const kinds = new Set(values.map(kindsOf).filter((kind) => kind.includes("1")));
   const presence = values.reduce((sum, each) => sum + each.count, 0) / (keys.size * count);
+  // As a struct it would be almost all empty, and many times the size of its JSON.
+  if (keys.size >= MANY_KEYS && presence < 0.05) return true;
+  // Such as prices by ticker symbol.
+  const shapes = new Set(values.map(({ objects }) => objects && String([...objects.keys.keys()].sort())));
+  const isNamedLikeFields = [...keys.keys()].some((key) => /[a-z]/.test(key));
+  if (keys.size >= 3 && shapes.size === 1 && !shapes.has(undefined) && !isNamedLikeFields) return true;
   // Keys that every one of several objects has are fields, however many they are.
   const isFixed = count > 1 && presence > 0.9;
   return kinds.size === 1 && (keys.size >= MANY_KEYS ? !isFixed : keys.size >= SOME_KEYS && presence <= 0.25);

@@ -19,18 +19,30 @@ const MAX_DEPTH = 160;
 /** Objects with more different keys than this are maps, whatever the keys look like. */
 const MAX_FIELDS = 1000;
 
-const significantDigits = (token: string): string => token.replace(/e.*|\D/gi, "").replace(/^0+|0+$/g, "");
+function significantDigits(token: string): string {
+  const digits = token.replace(/e.*|\D/gi, "").replace(/^0+/, "");
+  let end = digits.length;
+  while (digits[end - 1] === "0") end--;
+  return digits.slice(0, end);
+}
+
+/** Whether the digits are what printing the double would give, as they are for a number that began as one. */
+function isDouble(token: string, value: number): boolean {
+  const digits = significantDigits(token);
+  const printed = [String(value), value.toPrecision(Math.min(digits.length || 1, 100))];
+  return printed.some((each) => significantDigits(each) === digits);
+}
 
 function observeNumber(scanner: JsonScanner, observed: Observed): void {
   const value = scanner.number();
   let whole: number | bigint | undefined = scanner.isSmallInteger && !Object.is(value, -0) ? value : undefined;
   let isRounded = false;
-  // Shorter numbers have at most 17 digits, and a zero among them may have been too small for a double.
+  // A double holds every shorter number, unless that is too small or too large for it.
   if (whole === undefined && (scanner.at - scanner.start > 15 || value === 0 || !Number.isFinite(value))) {
     const token = scanner.token();
     if (/^-?[1-9]\d*$/.test(token)) whole = token.length > 30 ? Math.sign(value) * 2 ** 100 : BigInt(token);
     else if (!Number.isFinite(value)) throw new SamebytesError("out-of-range", `no type holds ${token.slice(0, 40)}`);
-    else isRounded = significantDigits(token).length > (value ? 17 : 0);
+    else isRounded = !isDouble(token, value);
   }
   observed.addNumbers({ min: whole ?? 0, max: whole ?? 0, hasFraction: whole === undefined, isRounded });
 }

@@ -8,6 +8,7 @@ import { folderWith, samebytes, testSchema } from "../support/generated.ts";
 
 const JSON_IMPORT = 'using Json = import "/capnp/compat/json.capnp";';
 const FORMATS = 'using F = import "/samebytes/formats.capnp";';
+const MAP = "annotation samebytesMap(struct) :Void;";
 const inA = (body) => (/^\s*(struct|enum|interface|const|using) /.test(body) ? body : `struct A { ${body} }`);
 const verdicts = (before, after) =>
   compareFiles(compile(inA(before)), compile(inA(after))).map(({ level, subject }) => `${level} ${subject}`);
@@ -65,6 +66,29 @@ describe.each([
         "struct A { b @0 :B; } struct B { n @0 :Int8; } struct C { n @0 :Text; }",
         "struct A { b @0 :C; } struct B { n @0 :Int8; } struct C { n @0 :Text; }",
         "data C.n",
+        "code A.b",
+      ],
+      [
+        "struct M(V) { e @0 :List(E); struct E { v @0 :V; } } struct A { m @0 :M(Text); }",
+        "struct M(V) { e @0 :List(E); struct E { v @0 :List(Int64); } } struct A { m @0 :M(Text); }",
+        "data M.E.v",
+        "code M.E.v",
+      ],
+      [
+        "interface S(T) { f @0 () -> (v :T); } struct A { s @0 :S(Text); }",
+        "interface S(T) { f @0 () -> (v :T); } struct A { s @0 :S(Data); }",
+        "peers A.s",
+      ],
+      [
+        "interface S(T) {} interface I extends(S(Text)) {}",
+        "interface S(T) {} interface I extends(S(Data)) {}",
+        "peers I",
+      ],
+      ["p :group { x @0 :Int8; y @1 :Int8; }", "q :group { y @0 :Int8; x @1 :Int8; }", "data A.p.x", "data A.p.y"],
+      [
+        "enum C { red @0; } enum S { small @0; } struct A { e @0 :C; }",
+        "enum C { red @0; } enum S { small @0; } struct A { e @0 :S; }",
+        "data A.e",
       ],
       ["struct A {} struct B { n @0 :Int8; }", "struct A {}", "data B"],
       [
@@ -85,6 +109,22 @@ describe.each([
       ["a @0 :Int8;", "g :group { a @0 :Int8; }", "json A.g.a"],
       ["g :group { a @0 :Int8; b @1 :Int8; }", "h :group { a @0 :Int8; b @1 :Int8; }", "json A.h"],
       ["union { a @0 :Int8; b @1 :Void; }", "u :union { a @0 :Int8; b @1 :Void; }", "json A.u.a", "json A.u.b"],
+      [
+        "g :group { a @0 :Int8; b @1 :Int8; } h :group { c @2 :Int8; }",
+        "g :group { a @0 :Int8; } h :group { b @1 :Int8; c @2 :Int8; }",
+        "json A.h.b",
+      ],
+      [
+        "struct A { i @0 :Int8; n @1 :Text; a @2 :Text; } struct B { i @0 :Int8; n @1 :Text; b @2 :Bool; }",
+        "struct B2 { i @0 :Int8; n @1 :Text; b @2 :Bool; } struct A2 { i @0 :Int8; n @1 :Text; a @2 :Text; }",
+        "code A2",
+        "code B2",
+      ],
+      [
+        `struct E $samebytesMap { k @0 :Text; v @1 :Text; } ${MAP}`,
+        `struct E $samebytesMap { k @0 :Text; v @1 :Text; w @2 :Text; } ${MAP}`,
+        "json E",
+      ],
       ["a @0 :Data;", "a @0 :List(UInt8);", "json A.a"],
       ["a @0 :List(Text);", "struct A { a @0 :List(B); } struct B { t @0 :Text; n @1 :Int8; }", "json A.a"],
       [

@@ -123,6 +123,29 @@ describe.each(Object.keys(builders))("%s", (name) => {
   });
 });
 
+test("esbuild's watch mode recovers when an imported schema is mended", async () => {
+  const { top, entry, out, options } = install();
+  const unit = join(top, "elsewhere/unit.capnp");
+  writeFileSync(unit, UNIT.replace("= metre", "= meter"));
+  const errors = [];
+  const counter = {
+    name: "counter",
+    setup: (build) => build.onEnd((result) => void errors.push(result.errors.length > 0)),
+  };
+  const context = await esbuild.context({
+    entryPoints: [entry],
+    outfile: out,
+    bundle: true,
+    logLevel: "silent",
+    plugins: [esbuildPlugin(options), counter],
+  });
+  onTestFinished(() => context.dispose());
+  await context.watch();
+  await expect.poll(() => errors, { timeout: 30_000 }).toEqual([true]);
+  writeFileSync(unit, UNIT);
+  await expect.poll(() => errors, { timeout: 30_000 }).toContain(false);
+});
+
 test("the declarations satisfy the type checker with no settings, and can be turned off", async () => {
   const project = install();
   // Types, unlike code, can only be had for a schema from which the package can be found.

@@ -77,9 +77,10 @@ describe("number types", () => {
 
   test("digits that a double lacks get a warning, and a number past it an error", () => {
     const { status, stderr } = samebytes(["infer", "-"], {
-      input: '{"a":[0.12345678901234567890],"b":1e-999,"c":0.500000000000000000000}',
+      input:
+        '{"a":[0.12345678901234567890],"b":1e-999,"c":0.500000000000000000000,"d":90071992547409.93,"e":-65.613616999999977}',
     });
-    expect([status, stderr.match(/Root\.\S+/g)]).toEqual([0, ["Root.a[]", "Root.b"]]);
+    expect([status, stderr.match(/Root\.\S+/g)]).toEqual([0, ["Root.a[]", "Root.b", "Root.d"]]);
     expect(samebytes(["infer", "-"], { input: '{"a":1e999}' }).stderr).toContain(
       "a: no type holds 1e999 (at line 1, column 6)",
     );
@@ -109,6 +110,8 @@ describe("maps", () => {
     expect(isMap(keyed(words(100)))).toBe(true);
     expect(isMap(...[0, 2, 4, 6, 8].map((from) => keyed(words(2, from))))).toBe(true);
     expect(isMap({ ...keyed(words(2000)), other: "text" })).toBe(true);
+    expect(isMap({ AAPL: { bid: 1 }, MSFT: { bid: 1.5 }, "BRK.B": { bid: 2 } })).toBe(true);
+    expect(isMap({ ...keyed(words(100)), other: "text" }, ...new Array(50).fill({ other: "text" }))).toBe(true);
   });
 
   test("and not those whose keys recur, or whose values differ in kind", () => {

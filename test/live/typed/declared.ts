@@ -122,6 +122,15 @@ export function setters(shape: Shape, tree: Tree): void {
   assign(shape, { corners: [{ x: "1" }] });
 }
 
+export function nestedInImported(): void {
+  const { User } = defineSchema(1n, {
+    Shape,
+    User: struct({ pen: field(0, "Shape.Pen"), tip: field(1, "Shape.Pen.Tip") }),
+  });
+  typeOf(User.create().pen.tip).is<"flat" | "round" | number>();
+  typeOf(User.create().tip).is<"flat" | "round" | number>();
+}
+
 export function mistakes(): void {
   // @ts-expect-error: no such type
   defineSchema(1n, { A: struct({ a: field(0, "Txet") }) });
