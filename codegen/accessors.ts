@@ -117,11 +117,29 @@ function pointerMember({ place, index, path, active }: Site, field: SlotField): 
       `const found = $.followStruct(${pointer}, $.unset);`,
       `return new ${place.module.refer(type.node)}(found, found.foundAt, found.foundSize, found.foundPointers, this.$depth + 1);`,
     ];
+  } else if (type.kind === "List" && !isBound(type) && tag === undefined && !active) {
+    // The list is made here, and not in shared code, so that the engine need not allocate it.
+    const found = "segment.foundAt, count, segment.foundSize, segment.foundPointers";
+    get = [
+      `const type = ${pointerType(place, field, index)};`,
+      "const segment = this.$segment;",
+      "const count = type.find(segment, slot, this.$depth);",
+      `if (count < 0) return type.get(segment, slot, this.$depth, ${path});`,
+      `return new type.List(type, segment, ${found}, this.$depth + 1, slot, ${path});`,
+    ];
   } else {
     const value = `${type.kind === "Text" ? "$.getText" : `${pointerType(place, field, index)}.get`}(${pointer}${type.kind === "parameter" || type.kind === "struct" ? ", $.unset" : ""})`;
     const sharesSlot = (tag !== undefined || active) && (type.kind === "List" || type.kind === "parameter");
     get = `return ${sharesSlot ? `$.inUnion(${value}, this${tag === undefined ? "" : `, ${tag}`})` : value};`;
   }
+  const isAlone = tag === undefined && !active && !isBound(type);
+  const isBlob = type.kind === "Text" || type.kind === "Data";
+  const own = (): string => `${pointerType(place, field, index)}, this.$segment, this.$at, ${slot}`;
+  const usual = `$.${isBlob && tag === undefined ? "setBlob" : "setPointer"}(this, ${index}, value);`;
+  let set: Lines = usual;
+  if (isAlone && isBlob) set = `$.assignBlob(${own()}, value, ${path});`;
+  else if (isAlone) set = `if (!$.assignUnset(${own()}, this.$depth, value, ${path})) ${usual}`;
+  const init = `return $.initPointer(this, ${index}${initParameter(field) === "none" ? "" : ", length"});`;
   return {
     get: [
       `const slot = ${slot};`,
@@ -130,8 +148,11 @@ function pointerMember({ place, index, path, active }: Site, field: SlotField): 
         `if ($.isNull(${VIEW}, slot)) return ${typeof defaultValue === "string" ? quote(defaultValue) : `$.defaultOf(this, ${index})`};`,
       get,
     ],
-    set: `$.${tag === undefined && (type.kind === "Text" || type.kind === "Data") ? "setBlob" : "setPointer"}(this, ${index}, value);`,
-    init: `return $.initPointer(this, ${index}${initParameter(field) === "none" ? "" : ", length"});`,
+    set,
+    init:
+      isAlone && type.kind === "struct"
+        ? [`if ($.initUnset(${own()}, this.$depth)) return this.${propertyName(field.name)};`, init]
+        : init,
     has: `${tag === undefined ? "" : `this.$tag === ${tag} && `}!$.isNull(${VIEW}, ${slot})`,
   };
 }
@@ -142,48 +163,4 @@ function groupMember({ index }: Site, { group, name }: GroupField): Member {
     set: `$.setGroup(this, ${index}, value);`,
     init: [`$.initGroup(this, ${index});`, `return this.${propertyName(name)};`],
   };
-}
-
-/** A list of the struct, and its iterator. */
-export function listClasses({ module, node }: StructPlace): Lines {
-  const name = flatName(node);
-  const element = (size: string, pointers: string): string =>
-    `new ${name}$Element(span.segment, span.at + index * span.stride, ${size}, ${pointers}, span.depth)`;
-  // The budget is checked at the next pointer. The `| 0` and the constant alias each spare a check on every element.
-  const countElement = ["const { message } = span.segment;", "message.budget = (message.budget - 1) | 0;"];
-  return paragraphs([
-    `const ${name}$Element = ${name}$Accessor;`,
-    [
-      module.typed(`interface ${name}$Elements extends $.ListBase {}`) || undefined,
-      block(`class ${name}$Elements`, [
-        block(`constructor(${parameters(module, { type: "$.ListType", span: "$.Span" })})`, [
-          "this.$type = type;",
-          "this.$span = span;",
-        ]),
-        block("get length()", "return this.$span.count;"),
-        block(`get(${parameters(module, { index: "number" })})`, [
-          "const span = this.$span;",
-          'if (typeof index !== "number" || index >>> 0 !== index || index >= span.count) throw $.badIndex(span, index);',
-          countElement,
-          `return ${element("span.size", "span.pointers")};`,
-        ]),
-        block("$iterate()", `return new ${name}$Iterator(this);`),
-      ]),
-    ],
-    block(`class ${name}$Iterator`, [
-      module.dialect === "ts" && [`declare list: ${name}$Elements;`, "declare index: number;"],
-      block(`constructor(${parameters(module, { list: `${name}$Elements` })})`, [
-        "this.list = list;",
-        "this.index = 0;",
-      ]),
-      // A value that is an accessor on every path is one that the engine need not allocate. The last one is empty.
-      block("next()", [
-        "const span = this.list.$span;",
-        "const index = this.index++;",
-        "const done = index >= span.count;",
-        countElement,
-        `return { done, value: ${element("done ? 0 : span.size", "done ? 0 : span.pointers")} };`,
-      ]),
-    ]),
-  ]);
 }

@@ -2,13 +2,14 @@
 
 import { parametersInScope } from "../src/model/nodes.ts";
 import type { ConstNode, DeclarationNode, EnumNode, Field, InterfaceNode, StructNode } from "../src/model/schema.ts";
-import { accessorClass, listClasses, parameters } from "./accessors.ts";
+import { accessorClass, parameters } from "./accessors.ts";
 import { literal } from "./literals.ts";
 import type { Module } from "./module.ts";
 import { dottedName, flatName, parameterNames, propertyName, staticName } from "./names.ts";
 import { mappingOf } from "./notes.ts";
-import { fillFunction, readFunction } from "./plain-data.ts";
+import { fillFunction, isPlainFunction, readFunction } from "./plain-data.ts";
 import { docComment, hex, indent, type Lines, PURE, paragraphs, quote } from "./source.ts";
+import { listClasses, listDefinition } from "./struct-lists.ts";
 import { groupsOf, leadsToStructs, ownName, type StructPlace, unionMembers } from "./structure.ts";
 import { accessorType, angled, runtimeType } from "./type-names.ts";
 
@@ -50,6 +51,7 @@ function description(place: StructPlace): Lines {
     mapping && `mapping: ${mapping},`,
     !node.isGroup && leadsToStructs(node) && `typeAt: ${PURE} $.childTypes(),`,
     `Accessor: ${name}$Accessor,`,
+    `isPlain: ${name}$isPlain,`,
     `read: ${name}$read,`,
     `fill: ${name}$fill,`,
     "fields: () => [",
@@ -65,6 +67,7 @@ function parts(place: StructPlace): Lines {
     node.tagOffset !== undefined &&
       `const ${flatName(node)}$union = ${PURE} new $.Union(${node.tagOffset / 8}, [${names.join(", ")}]);`,
     accessorClass(place),
+    isPlainFunction(place),
     readFunction(place),
     fillFunction(place),
   ]);
@@ -107,7 +110,7 @@ function withNested(
 export function structDefinition(module: Module, node: StructNode): Lines {
   const name = flatName(node);
   const generics = parameterNames(parametersInScope(node));
-  const defineList = `$.defineList(${ownName(node)}, ${name}$Elements)`;
+  const [defineList, ...listLines] = module.dialect === "d.ts" ? [""] : listDefinition({ module, node });
   const classType = (): string => {
     const bindings = generics.map((each) => `${each}: $.TypeOf<${each}>`).join(", ");
     const of = generics.length ? [`of${angled(generics)}(${bindings}): $.StructClass<${name}${angled(generics)}>`] : [];
@@ -126,7 +129,7 @@ export function structDefinition(module: Module, node: StructNode): Lines {
         "});",
       ],
       listClasses({ module, node }),
-      [`${defineList};`, `return ${ownName(node)};`],
+      [defineList, listLines, `return ${ownName(node)};`],
     ]);
     return withNested(
       module,
@@ -144,7 +147,7 @@ export function structDefinition(module: Module, node: StructNode): Lines {
       module.exportConst(
         `${name}$List`,
         () => "$.ListType",
-        () => [`${PURE} ${defineList};`],
+        () => [`${PURE} ${defineList}`, listLines],
       ),
   ]);
 }

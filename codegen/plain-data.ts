@@ -9,6 +9,9 @@ import { scalarCode, tagCode } from "./scalars.ts";
 import { block, indent, type Lines, mentions, plus, quote } from "./source.ts";
 import { isPointerField, pointerType, type StructPlace, unionMembers } from "./structure.ts";
 
+/** Each member of a union gets a literal that repeats the fields outside it, unless that would take more than this. */
+const MAX_REPEATED_FIELDS = 256;
+
 function declareFunction(
   { module }: StructPlace,
   name: string,
@@ -18,6 +21,12 @@ function declareFunction(
 ): Lines {
   const used = Object.entries(types).map(([each, type]) => [mentions(body, each) ? each : `_${each}`, type]);
   return block(`function ${name}(${parameters(module, Object.fromEntries(used))})${module.typed(`: ${result}`)}`, body);
+}
+
+/** A spread accessor is no plain data: its fields stayed behind. */
+export function isPlainFunction(place: StructPlace): Lines {
+  const body = 'return value?.constructor === globalThis.Object && !value["$segment"];';
+  return declareFunction(place, `${flatName(place.node)}$isPlain`, { value: "$.Plain | undefined" }, "boolean", body);
 }
 
 export function readFunction(place: StructPlace): Lines {
@@ -41,18 +50,39 @@ export function readFunction(place: StructPlace): Lines {
   const members = unionMembers(node);
   const always = node.fields.filter(({ tag }) => tag === undefined);
   const optional = always.filter(isPointerField);
-  const union: Lines = node.tagOffset !== undefined && [
+  // An object made by one literal holds all its fields itself, and so is quicker to make and to collect.
+  const literal = (member?: Field): Lines => {
+    const entry = ({ name }: Field): string => `${name}: $${name}`;
+    const chosen = member ? [`$which: ${quote(member.name)}`, entry(member)] : [];
+    const entries = node.fields.flatMap((field) =>
+      field.tag === undefined ? entry(field) : field === members[0] ? chosen : [],
+    );
+    const needed = [...optional, ...(member && isPointerField(member) ? [member] : [])].map(
+      ({ name }) => `$${name} !== undefined`,
+    );
+    return `${needed.length ? `if (${needed.join(" && ")}) ` : ""}return { ${entries.join(", ")} };`;
+  };
+  const hasLiterals = members.length * always.length <= MAX_REPEATED_FIELDS;
+  const hasUnion = node.tagOffset !== undefined;
+  const choice: Lines = node.tagOffset !== undefined && [
     `const tag = ${tagCode(node.tagOffset, "view", "at", "size")};`,
-    `data["$which"] = $.nameOf(${flatName(node)}$union.names, tag);`,
+    `let member${module.typed(": unknown")};`,
     block(
       "switch (tag)",
-      members.map((field) => block(`case ${field.tag}:`, [local(field), store(field), "break;"])),
+      members.map((field) => {
+        const alwaysReturns = hasLiterals && !optional.length && !isPointerField(field);
+        const rest = !alwaysReturns && [`member = $${field.name};`, "break;"];
+        return block(`case ${field.tag}:`, [local(field), hasLiterals && literal(field), rest]);
+      }),
     ),
   ];
-  // An object made by one literal holds all its fields itself, and so is quicker to make and to collect.
-  const whole = `return { ${always.map(({ name }) => `${name}: $${name}`).join(", ")} };`;
+  const union = [
+    `const which = $.nameOf(${flatName(node)}$union.names, tag);`,
+    'data["$which"] = which;',
+    "if (member !== undefined) data[which] = member;",
+  ];
   const body: Lines =
-    !union && !optional.length
+    !hasUnion && !optional.length
       ? block(
           "return",
           always.map((field) => `${field.name}: ${expression(field)},`),
@@ -60,7 +90,7 @@ export function readFunction(place: StructPlace): Lines {
         )
       : [
           always.map(local),
-          !union && block(`if (${optional.map(({ name }) => `$${name} !== undefined`).join(" && ")})`, whole),
+          hasUnion ? choice : literal(),
           `const data${module.typed(": $.Plain")} = {};`,
           node.fields.map((field) => (field.tag === undefined ? store(field) : field === members[0] && union)),
           "return data;",

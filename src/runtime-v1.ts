@@ -11,7 +11,15 @@ export {
   anyPointer,
   Capability,
 } from "./access/any-pointer.ts";
-export { initPointer, prepareScalar, setBlob, setPointer } from "./access/assign.ts";
+export {
+  assignBlob,
+  assignUnset,
+  initPointer,
+  initUnset,
+  prepareScalar,
+  setBlob,
+  setPointer,
+} from "./access/assign.ts";
 export { float32FromBits, float32ToBits, float64FromBits, float64ToBits, setBit } from "./access/bits.ts";
 export { Data, getText, Text } from "./access/blobs.ts";
 export { bigInteger, bool, float32, float64, integer, none, own } from "./access/checks.ts";
@@ -25,7 +33,7 @@ export { listOf } from "./access/lists/list-of.ts";
 export { numberList } from "./access/lists/numbers.ts";
 export { pointerList } from "./access/lists/pointers.ts";
 export { scalarList } from "./access/lists/scalars.ts";
-export { defineList, structList } from "./access/lists/structs.ts";
+export { defineList, defineStructList, structList } from "./access/lists/structs.ts";
 export { fillGroup, initGroup, setGroup } from "./access/overwrite.ts";
 export {
   Bool,
@@ -61,6 +69,7 @@ export { defineGroup, defineStruct, type GroupClass, nest, type StructClass } fr
 export type { Plain } from "./access/struct-type.ts";
 export { inUnion, Union } from "./access/union.ts";
 export { unset } from "./access/unset.ts";
+export { within } from "./error.ts";
 export { type Notes, notesFor } from "./model/notes.ts";
 export type { ListType, TypeOf } from "./model/type.ts";
 export { isLive } from "./trace/release.ts";

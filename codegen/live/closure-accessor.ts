@@ -68,7 +68,7 @@ function pointerMethods(member: Member, { type, offset, tag, defaultValue }: Slo
 }
 
 function groupMethods(member: Member): Methods {
-  const { Accessor } = groupTypeOf(member).definition;
+  const { Accessor } = groupTypeOf(member);
   const { index, field } = member;
   return {
     get() {

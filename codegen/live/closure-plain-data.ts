@@ -12,7 +12,7 @@ type Write = (segment: Segment, at: number, slots: number, value: unknown, depth
 
 function readOf(member: Member): Read {
   const { field, scalar, path } = member;
-  if (field.kind === "group") return groupTypeOf(member).definition.read;
+  if (field.kind === "group") return groupTypeOf(member).readAt;
   if (scalar) {
     const { end, load, fallback } = scalar;
     return (segment, at, size) => (size >= end ? load(segment.view, at) : fallback);

@@ -2,12 +2,24 @@
 
 import { type Key, SamebytesError, within } from "../error.ts";
 import type { FieldType, PointerType } from "../model/type.ts";
-import { collect, release, wipe } from "../trace/release.ts";
-import { needsEdit, rollBack, seal } from "../wire/arena.ts";
+import { collect, isLive, release, wipe } from "../trace/release.ts";
+import { allocate, needsEdit, rollBack, seal } from "../wire/arena.ts";
 import { type Segment, tooDeep } from "../wire/message.ts";
-import { ABSENT, BYTE_LIST, type Extent, link, MAX_ELEMENTS, putPointer, resolve, wrongKind } from "../wire/pointer.ts";
+import {
+  ABSENT,
+  BYTE_LIST,
+  type Extent,
+  isNull,
+  link,
+  linkStruct,
+  MAX_ELEMENTS,
+  putPointer,
+  resolve,
+  wrongKind,
+} from "../wire/pointer.ts";
 import { checkWritable, isActive, type StructBase, slotOf, stale } from "./accessor.ts";
 import { integer } from "./checks.ts";
+import type { StructType } from "./struct-type.ts";
 
 export function writableField(accessor: StructBase, index: number): FieldType {
   const field = accessor.$type.fields[index] as FieldType;
@@ -86,22 +98,68 @@ export function setPointer(accessor: StructBase, index: number, value: unknown, 
     replacePointer(segment, slot, depth, run);
 }
 
-/**
- * The quick way to set Text or Data outside a union. Writing a blob allocates once, so there is nothing to take back, and
- * the old one has no children and no accessors.
- */
-export function setBlob(accessor: StructBase, index: number, value: unknown): void {
-  const field = writableField(accessor, index);
-  const { type, path } = field;
-  const segment = accessor.$segment;
-  const slot = slotOf(accessor, field);
-  const old = resolve(segment, slot, 0, path);
+// The quick ways to set a pointer that is in no union. They take an accessor's parts, so that they meet no class of any type.
+
+/** Writing Text or Data allocates once, so there is nothing to take back, and the old one has no children and no accessors. */
+export function assignBlob(
+  type: PointerType,
+  segment: Segment,
+  at: number,
+  slot: number,
+  value: unknown,
+  path: string,
+): void {
+  checkWritable(segment, at, path);
+  const old = isNull(segment.view, slot) ? undefined : resolve(segment, slot, 0, path);
   if (old && old.shape !== BYTE_LIST) throw wrongKind(type.kind, old);
-  if (slot >= 0) writeOrClear(type as PointerType, segment, slot, value, 0, path);
+  if (slot >= 0) writeOrClear(type, segment, slot, value, 0, path);
   else if (value !== undefined && value !== null) throw needsEdit(path);
   seal(segment);
   wipe(old);
   wipe(old?.pad);
+}
+
+/** Says whether it has set the pointer, which it does if that was unset. `setPointer` does the rest. */
+export function assignUnset(
+  type: PointerType,
+  segment: Segment,
+  at: number,
+  slot: number,
+  depth: number,
+  value: unknown,
+  path: string,
+  write = writeOrClear,
+): boolean {
+  if (slot < 0 || !isNull(segment.view, slot)) return false;
+  checkWritable(segment, at, path);
+  const { end } = segment;
+  segment.message.expansion = 0;
+  try {
+    write(type, segment, slot, value, depth, path);
+  } catch (error) {
+    rollBack(segment, end);
+    throw error;
+  } finally {
+    seal(segment);
+  }
+  return true;
+}
+
+/** Likewise for `initPointer` on a struct. */
+export function initUnset(type: StructType, segment: Segment, at: number, slot: number, depth: number): boolean {
+  const { size, pointers } = type;
+  const { view, message, end } = segment;
+  const fits = end + size + pointers * 8 <= segment.capacity && depth < message.maxDepth && !message.readOnly;
+  if (!fits || !message.grow || slot < 0 || !isNull(view, slot) || !isLive(segment, at)) return false;
+  linkStruct(view, slot, allocate(segment, size + pointers * 8), size, pointers);
+  seal(segment);
+  return true;
+}
+
+/** `assignBlob` for a group in a union, and for code from older releases. */
+export function setBlob(accessor: StructBase, index: number, value: unknown): void {
+  const field = writableField(accessor, index);
+  assignBlob(field.type as PointerType, accessor.$segment, accessor.$at, slotOf(accessor, field), value, field.path);
 }
 
 export function initPointer(accessor: StructBase, index: number, length?: number): unknown {

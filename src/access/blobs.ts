@@ -1,10 +1,11 @@
+import { decodeText, writeText } from "#text";
 import { badValue, within } from "../error.ts";
 import type { PointerType, TypeOf } from "../model/type.ts";
 import { allocateSpan } from "../wire/arena.ts";
 import { bytesAt } from "../wire/bytes.ts";
 import type { Segment } from "../wire/message.ts";
 import { BYTE_LIST } from "../wire/pointer.ts";
-import { decodeText, writeBytes, writeText } from "../wire/text.ts";
+import { writeBytes } from "../wire/text.ts";
 import { followBytes } from "./follow.ts";
 
 export interface PointerTypeOf<T> extends TypeOf<T> {

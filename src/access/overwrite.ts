@@ -38,7 +38,7 @@ export function draftOf(type: StructType, value: unknown, scratch: Segment, dept
     return draft;
   }
   const draft = type.allocate(scratch);
-  type.definition.fill(scratch, draft.at, draft.at + draft.size, isAccessor ? shallow(value) : (value as Plain), depth);
+  type.fill(scratch, draft.at, draft.at + draft.size, isAccessor ? shallow(value) : (value as Plain), depth);
   return draft;
 }
 
@@ -98,11 +98,13 @@ export function fillGroup(
   key: Key,
 ): void {
   try {
-    group.definition.fill(
+    group.fill(
       segment,
       at,
       slots,
-      group.isAccessor(value, segment) ? shallow(value) : (value as Plain),
+      (!group.isPlain?.(value as Plain) || segment.message.options.strict) && group.isAccessor(value, segment)
+        ? shallow(value)
+        : (value as Plain),
       depth,
     );
   } catch (error) {

@@ -57,6 +57,8 @@ export function nameOf(names: readonly string[], value: number): string | number
 
 export function enumValue({ names, values }: EnumLayout, value: unknown, key: Key): number {
   if (typeof value === "number") return integer(value, 0, 65535, key);
+  // Comparing a few names is quicker than hashing one.
+  for (let index = 0; index < names.length && index < 8; index++) if (names[index] === value) return index;
   const known = values.get(value);
   if (known !== undefined) return known;
   throw badValue(`one of ${names.join(", ")}`, value, key, typeof value === "string" ? "unknown-name" : "wrong-type");

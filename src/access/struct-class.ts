@@ -1,5 +1,6 @@
 // The static methods of a generated class. Bundlers keep all of them, and all that they call.
 
+import { beginBatch, endBatch } from "#text";
 import { withoutOverflow } from "../error.ts";
 import type { PointerType, TypeOf } from "../model/type.ts";
 import { borrowScratch, type CreateOptions, createMessage, ROOT_SLOT, returnScratch, seal } from "../wire/arena.ts";
@@ -46,7 +47,7 @@ export function encode(type: PointerType, value: unknown, options: EncodeOptions
   try {
     type.write(scratch, ROOT_SLOT, value, 0, type.name ?? type.kind);
     seal(scratch);
-    return options.pool?.$keep(scratch.view, scratch.end) ?? bytesAt(scratch.view, 0, scratch.end).slice();
+    return bytesAt(scratch.view, 0, scratch.end).slice();
   } finally {
     returnScratch(scratch);
   }
@@ -71,13 +72,17 @@ export function defineStruct<Class>(definition: StructDefinition): Class {
     open,
     decode(source: ByteSource, options?: ReadOptions) {
       const first = openFramed(source, options);
+      beginBatch(first.message);
       try {
         return type.read(first, first.start, 0, name);
       } catch (error) {
         throw withoutOverflow(error);
+      } finally {
+        endBatch();
       }
     },
-    encode: (value: unknown, options: EncodeOptions = NO_OPTIONS) => encode(type, value, options),
+    encode: (value: unknown, options: EncodeOptions = NO_OPTIONS) =>
+      options.pool?.$encode(type, value, options) ?? encode(type, value, options),
     create: (options: CreateOptions = NO_OPTIONS) => plant(type, createMessage(options), {}),
     edit(source: ByteSource, options: EditOptions = NO_OPTIONS) {
       const root = open(source, options);

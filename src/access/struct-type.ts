@@ -50,6 +50,8 @@ export interface StructDefinition {
   readonly mapping?: Mapping | undefined;
   readonly typeAt?: RuntimeType["typeAt"];
   readonly Accessor: AccessorClass;
+  /** Whether a value is certainly plain data. Each type has its own, so that the engine sees few shapes there. */
+  readonly isPlain?: ((value: Plain | undefined) => boolean) | undefined;
   /** The struct at `at` as plain data. */
   read(segment: Segment, at: number, size: number, pointers: number, depth: number): Plain;
   /** Writes plain data into a zeroed struct whose pointers start at `slots`. */
@@ -70,6 +72,11 @@ export class StructType implements StructLayout, PointerType {
   declare readonly union: Union | undefined;
   declare readonly typeAt: RuntimeType["typeAt"];
   declare readonly definition: StructDefinition;
+  // Definitions have many shapes, so what is hot is repeated here.
+  declare readonly Accessor: AccessorClass;
+  declare readonly isPlain: StructDefinition["isPlain"];
+  declare readonly readAt: StructDefinition["read"];
+  declare readonly fill: StructDefinition["fill"];
   declare list: ListType | undefined;
   declare matches: RuntimeType["matches"];
   #fields: readonly FieldType[] | undefined;
@@ -83,6 +90,10 @@ export class StructType implements StructLayout, PointerType {
     this.union = definition.union;
     this.typeAt = definition.typeAt;
     this.definition = definition;
+    this.Accessor = definition.Accessor;
+    this.isPlain = definition.isPlain;
+    this.readAt = definition.read;
+    this.fill = definition.fill;
     this.list = this.matches = undefined;
     const { prototype } = definition.Accessor;
     Object.setPrototypeOf(prototype, StructBase.prototype);
@@ -98,13 +109,12 @@ export class StructType implements StructLayout, PointerType {
 
   get(segment: Segment, slot: number, depth: number, path: string, unset?: Unset): StructBase {
     const found = followStruct(segment, slot, depth, path, unset);
-    const { Accessor } = this.definition;
-    return new Accessor(found, found.foundAt, found.foundSize, found.foundPointers, depth + 1) as StructBase;
+    return new this.Accessor(found, found.foundAt, found.foundSize, found.foundPointers, depth + 1) as StructBase;
   }
 
   read(segment: Segment, slot: number, depth: number, path: string): Plain {
     const found = followStruct(segment, slot, depth, path);
-    return this.definition.read(found, found.foundAt, found.foundSize, found.foundPointers, depth + 1);
+    return this.readAt(found, found.foundAt, found.foundSize, found.foundPointers, depth + 1);
   }
 
   allocate(segment: Segment): Span {
@@ -120,10 +130,11 @@ export class StructType implements StructLayout, PointerType {
     if (depth >= segment.message.maxDepth) throw tooDeep(segment.message, key);
     const { size, pointers } = this;
     try {
-      if (this.isAccessor(value, segment)) copyTo(spanOf(value), segment, slot, this, depth);
+      if ((!this.isPlain?.(value as Plain) || segment.message.options.strict) && this.isAccessor(value, segment))
+        copyTo(spanOf(value), segment, slot, this, depth);
       else {
         const at = allocate(segment, size + pointers * 8);
-        this.definition.fill(segment, at, at + size, value as Plain, depth + 1);
+        this.fill(segment, at, at + size, value as Plain, depth + 1);
         linkStruct(segment.view, slot, at, size, pointers);
       }
     } catch (error) {

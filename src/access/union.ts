@@ -42,12 +42,35 @@ export class Union {
     return this.tagAt + 2 <= size ? segment.view.getUint16(at + this.tagAt, true) : 0;
   }
 
+  #tagOf(name: unknown): number | undefined {
+    const { names } = this;
+    if (names.length > 8) return this.#tags.get(name);
+    // Comparing a few names is quicker than hashing one.
+    for (let tag = 0; tag < names.length; tag++) if (names[tag] === name) return tag;
+    return undefined;
+  }
+
   /** The tag of the member that plain data chooses: the first, if it names none. */
   choose(value: Plain): number {
-    let chosen = value.$which;
     // Looking at the keys that are there is quicker than asking for each member, but misses a class's getters.
-    for (const name of value.constructor === Object ? Object.keys(value) : this.names) {
-      if (name === chosen || !this.#tags.has(name) || own(value, name) === undefined) continue;
+    if (value.constructor !== Object) return this.#chooseByAsking(value);
+    let chosen: number | undefined;
+    for (const key in value) {
+      const given = value[key];
+      const isTag = key === "$which";
+      const tag = given === undefined ? undefined : this.#tagOf(isTag ? given : key);
+      if (tag === undefined ? isTag && given !== undefined : (chosen ?? tag) !== tag)
+        return this.#chooseByAsking(value);
+      chosen ??= tag;
+    }
+    return chosen ?? 0;
+  }
+
+  /** This also gives the errors. */
+  #chooseByAsking(value: Plain): number {
+    let chosen = value.$which;
+    for (const name of this.names) {
+      if (name === chosen || own(value, name) === undefined) continue;
       if (chosen !== undefined) {
         throw new SamebytesError("union-conflict", `a union takes one member, got ${String(chosen)} and ${name}`);
       }

@@ -45,5 +45,5 @@ function plainDataOf(accessor: unknown): unknown {
   const { $type, $segment, $at, $size, $pointers, $depth } = accessor;
   $segment.message.expansion = 0;
   const active = isActive(accessor);
-  return $type.definition.read($segment, $at, active ? $size : 0, active ? $pointers : 0, $depth);
+  return $type.readAt($segment, $at, active ? $size : 0, active ? $pointers : 0, $depth);
 }

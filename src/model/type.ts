@@ -47,7 +47,22 @@ export interface PointerType extends RuntimeType {
 export interface ListType extends PointerType {
   readonly $type: ListType;
   readonly element: RuntimeType;
+  /** The wire's code for its elements. */
+  readonly shape: number;
   allocate(segment: Segment, count: number): Span;
+  /** The class of its accessors, and the fast path to what that takes. `ListOf` explains both. */
+  readonly List: new (
+    type: ListType,
+    segment: Segment,
+    at: number,
+    count: number,
+    size: number,
+    pointers: number,
+    depth: number,
+    slot: number,
+    path: string,
+  ) => object;
+  find(segment: Segment, slot: number, depth: number): number;
   /** Follows a pointer, and checks that its elements can be read as this type's. */
   follow(segment: Segment, slot: number, depth: number, path: string): Span;
   set(span: Span, index: number, value: unknown): void;

@@ -62,7 +62,7 @@ export function seal(segment: Segment): void {
   if (segment.message.grow) segment.view.setUint32(4, (segment.end - ROOT_SLOT) / 8, true);
 }
 
-function growOwn(segment: Segment, end: number): void {
+export function growOwn(segment: Segment, end: number): void {
   const capacity = Math.min(Math.max(end, segment.capacity * 2), MAX_BYTES);
   const view = new DataView(new ArrayBuffer(capacity));
   copyBytes(segment.view, 0, view, 0, segment.end);

@@ -1,5 +1,12 @@
-import { bytesAt, copyBytes, wordAligned } from "./bytes.ts";
-import { amount } from "./message.ts";
+import { growOwn, ROOT_SLOT } from "./arena.ts";
+import { bytesAt, copyBytes, wordAligned, zero } from "./bytes.ts";
+import { amount, Message, maxDepthOf, Segment } from "./message.ts";
+
+/** What `encode` needs of a struct's type. */
+interface Root {
+  readonly name: string;
+  write(segment: Segment, slot: number, value: unknown, depth: number, key: string): void;
+}
 
 /**
  * Lets `encode` put many messages in one ArrayBuffer, since making a buffer costs more than writing a small message.
@@ -11,24 +18,80 @@ export class Pool {
   #buffer = this.#slab.buffer;
   #view = new DataView(this.#buffer);
   #used = 0;
+  /** A message is built in this, which leaves the slab for memory of its own if it must grow. */
+  readonly #segment = new Segment(new Message(0, 0, { trusted: true }), this.#view, 0, 0);
+  #isBuilding = false;
+  /** The next message is likely to be about as large as the last. */
+  #lastSize = 16;
 
   /** `capacity` is the size of each slab, 64 KiB by default. A message over a quarter of that gets its own buffer. */
   constructor(options?: { readonly capacity?: number | undefined }) {
-    this.#capacity = Math.min(amount(options?.capacity, 65536, "capacity"), 2 ** 30);
+    this.#capacity = Math.min(amount(options?.capacity, 65536, "capacity"), 2 ** 30) & ~7;
+    this.#segment.message.segments = [this.#segment];
+    this.#segment.message.grow = growOwn;
+  }
+
+  /** Makes sure that the slab has room. A detached one has no length, so it is replaced like a full one. */
+  #reserve(bytes: number): void {
+    if (this.#used + bytes <= this.#slab.length) return;
+    this.#slab = new Uint8Array(this.#capacity);
+    this.#buffer = this.#slab.buffer;
+    this.#view = new DataView(this.#buffer);
+    this.#used = 0;
+  }
+
+  /**
+   * Builds a message in the slab itself. Gives undefined if the slab is too small to be of use, or is being built in.
+   *
+   * @internal
+   */
+  $encode(type: Root, value: unknown, options: Message["options"]): Uint8Array<ArrayBuffer> | undefined {
+    if (this.#isBuilding || this.#capacity < 64) return undefined;
+    this.#reserve(Math.min(this.#lastSize * 2, this.#capacity / 4));
+    const segment = this.#segment;
+    const { message } = segment;
+    const view = this.#view;
+    const at = this.#used;
+    message.maxDepth = maxDepthOf(options);
+    message.options = options;
+    message.expansion = 0;
+    segment.view = view;
+    segment.end = at + ROOT_SLOT + 8;
+    segment.capacity = this.#capacity;
+    this.#isBuilding = true;
+    try {
+      type.write(segment, at + ROOT_SLOT, value, 0, type.name);
+    } catch (error) {
+      this.#abandon(at);
+      throw error;
+    }
+    const length = segment.end - at;
+    this.#lastSize = Math.min(length, 2 ** 30);
+    segment.view.setUint32(at + 4, length / 8 - 1, true);
+    if (segment.view !== view || length * 4 > this.#capacity) {
+      // It has outgrown the slab, or its share of one.
+      const bytes = bytesAt(segment.view, at, length).slice();
+      this.#abandon(at);
+      return length * 4 > this.#capacity ? bytes : this.$keep(new DataView(bytes.buffer), length);
+    }
+    this.#isBuilding = false;
+    this.#used = segment.end;
+    return new Uint8Array(this.#buffer, at, length);
+  }
+
+  /** Leaves nothing in the slab of the message that was begun at `at`. */
+  #abandon(at: number): void {
+    this.#isBuilding = false;
+    if (this.#slab.length) zero(this.#view, at, Math.min(this.#segment.end, this.#capacity));
+    this.#segment.view = this.#view;
   }
 
   /** @internal */
   $keep(message: DataView, length: number): Uint8Array<ArrayBuffer> {
     // Another format's output can have any length, and the message after it must still be aligned.
     const taken = wordAligned(length);
-    if (taken * 4 > this.#capacity) return bytesAt(message, 0, length).slice();
-    // A detached slab has no length, so it is replaced like a full one.
-    if (this.#used + taken > this.#slab.length) {
-      this.#slab = new Uint8Array(this.#capacity);
-      this.#buffer = this.#slab.buffer;
-      this.#view = new DataView(this.#buffer);
-      this.#used = 0;
-    }
+    if (this.#isBuilding || taken * 4 > this.#capacity) return bytesAt(message, 0, length).slice();
+    this.#reserve(taken);
     const at = this.#used;
     this.#used += taken;
     copyBytes(message, 0, this.#view, at, taken);

@@ -1,6 +1,8 @@
+// Text with web APIs alone. `#text` is this in a browser, and `text-node.ts` elsewhere.
+
 import { allocate, checkLength, rollBack } from "./arena.ts";
 import { bytesAt, isPlainMemory, wordAligned } from "./bytes.ts";
-import type { Segment } from "./message.ts";
+import type { Message, Segment } from "./message.ts";
 import { BYTE_LIST, linkList } from "./pointer.ts";
 
 const decoder = /* @__PURE__ */ new TextDecoder("utf-8", { ignoreBOM: true });
@@ -30,6 +32,11 @@ export function decodeText(view: DataView, at: number, length: number): string {
   const bytes = bytesAt(view, at, length);
   return decoder.decode(isPlainMemory(view) ? bytes : bytes.slice());
 }
+
+/** All Text up to `endBatch` is from one message, which does not change meanwhile. */
+export function beginBatch(_message: Message): void {}
+
+export function endBatch(): void {}
 
 export function writeText(segment: Segment, slot: number, text: string): void {
   const { length } = text;

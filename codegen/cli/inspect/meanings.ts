@@ -49,7 +49,7 @@ function valueText(value: unknown, type: RuntimeType | undefined): string {
 }
 
 function partText({ owner, field }: Part, { segment, size, pointers, depth }: Span, at: number): string {
-  const accessor = new owner.definition.Accessor(segment, at, size, pointers, depth) as Plain;
+  const accessor = new owner.Accessor(segment, at, size, pointers, depth) as Plain;
   return valueText(accessor[field ? (field.property ?? field.name) : "$which"], field?.type);
 }
 

@@ -8,7 +8,7 @@ import { fault, type Span } from "../../wire/pointer.ts";
 const FAIR_SHARE = 16;
 
 /** Engines refuse arrays not much longer than this. */
-const MAX_ARRAY_LENGTH = 1e8;
+export const MAX_ARRAY_LENGTH = 1e8;
 
 /** Counts on `account` that `made` bytes are about to be made from `stored` bytes of the message that `source` lies in. */
 export function expand(account: Message, source: Span, stored: number, made: number): void {

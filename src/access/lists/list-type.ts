@@ -2,29 +2,69 @@ import { badValue, type Key, within } from "../../error.ts";
 import { hasFields, type ListType, type RuntimeType, sameType } from "../../model/type.ts";
 import { charge } from "../../trace/budget.ts";
 import { copyTo } from "../../trace/copy.ts";
-import { allocateSpan } from "../../wire/arena.ts";
+import { allocate, allocateSpan } from "../../wire/arena.ts";
 import { wordAligned } from "../../wire/bytes.ts";
 import { type Segment, tooDeep } from "../../wire/message.ts";
-import { BIT_LIST, COMPOSITE_LIST, link, resolve, Span, STRUCT, VOID_LIST, wrongKind } from "../../wire/pointer.ts";
+import {
+  BIT_LIST,
+  COMPOSITE_LIST,
+  link,
+  linkList,
+  MAX_ELEMENTS,
+  POINTER_LIST,
+  putPointer,
+  resolve,
+  Span,
+  STRUCT,
+  VOID_LIST,
+  wrongKind,
+} from "../../wire/pointer.ts";
 import { unset } from "../unset.ts";
-import { checkArrayLength, expand } from "./expansion.ts";
-import { ListBase } from "./list.ts";
+import { checkArrayLength, expand, MAX_ARRAY_LENGTH } from "./expansion.ts";
+import { ListBase, type ListParts } from "./list.ts";
+import { shapeOfBits } from "./typed.ts";
 
 /** What differs between lists of structs, of numbers, of other scalars and of pointers. */
 export interface Elements<Element extends RuntimeType = RuntimeType> {
-  readonly List: new (type: ListType, span: Span) => object;
+  readonly List: new (...parts: ListParts) => object;
   /** `values`, if given, are what the list is about to be filled with. */
   allocate(element: Element, segment: Segment, count: number, values?: ArrayLike<unknown>): Span;
   /** Writes all elements of a list that was just allocated. */
   fill(element: Element, span: Span, values: ArrayLike<unknown>, depth: number): void;
   set(element: Element, span: Span, index: number, value: unknown): void;
   readAll(element: Element, span: Span): unknown[];
+  /** The same two without a Span, which costs more than a short list does. `canFill` says whether `fillAt` takes the values. */
+  readonly canFill?: ((values: readonly unknown[]) => boolean) | undefined;
+  readonly fillAt?:
+    | ((segment: Segment, at: number, count: number, values: ArrayLike<unknown>, depth: number) => void)
+    | undefined;
+  readonly readAt?:
+    | ((
+        segment: Segment,
+        at: number,
+        count: number,
+        size: number,
+        pointers: number,
+        depth: number,
+        path: string,
+      ) => unknown[])
+    | undefined;
 }
 
 export class ListOf<Element extends RuntimeType> implements ListType {
   declare readonly $type: ListType;
   declare readonly kind: "List";
   declare readonly element: Element;
+  /** Types have many shapes, so this is repeated here. */
+  declare readonly elementKind: RuntimeType["kind"];
+  declare readonly shape: number;
+  /** Of an element as the schema has it. */
+  declare readonly size: number;
+  declare readonly pointers: number;
+  declare readonly List: Elements["List"];
+  declare readonly canFill: Elements["canFill"];
+  declare readonly fillAt: Elements["fillAt"];
+  declare readonly readAt: Elements["readAt"];
   declare list: ListType | undefined;
   readonly #elements: Elements<Element>;
 
@@ -32,6 +72,17 @@ export class ListOf<Element extends RuntimeType> implements ListType {
     this.$type = this;
     this.kind = "List";
     this.element = element;
+    this.elementKind = element.kind;
+    const { bits } = element;
+    [this.shape, this.size, this.pointers] = hasFields(element)
+      ? [COMPOSITE_LIST, element.size, element.pointers]
+      : bits === undefined
+        ? [POINTER_LIST, 0, 1]
+        : [shapeOfBits(bits), bits >> 3, 0];
+    this.List = elements.List;
+    this.canFill = elements.canFill;
+    this.fillAt = elements.fillAt;
+    this.readAt = elements.readAt;
     this.list = undefined;
     this.#elements = elements;
     element.list = this;
@@ -48,12 +99,62 @@ export class ListOf<Element extends RuntimeType> implements ListType {
     return span;
   }
 
+  /**
+   * The fast path of `follow`: the list's length, with its place and its elements' sizes in the segment's `found` fields. It takes a
+   * near pointer, in bounds, to elements of this type's shape that take space. For all else, errors included, it gives -1.
+   */
+  find(segment: Segment, slot: number, depth: number): number {
+    if (slot < 0) return -1;
+    const { view, message } = segment;
+    const low = view.getInt32(slot, true);
+    const high = view.getInt32(slot + 4, true);
+    let { shape, size, pointers } = this;
+    let at = slot + 8 + (low >> 2) * 8;
+    let count = high >>> 3;
+    if ((low & 3) !== 1 || (high & 7) !== shape || at < segment.start || depth >= message.maxDepth) return -1;
+    if (shape === COMPOSITE_LIST) {
+      if (at + 8 + count * 8 > segment.end) return -1;
+      const tag = view.getInt32(at, true);
+      const sizes = view.getInt32(at + 4, true);
+      const words = (sizes & 0xffff) + (sizes >>> 16);
+      if (tag & 3 || words === 0 || (tag >> 2) * words !== count) return -1;
+      size = (sizes & 0xffff) * 8;
+      pointers = sizes >>> 16;
+      count = tag >> 2;
+      at += 8;
+    } else if (shape <= BIT_LIST || at + count * (size + pointers * 8) > segment.end) return -1;
+    if (message.budget <= 0) return -1;
+    message.budget--;
+    segment.foundAt = at;
+    segment.foundSize = size;
+    segment.foundPointers = pointers;
+    return count;
+  }
+
   get(segment: Segment, slot: number, depth: number, path: string): unknown {
-    return new this.#elements.List(this, this.follow(segment, slot, depth, path));
+    const count = this.find(segment, slot, depth);
+    if (count < 0) return this.#getBySpan(this.follow(segment, slot, depth, path));
+    const { foundAt, foundSize, foundPointers } = segment;
+    return new this.List(this, segment, foundAt, count, foundSize, foundPointers, depth + 1, slot, path);
+  }
+
+  #getBySpan(span: Span): unknown {
+    const { segment, at, count, size, pointers, depth, slot, path } = span;
+    const list = new this.List(this, segment, at, count, size, pointers, depth, slot, path) as ListBase;
+    list.$span = span;
+    return list;
   }
 
   read(segment: Segment, slot: number, depth: number, path: string): unknown[] {
-    return this.readAll(this.follow(segment, slot, depth, path));
+    const count = this.find(segment, slot, depth);
+    if (count === 0) return [];
+    const { foundAt, foundSize, foundPointers, message } = segment;
+    // Narrow structs expand, which has to be counted.
+    const isWide = foundSize >= this.size && foundPointers >= this.pointers;
+    if (count < 0 || count > message.budget || count > MAX_ARRAY_LENGTH || !isWide || !this.readAt)
+      return this.readAll(this.follow(segment, slot, depth, path));
+    message.budget -= count;
+    return this.readAt(segment, foundAt, count, foundSize, foundPointers, depth + 1, path);
   }
 
   readAll(span: Span): unknown[] {
@@ -99,19 +200,40 @@ export class ListOf<Element extends RuntimeType> implements ListType {
   write(segment: Segment, slot: number, value: unknown, depth: number, key: Key): void {
     if (depth >= segment.message.maxDepth) throw tooDeep(segment.message, key);
     try {
-      if (Array.isArray(value) || (ArrayBuffer.isView(value) && "length" in value)) {
-        const values = value as ArrayLike<unknown>;
-        const span = this.#elements.allocate(this.element, segment, values.length, values);
-        this.#elements.fill(this.element, span, values, depth + 1);
-        link(slot, span);
-      } else if (!(value instanceof ListBase) || !sameType(this, value.$type)) {
-        throw badValue("an array, or a list of the same type", value);
-      } else if (value.length) copyTo(value.$span, segment, slot, this, depth);
-      // An unset list has no element size to copy.
-      else link(slot, this.allocate(segment, 0));
+      const { shape, size, pointers, canFill, fillAt } = this;
+      const count = fillAt && Array.isArray(value) ? value.length : -1;
+      const isChecked = count > 0 && canFill !== undefined;
+      if (
+        count < 0 ||
+        count > MAX_ELEMENTS ||
+        (isChecked && (segment.message.options.strict || !canFill(value as unknown[])))
+      ) {
+        this.#writeBySpan(segment, slot, value, depth);
+        return;
+      }
+      const bytes = count * (size + pointers * 8);
+      const isComposite = shape === COMPOSITE_LIST;
+      const start = allocate(segment, isComposite ? bytes + 8 : wordAligned(bytes));
+      if (count > 0) fillAt?.(segment, isComposite ? start + 8 : start, count, value as unknown[], depth + 1);
+      const { view } = segment;
+      if (isComposite) putPointer(view, start, count << 2, (size >> 3) | (pointers << 16));
+      linkList(view, slot, start, shape, isComposite ? bytes / 8 : count);
     } catch (error) {
       throw within(error, key);
     }
+  }
+
+  #writeBySpan(segment: Segment, slot: number, value: unknown, depth: number): void {
+    if (Array.isArray(value) || (ArrayBuffer.isView(value) && "length" in value)) {
+      const values = value as ArrayLike<unknown>;
+      const span = this.#elements.allocate(this.element, segment, values.length, values);
+      this.#elements.fill(this.element, span, values, depth + 1);
+      link(slot, span);
+    } else if (!(value instanceof ListBase) || !sameType(this, value.$type)) {
+      throw badValue("an array, or a list of the same type", value);
+    } else if (value.length) copyTo(value.$span, segment, slot, this, depth);
+    // An unset list has no element size to copy.
+    else link(slot, this.allocate(segment, 0));
   }
 }
 

@@ -1,5 +1,6 @@
 import type { ListType } from "../../model/type.ts";
-import { resolve, type Span } from "../../wire/pointer.ts";
+import type { Segment } from "../../wire/message.ts";
+import { resolve, Span } from "../../wire/pointer.ts";
 import { checkWritable, type Inspect, type InspectOptions, inspectKey, jsonValue, stale } from "../accessor.ts";
 import { badIndex, isIndex } from "./indexes.ts";
 
@@ -15,13 +16,53 @@ export function checkElementWritable(
   if (current?.start === start && index >= current.count) throw stale(path);
 }
 
+/** A list's constructor takes these. Its pointer lies at `slot` in the same segment, unless it is then given a Span. */
+export type ListParts = ConstructorParameters<ListType["List"]>;
+
 /** What all lists share. It has no constructor, so that each kind of list can have its own. */
 export abstract class ListBase {
   declare $type: ListType;
-  declare $span: Span;
+  declare $segment: Segment;
+  /** The first element. */
+  declare $at: number;
+  declare $count: number;
+  declare $size: number;
+  declare $pointers: number;
+  declare $depth: number;
+  declare $slot: number;
+  declare $path: string;
+  /** Most lists are only read, and never need a Span. */
+  declare $known: Span | undefined;
   abstract readonly length: number;
 
   abstract get(index: number): unknown;
+
+  get $span(): Span {
+    if (!this.$known) {
+      const { shape } = this.$type;
+      this.$known = new Span(
+        this.$segment,
+        shape,
+        this.$at,
+        this.$count,
+        this.$size,
+        this.$pointers,
+        this.$depth,
+        this.$path,
+      );
+      this.$known.slot = this.$slot;
+    }
+    return this.$known;
+  }
+
+  set $span(span: Span) {
+    this.$segment = span.segment;
+    this.$at = span.at;
+    this.$count = span.count;
+    this.$size = span.size;
+    this.$pointers = span.pointers;
+    this.$known = span;
+  }
 
   set(index: number, value: unknown): void {
     const span = this.$span;

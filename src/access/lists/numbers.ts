@@ -4,11 +4,12 @@
 import { type Key, within } from "../../error.ts";
 import type { ListType, RuntimeType, TypeOf } from "../../model/type.ts";
 import { allocateSpan } from "../../wire/arena.ts";
-import type { Span } from "../../wire/pointer.ts";
+import type { Segment } from "../../wire/message.ts";
 import { float32, float64, integer } from "../checks.ts";
 import { badIndex, isIndex } from "./indexes.ts";
 import { ListBase } from "./list.ts";
 import { type Elements, ListOf } from "./list-type.ts";
+import { NUMBER_LOOPS, type NumberLoops } from "./number-loops.ts";
 import { fillFromTyped, shapeOfBits, typedCopy, typedView } from "./typed.ts";
 
 type Kind = RuntimeType["kind"];
@@ -46,24 +47,43 @@ function store(kind: Kind, view: DataView, at: number, value: unknown, key: Key)
 }
 
 class NumberList extends ListBase {
-  declare readonly $elementKind: Kind;
-
-  constructor(type: ListType, span: Span) {
+  constructor(
+    type: ListType,
+    segment: Segment,
+    at: number,
+    count: number,
+    size: number,
+    pointers: number,
+    depth: number,
+    slot: number,
+    path: string,
+  ) {
     super();
     this.$type = type;
-    this.$span = span;
-    this.$elementKind = type.element.kind;
+    this.$segment = segment;
+    this.$at = at;
+    this.$count = count;
+    this.$size = size;
+    this.$pointers = pointers;
+    this.$depth = depth;
+    this.$slot = slot;
+    this.$path = path;
+    this.$known = undefined;
   }
 
   get length(): number {
-    return this.$span.count;
+    return this.$count;
   }
 
   get(index: number): number {
-    const span = this.$span;
-    if (!isIndex(index, span.count)) throw badIndex(span, index);
-    span.segment.message.budget--;
-    return load(this.$elementKind, span.segment.view, span.at + index * span.stride);
+    if (!isIndex(index, this.$count)) throw badIndex(this.$span, index);
+    const { view, message } = this.$segment;
+    message.budget = (message.budget - 1) | 0;
+    return load(
+      (this.$type as ListOf<RuntimeType>).elementKind,
+      view,
+      this.$at + index * (this.$size + this.$pointers * 8),
+    );
   }
 
   typedArray(): ArrayBufferView {
@@ -95,29 +115,30 @@ class NumberIterator implements Iterator<number> {
   }
 }
 
-const numbers: Elements = {
-  List: NumberList,
-  allocate: ({ bits = 0 }, segment, count) => allocateSpan(segment, shapeOfBits(bits), count, bits / 8, 0),
-  fill(type, span, values) {
-    if (!Array.isArray(values) && fillFromTyped(type, span, values)) return;
-    const { segment, at, count, stride } = span;
-    for (let index = 0; index < count; index++)
-      store(type.kind, segment.view, at + index * stride, values[index], index);
-  },
-  set({ kind }, { segment, at, stride, path }, index, value) {
-    try {
-      store(kind, segment.view, at + index * stride, value, index);
-    } catch (error) {
-      throw within(error, path);
-    }
-  },
-  readAll({ kind }, { segment: { view }, at, count, stride }) {
-    const values = new Array<number>(count);
-    for (let index = 0; index < count; index++) values[index] = load(kind, view, at + index * stride);
-    return values;
-  },
-};
+function elementsOf({ kind, bits = 0 }: RuntimeType): Elements {
+  const { readAt, fillAt } = NUMBER_LOOPS[kind] as NumberLoops;
+  return {
+    List: NumberList,
+    allocate: (_type, segment, count) => allocateSpan(segment, shapeOfBits(bits), count, bits / 8, 0),
+    fill(type, span, values) {
+      if (fillFromTyped(type, span, values)) return;
+      // Not by `fillAt`, which is quick only while it meets nothing but arrays.
+      const { segment, at, count, stride } = span;
+      for (let index = 0; index < count; index++) store(kind, segment.view, at + index * stride, values[index], index);
+    },
+    set(_type, { segment, at, stride, path }, index, value) {
+      try {
+        store(kind, segment.view, at + index * stride, value, index);
+      } catch (error) {
+        throw within(error, path);
+      }
+    },
+    readAll: (_type, { segment, at, count, stride }) => readAt(segment, at, count, stride),
+    fillAt,
+    readAt,
+  };
+}
 
 export function numberList({ $type }: TypeOf): ListType {
-  return $type.list ?? new ListOf($type, numbers);
+  return $type.list ?? new ListOf($type, elementsOf($type));
 }

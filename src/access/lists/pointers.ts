@@ -12,8 +12,8 @@ export function elementSlot({ at, stride, size }: Span, index: number): number {
 }
 
 class PointerList extends SharedList {
-  load(span: Span, index: number): unknown {
-    return (this.$type.element as PointerType).get(span.segment, elementSlot(span, index), span.depth, span.path);
+  load(at: number): unknown {
+    return (this.$type.element as PointerType).get(this.$segment, at + this.$size, this.$depth, this.$path);
   }
 
   init(index: number, length: number): unknown {
@@ -31,22 +31,28 @@ function replaceElement(type: PointerType, span: Span, index: number, write: typ
   replacePointer(segment, slot, depth, () => write(type, segment, slot, value, depth, elementPath(span, index)));
 }
 
-const pointers: Elements<PointerType> = {
-  List: PointerList,
-  allocate: (_type, segment, count) => allocateSpan(segment, POINTER_LIST, count, 0, 1),
-  fill(type, { segment, at, count }, values, depth) {
+function elementsOf(type: PointerType): Elements<PointerType> {
+  const fillAt: Elements["fillAt"] = (segment, at, count, values, depth) => {
     for (let index = 0; index < count; index++) type.write(segment, at + index * 8, values[index], depth, index);
-  },
-  set: (type, span, index, value) => replaceElement(type, span, index, writeOrClear, value),
-  readAll(type, span) {
-    const { segment, count, depth, path } = span;
+  };
+  const readAt: Elements["readAt"] = (segment, at, count, size, pointers, depth, path) => {
     const values = new Array<unknown>(count);
     for (let index = 0; index < count; index++)
-      values[index] = type.read(segment, elementSlot(span, index), depth, path);
+      values[index] = type.read(segment, at + index * (size + pointers * 8) + size, depth, path);
     return values;
-  },
-};
+  };
+  return {
+    List: PointerList,
+    allocate: (_type, segment, count) => allocateSpan(segment, POINTER_LIST, count, 0, 1),
+    fill: (_type, { segment, at, count }, values, depth) => fillAt(segment, at, count, values, depth),
+    set: (_type, span, index, value) => replaceElement(type, span, index, writeOrClear, value),
+    readAll: (_type, { segment, at, count, size, pointers, depth, path }) =>
+      readAt(segment, at, count, size, pointers, depth, path),
+    fillAt,
+    readAt,
+  };
+}
 
 export function pointerList({ $type }: TypeOf): ListType {
-  return $type.list ?? new ListOf($type as PointerType, pointers);
+  return $type.list ?? new ListOf($type as PointerType, elementsOf($type as PointerType));
 }

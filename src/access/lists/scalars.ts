@@ -12,7 +12,7 @@ import { SharedList } from "./shared.ts";
 import { fillFromTyped, shapeOfBits, typedCopy, typedView } from "./typed.ts";
 
 // Only a list of bits has no stride. In a list of wider elements, a Bool is each one's first bit.
-function load(type: RuntimeType, { segment: { view }, at, stride }: Span, index: number): unknown {
+function load(type: RuntimeType, view: DataView, at: number, stride: number, index: number): unknown {
   const position = at + index * stride;
   switch (type.kind) {
     case "Bool":
@@ -38,8 +38,8 @@ function store(type: RuntimeType, { segment: { view }, at, stride }: Span, index
 }
 
 class ScalarList extends SharedList {
-  load(span: Span, index: number): unknown {
-    return load(this.$type.element, span, index);
+  load(_at: number, index: number): unknown {
+    return load(this.$type.element, this.$segment.view, this.$at, this.$size + this.$pointers * 8, index);
   }
 
   typedArray(): ArrayBufferView {
@@ -67,7 +67,8 @@ const scalars: Elements = {
   },
   readAll(type, span) {
     const values = new Array<unknown>(span.count);
-    for (let index = 0; index < span.count; index++) values[index] = load(type, span, index);
+    for (let index = 0; index < span.count; index++)
+      values[index] = load(type, span.segment.view, span.at, span.stride, index);
     return values;
   },
 };

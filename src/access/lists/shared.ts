@@ -1,27 +1,45 @@
 import type { ListType } from "../../model/type.ts";
-import type { Span } from "../../wire/pointer.ts";
+import type { Segment } from "../../wire/message.ts";
 import { badIndex, isIndex } from "./indexes.ts";
 import { ListBase } from "./list.ts";
 
-/** For lists whose elements cost more to make than a shared call does. Structs and numbers have classes of their own. */
+/** For lists that types share. Structs have classes of their own. */
 export abstract class SharedList extends ListBase {
-  constructor(type: ListType, span: Span) {
+  constructor(
+    type: ListType,
+    segment: Segment,
+    at: number,
+    count: number,
+    size: number,
+    pointers: number,
+    depth: number,
+    slot: number,
+    path: string,
+  ) {
     super();
     this.$type = type;
-    this.$span = span;
+    this.$segment = segment;
+    this.$at = at;
+    this.$count = count;
+    this.$size = size;
+    this.$pointers = pointers;
+    this.$depth = depth;
+    this.$slot = slot;
+    this.$path = path;
+    this.$known = undefined;
   }
 
   get length(): number {
-    return this.$span.count;
+    return this.$count;
   }
 
-  abstract load(span: Span, index: number): unknown;
+  /** `at` is where the element lies, if elements take whole bytes. */
+  abstract load(at: number, index: number): unknown;
 
   get(index: number): unknown {
-    const span = this.$span;
-    if (!isIndex(index, span.count)) throw badIndex(span, index);
-    span.segment.message.budget--;
-    return this.load(span, index);
+    if (!isIndex(index, this.$count)) throw badIndex(this.$span, index);
+    this.$segment.message.budget--;
+    return this.load(this.$at + index * (this.$size + this.$pointers * 8), index);
   }
 
   [Symbol.iterator](): Iterator<unknown> {

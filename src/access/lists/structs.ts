@@ -9,7 +9,7 @@ import { overwriteStruct } from "../overwrite.ts";
 import type { Plain, StructType } from "../struct-type.ts";
 import { expand } from "./expansion.ts";
 import { elementPath } from "./indexes.ts";
-import { ListBase } from "./list.ts";
+import { ListBase, type ListParts } from "./list.ts";
 import { type Elements, ListOf } from "./list-type.ts";
 import { SharedList } from "./shared.ts";
 
@@ -37,7 +37,7 @@ const structs: Omit<Elements<StructType>, "List"> = {
 
   fill(type, span, values, depth) {
     const { segment, count, size, stride } = span;
-    const { fill } = type.definition;
+    const { fill } = type;
     let index = 0;
     try {
       for (let at = span.at; index < count; index++, at += stride) {
@@ -52,10 +52,10 @@ const structs: Omit<Elements<StructType>, "List"> = {
 
   set: (type, span, index, value) => overwriteStruct(type, elementOf(span, index), value, elementPath(span, index)),
 
-  readAll({ definition: { read } }, { segment, at, count, size, pointers, stride, depth }) {
+  readAll({ readAt }, { segment, at, count, size, pointers, stride, depth }) {
     const values = new Array<unknown>(count);
     for (let index = 0; index < count; index++)
-      values[index] = read(segment, at + index * stride, size, pointers, depth);
+      values[index] = readAt(segment, at + index * stride, size, pointers, depth);
     return values;
   },
 };
@@ -64,19 +64,36 @@ interface StructHandle {
   readonly $type: StructType;
 }
 
-/** The list type of a struct, with the struct's own list class. It is apart from the struct so that it can be dropped. */
-export function defineList({ $type }: StructHandle, List: Elements["List"]): ListType {
-  Object.setPrototypeOf(List.prototype, ListBase.prototype);
+/** What generated code says of a list of its struct. */
+export type StructListDefinition = Required<Pick<Elements, "List" | "canFill" | "fillAt" | "readAt">>;
+
+function adopt({ prototype }: { readonly prototype: Plain }): void {
+  Object.setPrototypeOf(prototype, ListBase.prototype);
   // Generated code cannot name Symbol, which a schema may have taken for a struct.
-  List.prototype[Symbol.iterator] = List.prototype.$iterate;
-  return new ListOf($type, { ...structs, List });
+  Object.assign(prototype, { [Symbol.iterator]: prototype.$iterate });
+}
+
+/** The list type of a struct, with the struct's own list class. It is apart from the struct so that it can be dropped. */
+export function defineStructList({ $type }: StructHandle, definition: StructListDefinition): ListType {
+  adopt(definition.List);
+  return new ListOf($type, { ...structs, ...definition });
+}
+
+/** The same for code from older releases, whose class takes a Span. */
+export function defineList({ $type }: StructHandle, SpanList: new (type: ListType, span: Span) => object): ListType {
+  adopt(SpanList);
+  function List(...[type, segment, at, count, size, pointers, depth, slot, path]: ListParts): object {
+    const span = new Span(segment, COMPOSITE_LIST, at, count, size, pointers, depth, path);
+    span.slot = slot;
+    return new SpanList(type, span);
+  }
+  return new ListOf($type, { ...structs, List: List as unknown as Elements["List"] });
 }
 
 /** Stands in where a bundler has dropped a struct's own list class, because no field in use is a list of it. */
 class AnyStructList extends SharedList {
-  load({ segment, at, size, pointers, stride, depth }: Span, index: number): unknown {
-    const { Accessor } = (this.$type.element as StructType).definition;
-    return new Accessor(segment, at + index * stride, size, pointers, depth);
+  load(at: number): unknown {
+    return new (this.$type.element as StructType).Accessor(this.$segment, at, this.$size, this.$pointers, this.$depth);
   }
 }
 

@@ -51,11 +51,11 @@ export function typedCopy(list: ListBase): ArrayBufferView {
   const { bits = 0 } = list.$type.element;
   const width = bits / 8;
   chargeWords(list.$span);
+  // A slice is not zeroed first.
+  if (stride === width) return new Typed(bytesAt(segment.view, at, count * width).slice().buffer, 0, count);
   const copy = new Typed(count);
   const to = new DataView(copy.buffer);
-  if (stride === width) copyBytes(segment.view, at, to, 0, count * width);
-  else
-    for (let index = 0; index < count; index++) copyBytes(segment.view, at + index * stride, to, index * width, width);
+  for (let index = 0; index < count; index++) copyBytes(segment.view, at + index * stride, to, index * width, width);
   return copy;
 }
 

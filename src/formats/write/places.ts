@@ -85,7 +85,7 @@ export function accessorValue(shape: Shape, offset: number, holder: Holder): unk
   const { segment, at, size, pointers, depth } = holder;
   const { form, type, field } = shape;
   if (form === "timestamp") return accessorValue(shape.inner, offset, holder);
-  if (form === "inline") return new (type as StructType).definition.Accessor(segment, at, size, pointers, depth);
+  if (form === "inline") return new (type as StructType).Accessor(segment, at, size, pointers, depth);
   if (type.bits !== undefined) return loadValue(shape as ScalarShape, offset, segment.view, at, size);
   if (field?.fallback && holder.isUnset(offset))
     return (type as PointerType).get(defaultSegment(field), ROOT_SLOT, 1, "");
