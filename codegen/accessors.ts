@@ -139,6 +139,10 @@ function pointerMember({ place, index, path, active }: Site, field: SlotField): 
   let set: Lines = usual;
   if (isAlone && isBlob) set = `$.assignBlob(${own()}, value, ${path});`;
   else if (isAlone) set = `if (!$.assignUnset(${own()}, this.$depth, value, ${path})) ${usual}`;
+  const quickInit =
+    type.kind === "struct"
+      ? () => `initUnset(${own()}, this.$depth)`
+      : type.kind === "List" && (() => `initUnsetList(${own()}, this.$depth, length, ${path})`);
   const init = `return $.initPointer(this, ${index}${initParameter(field) === "none" ? "" : ", length"});`;
   return {
     get: [
@@ -149,10 +153,7 @@ function pointerMember({ place, index, path, active }: Site, field: SlotField): 
       get,
     ],
     set,
-    init:
-      isAlone && type.kind === "struct"
-        ? [`if ($.initUnset(${own()}, this.$depth)) return this.${propertyName(field.name)};`, init]
-        : init,
+    init: [isAlone && quickInit && `if ($.${quickInit()}) return this.${propertyName(field.name)};`, init],
     has: `${tag === undefined ? "" : `this.$tag === ${tag} && `}!$.isNull(${VIEW}, ${slot})`,
   };
 }

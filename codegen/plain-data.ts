@@ -62,6 +62,7 @@ export function readFunction(place: StructPlace): Lines {
     );
     return `${needed.length ? `if (${needed.join(" && ")}) ` : ""}return { ${entries.join(", ")} };`;
   };
+  const leading = node.fields.findIndex((field) => field.tag !== undefined || isPointerField(field));
   const hasLiterals = members.length * always.length <= MAX_REPEATED_FIELDS;
   const hasUnion = node.tagOffset !== undefined;
   const choice: Lines = node.tagOffset !== undefined && [
@@ -91,8 +92,10 @@ export function readFunction(place: StructPlace): Lines {
       : [
           always.map(local),
           hasUnion ? choice : literal(),
-          `const data${module.typed(": $.Plain")} = {};`,
-          node.fields.map((field) => (field.tag === undefined ? store(field) : field === members[0] && union)),
+          `const data${module.typed(": $.Plain")} = {${node.fields.slice(0, leading).map(({ name }) => ` ${name}: $${name}`)} };`,
+          node.fields
+            .slice(leading)
+            .map((field) => (field.tag === undefined ? store(field) : field === members[0] && union)),
           "return data;",
         ];
   return declareFunction(place, `${flatName(node)}$read`, POSITION, "$.Plain", [

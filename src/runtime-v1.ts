@@ -16,6 +16,7 @@ export {
   assignUnset,
   initPointer,
   initUnset,
+  initUnsetList,
   prepareScalar,
   setBlob,
   setPointer,

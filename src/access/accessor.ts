@@ -1,17 +1,10 @@
+import { inspectStructs } from "#inspect";
 import { SamebytesError } from "../error.ts";
 import { type FieldType, isPointer } from "../model/type.ts";
 import { isLive } from "../trace/release.ts";
 import type { Segment } from "../wire/message.ts";
 import { ABSENT, isNull, Span, STRUCT } from "../wire/pointer.ts";
 import type { StructType } from "./struct-type.ts";
-
-export const inspectKey = /* @__PURE__ */ Symbol.for("nodejs.util.inspect.custom");
-
-export interface InspectOptions {
-  readonly maxArrayLength?: number | null;
-}
-
-export type Inspect = (value: unknown, options: object) => string;
 
 /**
  * The prototype behind every generated class. They do not extend it, because a shared constructor stops the engine
@@ -29,12 +22,9 @@ export class StructBase {
   toJSON(): unknown {
     return shallow(this, jsonValue);
   }
-
-  [inspectKey](depth: number | null, options: InspectOptions, inspect: Inspect): string {
-    const { name } = this.$type;
-    return (depth ?? 0) < 0 ? `[${name}]` : `${name} ${inspect(shallow(this), { ...options, depth })}`;
-  }
 }
+
+inspectStructs(StructBase.prototype, shallow);
 
 export function jsonValue(value: unknown): unknown {
   return typeof value === "bigint" ? String(value) : value instanceof Uint8Array ? [...value] : value;

@@ -1,3 +1,4 @@
+import { inspectPointers } from "#inspect";
 import { badValue, type Key, within } from "../error.ts";
 import { isPointer, type PointerType, type RuntimeType, type TypeOf } from "../model/type.ts";
 import { copyTo } from "../trace/copy.ts";
@@ -7,7 +8,7 @@ import { bytesAt } from "../wire/bytes.ts";
 import { openFramed } from "../wire/framing.ts";
 import type { Segment } from "../wire/message.ts";
 import { ABSENT, CAPABILITY, putPointer, resolve, type Span, STRUCT, wrongKind } from "../wire/pointer.ts";
-import { inspectKey, StructBase, spanOf, stale } from "./accessor.ts";
+import { StructBase, spanOf, stale } from "./accessor.ts";
 import { Data, isBytes, type PointerTypeOf, Text } from "./blobs.ts";
 import { integer } from "./checks.ts";
 import { ListBase } from "./lists/list.ts";
@@ -76,11 +77,9 @@ export class UnboundPointer {
   toJSON(): unknown {
     return { $bytes: [...toData(this.$span).$bytes] };
   }
-
-  [inspectKey](): string {
-    return `[AnyPointer: ${this.kind}]`;
-  }
 }
+
+inspectPointers(UnboundPointer.prototype);
 
 export function toData(span: Span | undefined): AnyPointerData {
   const scratch = borrowScratch({ maxDepth: span?.segment.message.maxDepth });
@@ -140,7 +139,8 @@ export const AnyList: PointerTypeOf<AnyPointer> = /* @__PURE__ */ unbound("AnyLi
 
 /** Plain data of any type, in the form that an unbound pointer takes. */
 export function anyPointer<T>(type: TypeOf<T>, value: InputOf<T>): AnyPointerData {
-  return { $bytes: encode(pointerTypeOf(type), value, {}) };
+  const pointerType = pointerTypeOf(type);
+  return { $bytes: encode(pointerType, value, {}, pointerType.name ?? pointerType.kind) };
 }
 
 function getCapability(segment: Segment, slot: number, depth: number, path: string): number | null {

@@ -1,12 +1,34 @@
 import { type FieldType, hasFields, type StructLayout } from "../model/type.ts";
 import { collect } from "../trace/release.ts";
-import { type Extent, putPointer } from "../wire/pointer.ts";
+import { type Extent, isNull, putPointer } from "../wire/pointer.ts";
 import type { StructBase } from "./accessor.ts";
 
 /** The part of a struct that some of its fields take: a mask for each byte of data, by offset, and pointer indexes. */
 export interface Area {
   readonly masks: Map<number, number>;
   readonly pointers: Set<number>;
+}
+
+/** An area as arrays, for the test that comes before most switches of a union. */
+export interface FlatArea {
+  /** Pairs of an offset and the mask of the four bytes there. */
+  readonly words: readonly number[];
+  readonly pointers: readonly number[];
+}
+
+export function flatten({ masks, pointers }: Area): FlatArea {
+  const words = new Map<number, number>();
+  for (const [at, mask] of masks) words.set(at & ~3, (words.get(at & ~3) ?? 0) | (mask << ((at & 3) * 8)));
+  return { words: [...words].flat(), pointers: [...pointers] };
+}
+
+/** Whether a struct that stores all of the area has nothing but zeros there. */
+export function isBlank({ words, pointers }: FlatArea, view: DataView, at: number, size: number): boolean {
+  for (let index = 0; index < words.length; index += 2)
+    if (view.getInt32(at + (words[index] as number), true) & (words[index + 1] as number)) return false;
+  for (let index = 0; index < pointers.length; index++)
+    if (!isNull(view, at + size + (pointers[index] as number) * 8)) return false;
+  return true;
 }
 
 export function areaOf(fields: readonly FieldType[], tagAt?: number): Area {

@@ -110,7 +110,7 @@ export function assignBlob(
   path: string,
 ): void {
   checkWritable(segment, at, path);
-  const old = isNull(segment.view, slot) ? undefined : resolve(segment, slot, 0, path);
+  const old = resolve(segment, slot, 0, path);
   if (old && old.shape !== BYTE_LIST) throw wrongKind(type.kind, old);
   if (slot >= 0) writeOrClear(type, segment, slot, value, 0, path);
   else if (value !== undefined && value !== null) throw needsEdit(path);
@@ -145,7 +145,20 @@ export function assignUnset(
   return true;
 }
 
-/** Likewise for `initPointer` on a struct. */
+/** Likewise for `initPointer` on a list. */
+export function initUnsetList(
+  type: PointerType,
+  segment: Segment,
+  at: number,
+  slot: number,
+  depth: number,
+  length: unknown,
+  path: string,
+): boolean {
+  return assignUnset(type, segment, at, slot, depth, length ?? Number.NaN, path, writeEmpty);
+}
+
+/** And on a struct. */
 export function initUnset(type: StructType, segment: Segment, at: number, slot: number, depth: number): boolean {
   const { size, pointers } = type;
   const { view, message, end } = segment;

@@ -42,10 +42,17 @@ export interface StructClass<T> extends TypeOf<T> {
   edit(source: ByteSource, options?: EditOptions): T & Unshared;
 }
 
-export function encode(type: PointerType, value: unknown, options: EncodeOptions): Uint8Array<ArrayBuffer> {
+export function encode(
+  type: PointerType,
+  value: unknown,
+  options: EncodeOptions,
+  name: string,
+): Uint8Array<ArrayBuffer> {
+  const pooled = options.pool?.$encode(type, value, options, name);
+  if (pooled) return pooled;
   const scratch = borrowScratch(options);
   try {
-    type.write(scratch, ROOT_SLOT, value, 0, type.name ?? type.kind);
+    type.write(scratch, ROOT_SLOT, value, 0, name);
     seal(scratch);
     return bytesAt(scratch.view, 0, scratch.end).slice();
   } finally {
@@ -81,8 +88,7 @@ export function defineStruct<Class>(definition: StructDefinition): Class {
         endBatch();
       }
     },
-    encode: (value: unknown, options: EncodeOptions = NO_OPTIONS) =>
-      options.pool?.$encode(type, value, options) ?? encode(type, value, options),
+    encode: (value: unknown, options: EncodeOptions = NO_OPTIONS) => encode(type, value, options, name),
     create: (options: CreateOptions = NO_OPTIONS) => plant(type, createMessage(options), {}),
     edit(source: ByteSource, options: EditOptions = NO_OPTIONS) {
       const root = open(source, options);

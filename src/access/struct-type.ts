@@ -95,7 +95,7 @@ export class StructType implements StructLayout, PointerType {
     this.readAt = definition.read;
     this.fill = definition.fill;
     this.list = this.matches = undefined;
-    const { prototype } = definition.Accessor;
+    const { prototype } = this.Accessor;
     Object.setPrototypeOf(prototype, StructBase.prototype);
     prototype.$type = this;
   }

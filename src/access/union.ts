@@ -4,7 +4,7 @@ import { release } from "../trace/release.ts";
 import { needsEdit } from "../wire/arena.ts";
 import type { Span } from "../wire/pointer.ts";
 import { isActive, type StructBase, slotOf } from "./accessor.ts";
-import { type Area, areaOf, clearArea, collectArea } from "./area.ts";
+import { type Area, areaOf, clearArea, collectArea, type FlatArea, flatten, isBlank } from "./area.ts";
 import { atomically, type Tagged } from "./assign.ts";
 import { own } from "./checks.ts";
 import { ListBase } from "./lists/list.ts";
@@ -24,6 +24,7 @@ export class Union {
   declare readonly names: readonly string[];
   readonly #tags: ReadonlyMap<unknown, number>;
   #area: Area | undefined;
+  #flatArea: FlatArea | undefined;
 
   constructor(tagAt: number, names: readonly string[]) {
     this.tagAt = tagAt;
@@ -99,7 +100,12 @@ export class Union {
   planSwitch(accessor: StructBase, { tag, path }: FieldType): ((keptSlot: number) => void) | undefined {
     if (tag === undefined || tag === (accessor as Tagged).$tag) return undefined;
     if (this.tagAt + 2 > accessor.$size) throw needsEdit(path);
-    const area = this.area(accessor.$type);
+    const { $type: type, $segment: segment, $at: at, $size: size } = accessor;
+    const area = this.area(type);
+    this.#flatArea ??= flatten(area);
+    // While a message is being built, there is as a rule nothing to clear.
+    if (size >= type.size && accessor.$pointers >= type.pointers && isBlank(this.#flatArea, segment.view, at, size))
+      return () => segment.view.setUint16(at + this.tagAt, tag, true);
     const doomed = collectArea(accessor, area);
     return (keptSlot) => {
       release(doomed);

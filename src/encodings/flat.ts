@@ -1,10 +1,10 @@
 // A flat message is one segment with no header.
 
 import { copyAsMessage, rootOf } from "../trace/whole-message.ts";
-import { type ByteSource, bytesAt } from "../wire/bytes.ts";
+import { asBytes, type ByteSource, bytesAt } from "../wire/bytes.ts";
 import { openFramed, truncated } from "../wire/framing.ts";
 import type { ReadOptions } from "../wire/message.ts";
-import { asBytes, checkWholeWords } from "./pack.ts";
+import { checkWholeWords } from "./pack.ts";
 import { allocateBytes } from "./unpack.ts";
 
 /** A copy of a flat or canonical message with a header in front, which `open` takes. */

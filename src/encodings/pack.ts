@@ -1,11 +1,7 @@
 import { SamebytesError } from "../error.ts";
-import { asView, type ByteSource, bytesAt } from "../wire/bytes.ts";
+import { asBytes, type ByteSource } from "../wire/bytes.ts";
 import { headerBytes } from "../wire/framing.ts";
-
-export function asBytes(source: ByteSource): Uint8Array {
-  const view = asView(source);
-  return bytesAt(view, 0, view.byteLength);
-}
+import { countOf, squeezed } from "./moves.ts";
 
 export function checkWholeWords({ length }: Uint8Array): void {
   if (length % 8) {
@@ -25,10 +21,11 @@ export function pack(source: ByteSource): Uint8Array<ArrayBuffer> {
   // At worst a word takes ten bytes.
   const output = new Uint8Array((input.length / 8) * 10);
   const words = new DataView(input.buffer, input.byteOffset, input.length);
+  const packed = new DataView(output.buffer);
   let written = 0;
   let at = 0;
   for (const end of pieceEnds(words)) {
-    written = packPiece(input, words, at, end, output, written);
+    written = packPiece(input, words, at, end, output, packed, written);
     at = end;
   }
   return output.slice(0, written);
@@ -63,20 +60,21 @@ function packPiece(
   at: number,
   end: number,
   output: Uint8Array,
+  packed: DataView,
   written: number,
 ): number {
   while (at < end) {
-    const tagAt = written++;
-    let tag = 0;
-    // Each byte is written, and kept only if it is not zero: a branch on the data would be mispredicted.
-    for (let bit = 0; bit < 8; bit++) {
-      const byte = input[at++] as number;
-      const isKept = (byte + 255) >> 8;
-      output[written] = byte;
-      written += isKept;
-      tag |= isKept << bit;
-    }
-    output[tagAt] = tag;
+    const low = words.getInt32(at, true);
+    const high = words.getInt32(at + 4, true);
+    const lowBits = nonZeroBits(low);
+    const highBits = nonZeroBits(high);
+    const tag = lowBits | (highBits << 4);
+    at += 8;
+    packed.setUint8(written++, tag);
+    packed.setInt32(written, squeezed(low, lowBits), true);
+    written += countOf(lowBits);
+    packed.setInt32(written, squeezed(high, highBits), true);
+    written += countOf(highBits);
     if (tag !== 0 && tag !== 255) continue;
 
     const start = at;
@@ -98,6 +96,11 @@ function hasFewZeros(words: DataView, at: number): boolean {
 /** The top bit of each byte that is zero. */
 function zeroBytes(four: number): number {
   return ~(((four & 0x7f7f7f7f) + 0x7f7f7f7f) | four | 0x7f7f7f7f);
+}
+
+/** One bit for each byte that is not zero. The product gathers the four top bits. */
+function nonZeroBits(four: number): number {
+  return Math.imul((~zeroBytes(four) & 0x80808080) >>> 7, 0x10204080) >>> 28;
 }
 
 export function copyRun(input: Uint8Array, start: number, end: number, output: Uint8Array, at: number): number {

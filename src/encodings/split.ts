@@ -1,8 +1,8 @@
 import { badValue, SamebytesError } from "../error.ts";
 import type { ByteSource } from "../wire/bytes.ts";
+import { asBytes } from "../wire/bytes.ts";
 import { headerBytes, maxSegmentsOf, noRoot, notAMessage } from "../wire/framing.ts";
 import type { ReadOptions } from "../wire/message.ts";
-import { asBytes } from "./pack.ts";
 import { allocateBytes, maxBytesOf, overMaxBytes, Unpacker, type UnpackOptions } from "./unpack.ts";
 
 export interface SplitOptions extends UnpackOptions, Pick<ReadOptions, "maxSegments"> {

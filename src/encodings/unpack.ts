@@ -1,7 +1,9 @@
 import { SamebytesError } from "../error.ts";
 import type { ByteSource } from "../wire/bytes.ts";
+import { asBytes, copyBytes } from "../wire/bytes.ts";
 import { amount } from "../wire/message.ts";
-import { asBytes, copyRun } from "./pack.ts";
+import { countOf, spread } from "./moves.ts";
+import { copyRun } from "./pack.ts";
 
 export interface UnpackOptions {
   /** The most bytes that a result may have, unpacked. Default 1 GiB. */
@@ -29,6 +31,11 @@ export function allocateBytes(length: number, offset: number): Uint8Array<ArrayB
 const groupBytes = /* @__PURE__ */ Uint8Array.from({ length: 256 }, (_, tag) => {
   return tag.toString(2).replaceAll("0", "").length + (tag % 255 ? 1 : 2);
 });
+
+/** A tag, its word, a count and the longest run. */
+const MAX_GROUP_BYTES = 10 + 255 * 8;
+
+const viewOver = ({ buffer, byteOffset, length }: Uint8Array): DataView => new DataView(buffer, byteOffset, length);
 
 /** Unpacks input that arrives in chunks of any size. */
 export class Unpacker {
@@ -69,9 +76,35 @@ export class Unpacker {
     this.#at = 0;
   }
 
+  /** The same, four bytes at a time, for as long as the longest run would fit on both sides. */
+  #fillQuickly(from: DataView, to: DataView, start: number, end: number): number {
+    const lastTag = from.byteLength - MAX_GROUP_BYTES;
+    const lastWord = end - MAX_GROUP_BYTES;
+    let at = this.#at;
+    let written = start;
+    while (at < lastTag && written < lastWord) {
+      const tag = from.getUint8(at);
+      to.setInt32(written, spread(from.getInt32(at + 1, true), tag & 15), true);
+      to.setInt32(written + 4, spread(from.getInt32(at + 1 + countOf(tag & 15), true), tag >> 4), true);
+      written += 8;
+      at += groupBytes[tag] as number;
+      if (tag === 0) written += from.getUint8(at - 1) * 8;
+      else if (tag === 255) {
+        const run = from.getUint8(at - 1) * 8;
+        copyBytes(from, at, to, written, run);
+        at += run;
+        written += run;
+      }
+    }
+    this.#at = at;
+    return written;
+  }
+
   /** Writes into zeroed `output` until `end`, which is at a word's end, or until input runs out. Gives where it stopped. */
   fill(output: Uint8Array, written: number, end: number): number {
     const input = this.#input;
+    if (end - written > 2 * MAX_GROUP_BYTES && !this.isInRun)
+      written = this.#fillQuickly(viewOver(input), viewOver(output), written, end);
     let at = this.#at;
     let zeroBytes = this.#zeroBytes;
     let literalBytes = this.#literalBytes;

@@ -3,10 +3,10 @@
 import { StructBase } from "../access/accessor.ts";
 import type { Struct } from "../access/shapes.ts";
 import { bytesOf } from "../access/whole.ts";
-import { asBytes } from "../encodings/pack.ts";
 import { Splitter } from "../encodings/split.ts";
 import { SamebytesError } from "../error.ts";
 import type { ByteSource } from "../wire/bytes.ts";
+import { asBytes } from "../wire/bytes.ts";
 import { truncated } from "../wire/framing.ts";
 
 /** The root of a message, or the bytes of one or more framed messages. */

@@ -36,7 +36,7 @@ export class FrameWriter {
       }
       return value.$depth === 1
         ? this.#lend(bytesOf(value as never), willBeKept)
-        : encode($type, value, this.#encoding);
+        : encode($type, value, this.#encoding, $type.name);
     }
     if (isByteSource(value)) {
       const view = asView(value);
@@ -45,7 +45,7 @@ export class FrameWriter {
       return this.#lend(bytesAt(view, 0, view.byteLength), willBeKept);
     }
     if (!type) throw badValue("bytes or an accessor, as there is no `sends` type", value);
-    return encode(type, value, this.#encoding);
+    return encode(type, value, this.#encoding, type.name);
   }
 
   #lend(bytes: Uint8Array, willBeKept: boolean): Uint8Array<ArrayBuffer> {

@@ -56,5 +56,5 @@ export function holderOf(segment: Segment, slot: number, depth: number): Span {
 
 export function rootHolder(message: Message, depth: number): Span {
   const first = firstSegment(message);
-  return holderOf(first, first.start, depth);
+  return new Span(first, POINTER_LIST, first.start, 1, 0, 1, depth);
 }

@@ -17,7 +17,7 @@ export interface CreateOptions extends Pick<ReadOptions, "maxDepth"> {
 export const ROOT_SLOT = 8;
 
 export function needsEdit(path?: string): SamebytesError {
-  return new SamebytesError("no-space", "there is no space for this: use a copy from edit()", path);
+  return new SamebytesError("no-space", "no space for this: use a copy from edit()", path);
 }
 
 /** A pointer's offset reaches no further. */
@@ -99,12 +99,14 @@ export function ownsMemory({ grow }: Message): boolean {
   return grow === growOwn;
 }
 
+// Fresh memory costs as much as filling it, so a scratch message is used again. A large one is held only weakly.
 let idleScratch: Segment | undefined;
+let largeScratch: WeakRef<Segment> | undefined;
 
 /** An empty message to build a value in. It is taken off the shelf while in use, so callers may nest. */
 export function borrowScratch(options: Message["options"]): Segment {
-  const scratch = idleScratch ?? createMessage({ capacity: 8192 });
-  idleScratch = undefined;
+  const scratch = idleScratch ?? largeScratch?.deref() ?? createMessage({ capacity: 8192 });
+  idleScratch = largeScratch = undefined;
   const { message } = scratch;
   message.maxDepth = maxDepthOf(options);
   message.options = options;
@@ -113,8 +115,8 @@ export function borrowScratch(options: Message["options"]): Segment {
 }
 
 export function returnScratch(scratch: Segment): void {
-  if (scratch.capacity > 2 ** 20) return;
   rollBack(scratch, ROOT_SLOT);
   scratch.end += 8;
-  idleScratch = scratch;
+  if (scratch.capacity > 2 ** 20) largeScratch = new WeakRef(scratch);
+  else idleScratch = scratch;
 }

@@ -23,6 +23,11 @@ export function asView(source: ByteSource): ArrayBufferView {
   }
 }
 
+export function asBytes(source: ByteSource): Uint8Array {
+  const view = asView(source);
+  return bytesAt(view, 0, view.byteLength);
+}
+
 // Making a typed array for the native call costs about as much as handling this many bytes in a loop.
 const LOOP_BYTES = 256;
 
@@ -46,9 +51,14 @@ export interface MappedBuffer extends ArrayBuffer {
   $mapped?: true;
 }
 
-/** Web APIs refuse shared and resizable memory, and Node crashes on shared bytes that change under a native call. */
+/** Node crashes on bytes that change while it decodes them. */
+export function canChange(buffer: ArrayBufferLike): boolean | undefined {
+  return !(buffer instanceof ArrayBuffer) || (buffer as MappedBuffer).$mapped;
+}
+
+/** Web APIs also refuse resizable memory. */
 export function isPlainMemory({ buffer }: ArrayBufferView): boolean {
-  return buffer instanceof ArrayBuffer && !canResize(buffer) && !(buffer as MappedBuffer).$mapped;
+  return !(canChange(buffer) || canResize(buffer));
 }
 
 export function isByteSource(value: unknown): value is ByteSource {

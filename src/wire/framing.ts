@@ -1,5 +1,5 @@
 import { SamebytesError } from "../error.ts";
-import { asView, type ByteSource, canResize, wordAligned } from "./bytes.ts";
+import { asBytes, type ByteSource, canResize, wordAligned } from "./bytes.ts";
 import { amount, firstSegment, Message, NO_OPTIONS, type ReadOptions, Segment } from "./message.ts";
 
 export function maxSegmentsOf(options: ReadOptions): number {
@@ -22,7 +22,8 @@ let forgetting: Promise<unknown> | undefined;
  * the caller's loop, which makes a scan ten times slower.
  */
 export function openFramed(source: ByteSource, options: ReadOptions = NO_OPTIONS): Segment {
-  const { buffer, byteOffset: origin, byteLength: length } = asView(source);
+  // Each of these getters but `length` can be a call into the engine, and together they are most of the cost.
+  const { buffer, byteOffset: origin, length } = source instanceof Uint8Array ? source : asBytes(source);
   if (length < 8) throw truncated(8, length);
   if (buffer !== lastBuffer) {
     const { byteLength } = buffer;

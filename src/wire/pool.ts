@@ -2,9 +2,8 @@ import { growOwn, ROOT_SLOT } from "./arena.ts";
 import { bytesAt, copyBytes, wordAligned, zero } from "./bytes.ts";
 import { amount, Message, maxDepthOf, Segment } from "./message.ts";
 
-/** What `encode` needs of a struct's type. */
+/** What `encode` needs of a type. */
 interface Root {
-  readonly name: string;
   write(segment: Segment, slot: number, value: unknown, depth: number, key: string): void;
 }
 
@@ -45,7 +44,7 @@ export class Pool {
    *
    * @internal
    */
-  $encode(type: Root, value: unknown, options: Message["options"]): Uint8Array<ArrayBuffer> | undefined {
+  $encode(type: Root, value: unknown, options: Message["options"], name: string): Uint8Array<ArrayBuffer> | undefined {
     if (this.#isBuilding || this.#capacity < 64) return undefined;
     this.#reserve(Math.min(this.#lastSize * 2, this.#capacity / 4));
     const segment = this.#segment;
@@ -60,7 +59,7 @@ export class Pool {
     segment.capacity = this.#capacity;
     this.#isBuilding = true;
     try {
-      type.write(segment, at + ROOT_SLOT, value, 0, type.name);
+      type.write(segment, at + ROOT_SLOT, value, 0, name);
     } catch (error) {
       this.#abandon(at);
       throw error;

@@ -2,7 +2,7 @@
 // from `text.ts` so that no browser bundle carries it.
 
 import { allocate } from "./arena.ts";
-import { isPlainMemory, wordAligned } from "./bytes.ts";
+import { canChange, wordAligned } from "./bytes.ts";
 import { type Message, type Segment, sizeOf } from "./message.ts";
 import { BYTE_LIST, linkList } from "./pointer.ts";
 import * as portable from "./text.ts";
@@ -81,7 +81,7 @@ export function decodeText(view: DataView, at: number, length: number): string {
   if (length === 0) return "";
   if (end > NATIVE_END) return portable.decodeText(view, at, length);
   if (length > WINDOW_BYTES / 8 || !isAscii(view, at, length))
-    return isPlainMemory(view) ? utf8Slice.call(view, at, end) : portable.decodeText(view, at, length);
+    return canChange(view.buffer) ? portable.decodeText(view, at, length) : utf8Slice.call(view, at, end);
   // Windows only move forward, so that together they are hardly larger than the message, however it is laid out.
   if (end <= batchEnd && at >= windowStart) {
     if (end > windowStart + window.length) {

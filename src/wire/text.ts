@@ -19,7 +19,7 @@ const SHORT_WRITE = 48;
 export function decodeText(view: DataView, at: number, length: number): string {
   if (length <= SHORT_READ) {
     // One call makes a flat string. Joining pieces would make a rope, which costs more to keep.
-    shortCodes[length] ??= new Array<number>(length).fill(0);
+    shortCodes[length] ??= [];
     const codes = shortCodes[length];
     let highBits = 0;
     for (let index = 0; index < length; index++) {

@@ -1,8 +1,16 @@
 import assert from "node:assert/strict";
 import { followBytes, followStruct } from "../../dist/src/access/follow.js";
+import { verifyAny } from "../../dist/src/trace/verify.js";
+import { isSoundAndNear } from "../../dist/src/trace/verify-near.js";
+import { allocate, createMessage } from "../../dist/src/wire/arena.js";
 import { openFramed } from "../../dist/src/wire/framing.js";
 import { BYTE_LIST, resolve, STRUCT } from "../../dist/src/wire/pointer.js";
+import * as portableText from "../../dist/src/wire/text.js";
+import * as nodeText from "../../dist/src/wire/text-node.js";
 import { farPointer, framed, listPointer, structPointer } from "../support/bytes.ts";
+import { classesOf, testSchema } from "../support/generated.ts";
+import { randomValue } from "../support/random-values.ts";
+import { mutate } from "./mutants.ts";
 import { fuzz, unlessRefused } from "./run.ts";
 
 fuzz("the fast paths accept and refuse what resolve does, and find the same bytes", (random) => {
@@ -31,4 +39,64 @@ fuzz("the fast paths accept and refuse what resolve does, and find the same byte
   assert.equal(blob !== undefined, span === "null" || span?.shape === BYTE_LIST);
   if (blob && span !== "null") assert.deepEqual([blob.foundAt, blob.foundSize], [span.at, span.count]);
   return struct ?? blob;
+});
+
+const { Everything, Lists } = await classesOf(testSchema("kitchen.capnp"));
+const listTypes = Lists.$type.fields.map(({ type }) => type);
+
+fuzz("the fast path for lists finds what resolve does, or leaves the pointer to it", (random) => {
+  const type = random.pick(listTypes);
+  const code = random.chance(0.8) ? type.shape : random.below(8);
+  const sizes = [random.below(3), random.below(2)];
+  const count = random.below(4);
+  const length = code === 7 && random.chance(0.8) ? count * (sizes[0] + sizes[1]) : random.below(9);
+  const tag =
+    structPointer(random.pick([count, count, count, -1, 2 ** 29 + count]), ...sizes) | BigInt(random.chance(0.1));
+  const words = [listPointer(random.pick([0, 0, 0, 0, 2, -3, 9]), code, length), tag, 0n, 0n, 0n, 0n, 0n];
+  const segment = openFramed(framed(words), { maxDepth: 2 });
+  const depth = random.pick([0, 0, 1, 2]);
+  if (type.find(segment, segment.start, depth) < 0) return false;
+  assert.deepEqual(
+    { ...type.get(segment, segment.start, depth, "").$span },
+    { ...type.follow(segment, segment.start, depth, "") },
+  );
+  return true;
+});
+
+fuzz("the fast path of verify accepts only what the general walk does, and every sound message", (random) => {
+  const sound = Everything.encode(randomValue(Everything, random, 2));
+  const isNear = (first) => isSoundAndNear(first, new Int32Array(sound.length));
+  assert.ok(isNear(openFramed(sound)));
+  const limits = { maxDepth: random.pick([2, 3, 512, 512]), maxZeroSizeElements: random.pick([3, 1e6, 1e6]) };
+  const first = unlessRefused(() => openFramed(mutate(sound, random), limits));
+  if (!first || !isNear(first)) return false;
+  verifyAny(first.message, new Int32Array(sound.length));
+  return true;
+});
+
+fuzz("Node's text and the portable text are the same, in and out of a batch", (random) => {
+  const letters = random.pick(["ab", "ab", "ab\0\x7f", "aaaaaaaé", "a€\ud83c\udf35\ufeff"]);
+  const length = () => random.pick([random.below(14), random.below(40), random.below(700)]);
+  const texts = Array.from({ length: random.below(30) }, () =>
+    Array.from({ length: length() }, () => random.pick(letters.split(""))).join(""),
+  );
+  const capacity = random.pick([64, 2 ** 16]);
+  const [ours, portable] = [nodeText, portableText].map(({ writeText }) => {
+    const segment = createMessage({ capacity });
+    const slots = allocate(segment, texts.length * 8);
+    for (const [index, text] of texts.entries()) writeText(segment, slots + index * 8, text);
+    return segment;
+  });
+  const upTo = ({ view, capacity: end }) =>
+    Buffer.from(view.buffer, 0, Math.min(end, ours.capacity, portable.capacity));
+  assert.ok(ours.end === portable.end && upTo(ours).equals(upTo(portable)));
+  if (random.chance(0.7)) nodeText.beginBatch(ours.message);
+  for (let step = 0; step < texts.length; step++) {
+    const index = random.chance(0.8) ? step : random.below(texts.length);
+    const { view, foundAt, foundSize } = followBytes(ours, 16 + index * 8, true, "");
+    assert.equal(nodeText.decodeText(view, foundAt, foundSize), texts[index].toWellFormed());
+    assert.equal(portableText.decodeText(view, foundAt, foundSize), texts[index].toWellFormed());
+  }
+  nodeText.endBatch();
+  return letters === "ab";
 });

@@ -1,6 +1,7 @@
 import { inspect } from "node:util";
 import { bytesOf, reflect, textBytes, toObject, types } from "samebytes";
 import { describe, expect, test } from "vitest";
+import { decodeText as portableDecode } from "../../dist/src/wire/text.js";
 import {
   codeOf,
   errorOf,
@@ -180,7 +181,10 @@ describe("text and data", () => {
       return decode.call(this, bytes);
     };
     try {
-      for (const buffer of [new SharedArrayBuffer(512), new ArrayBuffer(512, { maxByteLength: 1024 })]) {
+      // Node's own decoder takes resizable memory, so that is left to the code that browsers get.
+      expect(portableDecode(new DataView(new ArrayBuffer(64, { maxByteLength: 99 })), 0, 64)).toHaveLength(64);
+      expect(buffers.pop().resizable).toBe(false);
+      for (const buffer of [new SharedArrayBuffer(512)]) {
         expect(Object.assign(Scalars.create({ buffer }), { text: "é".repeat(99) }).text).toHaveLength(99);
         expect(buffers.pop()).toSatisfy((used) => used instanceof ArrayBuffer && !used.resizable);
       }

@@ -101,9 +101,12 @@ export class ListOf<Element extends RuntimeType> implements ListType {
 
   /**
    * The fast path of `follow`: the list's length, with its place and its elements' sizes in the segment's `found` fields. It takes a
-   * near pointer, in bounds, to elements of this type's shape that take space. For all else, errors included, it gives -1.
+   * near pointer, in bounds, to elements of this type's shape that take space. For all else, faulty pointers included, it gives -1.
+   * `isWhole` says that all elements are about to be decoded.
+   *
+   * Do not shorten this. V8 inlines up to 460 bytes of bytecode, and would then have no budget left for the caller's accessors.
    */
-  find(segment: Segment, slot: number, depth: number): number {
+  find(segment: Segment, slot: number, depth: number, isWhole = false): number {
     if (slot < 0) return -1;
     const { view, message } = segment;
     const low = view.getInt32(slot, true);
@@ -123,8 +126,10 @@ export class ListOf<Element extends RuntimeType> implements ListType {
       count = tag >> 2;
       at += 8;
     } else if (shape <= BIT_LIST || at + count * (size + pointers * 8) > segment.end) return -1;
-    if (message.budget <= 0) return -1;
-    message.budget--;
+    // Narrow structs expand when they are decoded, which has to be counted.
+    if (isWhole && (size < this.size || pointers < this.pointers || count > MAX_ARRAY_LENGTH || !this.readAt))
+      return -1;
+    charge(message, isWhole ? count + 1 : 1);
     segment.foundAt = at;
     segment.foundSize = size;
     segment.foundPointers = pointers;
@@ -146,15 +151,11 @@ export class ListOf<Element extends RuntimeType> implements ListType {
   }
 
   read(segment: Segment, slot: number, depth: number, path: string): unknown[] {
-    const count = this.find(segment, slot, depth);
-    if (count === 0) return [];
-    const { foundAt, foundSize, foundPointers, message } = segment;
-    // Narrow structs expand, which has to be counted.
-    const isWide = foundSize >= this.size && foundPointers >= this.pointers;
-    if (count < 0 || count > message.budget || count > MAX_ARRAY_LENGTH || !isWide || !this.readAt)
-      return this.readAll(this.follow(segment, slot, depth, path));
-    message.budget -= count;
-    return this.readAt(segment, foundAt, count, foundSize, foundPointers, depth + 1, path);
+    const count = this.find(segment, slot, depth, true);
+    if (count < 0 || !this.readAt) return this.readAll(this.follow(segment, slot, depth, path));
+    return count
+      ? this.readAt(segment, segment.foundAt, count, segment.foundSize, segment.foundPointers, depth + 1, path)
+      : [];
   }
 
   readAll(span: Span): unknown[] {

@@ -1,7 +1,8 @@
+import { inspectLists } from "#inspect";
 import type { ListType } from "../../model/type.ts";
 import type { Segment } from "../../wire/message.ts";
 import { resolve, Span } from "../../wire/pointer.ts";
-import { checkWritable, type Inspect, type InspectOptions, inspectKey, jsonValue, stale } from "../accessor.ts";
+import { checkWritable, jsonValue, stale } from "../accessor.ts";
 import { badIndex, isIndex } from "./indexes.ts";
 
 export function checkElementWritable(
@@ -89,13 +90,6 @@ export abstract class ListBase {
   toJSON(): unknown {
     return this.map(jsonValue);
   }
-
-  [inspectKey](depth: number | null, options: InspectOptions, inspect: Inspect): string {
-    // Only the elements that will be shown are read. The holes are counted as "more items".
-    const shown: unknown[] = [];
-    const count = Math.min(this.length, options.maxArrayLength ?? this.length);
-    while (shown.length < count) shown.push(this.get(shown.length));
-    shown.length = this.length;
-    return inspect(shown, { ...options, depth });
-  }
 }
+
+inspectLists(ListBase.prototype);

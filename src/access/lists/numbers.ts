@@ -86,6 +86,20 @@ class NumberList extends ListBase {
     );
   }
 
+  override set(index: number, value: unknown): void {
+    const { view, releasedEnd } = this.$segment;
+    const at = isIndex(index, this.$count) ? this.$at + index * (this.$size + this.$pointers * 8) : -1;
+    // What is read-only is marked as released too.
+    if (at < releasedEnd) super.set(index, value);
+    else {
+      try {
+        store((this.$type as ListOf<RuntimeType>).elementKind, view, at, value, index);
+      } catch (error) {
+        throw within(error, this.$path);
+      }
+    }
+  }
+
   typedArray(): ArrayBufferView {
     return typedView(this);
   }

@@ -2,12 +2,12 @@
 
 import type { Accessor, Unshared } from "../../access/shapes.ts";
 import type { StructType } from "../../access/struct-type.ts";
-import { asBytes } from "../../encodings/pack.ts";
 import { maxBytesOf, overMaxBytes } from "../../encodings/unpack.ts";
 import { badValue, SamebytesError, within } from "../../error.ts";
 import { type PointerType, type TypeOf, typeOf } from "../../model/type.ts";
 import { type CreateOptions, createMessage, ROOT_SLOT, seal } from "../../wire/arena.ts";
 import type { ByteSource } from "../../wire/bytes.ts";
+import { asBytes } from "../../wire/bytes.ts";
 import { amount, type ReadOptions } from "../../wire/message.ts";
 import { linkStruct, movePointer } from "../../wire/pointer.ts";
 import { type EvalOptions, mayEvaluate } from "../evaluate.ts";

@@ -1,8 +1,7 @@
 // Input that people save: its encoding, and places in it as an editor shows them.
 
-import { asBytes } from "../../encodings/pack.ts";
 import { badValue, SamebytesError } from "../../error.ts";
-import { type ByteSource, isByteSource } from "../../wire/bytes.ts";
+import { asBytes, type ByteSource, isByteSource } from "../../wire/bytes.ts";
 import { isContinuation, utf8Of } from "../values/utf8.ts";
 
 export type TextEncoding = "utf-8" | "utf-16le" | "utf-16be";

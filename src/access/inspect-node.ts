@@ -1,0 +1,43 @@
+// How `console.log` shows accessors in Node, Bun and Deno.
+
+const INSPECT = /* @__PURE__ */ Symbol.for("nodejs.util.inspect.custom");
+
+interface Options {
+  readonly maxArrayLength?: number | null;
+}
+
+type Inspect = (value: unknown, options: object) => string;
+
+function showAs<T>(
+  prototype: T,
+  value: (this: T, depth: number | null, options: Options, inspect: Inspect) => string,
+): void {
+  Object.defineProperty(prototype, INSPECT, { value, configurable: true, writable: true });
+}
+
+export function inspectStructs<T extends { readonly $type: { readonly name: string } }>(
+  prototype: T,
+  fieldsOf: (struct: T) => object,
+): void {
+  showAs(prototype, function (depth, options, inspect) {
+    const { name } = this.$type;
+    return (depth ?? 0) < 0 ? `[${name}]` : `${name} ${inspect(fieldsOf(this), { ...options, depth })}`;
+  });
+}
+
+export function inspectLists(prototype: { readonly length: number; get(index: number): unknown }): void {
+  showAs(prototype, function (depth, options, inspect) {
+    // Only the elements that will be shown are read. The holes are counted as "more items".
+    const shown: unknown[] = [];
+    const count = Math.min(this.length, options.maxArrayLength ?? this.length);
+    while (shown.length < count) shown.push(this.get(shown.length));
+    shown.length = this.length;
+    return inspect(shown, { ...options, depth });
+  });
+}
+
+export function inspectPointers(prototype: { readonly kind: string }): void {
+  showAs(prototype, function () {
+    return `[AnyPointer: ${this.kind}]`;
+  });
+}
