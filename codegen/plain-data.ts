@@ -12,6 +12,9 @@ import { isPointerField, pointerType, type StructPlace, unionMembers } from "./s
 /** Each member of a union gets a literal that repeats the fields outside it, unless that would take more than this. */
 const MAX_REPEATED_FIELDS = 256;
 
+/** Asking for each member is quickest while the engine can keep track of the shapes that it meets, which is up to four. */
+const MAX_ASKED_MEMBERS = 4;
+
 function declareFunction(
   { module }: StructPlace,
   name: string,
@@ -106,9 +109,15 @@ export function readFunction(place: StructPlace): Lines {
 
 export function fillFunction(place: StructPlace): Lines {
   const { module, node } = place;
+  const given = ({ name }: Field): string =>
+    isInherited(name) ? `$.own(value, ${quote(name)})` : `value[${quote(name)}]`;
+  const members = unionMembers(node);
+  const bits = members.map((field) => `(${given(field)} === undefined ? 0 : ${1 << (field.tag ?? 0)})`);
+  const choose =
+    members.length > MAX_ASKED_MEMBERS ? "choose(value)" : `among(value, ${bits.join(" | ")}, value["$which"])`;
   const statement = (field: Field): Lines => {
     const key = quote(field.name);
-    const fetch = `field = ${isInherited(field.name) ? `$.own(value, ${key})` : `value[${key}]`};`;
+    const fetch = `field = ${given(field)};`;
     if (field.kind === "group") {
       return [
         fetch,
@@ -130,11 +139,11 @@ export function fillFunction(place: StructPlace): Lines {
     node.fields.length > 0 && `let field${module.typed(": unknown")};`,
     node.fields.map((field) => field.tag === undefined && statement(field)),
     node.tagOffset !== undefined && [
-      `const tag = ${flatName(node)}$union.choose(value);`,
+      `const tag = ${flatName(node)}$union.${choose};`,
       `segment.view.setUint16(${plus("at", node.tagOffset / 8)}, tag, true);`,
       block(
         "switch (tag)",
-        unionMembers(node).map((field) => [`case ${field.tag}:`, indent([statement(field), "break;"])]),
+        members.map((field) => [`case ${field.tag}:`, indent([statement(field), "break;"])]),
       ),
     ],
   ];

@@ -32,7 +32,7 @@ export function float32(value: unknown, key: Key): number {
 }
 
 export function bool(value: unknown, key: Key): number {
-  if (typeof value === "boolean") return value ? 1 : 0;
+  if (typeof value === "boolean") return +value;
   throw badValue("a boolean", value, key);
 }
 

@@ -79,7 +79,7 @@ export function defineStruct<Class>(definition: StructDefinition): Class {
     open,
     decode(source: ByteSource, options?: ReadOptions) {
       const first = openFramed(source, options);
-      beginBatch(first.message);
+      beginBatch(first);
       try {
         return type.read(first, first.start, 0, name);
       } catch (error) {

@@ -67,6 +67,12 @@ export class Union {
     return chosen ?? 0;
   }
 
+  /** The same, for generated code that has asked for each member itself. `given` has a bit for each that is there, by tag. */
+  among(value: Plain, given: number, which: unknown): number {
+    const tag = 31 - Math.clz32(given);
+    return given === 1 << tag && (which === undefined || which === this.names[tag]) ? tag : this.choose(value);
+  }
+
   /** This also gives the errors. */
   #chooseByAsking(value: Plain): number {
     let chosen = value.$which;

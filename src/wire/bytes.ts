@@ -58,7 +58,7 @@ export function canChange(buffer: ArrayBufferLike): boolean | undefined {
 
 /** Web APIs also refuse resizable memory. */
 export function isPlainMemory({ buffer }: ArrayBufferView): boolean {
-  return !(canChange(buffer) || canResize(buffer));
+  return buffer instanceof ArrayBuffer && !canResize(buffer) && !(buffer as MappedBuffer).$mapped;
 }
 
 export function isByteSource(value: unknown): value is ByteSource {

@@ -3,7 +3,7 @@
 
 import { allocate } from "./arena.ts";
 import { canChange, wordAligned } from "./bytes.ts";
-import { type Message, type Segment, sizeOf } from "./message.ts";
+import { type Segment, sizeOf } from "./message.ts";
 import { BYTE_LIST, linkList } from "./pointer.ts";
 import * as portable from "./text.ts";
 
@@ -38,7 +38,7 @@ let batchEnd = 0;
 let window = "";
 let windowStart = 0;
 
-export function beginBatch(message: Message): void {
+export function beginBatch({ message }: Segment): void {
   const size = sizeOf(message);
   batchEnd = size > 256 ? message.origin + size : 0;
 }

@@ -2,7 +2,7 @@
 
 import { allocate, checkLength, rollBack } from "./arena.ts";
 import { bytesAt, isPlainMemory, wordAligned } from "./bytes.ts";
-import type { Message, Segment } from "./message.ts";
+import type { Segment } from "./message.ts";
 import { BYTE_LIST, linkList } from "./pointer.ts";
 
 const decoder = /* @__PURE__ */ new TextDecoder("utf-8", { ignoreBOM: true });
@@ -33,8 +33,8 @@ export function decodeText(view: DataView, at: number, length: number): string {
   return decoder.decode(isPlainMemory(view) ? bytes : bytes.slice());
 }
 
-/** All Text up to `endBatch` is from one message, which does not change meanwhile. */
-export function beginBatch(_message: Message): void {}
+/** All Text up to `endBatch` is from this segment's message, which does not change meanwhile. */
+export function beginBatch(_first: Segment): void {}
 
 export function endBatch(): void {}
 

@@ -90,7 +90,7 @@ fuzz("Node's text and the portable text are the same, in and out of a batch", (r
   const upTo = ({ view, capacity: end }) =>
     Buffer.from(view.buffer, 0, Math.min(end, ours.capacity, portable.capacity));
   assert.ok(ours.end === portable.end && upTo(ours).equals(upTo(portable)));
-  if (random.chance(0.7)) nodeText.beginBatch(ours.message);
+  if (random.chance(0.7)) nodeText.beginBatch(ours);
   for (let step = 0; step < texts.length; step++) {
     const index = random.chance(0.8) ? step : random.below(texts.length);
     const { view, foundAt, foundSize } = followBytes(ours, 16 + index * 8, true, "");
