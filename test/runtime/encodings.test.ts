@@ -22,6 +22,18 @@ async function collect(source, options) {
 }
 
 describe("pack and unpack", () => {
+  test("keep a word of every pattern of zero bytes, in a long message and at its end", () => {
+    const patterns = Array.from({ length: 256 }, (_, tag) =>
+      Array.from({ length: 8 }, (_, byte) => ((tag >> byte) & 1) * (0x79 + byte * 3)),
+    );
+    for (const [tag, bytes] of patterns.entries()) {
+      const expected = [tag, ...bytes.filter(Boolean), ...(tag % 255 ? [] : [0])];
+      expect([...pack(Uint8Array.from(bytes))]).toEqual(expected);
+    }
+    const long = Uint8Array.from(new Array(8).fill(patterns).flat(2));
+    expect(same(unpack(pack(long)), long)).toBe(true);
+  });
+
   test("are inverses, on framed and flat words", () => {
     fc.assert(
       fc.property(message, (bytes) => [bytes, bytes.subarray(8)].every((each) => same(unpack(pack(each)), each))),

@@ -2,6 +2,7 @@ import { spawnSync } from "node:child_process";
 import { runInNewContext } from "node:vm";
 import { anyPointer, bytesOf, Pool, pack, reset, toObject, types, verify } from "samebytes";
 import { describe, expect, test } from "vitest";
+import { seededRandom } from "../schema/random.ts";
 import {
   codeOf,
   concat,
@@ -193,6 +194,34 @@ describe("Pool", () => {
     expect(results.map((result) => Point.decode(result))).toEqual(values);
     expect(results[1].buffer).toBe(results[2].buffer);
   });
+
+  test.each([0, 60, 64, 250, 1024, 65536])(
+    "of %i bytes gives the same bytes through failures, growth and nesting",
+    (capacity) => {
+      const pool = new Pool({ capacity });
+      const random = seededRandom(capacity);
+      const results = [];
+      const encodeOne = (mayNest) => {
+        const label = "é!".repeat(random.pick([0, 3, 9, 40, 400, 30_000]));
+        const value = { name: label, left: { name: "left" }, right: { value: random.chance(0.2) ? 0.5 : 1 } };
+        const nesting = {
+          ...value,
+          get left() {
+            if (mayNest && random.chance(0.2)) encodeOne(false);
+            return value.left;
+          },
+        };
+        if (value.right.value === 1) results.push([Tree.encode(nesting, { pool }), Tree.encode(value)]);
+        else expect(codeOf(() => Tree.encode(nesting, { pool }))).toBe("out-of-range");
+      };
+      for (let step = 0; step < 200; step++) encodeOne(true);
+      expect(results.filter(([pooled, own]) => Buffer.compare(pooled, own) || pooled.byteOffset % 8)).toEqual([]);
+      // With the results wiped, nothing is left in any slab.
+      for (const [pooled] of results) pooled.fill(0);
+      for (const slab of new Set(results.map(([{ buffer }]) => buffer)))
+        expect(new Uint8Array(slab).some(Boolean)).toBe(false);
+    },
+  );
 
   test("survives its slab being detached", () => {
     const pool = new Pool();
