@@ -154,7 +154,9 @@ for (const path of builtInPaths) {
   testNeeding("capnp")(`the built-in ${path} declares what the reference's does`, () => {
     const [builtIn] = compile(`using Standard = import "${path}";`).imports;
     expect(builtIn.origin).toBe("built-in");
-    expectSameNodes(builtIn, runReference(join(capnpInclude, path)).stdout, path, { docs: false });
+    // Our own is given to other compilers as a file in the package.
+    const folder = path.startsWith("/samebytes/") ? join(projectRoot, "dist/include") : capnpInclude;
+    expectSameNodes(builtIn, runReference(join(folder, path)).stdout, path, { docs: false });
   });
 }
 

@@ -59,8 +59,8 @@ export class ListOf<Element extends RuntimeType> implements ListType {
   declare readonly elementKind: RuntimeType["kind"];
   declare readonly shape: number;
   /** Of an element as the schema has it. */
-  declare readonly size: number;
-  declare readonly pointers: number;
+  declare readonly elementSize: number;
+  declare readonly elementPointers: number;
   declare readonly List: Elements["List"];
   declare readonly canFill: Elements["canFill"];
   declare readonly fillAt: Elements["fillAt"];
@@ -74,7 +74,7 @@ export class ListOf<Element extends RuntimeType> implements ListType {
     this.element = element;
     this.elementKind = element.kind;
     const { bits } = element;
-    [this.shape, this.size, this.pointers] = hasFields(element)
+    [this.shape, this.elementSize, this.elementPointers] = hasFields(element)
       ? [COMPOSITE_LIST, element.size, element.pointers]
       : bits === undefined
         ? [POINTER_LIST, 0, 1]
@@ -111,7 +111,7 @@ export class ListOf<Element extends RuntimeType> implements ListType {
     const { view, message } = segment;
     const low = view.getInt32(slot, true);
     const high = view.getInt32(slot + 4, true);
-    let { shape, size, pointers } = this;
+    let { shape, elementSize: size, elementPointers: pointers } = this;
     let at = slot + 8 + (low >> 2) * 8;
     let count = high >>> 3;
     if ((low & 3) !== 1 || (high & 7) !== shape || at < segment.start || depth >= message.maxDepth) return -1;
@@ -127,7 +127,10 @@ export class ListOf<Element extends RuntimeType> implements ListType {
       at += 8;
     } else if (shape <= BIT_LIST || at + count * (size + pointers * 8) > segment.end) return -1;
     // Narrow structs expand when they are decoded, which has to be counted.
-    if (isWhole && (size < this.size || pointers < this.pointers || count > MAX_ARRAY_LENGTH || !this.readAt))
+    if (
+      isWhole &&
+      (size < this.elementSize || pointers < this.elementPointers || count > MAX_ARRAY_LENGTH || !this.readAt)
+    )
       return -1;
     charge(message, isWhole ? count + 1 : 1);
     segment.foundAt = at;
@@ -201,7 +204,7 @@ export class ListOf<Element extends RuntimeType> implements ListType {
   write(segment: Segment, slot: number, value: unknown, depth: number, key: Key): void {
     if (depth >= segment.message.maxDepth) throw tooDeep(segment.message, key);
     try {
-      const { shape, size, pointers, canFill, fillAt } = this;
+      const { shape, elementSize: size, elementPointers: pointers, canFill, fillAt } = this;
       const count = fillAt && Array.isArray(value) ? value.length : -1;
       const isChecked = count > 0 && canFill !== undefined;
       if (
