@@ -76,7 +76,11 @@ export function listDefinition({ module, node }: StructPlace): [string, ...Lines
         "let index = 0;",
         block(
           "try",
-          `for (; index < count; index++, at += ${size + node.pointerCount * 8}) ${name}$fill(segment, at, at + ${size}, ${plain}, depth);`,
+          block(`for (; index < count; index++, at += ${size + node.pointerCount * 8})`, [
+            `const value = ${plain};`,
+            `if (!${name}$isPlain(value)) throw $.replaced(value);`,
+            `${name}$fill(segment, at, at + ${size}, value, depth);`,
+          ]),
           " catch (error) {",
         ),
         indent("throw $.within(error, index);"),

@@ -34,7 +34,7 @@ export { listOf } from "./access/lists/list-of.ts";
 export { numberList } from "./access/lists/numbers.ts";
 export { pointerList } from "./access/lists/pointers.ts";
 export { scalarList } from "./access/lists/scalars.ts";
-export { defineList, defineStructList, structList } from "./access/lists/structs.ts";
+export { defineList, defineStructList, replaced, structList } from "./access/lists/structs.ts";
 export { fillGroup, initGroup, setGroup } from "./access/overwrite.ts";
 export {
   Bool,

@@ -110,6 +110,7 @@ export class Comparison {
   #slots(before: ReadonlyMap<number, Slot>, after: ReadonlyMap<number, Slot>, owner: string, bound?: Bound): void {
     const namesakeOf = namesakes(before, after);
     const groups = groupPaths(after);
+    const oldTags = new Set([...before.values()].flatMap(({ guards }) => guards.map(({ tagOffset }) => tagOffset)));
     for (const [ordinal, was] of before) {
       const namesake = namesakeOf(was);
       const is = after.get(ordinal);
@@ -118,7 +119,10 @@ export class Comparison {
       else if (!is) this.report(was.field, `${owner}.${was.path}`, removed("field"));
       else {
         // A field that has another type has, as a rule, another place and default too, and one verdict says it all.
-        const verdict = worstOf([this.#retyped(was.field.type, is.field.type, bound), ...compareLayout(was, is)]);
+        const verdict = worstOf([
+          this.#retyped(was.field.type, is.field.type, bound),
+          ...compareLayout(was, is, oldTags),
+        ]);
         this.report(is.field, `${owner}.${is.path}`, verdict);
         this.#names(was, is, owner, compareGrouping(was, is, groups));
       }

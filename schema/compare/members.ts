@@ -97,10 +97,14 @@ function comparePlaces(before: SlotField, after: SlotField): Verdict | undefined
 const lacking = (guards: readonly Guard[], others: readonly Guard[]): Guard[] =>
   guards.filter(({ tagOffset, tag }) => !others.some((each) => each.tagOffset === tagOffset && each.tag === tag));
 
-function compareGuards(before: readonly Guard[], after: readonly Guard[]): Verdict | undefined {
+function compareGuards(
+  before: readonly Guard[],
+  after: readonly Guard[],
+  oldTags: ReadonlySet<number>,
+): Verdict | undefined {
   const [lost, gained] = [lacking(before, after), lacking(after, before)];
   if (!lost.length && !gained.length) return undefined;
-  if (!lost.length && gained.every(({ tag }) => tag === 0)) {
+  if (!lost.length && gained.every(({ tag, tagOffset }) => tag === 0 && !oldTags.has(tagOffset))) {
     return {
       level: "peers",
       change: "it was moved into a new union, so old programs misread it when another member is set",
@@ -108,15 +112,16 @@ function compareGuards(before: readonly Guard[], after: readonly Guard[]): Verdi
     };
   }
   const change = !lost.length
-    ? "it was moved into a union beside an older field, so its stored values read as unset"
+    ? "it was moved into a union beside an older field, so its stored values can read as unset"
     : gained.length
       ? "the union tag that says it is set has changed"
       : "it was taken out of its union, so it reads the bytes of other members";
   return { level: "data", change, remedy: `restore the union's members and their ordinals, ${NEW_FIELD}` };
 }
 
-export function compareLayout(was: Slot, is: Slot): (Verdict | undefined)[] {
-  const guards = compareGuards(was.guards, is.guards);
+/** `oldTags` are the places of the unions that the old struct has. */
+export function compareLayout(was: Slot, is: Slot, oldTags: ReadonlySet<number> = new Set()): (Verdict | undefined)[] {
+  const guards = compareGuards(was.guards, is.guards, oldTags);
   const moved = comparePlaces(was.field, is.field);
   // A tag that has only moved says less than the field that has.
   return [

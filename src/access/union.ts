@@ -55,14 +55,14 @@ export class Union {
   choose(value: Plain): number {
     // Looking at the keys that are there is quicker than asking for each member, but misses a class's getters.
     if (value.constructor !== Object) return this.#chooseByAsking(value);
-    let chosen: number | undefined;
+    const which = value.$which;
+    let chosen = which === undefined ? undefined : this.#tagOf(which);
+    if (which !== undefined && chosen === undefined) return this.#chooseByAsking(value);
     for (const key in value) {
-      const given = value[key];
-      const isTag = key === "$which";
-      const tag = given === undefined ? undefined : this.#tagOf(isTag ? given : key);
-      if (tag === undefined ? isTag && given !== undefined : (chosen ?? tag) !== tag)
-        return this.#chooseByAsking(value);
-      chosen ??= tag;
+      const tag = key === "$which" ? undefined : this.#tagOf(key);
+      if (tag === undefined || tag === chosen || value[key] === undefined) continue;
+      if (chosen !== undefined) return this.#chooseByAsking(value);
+      chosen = tag;
     }
     return chosen ?? 0;
   }

@@ -4,7 +4,7 @@
 import { SamebytesError } from "../error.ts";
 import { asView, type ByteSource, copyBytes, zero } from "./bytes.ts";
 import { amount, Message, maxDepthOf, type ReadOptions, Segment } from "./message.ts";
-import { CAPABILITY, COMPOSITE_LIST, MAX_ELEMENTS, Span } from "./pointer.ts";
+import { CAPABILITY, COMPOSITE_LIST, isNull, MAX_ELEMENTS, Span } from "./pointer.ts";
 
 export interface CreateOptions extends Pick<ReadOptions, "maxDepth"> {
   /** Bytes to reserve, so that the message need not grow. */
@@ -115,8 +115,10 @@ export function borrowScratch(options: Message["options"]): Segment {
 }
 
 export function returnScratch(scratch: Segment): void {
+  if (scratch.capacity <= 2 ** 20) idleScratch = scratch;
+  // One with no root may have reserved far more than it wrote, and zeroing would make that resident.
+  else if (isNull(scratch.view, ROOT_SLOT)) return;
+  else largeScratch = new WeakRef(scratch);
   rollBack(scratch, ROOT_SLOT);
   scratch.end += 8;
-  if (scratch.capacity > 2 ** 20) largeScratch = new WeakRef(scratch);
-  else idleScratch = scratch;
 }

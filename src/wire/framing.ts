@@ -65,7 +65,7 @@ export function truncated(needed: number, length: number): SamebytesError {
 }
 
 export function noRoot(offset: number): SamebytesError {
-  return new SamebytesError("not-a-message", "not a message: it has no root", undefined, offset);
+  return new SamebytesError("not-a-message", "not a message: no root", undefined, offset);
 }
 
 /** The error for a header that claims too many segments. */

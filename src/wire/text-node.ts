@@ -34,16 +34,21 @@ const SHORT_WRITE = 20;
 
 // In a batch, ASCII is sliced out of one decoded window. Such a string may keep its window alive.
 const WINDOW_BYTES = 4096;
+let batchView: DataView | undefined;
 let batchEnd = 0;
 let window = "";
 let windowStart = 0;
 
-export function beginBatch({ message }: Segment): void {
+export function beginBatch({ message, view }: Segment): void {
   const size = sizeOf(message);
-  batchEnd = size > 256 ? message.origin + size : 0;
+  endBatch();
+  if (size <= 256) return;
+  batchView = view;
+  batchEnd = message.origin + size;
 }
 
 export function endBatch(): void {
+  batchView = undefined;
   batchEnd = windowStart = 0;
   window = "";
 }
@@ -83,7 +88,7 @@ export function decodeText(view: DataView, at: number, length: number): string {
   if (length > WINDOW_BYTES / 8 || !isAscii(view, at, length))
     return canChange(view.buffer) ? portable.decodeText(view, at, length) : utf8Slice.call(view, at, end);
   // Windows only move forward, so that together they are hardly larger than the message, however it is laid out.
-  if (end <= batchEnd && at >= windowStart) {
+  if (end <= batchEnd && at >= windowStart && view === batchView) {
     if (end > windowStart + window.length) {
       window = latin1Slice.call(view, at, Math.min(at + WINDOW_BYTES, batchEnd));
       windowStart = at;

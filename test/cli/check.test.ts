@@ -41,6 +41,12 @@ describe.each([
       ["a @0 :Void; b @1 :Void;", "union { a @0 :Void; b @1 :Void; }", "data A.b", "peers A.a"],
       ["union { a @0 :Void; b @1 :Void; }", "a @0 :Void; b @1 :Void;", "data A.a", "data A.b"],
       ["a @0 :Text;", "union { a @0 :Text; b @1 :Int8; }", "peers A.a"],
+      [
+        "v @1 :Void; union { g :group { a @0 :Void; } b @2 :Void; }",
+        "union { g :group { a @0 :Void; v @1 :Void; } b @2 :Void; }",
+        "data A.g.v",
+        "json A.g.v",
+      ],
       ["a @0 :Text;", "a @0 :AnyPointer;", "peers A.a"],
       ["a @0 :AnyPointer;", "a @0 :Text;", "data A.a"],
       ["enum E { a @0; b @1; }", "enum E { b @0; a @1; }", "data E.a", "data E.b"],

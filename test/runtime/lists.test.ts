@@ -195,3 +195,24 @@ describe("append and resize", () => {
     expect(codeOf(() => append([], Point.create()))).toBe("wrong-type");
   });
 });
+
+test("a frozen list can still be read in every way", () => {
+  const lists = Lists.open(Lists.encode({ i32s: [1, 2], points: [{ x: 1 }] }));
+  const [i32s, points] = [lists.i32s, lists.points].map(Object.freeze);
+  expect([[...i32s.typedArray()], toObject(points), codeOf(() => points.get(1))]).toEqual([
+    [1, 2],
+    [{ x: 1, y: 0 }],
+    "bad-index",
+  ]);
+});
+
+test("an element that a getter replaces during the write is still checked", () => {
+  const first = {
+    get x() {
+      points[1] = 5;
+      return 1;
+    },
+  };
+  const points = [first, {}];
+  expect(errorOf(() => Lists.encode({ points }))).toMatchObject({ code: "wrong-type", path: "Lists.points[1]" });
+});

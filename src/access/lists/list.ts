@@ -39,21 +39,13 @@ export abstract class ListBase {
   abstract get(index: number): unknown;
 
   get $span(): Span {
-    if (!this.$known) {
-      const { shape } = this.$type;
-      this.$known = new Span(
-        this.$segment,
-        shape,
-        this.$at,
-        this.$count,
-        this.$size,
-        this.$pointers,
-        this.$depth,
-        this.$path,
-      );
-      this.$known.slot = this.$slot;
-    }
-    return this.$known;
+    if (this.$known) return this.$known;
+    const { $type, $segment, $at, $count, $size, $pointers, $depth, $path } = this;
+    const span = new Span($segment, $type.shape, $at, $count, $size, $pointers, $depth, $path);
+    span.slot = this.$slot;
+    // The caller may have frozen the list.
+    if (Object.isExtensible(this)) this.$known = span;
+    return span;
   }
 
   set $span(span: Span) {

@@ -1,4 +1,4 @@
-import { within } from "../../error.ts";
+import { badValue, within } from "../../error.ts";
 import type { ListType } from "../../model/type.ts";
 import { copyInto } from "../../trace/copy.ts";
 import { allocateSpan } from "../../wire/arena.ts";
@@ -66,6 +66,11 @@ interface StructHandle {
 
 /** What generated code says of a list of its struct. */
 export type StructListDefinition = Required<Pick<Elements, "List" | "canFill" | "fillAt" | "readAt">>;
+
+/** The error for an element that `canFill` passed, and that a getter has since replaced. */
+export function replaced(value: unknown): Error {
+  return badValue("the plain data that the array held when it was given", value);
+}
 
 function adopt({ prototype }: { readonly prototype: Plain }): void {
   Object.setPrototypeOf(prototype, ListBase.prototype);
