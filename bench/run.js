@@ -75,6 +75,7 @@ for (const workload of names ? names.flatMap(named) : workloads) {
     if (workload.isCharted && cases.some(isPeer))
       charted.set(workload.title, (charted.get(workload.title) ?? new Map()).set(index, results));
   }
+  // Each time, so that a case that fails later does not lose it.
+  if (values.chart) writeFileSync(values.chart, chart(charted, engines));
 }
 for (const engine of engines) await engine.close();
-if (values.chart) writeFileSync(values.chart, chart(charted, engines));

@@ -65,6 +65,7 @@ export function readFunction(place: StructPlace): Lines {
     );
     return `${needed.length ? `if (${needed.join(" && ")}) ` : ""}return { ${entries.join(", ")} };`;
   };
+  const objectOf = (fields: readonly Field[]): string => `{${fields.map(({ name }) => ` ${name}: $${name}`)} }`;
   const leading = node.fields.findIndex((field) => field.tag !== undefined || isPointerField(field));
   const hasLiterals = members.length * always.length <= MAX_REPEATED_FIELDS;
   const hasUnion = node.tagOffset !== undefined;
@@ -95,11 +96,15 @@ export function readFunction(place: StructPlace): Lines {
       : [
           always.map(local),
           hasUnion ? choice : literal(),
-          `const data${module.typed(": $.Plain")} = {${node.fields.slice(0, leading).map(({ name }) => ` ${name}: $${name}`)} };`,
-          node.fields
-            .slice(leading)
-            .map((field) => (field.tag === undefined ? store(field) : field === members[0] && union)),
-          "return data;",
+          !hasUnion && optional.length === 1
+            ? `return ${objectOf(always.filter((field) => field !== optional[0]))};`
+            : [
+                `const data${module.typed(": $.Plain")} = ${objectOf(node.fields.slice(0, leading))};`,
+                node.fields
+                  .slice(leading)
+                  .map((field) => (field.tag === undefined ? store(field) : field === members[0] && union)),
+                "return data;",
+              ],
         ];
   return declareFunction(place, `${flatName(node)}$read`, POSITION, "$.Plain", [
     mentions(body, "view") && "const { view } = segment;",

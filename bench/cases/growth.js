@@ -21,11 +21,11 @@ const onBook = (title, make) =>
   atTwoSizes(title, "record", 10_000, (size) => make(Book.encode({ orders: orders(size) })));
 
 function generation(size) {
-  const schema = benchPath("build/growth.capnp");
+  const schema = benchPath(`build/growth-${size}.capnp`);
   writeFileSync(schema, otherSchemas(size).capnp);
   return {
     run: () => generateFiles([schema], { includeDirs: [], target: "ts", importExtension: ".js" }),
-    check: (files) => assert.equal([...files.values()][0].match(/\$\.defineStruct/g).length, size),
+    check: (files) => assert.equal([...files.values()][0].match(/\$\.defineStruct\(/g).length, size),
   };
 }
 
@@ -35,7 +35,7 @@ function realSchemas() {
   if (!existsSync(root)) return {};
   const names = readdirSync(root, { recursive: true }).filter((name) => name.endsWith(".capnp"));
   const largest = names.sort((a, b) => statSync(join(root, b)).size - statSync(join(root, a)).size).slice(0, 2);
-  const out = benchPath("build/real");
+  const out = benchPath(`build/real-${process.pid}`);
   const command = (name) => () => ({
     run() {
       rmSync(out, { recursive: true, force: true });
