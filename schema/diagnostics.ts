@@ -4,6 +4,7 @@ import { limits } from "./limits.ts";
 import type { Source } from "./syntax/source.ts";
 import type { Span } from "./syntax/tree.ts";
 
+/** One fault in a schema, and its place. */
 export interface Diagnostic {
   readonly file: string;
   /** Counted from 1. Both are 0 for a file that could not be read at all. */

@@ -1,7 +1,7 @@
 // A peer's module gives a codec for a type and its values: `inputs`, the values in the peer's own form; `encode`; `decode`;
 // and perhaps `receive`, which turns bytes into what `decode` takes.
 
-import { protoOf } from "samebytes/protobuf";
+import { printProto } from "samebytes/protobuf";
 import { hasListOfLists } from "./shapes.js";
 
 const MODULES = {
@@ -15,7 +15,7 @@ const MODULES = {
 
 function fitsProtobuf(Type) {
   try {
-    return !!protoOf(Type);
+    return !!printProto(Type);
   } catch (error) {
     if (error.code !== "unsupported") throw error;
     return false;

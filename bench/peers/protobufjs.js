@@ -1,8 +1,8 @@
 import protobuf from "protobufjs";
-import { protoOf, toProtobuf } from "samebytes/protobuf";
+import { printProto, toProtobuf } from "samebytes/protobuf";
 
 export function messageTypeOf(Type) {
-  const { root } = protobuf.parse(protoOf(Type), { keepCase: true });
+  const { root } = protobuf.parse(printProto(Type), { keepCase: true });
   return root.resolveAll().lookupType(Type.$type.name.replaceAll(".", "_"));
 }
 

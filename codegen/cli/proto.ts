@@ -1,4 +1,4 @@
-import { protoOf } from "../../src/formats/protobuf/index.ts";
+import { printProto } from "../../src/formats/protobuf/index.ts";
 import { type Command, parse, UsageError } from "./command.ts";
 import { rootClass } from "./root-class.ts";
 
@@ -16,6 +16,6 @@ Example: samebytes proto person.capnp Person > person.proto`,
     const { values, positionals } = parse(args, { include: { type: "string", short: "I", multiple: true } });
     const [schema, name, extra] = positionals;
     if (schema === undefined || name === undefined || extra !== undefined) throw new UsageError("give SCHEMA and TYPE");
-    process.stdout.write(protoOf(rootClass(schema, name, values.include ?? [])));
+    process.stdout.write(printProto(rootClass(schema, name, values.include ?? [])));
   },
 };

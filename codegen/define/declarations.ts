@@ -8,6 +8,7 @@ export interface Documented {
   readonly doc?: string | undefined;
 }
 
+/** What `field` gives. */
 export interface FieldDeclaration<Type extends string = string, Default = unknown> extends Documented {
   readonly kind: "field";
   readonly ordinal: number;
@@ -15,11 +16,13 @@ export interface FieldDeclaration<Type extends string = string, Default = unknow
   readonly default: Default;
 }
 
+/** What `struct`, `group` and `union` give. */
 export interface BlockDeclaration<Kind extends "struct" | "group" | "union", Members> extends Documented {
   readonly kind: Kind;
   readonly members: Members;
 }
 
+/** What `enumeration` gives. */
 export interface EnumDeclaration<Ordinals = Readonly<Record<string, number>>> extends Documented {
   readonly kind: "enum";
   readonly ordinals: Ordinals;
@@ -40,7 +43,7 @@ export interface Declarations {
   readonly [name: string]: BlockDeclaration<"struct", Members> | EnumDeclaration | TypeOf;
 }
 
-/** `type` is written as in the schema language, such as "UInt32", "Person" or "List(Person.Phone)". */
+/** A field. `type` is written as in the schema language, such as "UInt32", "Person" or "List(Person.Phone)". */
 export function field<const Type extends string, const Default = undefined>(
   ordinal: number,
   type: Type,
@@ -49,7 +52,7 @@ export function field<const Type extends string, const Default = undefined>(
   return described({ kind: "field", ordinal, type, default: undefined as Default }, options, ["doc", "default"]);
 }
 
-/** A member whose name starts with a capital is a nested struct or enum. */
+/** A struct. A member whose name starts with a capital is a nested struct or enum. */
 export function struct<const Body extends Members>(
   members: Body,
   options?: Documented,
@@ -57,6 +60,7 @@ export function struct<const Body extends Members>(
   return described({ kind: "struct", members }, options);
 }
 
+/** Fields that are stored in the struct around them, and are reached under one name. */
 export function group<const Body extends Fields>(
   members: Body,
   options?: Documented,
@@ -64,7 +68,7 @@ export function group<const Body extends Fields>(
   return described({ kind: "group", members }, options);
 }
 
-/** Under the key `$which`, it is the unnamed union of the struct or group that it is in. */
+/** A union. Under the key `$which`, it is the unnamed union of the struct or group that it is in. */
 export function union<const Body extends Fields>(
   members: Body,
   options?: Documented,

@@ -27,6 +27,7 @@ export {
 } from "./declarations.ts";
 export type { AccessorOf as DeclaredAccessor, DeclaredStruct, Schema } from "./inference.ts";
 
+/** The options of `defineSchema`. */
 export interface DefineOptions extends EvalOptions {
   /** The file name that other printed schemas import this one by. Default: its id in hex, and ".capnp". */
   readonly name?: string | undefined;

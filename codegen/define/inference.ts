@@ -194,6 +194,7 @@ type ActiveArm<Fields, Scopes> =
   | { [Name in keyof Fields]: { readonly $which: Name } & Properties<Pick<Fields, Name>, Scopes> }[keyof Fields]
   | { readonly $which: number };
 
+/** The accessor of a declared struct. It is exported so that a library can emit declarations that name it. */
 export type AccessorOf<Members, Scopes> = DeclaredStruct<Members, Scopes> &
   Properties<Always<Members>, Scopes> &
   Helpers<Always<Members>, Scopes, false> &

@@ -4,8 +4,10 @@ import { isBytes } from "../../src/access/blobs.ts";
 import { badValue } from "../../src/error.ts";
 import { type EvalOptions, mayEvaluate } from "../../src/formats/evaluate.ts";
 import type { FileNode } from "../../src/model/schema.ts";
+import type { IncludeOptions } from "../files/path-options.ts";
 import { type Classes, Linker } from "./linker.ts";
 
+/** The options of `compileSchema`. */
 export interface CompileOptions extends EvalOptions {
   /** The schema's path, for errors and for the imports that are relative to it. Default "schema.capnp". */
   readonly name?: string | undefined;
@@ -16,10 +18,8 @@ export interface CompileOptions extends EvalOptions {
   readonly resolve?: Resolve | undefined;
 }
 
-export interface LoadOptions extends EvalOptions {
-  /** Where imports that start with a slash are looked for, like `-I`. */
-  readonly includeDirs?: readonly (string | URL)[] | undefined;
-}
+/** The options of `loadSchema`. */
+export interface LoadOptions extends EvalOptions, IncludeOptions {}
 
 /**
  * The classes, enums and constants of a schema, under the names that `gen` would export. Each is made on first use. Throws a

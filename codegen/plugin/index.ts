@@ -5,15 +5,14 @@ import { dirname, relative, resolve, sep } from "node:path";
 import { createUnplugin, type UnpluginInstance } from "unplugin";
 import { diskLoader } from "../../schema/disk-loader.ts";
 import { compileFiles } from "../../schema/index.ts";
-import { badValue } from "../../src/error.ts";
+import { type IncludeOptions, includeDirsOf } from "../files/path-options.ts";
 import type { FileNode } from "../../src/model/schema.ts";
 import { canFindPackage, declarationFiles, moduleText, ownCopyOf } from "../files/importable.ts";
 import { isUsersOwn } from "../files/places.ts";
 import { writeFiles } from "../files/write-files.ts";
 
-export interface PluginOptions {
-  /** Where imports that start with a slash are looked for, like `-I`. */
-  readonly includeDirs?: readonly string[] | undefined;
+/** The options of each plugin. */
+export interface PluginOptions extends IncludeOptions {
   /** Writes `a.capnp.d.ts` beside each schema that is imported. Default true. */
   readonly declarations?: boolean | undefined;
 }
@@ -24,8 +23,8 @@ function relativeSpecifier(from: string, to: string): string {
 }
 
 const plugin: UnpluginInstance<PluginOptions | undefined, false> = createUnplugin((options = {}, { framework }) => {
-  const { includeDirs = [], declarations = true } = options;
-  if (!Array.isArray(includeDirs)) throw badValue("an array", includeDirs, "includeDirs");
+  const { declarations = true } = options;
+  const includeDirs = includeDirsOf(options);
   return {
     name: "samebytes",
     enforce: "pre",
@@ -67,7 +66,11 @@ const plugin: UnpluginInstance<PluginOptions | undefined, false> = createUnplugi
   };
 });
 
+/** Lets Vite import a `.capnp` file. It needs the `unplugin` package. */
 export const vitePlugin: typeof plugin.vite = plugin.vite;
+/** Lets Rollup import a `.capnp` file. It needs the `unplugin` package. */
 export const rollupPlugin: typeof plugin.rollup = plugin.rollup;
+/** Lets esbuild import a `.capnp` file. It needs the `unplugin` package. */
 export const esbuildPlugin: typeof plugin.esbuild = plugin.esbuild;
+/** Lets webpack import a `.capnp` file. It needs the `unplugin` package. */
 export const webpackPlugin: typeof plugin.webpack = plugin.webpack;

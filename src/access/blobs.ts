@@ -8,6 +8,7 @@ import { BYTE_LIST } from "../wire/pointer.ts";
 import { writeBytes } from "../wire/text.ts";
 import { followBytes } from "./follow.ts";
 
+/** A type that is stored behind a pointer, and so can bind a generic parameter. */
 export interface PointerTypeOf<T> extends TypeOf<T> {
   readonly $type: PointerType & { readonly reads?: T };
 }

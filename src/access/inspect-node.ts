@@ -1,5 +1,7 @@
 // How `console.log` shows accessors in Node, Bun and Deno.
 
+import { SamebytesError } from "../error.ts";
+
 const INSPECT = /* @__PURE__ */ Symbol.for("nodejs.util.inspect.custom");
 
 interface Options {
@@ -8,10 +10,19 @@ interface Options {
 
 type Inspect = (value: unknown, options: object) => string;
 
+/** What cannot be read is shown as its error, since logging is how one finds out what is wrong. */
 function showAs<T>(
   prototype: T,
-  value: (this: T, depth: number | null, options: Options, inspect: Inspect) => string,
+  show: (this: T, depth: number | null, options: Options, inspect: Inspect) => string,
 ): void {
+  function value(this: T, ...parts: Parameters<typeof show>): string {
+    try {
+      return show.apply(this, parts);
+    } catch (error) {
+      if (error instanceof SamebytesError) return `<${error.code}: ${error.message}>`;
+      throw error;
+    }
+  }
   Object.defineProperty(prototype, INSPECT, { value, configurable: true, writable: true });
 }
 

@@ -39,6 +39,7 @@ export interface ListMethods<T> extends Iterable<T> {
   toArray(): T[];
 }
 
+/** The accessor of a list. Elements are read where they lie, with `get` and not with brackets. */
 export interface List<T> extends ListMethods<T>, Accessor<DataOf<T>[], readonly InputOf<T>[]> {}
 
 /** A list of lists or of Data. */
@@ -47,6 +48,7 @@ export interface NestedList<T> extends List<T> {
   init(index: number, length: number): T;
 }
 
+/** A list of numbers, which can also be had as a `Typed` array. */
 export interface NumberList<Typed, T = number> extends ListMethods<T>, Accessor<T[], NumbersInput<T>> {
   /**
    * A live view of the elements. Throws where their alignment or spacing forbids one. In a message that grows, the view

@@ -12,6 +12,7 @@ import type { StructBase } from "./accessor.ts";
 import type { DataOf, InputOf, Unshared } from "./shapes.ts";
 import { type AccessorClass, type StructDefinition, StructType } from "./struct-type.ts";
 
+/** The options of `encode`. */
 export interface EncodeOptions extends Pick<ReadOptions, "maxDepth"> {
   /** Returns a view into one of the pool's slabs, which is several times faster for a small message. */
   readonly pool?: Pool | undefined;
@@ -19,6 +20,7 @@ export interface EncodeOptions extends Pick<ReadOptions, "maxDepth"> {
   readonly strict?: boolean | undefined;
 }
 
+/** The options of `edit`. */
 export interface EditOptions extends ReadOptions, Pick<CreateOptions, "capacity"> {}
 
 /** A generated struct whose accessors are `T`. */

@@ -5,6 +5,7 @@ import { headerBytes, maxSegmentsOf, noRoot, notAMessage } from "../wire/framing
 import type { ReadOptions } from "../wire/message.ts";
 import { allocateBytes, maxBytesOf, overMaxBytes, Unpacker, type UnpackOptions } from "./unpack.ts";
 
+/** The options of `splitMessages`. The limits apply to each message. */
 export interface SplitOptions extends UnpackOptions, Pick<ReadOptions, "maxSegments"> {
   /** The chunks are packed. The messages come out unpacked. */
   readonly packed?: boolean | undefined;

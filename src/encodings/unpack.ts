@@ -5,6 +5,7 @@ import { amount } from "../wire/message.ts";
 import { countOf, spread } from "./moves.ts";
 import { copyRun } from "./pack.ts";
 
+/** The options of `unpack`. */
 export interface UnpackOptions {
   /** The most bytes that a result may have, unpacked. Default 1 GiB. */
   readonly maxBytes?: number | undefined;

@@ -5,7 +5,8 @@ import { structTypeOf } from "../access/struct-type-of.ts";
 import { allocateBytes, maxBytesOf, overMaxBytes } from "../encodings/unpack.ts";
 import { badValue, SamebytesError } from "../error.ts";
 import { maxSegmentsOf, openFramed } from "../wire/framing.ts";
-import { Message, type ReadOptions, type Segment, sizeOf } from "../wire/message.ts";
+import { checkedLimits } from "../wire/limits.ts";
+import { type ReadOptions, type Segment, sizeOf } from "../wire/message.ts";
 import { revoke } from "../wire/revoke.ts";
 import { Boundaries } from "./boundaries.ts";
 import {
@@ -93,11 +94,9 @@ class Reader implements MappedFile {
 
   constructor(path: string, options: MapOptions, wantsMapping: boolean) {
     this.#path = path;
-    this.#options = { ...options };
+    this.#options = { ...checkedLimits(options), writeThrough: options.writeThrough };
     this.#maxBytes = maxBytesOf(options);
     const maxSegments = maxSegmentsOf(options);
-    // This checks the other limits, so that a mistake in one is not blamed on the first message.
-    new Message(0, 0, options);
 
     const fd = openRegular(path, options.writeThrough ? constants.O_RDWR : constants.O_RDONLY);
     this.#fd = fd;

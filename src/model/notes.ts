@@ -1,3 +1,4 @@
+/** One use of an annotation, with its value. */
 export interface AnnotationInfo {
   readonly id: bigint;
   /** As its own file names it, such as `name` or `Outer.inner`. */

@@ -7,6 +7,7 @@ interface Noted {
   readonly annotations: readonly AnnotationInfo[];
 }
 
+/** A field or a group, as `reflect` describes it. */
 export interface FieldInfo extends Noted {
   readonly name: string;
   /** For a group, the lowest in it. */
@@ -19,11 +20,13 @@ export interface FieldInfo extends Noted {
   readonly defaultValue: unknown;
 }
 
+/** One name of an enum, as `reflect` describes it. */
 export interface EnumerantInfo extends Noted {
   readonly name: string;
   readonly ordinal: number;
 }
 
+/** What `reflect` gives. */
 export interface TypeInfo extends Noted {
   /** "struct", "group", "enum", "List", or a built-in type's name, such as "UInt8". An interface is a "Capability". */
   readonly kind: Exclude<RuntimeType["kind"], "interface">;

@@ -2,6 +2,7 @@
 
 import type { StructType } from "../access/struct-type.ts";
 import { SamebytesError } from "../error.ts";
+import { timeoutOf, type WaitOptions } from "../timeout.ts";
 import type { ReadOptions } from "../wire/message.ts";
 import { checkClose, closeCodeFor, closedError, isNormalClose, LOST, NORMAL, payloadFault } from "./closing.ts";
 import { FrameWriter, readFrame } from "./frames.ts";
@@ -58,6 +59,10 @@ export class Connection {
     const fault = new SamebytesError("overflow", "unsent messages are over maxUnsentBytes: await each send()");
     this.#abort(fault);
     return quietly(Promise.reject(fault));
+  }
+
+  async receive(options?: WaitOptions): Promise<unknown> {
+    return (await this.#inbox.takeWithin(timeoutOf(options))).value;
   }
 
   close(code = NORMAL, reason = ""): void {

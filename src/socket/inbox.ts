@@ -1,4 +1,5 @@
-import type { SamebytesError } from "../error.ts";
+import { SamebytesError } from "../error.ts";
+import { after } from "../timeout.ts";
 import type { Transport } from "./transport.ts";
 
 interface Queued<T> {
@@ -60,6 +61,22 @@ export class Inbox<T> {
     this.#count--;
     if (this.#isPaused && !this.#isFilledTo(0.5)) this.#resume();
     return Promise.resolve({ value: queued.message, done: false });
+  }
+
+  /** A call that times out takes nothing: the next message goes to the next call. */
+  takeWithin(timeout: number): Promise<IteratorResult<T>> {
+    if (this.#first || this.#hasEnded) return this.take();
+    return new Promise((resolve, reject) => {
+      const reader: Reader<T> = (result) => {
+        clearTimeout(timer);
+        resolve(result);
+      };
+      const timer = after(timeout, () => {
+        this.#readers.splice(this.#readers.indexOf(reader), 1);
+        reject(new SamebytesError("timeout", "no message came"));
+      });
+      this.#readers.push(reader);
+    });
   }
 
   /** Once the queue is empty, `take` throws `error`, or is done if there is none. */

@@ -3,9 +3,10 @@
 import type { InputOf, Struct, Unshared } from "../access/shapes.ts";
 import type { StructClass } from "../access/struct-class.ts";
 import { structTypeOf } from "../access/struct-type-of.ts";
+import type { WaitOptions } from "../timeout.ts";
 import type { ByteSource } from "../wire/bytes.ts";
-import { maxSegmentsOf } from "../wire/framing.ts";
-import { amount, maxDepthOf, type ReadOptions } from "../wire/message.ts";
+import { checkedLimits } from "../wire/limits.ts";
+import { amount, type ReadOptions } from "../wire/message.ts";
 import { Connection } from "./connection.ts";
 import { transportOf, type WebSocketLike } from "./transport.ts";
 
@@ -35,7 +36,9 @@ export interface MessageSocket<Sent = never, Received = never> {
    * Resolves when the socket is open and has room for more, which is no proof of delivery. Rejects with `closed` or
    * `overflow`, though never as an unhandled rejection. A value that cannot be sent throws at once instead.
    */
-  send(value: ([Sent] extends [never] ? Struct : InputOf<Sent>) | ByteSource): Promise<void>;
+  send(message: ([Sent] extends [never] ? Struct : InputOf<Sent>) | ByteSource): Promise<void>;
+  /** The next message, or undefined after a normal close. It throws what the loop would. A timeout leaves the socket open. */
+  receive(options?: WaitOptions): Promise<Incoming<Received> | undefined>;
   /**
    * Closes the socket after what has been sent. The loop gives the messages that have already arrived, and ends.
    * `code` is 1000 by default.
@@ -45,10 +48,10 @@ export interface MessageSocket<Sent = never, Received = never> {
    * The messages, each opened with no copy. After the last, it ends if the close was normal, and throws otherwise.
    * Leaving the loop early closes the socket, and drops what is unread.
    */
-  [Symbol.asyncIterator](): AsyncIterableIterator<
-    [Received] extends [never] ? Uint8Array<ArrayBuffer> : Received & Unshared
-  >;
+  [Symbol.asyncIterator](): AsyncIterableIterator<Incoming<Received>>;
 }
+
+type Incoming<Received> = [Received] extends [never] ? Uint8Array<ArrayBuffer> : Received & Unshared;
 
 const MIB = 2 ** 20;
 
@@ -66,25 +69,11 @@ export function messageSocket<Sent = never, Received = never>(
   return new Connection(transport, {
     sends: options.sends === undefined ? undefined : structTypeOf(options.sends, "sends"),
     receives: options.receives === undefined ? undefined : structTypeOf(options.receives, "receives"),
-    limits: limitsOf(options),
+    limits: checkedLimits(options),
     maxBytes: amount(options.maxBytes, 16 * MIB, "maxBytes"),
     maxQueuedBytes: amount(options.maxQueuedBytes, queuedBytes, "maxQueuedBytes"),
     maxQueuedMessages: amount(options.maxQueuedMessages, queuedMessages, "maxQueuedMessages"),
     highWaterMark: amount(options.highWaterMark, MIB, "highWaterMark"),
     maxUnsentBytes: amount(options.maxUnsentBytes, 64 * MIB, "maxUnsentBytes"),
   }) as MessageSocket<Sent, Received>;
-}
-
-/** Checked here, or the first frame would take the blame for a bad option. */
-function limitsOf(options: ReadOptions): ReadOptions {
-  const { maxZeroSizeElements, maxExpansion, trusted } = options;
-  amount(maxZeroSizeElements, 0, "maxZeroSizeElements");
-  amount(maxExpansion, 0, "maxExpansion");
-  return {
-    maxDepth: maxDepthOf(options),
-    maxSegments: maxSegmentsOf(options),
-    maxZeroSizeElements,
-    maxExpansion,
-    trusted,
-  };
 }

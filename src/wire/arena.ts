@@ -6,6 +6,7 @@ import { asView, type ByteSource, copyBytes, zero } from "./bytes.ts";
 import { amount, Message, maxDepthOf, type ReadOptions, Segment } from "./message.ts";
 import { CAPABILITY, COMPOSITE_LIST, isNull, MAX_ELEMENTS, Span } from "./pointer.ts";
 
+/** The options of `create`. */
 export interface CreateOptions extends Pick<ReadOptions, "maxDepth"> {
   /** Bytes to reserve, so that the message need not grow. */
   readonly capacity?: number | undefined;

@@ -1,5 +1,6 @@
 import { badValue } from "../error.ts";
 
+/** Bytes to read: an ArrayBuffer, a SharedArrayBuffer or any view of one, such as a Buffer. */
 export type ByteSource = ArrayBufferLike | ArrayBufferView;
 
 export function wordAligned(bytes: number): number {

@@ -4,7 +4,7 @@ import { badValue, type Key, SamebytesError } from "../error.ts";
 export interface ReadOptions {
   /** How many pointers may be followed from the root. Default 512. */
   readonly maxDepth?: number | undefined;
-  /** Default 65,536. */
+  /** How many segments a message may have. Default 65,536. */
   readonly maxSegments?: number | undefined;
   /** How many list elements may take no space, such as Void. Default 2^20 plus one for each byte of the message. */
   readonly maxZeroSizeElements?: number | undefined;

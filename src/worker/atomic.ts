@@ -1,3 +1,4 @@
+import type { WaitOptions } from "../timeout.ts";
 import { checkWritable, StructBase, stale } from "../access/accessor.ts";
 import { bigInteger, integer } from "../access/checks.ts";
 import { type TypedArrayClass, typedArrays } from "../access/lists/typed.ts";
@@ -10,7 +11,7 @@ import {
   checkCanBlock,
   deadlineOf,
   timeLeft,
-  type WaitOptions,
+ 
   type WaitResult,
   waitAsync,
   waitBlocking,
@@ -167,17 +168,17 @@ class Cell implements AtomicField<Whole> {
 /** Atomic operations on an integer field of a struct in shared memory. A union's members are refused, as they can switch. */
 export function atomic<T extends Struct, Name extends T["$integers"] & keyof DataOf<T>>(
   struct: T,
-  name: Name,
+  field: Name,
 ): AtomicField<DataOf<T>[Name]> {
   if (!(struct instanceof StructBase)) throw badValue("a struct", struct);
-  const field = struct.$type.fields.find((each) => each.name === name);
-  if (!field?.type.kind.includes("Int") || field.tag !== undefined || "$active" in struct) {
+  const found = struct.$type.fields.find(({ name }) => name === field);
+  if (!found?.type.kind.includes("Int") || found.tag !== undefined || "$active" in struct) {
     throw badValue(
       "an integer field that is in no union",
-      name,
+      field,
       struct.$type.name,
-      field ? "wrong-type" : "unknown-name",
+      found ? "wrong-type" : "unknown-name",
     );
   }
-  return new Cell(struct, field) as AtomicField<unknown> as AtomicField<DataOf<T>[Name]>;
+  return new Cell(struct, found) as AtomicField<unknown> as AtomicField<DataOf<T>[Name]>;
 }

@@ -15,6 +15,7 @@ export interface ChannelEnd<Role extends "sender" | "receiver" = "sender" | "rec
   readonly index: number;
 }
 
+/** The ends of a channel. Each can be posted to another thread, and opened once. */
 export interface Channel {
   readonly receiver: ChannelEnd<"receiver">;
   /** The first of `senders`. */
@@ -22,6 +23,7 @@ export interface Channel {
   readonly senders: readonly ChannelEnd<"sender">[];
 }
 
+/** The options of `createChannel`. */
 export interface ChannelOptions {
   /** Default 1. */
   readonly senders?: number | undefined;

@@ -3,4 +3,5 @@ export { type Channel, type ChannelEnd, type ChannelOptions, closeEnd, createCha
 export { share, transferable } from "./memory.ts";
 export { openReceiver, type Receiver, type ReceiverOptions } from "./receiver.ts";
 export { type Outgoing, openSender, type Sender } from "./sender.ts";
-export type { WaitOptions, WaitResult } from "./waiting.ts";
+export type { WaitOptions } from "../timeout.ts";
+export type { WaitResult } from "./waiting.ts";

@@ -1,8 +1,10 @@
 import type { StructClass } from "../access/struct-class.ts";
 import type { StructType } from "../access/struct-type.ts";
+import type { WaitOptions } from "../timeout.ts";
 import { structTypeOf } from "../access/struct-type-of.ts";
 import { SamebytesError } from "../error.ts";
 import { ROOT_SLOT } from "../wire/arena.ts";
+import { checkedLimits } from "../wire/limits.ts";
 import { amount, Message, type ReadOptions, Segment } from "../wire/message.ts";
 import { revoke, revokedView } from "../wire/revoke.ts";
 import {
@@ -20,8 +22,9 @@ import {
   WRITES,
 } from "./channel.ts";
 import { closeNow, closeOnExit } from "./exit.ts";
-import { checkCanBlock, deadlineOf, Turns, timeLeft, type WaitOptions, waitAsync, waitBlocking } from "./waiting.ts";
+import { checkCanBlock, deadlineOf, Turns, timeLeft, waitAsync, waitBlocking } from "./waiting.ts";
 
+/** The options of `openReceiver`. The limits apply to each message. */
 export interface ReceiverOptions extends Omit<ReadOptions, "maxSegments"> {
   /** Milliseconds that a sender may spend on one message before it is taken for dead. Default 10,000. */
   readonly stallTimeout?: number | undefined;
@@ -86,9 +89,7 @@ class RingReceiver implements Receiver<unknown> {
   constructor(end: ChannelEnd<"receiver">, type: StructType, { stallTimeout, ...limits }: ReceiverOptions) {
     const rings = new Rings(end, "receiver");
     this.#type = type;
-    this.#limits = limits;
-    // Bad limits are refused here, and not after a message has been taken.
-    new Message(0, 0, this.#limits);
+    this.#limits = checkedLimits(limits);
     this.#stallTimeout = amount(stallTimeout, 10_000, "stallTimeout");
     this.#rings = rings;
     this.#lanes = Array.from({ length: rings.senders }, (_, index) => new Lane(rings, index));
@@ -277,8 +278,8 @@ function asStep(value: unknown): IteratorResult<unknown> {
 /** Takes the receiver's end for this thread. */
 export function openReceiver<T>(
   end: ChannelEnd<"receiver">,
-  type: StructClass<T>,
+  Type: StructClass<T>,
   options: ReceiverOptions = {},
 ): Receiver<T> {
-  return new RingReceiver(end, structTypeOf(type), options) as Receiver<unknown> as Receiver<T>;
+  return new RingReceiver(end, structTypeOf(Type), options) as Receiver<unknown> as Receiver<T>;
 }

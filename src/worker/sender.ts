@@ -1,4 +1,5 @@
 import type { InputOf } from "../access/shapes.ts";
+import { after, type Timer, type WaitOptions } from "../timeout.ts";
 import { plant, type StructClass } from "../access/struct-class.ts";
 import type { StructType } from "../access/struct-type.ts";
 import { structTypeOf } from "../access/struct-type-of.ts";
@@ -22,7 +23,7 @@ import {
   WRITES,
 } from "./channel.ts";
 import { closeNow, closeOnExit } from "./exit.ts";
-import { checkCanBlock, deadlineOf, Turns, timeLeft, type WaitOptions, waitAsync, waitBlocking } from "./waiting.ts";
+import { checkCanBlock, deadlineOf, Turns, timeLeft, waitAsync, waitBlocking } from "./waiting.ts";
 
 /** Plain data, an accessor or framed bytes to copy, or a function that fills in an empty root. The root is valid only during the call. */
 export type Outgoing<T> = InputOf<T> | ByteSource | ((root: T) => void);
@@ -43,7 +44,7 @@ interface Queued {
   readonly message: unknown;
   resolve(): void;
   reject(error: unknown): void;
-  timer?: ReturnType<typeof setTimeout>;
+  timer?: Timer;
 }
 
 const SENT = /* @__PURE__ */ revokedView(
@@ -167,14 +168,11 @@ class RingSender implements Sender<unknown> {
   }
 
   #enqueue(queued: Queued, timeout: number): void {
-    // A longer delay would overflow the timer, and fire at once.
-    if (timeout < 2 ** 31) {
-      queued.timer = setTimeout(() => {
+    queued.timer = after(timeout, () => {
         this.#dequeue(queued).reject(timedOut());
         // The drain keeps the thread alive, so it must look whether anything is left to send.
         if (!this.#queue.size) this.#rings.wake(this.#first + SENDER_ASLEEP);
-      }, timeout);
-    }
+    });
     this.#queue.add(queued);
     if (!this.#isDraining) void this.#drain();
   }
@@ -318,8 +316,8 @@ function timedOut(): SamebytesError {
 /** Takes a sender's end for this thread. */
 export function openSender<T>(
   end: ChannelEnd<"sender">,
-  type: StructClass<T>,
+  Type: StructClass<T>,
   options: Pick<ReadOptions, "maxDepth"> = {},
 ): Sender<T> {
-  return new RingSender(end, structTypeOf(type), options);
+  return new RingSender(end, structTypeOf(Type), options);
 }

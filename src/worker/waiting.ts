@@ -1,11 +1,7 @@
 import { SamebytesError } from "../error.ts";
-import { amount } from "../wire/message.ts";
+import { timeoutOf, type WaitOptions } from "../timeout.ts";
 
-export interface WaitOptions {
-  /** Milliseconds. By default there is no limit. */
-  readonly timeout?: number | undefined;
-}
-
+/** How a wait on an atomic field ended, in the words of `Atomics.wait`. */
 export type WaitResult = "ok" | "not-equal" | "timed-out";
 
 type Waitable = Int32Array | BigInt64Array;
@@ -21,7 +17,7 @@ interface Waits {
 }
 
 export function deadlineOf(options: WaitOptions | undefined): number {
-  const timeout = amount(options?.timeout, Number.POSITIVE_INFINITY, "timeout");
+  const timeout = timeoutOf(options);
   return timeout === Number.POSITIVE_INFINITY ? timeout : performance.now() + timeout;
 }
 

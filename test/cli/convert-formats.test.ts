@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { join } from "node:path";
 import { setTimeout } from "node:timers/promises";
 import { toJson } from "samebytes/json";
-import { protoOf } from "samebytes/protobuf";
+import { printProto } from "samebytes/protobuf";
 import { expect, test } from "vitest";
 import { BracketBoundary, DelimitedBoundary, MsgpackBoundary } from "../../dist/codegen/cli/convert/boundaries.js";
 import { bytesFrom } from "../formats/support.ts";
@@ -176,7 +176,7 @@ test("a schema whose lines end in CR alone is read past its first comment", () =
 });
 
 test("proto prints the matching file", () => {
-  expect(samebytes(["proto", kitchen, "Tree"]).stdout).toBe(protoOf(Tree));
+  expect(samebytes(["proto", kitchen, "Tree"]).stdout).toBe(printProto(Tree));
   expect([samebytes(["proto", kitchen]).status, samebytes(["proto", kitchen, "Lists"]).status]).toEqual([2, 1]);
 });
 

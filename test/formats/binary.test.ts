@@ -4,7 +4,7 @@ import * as bson from "bson";
 import { pack, unpack } from "msgpackr";
 import protobuf from "protobufjs";
 import { textBytes, toObject, types } from "samebytes";
-import { fromProtobuf, protoOf, toProtobuf } from "samebytes/protobuf";
+import { fromProtobuf, printProto, toProtobuf } from "samebytes/protobuf";
 import { describe, expect, test } from "vitest";
 import { codeOf, concat, errorOf, framed, hexOf, listPointer, structPointer, textWord } from "../support/bytes.ts";
 import { classesOf, classesOfText, testSchema } from "../support/generated.ts";
@@ -186,7 +186,7 @@ describe("protobuf", () => {
   const parsed = (Type, hex, options) => toObject(read("protobuf", Type, bytesFrom(hex), options));
 
   test("numbers fields by ordinal or annotation, and a group by its lowest member", () => {
-    expect(protoOf(Numbered)).toBe(`syntax = "proto3";
+    expect(printProto(Numbered)).toBe(`syntax = "proto3";
 
 message Numbered {
   Numbered_pair pair = 3;
@@ -286,7 +286,7 @@ message Void {}
   });
 
   test("lengths of every width, nested", () => {
-    const Message = protobuf.parse(protoOf(Tree)).root.lookupType("Tree");
+    const Message = protobuf.parse(printProto(Tree)).root.lookupType("Tree");
     for (const length of [120, 125, 126, 127, 128, 16_380, 16_384, 2 ** 21]) {
       const value = { left: { children: [{ name: "x".repeat(length) }, { value: 1 }] }, right: { value: 2 } };
       expect(Buffer.compare(write("protobuf", rootOf(Tree, value)), Message.encode(value).finish())).toBe(0);
@@ -295,7 +295,7 @@ message Void {}
 
   test("a timestamp is a google.protobuf.Timestamp", () => {
     const root = protobuf.Root.fromJSON(protobuf.common.get("google/protobuf/timestamp.proto"));
-    const { imports } = protobuf.parse(protoOf(Times), root);
+    const { imports } = protobuf.parse(printProto(Times), root);
     const Message = root.lookupType("Times");
     const value = {
       seconds: 0n,
@@ -334,7 +334,7 @@ message Void {}
     for (const action of [
       () => toProtobuf(Root.create()),
       () => fromProtobuf(Root, new Uint8Array()),
-      () => protoOf(Root),
+      () => printProto(Root),
     ]) {
       expect(errorOf(action)).toMatchObject({
         code: "unsupported",

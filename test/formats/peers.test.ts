@@ -4,7 +4,7 @@ import { Binary, Decimal128, Double, deserialize, Long, serialize } from "bson";
 import { Packr } from "msgpackr";
 import protobuf from "protobufjs";
 import { reflect, toObject } from "samebytes";
-import { protoOf } from "samebytes/protobuf";
+import { printProto } from "samebytes/protobuf";
 import { expect, test } from "vitest";
 import { seededRandom } from "../schema/random.ts";
 import { hexOf } from "../support/bytes.ts";
@@ -101,7 +101,7 @@ test("protobufjs, given our .proto, reads what we write, and we read what it wri
   let count = 0;
   for await (const [Type, value, label] of samples([kitchen.Scalars, kitchen.Defaults, kitchen.Tree, Flat], adapt)) {
     if (!messages.has(Type))
-      messages.set(Type, protobuf.parse(protoOf(Type), { keepCase: true }).root.lookupType(Type.$type.name));
+      messages.set(Type, protobuf.parse(printProto(Type), { keepCase: true }).root.lookupType(Type.$type.name));
     const Message = messages.get(Type);
     const root = rootOf(Type, value);
     const expected = asProtobuf(Type, root);

@@ -9,7 +9,7 @@ const usage = `
   import { bsonFormat, fromBson, toBson } from "samebytes/bson";
   import { fromJson, type JsonHook, jsonFormat, toJson, toJsonBytes } from "samebytes/json";
   import { fromMsgpack, toMsgpack } from "samebytes/msgpack";
-  import { fromProtobuf, protoOf, toProtobuf } from "samebytes/protobuf";
+  import { fromProtobuf, printProto, toProtobuf } from "samebytes/protobuf";
   import { fromText, toText } from "samebytes/text";
   import { build, chunks, events, type Reader, visit, type Writer, writeTo } from "samebytes/visit";
   import { $notes, Point, Shape } from "./kitchen.capnp.js";
@@ -35,7 +35,7 @@ const usage = `
 
   const shape = fromProtobuf(Shape, toProtobuf(point));
   export const values = [
-    shape.$which === "radius" ? shape.radius.toFixed() : protoOf(Shape),
+    shape.$which === "radius" ? shape.radius.toFixed() : printProto(Shape),
     fromMsgpack(types.List(Point), toMsgpack(point)).get(0).label.length,
     toText(fromBson(Point, new ArrayBuffer(5)), { pretty: true }),
     build(Point, reader, { notes: [$notes] }).x,

@@ -40,6 +40,24 @@ test("an accessor lies in the socket's own buffer, at any offset, and stays vali
   }
 });
 
+test("receive gives one message at a time, and one that times out takes none", async () => {
+  const { near, far } = await socketPair();
+  const link = messageSocket(near, { receives: Note });
+  const [late, patient] = [link.receive({ timeout: 5 }), link.receive({ timeout: 2 ** 40 })];
+  await expect(late).rejects.toMatchObject({ code: "timeout" });
+  await expect(link.receive({ timeout: -1 })).rejects.toMatchObject({ code: "wrong-type" });
+  for (const id of range(2)) far.send(note(id));
+  far.close(1000);
+  expect([(await patient).id, (await link.receive()).id, await link.receive()]).toEqual([0, 1, undefined]);
+});
+
+test("receive throws what ended the connection", async () => {
+  const { near, far } = await socketPair();
+  const waiting = messageSocket(near, { receives: Note }).receive({ timeout: 60_000 });
+  far.send("text");
+  await expect(waiting).rejects.toMatchObject({ code: "not-binary" });
+});
+
 test("a message sent in fragments is one message", async () => {
   const { near, far } = await socketPair();
   far.send(note(3).subarray(0, 5), { fin: false });

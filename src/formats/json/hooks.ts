@@ -28,6 +28,7 @@ export interface JsonHook<T = any> {
   read?(input: JsonInput): unknown;
 }
 
+/** What a hook writes to. It must write exactly one value. */
 export interface JsonOutput {
   /** A bigint is written as a bare number. An accessor is written with the options in use. */
   value(value: null | boolean | number | bigint | string | Accessor): void;
@@ -38,6 +39,7 @@ export interface JsonOutput {
   endArray(): void;
 }
 
+/** What a hook reads from. It must take exactly one value. */
 export interface JsonInput {
   /** The kind of the next value, which is not taken. */
   peek(): "null" | "boolean" | "number" | "string" | "array" | "object";

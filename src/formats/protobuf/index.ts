@@ -7,7 +7,7 @@ import { maxDepthOf, NO_OPTIONS } from "../../wire/message.ts";
 import { type BinaryDecoder, type Built, decodeBinary, type FromOptions } from "../read/decode.ts";
 import { type Encoder, encodeBytes, type Format, formatOf, type ToBytesOptions } from "../write/encode.ts";
 import { planner } from "./mapping.ts";
-import { printProto } from "./print-proto.ts";
+import { protoText } from "./print-proto.ts";
 import { ProtobufSink } from "./sink.ts";
 import { ProtobufSource } from "./source.ts";
 
@@ -45,6 +45,6 @@ export function fromProtobuf<T extends Struct, Memory extends ArrayBufferLike = 
 }
 
 /** The text of the `.proto` file that describes what `toProtobuf` writes for a struct. */
-export function protoOf(Type: TypeOf<Struct>): string {
-  return printProto(structTypeOf(Type));
+export function printProto(Type: TypeOf<Struct>): string {
+  return protoText(structTypeOf(Type));
 }

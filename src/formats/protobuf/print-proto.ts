@@ -82,7 +82,7 @@ class ProtoFile {
   }
 }
 
-export function printProto(type: StructType): string {
+export function protoText(type: StructType): string {
   const file = new ProtoFile();
   file.typeName(planner.rootShape(type) as StructShape);
   return file.toString();

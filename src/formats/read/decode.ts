@@ -19,6 +19,7 @@ import { Filler } from "./fill.ts";
 import type { Source } from "./source.ts";
 import { readSpecialist } from "./specialise.ts";
 
+/** The options for reading any format into a new message. */
 export interface FromOptions<Memory extends ArrayBufferLike = ArrayBuffer>
   extends EvalOptions,
     Omit<CreateOptions, "buffer">,

@@ -19,6 +19,7 @@ import type { Sink } from "./sink.ts";
 import { WriteSpecialist } from "./specialise.ts";
 import { Walk } from "./walk.ts";
 
+/** The options for writing JSON or text as a string. */
 export interface ToStringOptions extends EvalOptions {
   /** Bytes to reserve, so that the output need not grow. */
   readonly capacity?: number | undefined;
@@ -26,6 +27,7 @@ export interface ToStringOptions extends EvalOptions {
   readonly maxBytes?: number | undefined;
 }
 
+/** The options for writing any format as bytes. */
 export interface ToBytesOptions<Memory extends ArrayBufferLike = ArrayBuffer> extends ToStringOptions {
   /** Memory for the output, which is then a view of its start. If it is too small, it is left as it was. */
   readonly buffer?: Memory | ArrayBufferView<Memory> | undefined;

@@ -1,0 +1,18 @@
+import { amount } from "./wire/message.ts";
+
+/** The options of every call that waits. */
+export interface WaitOptions {
+  /** Milliseconds. By default there is no limit. */
+  readonly timeout?: number | undefined;
+}
+
+export type Timer = ReturnType<typeof setTimeout> | undefined;
+
+export function timeoutOf(options: WaitOptions | undefined): number {
+  return amount(options?.timeout, Number.POSITIVE_INFINITY, "timeout");
+}
+
+/** A delay too long for a timer, which would fire at once, counts as no limit. */
+export function after(timeout: number, expire: () => void): Timer {
+  return timeout < 2 ** 31 ? setTimeout(expire, timeout) : undefined;
+}
