@@ -1,7 +1,7 @@
-// The schema compiler: text in, model out. It runs in browsers too; only disk-loader.ts needs Node.
+// The schema compiler: text in, model out. It runs in browsers too; only load/disk.ts needs Node.
 
-export { type Diagnostic, SchemaError } from "./diagnostics.ts";
+export { type Diagnostic, SchemaError } from "./errors/diagnostics.ts";
 export { formatId, randomId } from "./layout/ids.ts";
-export type { FoundFile, Loader } from "./loader.ts";
-export { memoryLoader } from "./memory-loader.ts";
+export type { FoundFile, Loader } from "./load/loader.ts";
+export { memoryLoader } from "./load/memory.ts";
 export { compileFiles } from "./resolve/compile.ts";

@@ -21,7 +21,7 @@ writeFileSync(inProject("dist/include/samebytes/formats.capnp"), formats);
 // A schema that is imported as it is has no generated files around it, so the built-in ones' code is in the package.
 const { compileFiles, memoryLoader } = await import("../dist/schema/index.js");
 const { builtInPaths } = await import("../dist/schema/std/index.js");
-const { generate } = await import("../dist/codegen/generate.js");
+const { generate } = await import("../dist/codegen/emit/generate.js");
 const imports = builtInPaths.map((path, index) => `using File${index} = import "${path}";`);
 const [all] = compileFiles(["all"], memoryLoader({ all: `@0x8000000000000000; ${imports.join(" ")}` }));
 for (const file of all.imports) {

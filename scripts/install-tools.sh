@@ -1,8 +1,19 @@
 #!/usr/bin/env bash
-# Installs into .tools/ the programs that tests and the benchmark compare with: capnp 1.5 and flatc. Needs micromamba.
+# Installs into .tools/ the programs that tests and the benchmark compare with: capnp 1.5 and flatc. With --runtimes, also
+# Node 24, Bun and Deno, for scripts/check-package.js. Needs micromamba.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
-if .tools/bin/capnp --version 2>/dev/null | grep -q 'version 1\.5' && [ -x .tools/bin/flatc ]; then exit 0; fi
-command -v micromamba >/dev/null || { echo "micromamba is needed to install capnp 1.5 from conda-forge" >&2; exit 1; }
-micromamba create --yes --quiet --prefix "$PWD/.tools" --channel conda-forge 'capnproto=1.5' flatbuffers
+install() {
+  command -v micromamba >/dev/null || { echo "micromamba is needed to install ${*:2} from conda-forge" >&2; exit 1; }
+  micromamba create --yes --quiet --prefix "$PWD/$1" --channel conda-forge "${@:2}"
+}
+
+if ! { .tools/bin/capnp --version 2>/dev/null | grep -q 'version 1\.5' && [ -x .tools/bin/flatc ]; }; then
+  install .tools 'capnproto=1.5' flatbuffers
+fi
+if [ "${1:-}" = --runtimes ]; then
+  [ -x .tools/node/bin/node ] || install .tools/node 'nodejs=24'
+  [ -x .tools/bun/bin/bun ] || install .tools/bun bun
+  [ -x .tools/deno/bin/deno ] || install .tools/deno deno
+fi

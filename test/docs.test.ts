@@ -1,53 +1,94 @@
 import { spawnSync } from "node:child_process";
-import { readdirSync, readFileSync } from "node:fs";
-import { join } from "node:path";
+import { chmodSync, existsSync, readdirSync, readFileSync, rmSync } from "node:fs";
+import { delimiter, dirname, join } from "node:path";
+import * as vite from "vite";
 import { expect, test } from "vitest";
+import { blocksOf, withAssertions } from "../scripts/doc-blocks.js";
 import { projectRoot } from "./support/environment.ts";
-import { folderWith, generateInto } from "./support/generated.ts";
+import { cliPath, folderWith, generateInto, typeErrors } from "./support/generated.ts";
 
 const read = (path) => readFileSync(join(projectRoot, path), "utf8");
 const pages = ["README.md", ...readdirSync(join(projectRoot, "docs")).map((name) => `docs/${name}`)].filter((path) =>
   path.endsWith(".md"),
 );
-const blocksOf = (page) =>
-  [...read(page).matchAll(/^```(\w+) ?(\S*)\n(.*?)^```/gms)].map(([, language, name, text]) => ({
-    language,
-    name,
-    text,
-  }));
-const withAssertions = (code) =>
-  `import assert from "node:assert/strict";\n${code.replace(/^( *)(.*); \/\/ => (.*)$/gm, "$1assert.deepEqual($2, $3);")}`;
+const textsOf = (page, wanted) =>
+  blocksOf(read(page))
+    .filter(({ language, name }) => language === wanted && !name)
+    .map(({ text }) => text);
+const pagesWith = (wanted) => pages.filter((page) => blocksOf(read(page)).some(({ language }) => language === wanted));
 
-// A block with a file name is saved under it. The other `js` blocks of a page are one program.
-test.each(pages.filter((page) => blocksOf(page).some(({ language }) => language === "js")))(
-  "the code in %s runs",
-  (page) => {
-    const blocks = blocksOf(page);
-    const main = blocks
-      .filter(({ language, name }) => language === "js" && !name)
-      .map(({ text }) => text)
-      .join("\n");
-    const files = {
-      "addressbook.capnp": read("schema/examples/addressbook.capnp"),
-      ...Object.fromEntries(blocks.filter(({ name }) => name).map(({ name, text }) => [name, text])),
-      "main.js": withAssertions(main),
-    };
-    expect(main).toContain("// =>");
-    const folder = folderWith(files);
-    generateInto(
-      undefined,
-      Object.keys(files)
-        .filter((name) => name.endsWith(".capnp"))
-        .map((name) => join(folder, name)),
-    );
-    const { status, stderr } = spawnSync(process.execPath, ["main.js"], {
-      cwd: folder,
-      encoding: "utf8",
-      timeout: 60_000,
+/** A block with a file name is saved under it. */
+const filesOf = (page) => ({
+  "addressbook.capnp": read("schema/examples/addressbook.capnp"),
+  ...Object.fromEntries(blocksOf(read(page)).flatMap(({ name, text }) => (name ? [[name, text]] : []))),
+});
+
+test.each(pagesWith("js"))("the unnamed `js` blocks of %s run as one program", (page) => {
+  const main = textsOf(page, "js").join("\n");
+  expect(main).toContain("// =>");
+  const files = { ...filesOf(page), "main.js": withAssertions(main) };
+  const folder = folderWith(files);
+  const schemas = Object.keys(files).filter((name) => name.endsWith(".capnp"));
+  generateInto(
+    undefined,
+    schemas.map((name) => join(folder, name)),
+  );
+  const options = { cwd: folder, encoding: "utf8", timeout: 60_000 };
+  const { status, stderr } = spawnSync(process.execPath, ["main.js"], options);
+  expect([stderr, status]).toEqual(["", 0]);
+});
+
+test("the `ts` blocks build with Vite, and pass the type checker", async () => {
+  expect([pagesWith("ts"), textsOf("docs/no-build-step.md", "ts")]).toEqual([["docs/no-build-step.md"], []]);
+  const root = folderWith(filesOf("docs/no-build-step.md"));
+  const build = { write: false, lib: { entry: ["main.ts", "point.ts"], formats: ["es"] } };
+  await vite.build({ root, logLevel: "silent", configLoader: "runner", build });
+  // Its types are the bundlers' own, which need Node's.
+  rmSync(join(root, "vite.config.ts"));
+  expect(typeErrors(root, { module: "esnext", moduleResolution: "bundler" })).toBe("");
+});
+
+test("the example commands run", () => {
+  // A synopsis has brackets or capitals.
+  const commands = pages
+    .flatMap((page) => textsOf(page, "sh").flatMap((text) => text.split("\n")))
+    .filter((line) => /^(npx |git show .*\| )?samebytes /.test(line) && !/\[|[A-Z]{3}/.test(line.split("#")[0]));
+  expect(commands.length).toBeGreaterThan(4);
+  for (const command of commands) {
+    const cwd = folderWith({
+      ...filesOf("README.md"),
+      "people.jsonl": '{"id": 7}\n{"name": "Ada"}\n',
+      samebytes: `#!/bin/sh\nexec "${process.execPath}" "${cliPath}" "$@"`,
     });
-    expect([stderr, status]).toEqual(["", 0]);
-  },
-);
+    chmodSync(join(cwd, "samebytes"), 0o755);
+    const script = `set -e
+      git init -q -b main && git add . && git -c user.name=test -c user.email= -c commit.gpgsign=false commit -q -m first
+      samebytes convert jsonl:binary person.capnp Person < people.jsonl > people.bin
+      ${command.replace(/^npx /, "")}`;
+    const env = { ...process.env, PATH: cwd + delimiter + process.env.PATH };
+    const { status, stderr } = spawnSync("sh", ["-c", script], { cwd, env, encoding: "utf8" });
+    expect([stderr, status], command).toEqual(["", 0]);
+  }
+});
+
+test.each(pages)("the links of %s lead somewhere", (page) => {
+  const anchorsOf = (path) =>
+    [...read(path).matchAll(/^#+ (.*)$/gm)].map(([, title]) =>
+      title
+        .toLowerCase()
+        .replace(/[^\w -]/g, "")
+        .replaceAll(" ", "-"),
+    );
+  const broken = [...read(page).matchAll(/\]\((?!https:)([^)#]*)#?([^)]*)\)/g)].filter(([, file, anchor]) => {
+    const path = file ? join(dirname(page), file) : page;
+    return !existsSync(join(projectRoot, path)) || (anchor && !anchorsOf(path).includes(anchor));
+  });
+  expect(broken.map(([link]) => link)).toEqual([]);
+});
+
+test("the README lists every page", () => {
+  expect(pages.slice(1).filter((page) => !read("README.md").includes(`](${page}) |`))).toEqual([]);
+});
 
 test("every error code is explained", () => {
   const codes = (text, pattern) => [...text.matchAll(pattern)].map(([, code]) => code).sort();

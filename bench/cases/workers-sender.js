@@ -1,9 +1,9 @@
 import { parentPort, workerData } from "node:worker_threads";
 import { openSender } from "samebytes/worker";
 import { Particle } from "../build/bench.capnp.js";
-import { useOtherSamebytesTypes } from "../other-types.js";
+import { useOtherTypes } from "../other-types.js";
 
-await useOtherSamebytesTypes();
+await useOtherTypes("samebytes");
 const sender = workerData.end && openSender(workerData.end, Particle);
 
 parentPort.on("message", () => {
@@ -13,3 +13,4 @@ parentPort.on("message", () => {
     else parentPort.postMessage(particle);
   }
 });
+parentPort.postMessage("ready");

@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { once } from "node:events";
 import { Worker } from "node:worker_threads";
 import { createChannel, openReceiver } from "samebytes/worker";
 import { Particle } from "../build/bench.capnp.js";
@@ -7,8 +8,10 @@ import { benchPath } from "../paths.js";
 const BATCH = 50_000;
 
 /** A worker sends a batch of small messages each time that it is asked, and this thread reads two fields of each. */
-function fromWorker(end, receiveBatch) {
+async function fromWorker(end, receiveBatch) {
   const worker = new Worker(benchPath("cases/workers-sender.js"), { workerData: { end, batch: BATCH } });
+  // A thread that blocks would never hear that its worker had failed to start.
+  await once(worker, "message");
   return {
     run() {
       worker.postMessage("more");

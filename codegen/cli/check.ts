@@ -1,9 +1,9 @@
 import { readFileSync } from "node:fs";
 import { compareFiles } from "../../schema/compare/files.ts";
 import { type Finding, LEVELS, type Level } from "../../schema/compare/findings.ts";
-import { diskLoader } from "../../schema/disk-loader.ts";
-import { printable } from "../../schema/excerpt.ts";
+import { printable } from "../../schema/errors/excerpt.ts";
 import { compileFiles, type Loader } from "../../schema/index.ts";
+import { diskLoader } from "../../schema/load/disk.ts";
 import type { FileNode } from "../../src/model/schema.ts";
 import { type Command, oneOf, parse, UsageError } from "./command.ts";
 

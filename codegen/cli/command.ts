@@ -1,7 +1,7 @@
 import { type ParseArgsConfig, parseArgs } from "node:util";
-import { reasons } from "../../schema/disk-loader.ts";
-import { printable } from "../../schema/excerpt.ts";
+import { printable } from "../../schema/errors/excerpt.ts";
 import { SchemaError } from "../../schema/index.ts";
+import { reasons } from "../../schema/load/disk.ts";
 import { SamebytesError } from "../../src/error.ts";
 
 export interface Command {

@@ -1,13 +1,13 @@
 import { existsSync, readFileSync, realpathSync, statSync } from "node:fs";
 import { dirname, join, relative, resolve } from "node:path";
-import { diskLoader } from "../../schema/disk-loader.ts";
 import { compileFiles } from "../../schema/index.ts";
+import { diskLoader } from "../../schema/load/disk.ts";
 import type { FileNode } from "../../src/model/schema.ts";
+import { type Generated, generate } from "../emit/generate.ts";
+import type { Dialect } from "../emit/module.ts";
 import { declarationFiles } from "../files/importable.ts";
 import { isUsersOwn, placeFiles, specifier } from "../files/places.ts";
 import { holds, writeFiles } from "../files/write-files.ts";
-import { type Generated, generate } from "../generate.ts";
-import type { Dialect } from "../module.ts";
 import { type Command, CommandError, oneOf, parse, showFailure, UsageError, warn } from "./command.ts";
 import { rerunOnChange } from "./watch.ts";
 

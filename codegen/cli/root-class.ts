@@ -1,15 +1,15 @@
 // The class of a struct that a command is given by name.
 
-import { diskLoader } from "../../schema/disk-loader.ts";
+import { suggest } from "../../schema/errors/suggest.ts";
 import { compileFiles } from "../../schema/index.ts";
-import { suggest } from "../../schema/suggest.ts";
+import { diskLoader } from "../../schema/load/disk.ts";
 import type { Struct } from "../../src/access/shapes.ts";
 import type { StructClass } from "../../src/access/struct-class.ts";
-import { mayEvaluate } from "../../src/formats/evaluate.ts";
+import { mayEvaluate } from "../../src/evaluate.ts";
 import { declarationsOf } from "../../src/model/nodes.ts";
 import type { FileNode } from "../../src/model/schema.ts";
+import { dottedName } from "../emit/names.ts";
 import { Linker } from "../live/linker.ts";
-import { dottedName } from "../names.ts";
 import { CommandError } from "./command.ts";
 
 export function rootClass(schema: string, name: string, includeDirs: readonly string[]): StructClass<Struct> {

@@ -1,11 +1,11 @@
 // samebytes/define. Declarations are printed as a schema and compiled, so they cannot differ from that schema.
 
 import { compileFiles } from "../../schema/index.ts";
-import { resolverLoader } from "../../schema/resolver-loader.ts";
+import { resolverLoader } from "../../schema/load/resolver.ts";
 import { StructBase } from "../../src/access/accessor.ts";
 import type { Struct } from "../../src/access/shapes.ts";
 import { badValue, SamebytesError } from "../../src/error.ts";
-import { type EvalOptions, mayEvaluate } from "../../src/formats/evaluate.ts";
+import { type EvalOptions, mayEvaluate } from "../../src/evaluate.ts";
 import { declarationsOf, named } from "../../src/model/nodes.ts";
 import type { DeclarationNode, Field, FileNode, SlotField, StructNode } from "../../src/model/schema.ts";
 import type { TypeOf } from "../../src/model/type.ts";

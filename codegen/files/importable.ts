@@ -3,8 +3,8 @@
 import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
 import type { FileNode } from "../../src/model/schema.ts";
-import { generate } from "../generate.ts";
-import { RUNTIME } from "../module.ts";
+import { generate } from "../emit/generate.ts";
+import { RUNTIME } from "../emit/module.ts";
 import { installedName, isUsersOwn, specifier } from "./places.ts";
 
 /** The package has the built-in schemas' code. */

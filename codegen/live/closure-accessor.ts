@@ -7,8 +7,8 @@ import type { SlotField, StructNode } from "../../src/model/schema.ts";
 import type { PointerType } from "../../src/model/type.ts";
 import * as $ from "../../src/runtime-v1.ts";
 import { ABSENT } from "../../src/wire/pointer.ts";
-import { flatName, helperName, propertyName } from "../names.ts";
-import { guardsOf, initParameter } from "../structure.ts";
+import { flatName, helperName, propertyName } from "../emit/names.ts";
+import { guardsOf, initParameter } from "../emit/structure.ts";
 import { groupTypeOf, type Member, pointerTypeOf, tagIn } from "./closure-members.ts";
 import type { Scalar } from "./closure-scalars.ts";
 

@@ -1,8 +1,8 @@
 import type { StructType } from "../../src/access/struct-type.ts";
 import type { Field, StructNode } from "../../src/model/schema.ts";
 import type { PointerType, TypeOf } from "../../src/model/type.ts";
-import { dottedName } from "../names.ts";
-import { isPointerField } from "../structure.ts";
+import { dottedName } from "../emit/names.ts";
+import { isPointerField } from "../emit/structure.ts";
 import { type Scalar, scalarOf } from "./closure-scalars.ts";
 
 /** What the closures of one field need. */

@@ -3,7 +3,7 @@
 import type { Plain, StructDefinition } from "../../src/access/struct-type.ts";
 import type { PointerType } from "../../src/model/type.ts";
 import { fillGroup, isNull, nameOf, own, type Segment, type Union } from "../../src/runtime-v1.ts";
-import { isInherited } from "../names.ts";
+import { isInherited } from "../emit/names.ts";
 import { groupTypeOf, type Member, pointerTypeOf, tagIn } from "./closure-members.ts";
 
 /** Gives undefined for an unset pointer. */

@@ -1,8 +1,8 @@
 import { compileFiles } from "../../schema/index.ts";
-import { type Resolve, resolverLoader } from "../../schema/resolver-loader.ts";
+import { type Resolve, resolverLoader } from "../../schema/load/resolver.ts";
 import { isBytes } from "../../src/access/blobs.ts";
 import { badValue } from "../../src/error.ts";
-import { type EvalOptions, mayEvaluate } from "../../src/formats/evaluate.ts";
+import { type EvalOptions, mayEvaluate } from "../../src/evaluate.ts";
 import type { FileNode } from "../../src/model/schema.ts";
 import type { IncludeOptions } from "../files/path-options.ts";
 import { type Classes, Linker } from "./linker.ts";

@@ -3,10 +3,10 @@
 import { fileOf } from "../../src/model/nodes.ts";
 import type { DeclarationNode, StructNode } from "../../src/model/schema.ts";
 import * as runtime from "../../src/runtime-v1.ts";
-import { structDefinition } from "../definitions.ts";
-import { Module } from "../module.ts";
-import { flatName } from "../names.ts";
-import { type Lines, render } from "../source.ts";
+import { structDefinition } from "../emit/definitions.ts";
+import { Module } from "../emit/module.ts";
+import { flatName } from "../emit/names.ts";
+import { type Lines, render } from "../emit/source.ts";
 import type { Link } from "./values.ts";
 
 /** A module of one struct. Any other declaration is fetched when the code that names it first runs. */

@@ -11,9 +11,9 @@ import type {
 } from "../../src/model/schema.ts";
 import type { TypeOf } from "../../src/model/type.ts";
 import { constant, defineEnum, nest, notesFor } from "../../src/runtime-v1.ts";
-import { hasValue, nestedValues } from "../definitions.ts";
-import { dottedName, flatName, staticName } from "../names.ts";
-import { idsUnder, notedIn } from "../notes.ts";
+import { hasValue, nestedValues } from "../emit/definitions.ts";
+import { dottedName, flatName, staticName } from "../emit/names.ts";
+import { idsUnder, notedIn } from "../emit/notes.ts";
 import { closureStruct } from "./closure-struct.ts";
 import { evaluatedStruct } from "./evaluated-struct.ts";
 import { mappingValue, plainValue, type Scope, typeHandle } from "./values.ts";

@@ -1,10 +1,10 @@
 // samebytes/compiler, where there is a file system.
 
-import { diskLoader } from "../../schema/disk-loader.ts";
 import { compileFiles } from "../../schema/index.ts";
-import { includeDirsOf, schemaPathOf } from "../files/path-options.ts";
-import { mayEvaluate } from "../../src/formats/evaluate.ts";
+import { diskLoader } from "../../schema/load/disk.ts";
+import { mayEvaluate } from "../../src/evaluate.ts";
 import type { FileNode } from "../../src/model/schema.ts";
+import { includeDirsOf, schemaPathOf } from "../files/path-options.ts";
 import type { LoadOptions } from "./compile.ts";
 import { type Classes, Linker } from "./linker.ts";
 

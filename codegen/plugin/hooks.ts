@@ -2,8 +2,8 @@
 
 import { delimiter } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
-import { diskLoader } from "../../schema/disk-loader.ts";
 import { compileFiles } from "../../schema/index.ts";
+import { diskLoader } from "../../schema/load/disk.ts";
 import type { FileNode } from "../../src/model/schema.ts";
 import { canFindPackage, moduleText, ownCopyOf } from "../files/importable.ts";
 

@@ -3,11 +3,11 @@
 import { existsSync } from "node:fs";
 import { dirname, relative, resolve, sep } from "node:path";
 import { createUnplugin, type UnpluginInstance } from "unplugin";
-import { diskLoader } from "../../schema/disk-loader.ts";
 import { compileFiles } from "../../schema/index.ts";
-import { type IncludeOptions, includeDirsOf } from "../files/path-options.ts";
+import { diskLoader } from "../../schema/load/disk.ts";
 import type { FileNode } from "../../src/model/schema.ts";
 import { canFindPackage, declarationFiles, moduleText, ownCopyOf } from "../files/importable.ts";
+import { type IncludeOptions, includeDirsOf } from "../files/path-options.ts";
 import { isUsersOwn } from "../files/places.ts";
 import { writeFiles } from "../files/write-files.ts";
 

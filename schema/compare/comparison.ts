@@ -2,7 +2,7 @@
 
 import { bind, bitsOf } from "../../src/model/nodes.ts";
 import type { Annotated, DeclarationNode, EnumNode, Field, InterfaceNode, Type } from "../../src/model/schema.ts";
-import { placeOf } from "../places.ts";
+import { placeOf } from "../errors/places.ts";
 import { describeType } from "../resolve/types.ts";
 import {
   type Finding,

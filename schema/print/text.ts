@@ -1,6 +1,6 @@
 // Pieces of schema text. All that is not a checked name passes through here.
 
-import { unprintable } from "../excerpt.ts";
+import { unprintable } from "../errors/excerpt.ts";
 
 const encoder = new TextEncoder();
 

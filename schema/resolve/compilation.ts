@@ -1,8 +1,8 @@
 import type { DeclarationNode, FileNode, Value } from "../../src/model/schema.ts";
-import { Budget } from "../budget.ts";
-import { Diagnostics, type Place } from "../diagnostics.ts";
+import { Budget } from "../errors/budget.ts";
+import { Diagnostics, type Place } from "../errors/diagnostics.ts";
 import { formatId, randomId } from "../layout/ids.ts";
-import type { Loader } from "../loader.ts";
+import type { Loader } from "../load/loader.ts";
 import type { Expression, Span, Statement } from "../syntax/tree.ts";
 import { Files, type ParsedFile } from "./files.ts";
 import type { Alias, Scope } from "./scope.ts";

@@ -9,8 +9,8 @@ import type {
   InterfaceNode,
   StructNode,
 } from "../../src/model/schema.ts";
+import { writtenAt } from "../errors/places.ts";
 import { childId, randomId } from "../layout/ids.ts";
-import { writtenAt } from "../places.ts";
 import type { DeclarationSyntax, EnumerantSyntax, Name } from "../syntax/tree.ts";
 import { annotate, targetsOf } from "./annotations.ts";
 import type { Compilation } from "./compilation.ts";

@@ -1,10 +1,10 @@
 import type { FileNode } from "../../src/model/schema.ts";
-import type { Budget } from "../budget.ts";
-import { type Diagnostics, type Place, quote } from "../diagnostics.ts";
-import { formatLimit, limits } from "../limits.ts";
-import { type FoundFile, type Loader, normalizeName } from "../loader.ts";
+import type { Budget } from "../errors/budget.ts";
+import { type Diagnostics, type Place, quote } from "../errors/diagnostics.ts";
+import { formatLimit, limits } from "../errors/limits.ts";
+import { suggest } from "../errors/suggest.ts";
+import { type FoundFile, type Loader, normalizeName } from "../load/loader.ts";
 import { builtInFile, builtInPaths } from "../std/index.ts";
-import { suggest } from "../suggest.ts";
 import { parseFile } from "../syntax/parser.ts";
 import { Source } from "../syntax/source.ts";
 import type { FileSyntax, Name } from "../syntax/tree.ts";

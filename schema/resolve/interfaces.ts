@@ -8,9 +8,9 @@ import type {
   Method,
   StructReference,
 } from "../../src/model/schema.ts";
-import { quote } from "../diagnostics.ts";
+import { quote } from "../errors/diagnostics.ts";
+import { writtenAt } from "../errors/places.ts";
 import { methodStructId } from "../layout/ids.ts";
-import { writtenAt } from "../places.ts";
 import type { FieldSyntax, InterfaceSyntax, MethodSyntax } from "../syntax/tree.ts";
 import { annotate } from "./annotations.ts";
 import type { Compilation } from "./compilation.ts";

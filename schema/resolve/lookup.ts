@@ -2,8 +2,8 @@
 
 import { bitsOf } from "../../src/model/nodes.ts";
 import type { Type } from "../../src/model/schema.ts";
-import { quote } from "../diagnostics.ts";
-import { suggest } from "../suggest.ts";
+import { quote } from "../errors/diagnostics.ts";
+import { suggest } from "../errors/suggest.ts";
 import type { Argument, Expression, Name, Span } from "../syntax/tree.ts";
 import type { Compilation } from "./compilation.ts";
 import type { Alias, Scope } from "./scope.ts";

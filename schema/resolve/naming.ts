@@ -1,6 +1,6 @@
 // The rules for names. Generated code relies on them: a name in the model is only ever letters and digits.
 
-import { quote } from "../diagnostics.ts";
+import { quote } from "../errors/diagnostics.ts";
 import type { Expression, Name, Statement } from "../syntax/tree.ts";
 import type { Compilation } from "./compilation.ts";
 import type { Scope } from "./scope.ts";

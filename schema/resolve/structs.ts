@@ -2,6 +2,8 @@
 
 import { bitsOf } from "../../src/model/nodes.ts";
 import type { Field, SlotField, StructNode, Type } from "../../src/model/schema.ts";
+import { formatLimit } from "../errors/limits.ts";
+import { writtenAt } from "../errors/places.ts";
 import { groupId } from "../layout/ids.ts";
 import {
   type GroupPlan,
@@ -14,8 +16,6 @@ import {
   type SlotPlan,
   type UnionPlan,
 } from "../layout/struct-layout.ts";
-import { formatLimit } from "../limits.ts";
-import { writtenAt } from "../places.ts";
 import type { FieldSyntax, GroupSyntax, Name, NamedUnionSyntax, Span, Statement } from "../syntax/tree.ts";
 import { annotate } from "./annotations.ts";
 import type { Compilation } from "./compilation.ts";

@@ -2,8 +2,8 @@
 
 import { namesOf } from "../../src/model/nodes.ts";
 import type { Type } from "../../src/model/schema.ts";
-import type { Place } from "../diagnostics.ts";
-import { formatLimit, limits } from "../limits.ts";
+import type { Place } from "../errors/diagnostics.ts";
+import { formatLimit, limits } from "../errors/limits.ts";
 import type { Compilation } from "./compilation.ts";
 import type { Scope } from "./scope.ts";
 

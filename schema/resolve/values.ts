@@ -2,8 +2,8 @@
 
 import { namesOf } from "../../src/model/nodes.ts";
 import type { ConstNode, EnumNode, Field, StructReference, Type, Value } from "../../src/model/schema.ts";
-import { quote } from "../diagnostics.ts";
-import { suggest } from "../suggest.ts";
+import { quote } from "../errors/diagnostics.ts";
+import { suggest } from "../errors/suggest.ts";
 import { toBytes, toText } from "../syntax/byte-string.ts";
 import type { Argument, Expression, Name, Span } from "../syntax/tree.ts";
 import type { Compilation, Measured } from "./compilation.ts";

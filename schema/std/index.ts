@@ -1,4 +1,4 @@
-import type { FoundFile } from "../loader.ts";
+import type { FoundFile } from "../load/loader.ts";
 import { cxx } from "./cxx.ts";
 import { formats } from "./formats.ts";
 import { json } from "./json.ts";

@@ -1,5 +1,5 @@
-import type { Budget } from "../budget.ts";
-import { type Diagnostics, quote } from "../diagnostics.ts";
+import type { Budget } from "../errors/budget.ts";
+import { type Diagnostics, quote } from "../errors/diagnostics.ts";
 import { Lexer, type Token } from "./lexer.ts";
 import type { Source } from "./source.ts";
 import type { Name, Span } from "./tree.ts";

@@ -1,6 +1,6 @@
 // Parses types, values and the annotations that use both.
 
-import { formatLimit, limits } from "../limits.ts";
+import { formatLimit, limits } from "../errors/limits.ts";
 import { type ByteString, toText } from "./byte-string.ts";
 import type { Cursor } from "./cursor.ts";
 import type { AnnotationUse, Argument, Expression } from "./tree.ts";

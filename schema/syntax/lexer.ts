@@ -1,5 +1,5 @@
-import { type Diagnostics, quote } from "../diagnostics.ts";
-import { formatLimit, limits } from "../limits.ts";
+import { type Diagnostics, quote } from "../errors/diagnostics.ts";
+import { formatLimit, limits } from "../errors/limits.ts";
 import {
   blockTextLiteral,
   dataLiteral,

@@ -1,7 +1,7 @@
-import type { Budget } from "../budget.ts";
-import { type Diagnostics, quote } from "../diagnostics.ts";
+import type { Budget } from "../errors/budget.ts";
+import { type Diagnostics, quote } from "../errors/diagnostics.ts";
+import { suggest } from "../errors/suggest.ts";
 import { formatId, randomId } from "../layout/ids.ts";
-import { suggest } from "../suggest.ts";
 import { abandoned, Cursor } from "./cursor.ts";
 import { parseAnnotation, parseAnnotations, parseExpression } from "./expressions.ts";
 import {

@@ -1,8 +1,8 @@
 import type { StructClass } from "../access/struct-class.ts";
 import type { StructType } from "../access/struct-type.ts";
-import type { WaitOptions } from "../timeout.ts";
 import { structTypeOf } from "../access/struct-type-of.ts";
 import { SamebytesError } from "../error.ts";
+import type { WaitOptions } from "../timeout.ts";
 import { ROOT_SLOT } from "../wire/arena.ts";
 import { checkedLimits } from "../wire/limits.ts";
 import { amount, Message, type ReadOptions, Segment } from "../wire/message.ts";

@@ -1,9 +1,9 @@
 import type { InputOf } from "../access/shapes.ts";
-import { after, type Timer, type WaitOptions } from "../timeout.ts";
 import { plant, type StructClass } from "../access/struct-class.ts";
 import type { StructType } from "../access/struct-type.ts";
 import { structTypeOf } from "../access/struct-type-of.ts";
 import { badValue, SamebytesError } from "../error.ts";
+import { after, type Timer, type WaitOptions } from "../timeout.ts";
 import { allocate, ROOT_SLOT } from "../wire/arena.ts";
 import { type ByteSource, bytesAt, isByteSource, zero } from "../wire/bytes.ts";
 import { openFramed } from "../wire/framing.ts";
@@ -169,9 +169,9 @@ class RingSender implements Sender<unknown> {
 
   #enqueue(queued: Queued, timeout: number): void {
     queued.timer = after(timeout, () => {
-        this.#dequeue(queued).reject(timedOut());
-        // The drain keeps the thread alive, so it must look whether anything is left to send.
-        if (!this.#queue.size) this.#rings.wake(this.#first + SENDER_ASLEEP);
+      this.#dequeue(queued).reject(timedOut());
+      // The drain keeps the thread alive, so it must look whether anything is left to send.
+      if (!this.#queue.size) this.#rings.wake(this.#first + SENDER_ASLEEP);
     });
     this.#queue.add(queued);
     if (!this.#isDraining) void this.#drain();

@@ -61,7 +61,8 @@ describe.each(openers)("%s", (_, open) => {
     for (const index of [-1, 2, 0.5, Number.NaN, "0"]) expect(codeOf(() => file.get(index, Entry))).toBe("bad-index");
     expect(codeOf(() => file.get(0))).toBe("wrong-type");
     expect(codeOf(() => open(7))).toBe("wrong-type");
-    expect(codeOf(() => open(path, { maxDepth: Number.NaN }))).toBe("wrong-type");
+    for (const limit of ["maxDepth", "maxSegments", "maxZeroSizeElements", "maxExpansion"])
+      expect(codeOf(() => open(path, { [limit]: Number.NaN }))).toBe("wrong-type");
   });
 
   test("a missing file is an io error with its cause", () => {

@@ -1,5 +1,5 @@
 import { inspect } from "node:util";
-import { bytesOf, reflect, textBytes, toObject, types } from "samebytes";
+import { bytesOf, reflect, reset, textBytes, toObject, types } from "samebytes";
 import { describe, expect, test } from "vitest";
 import { decodeText as portableDecode } from "../../dist/src/wire/text.js";
 import {
@@ -355,6 +355,9 @@ test("console.log shows the fields, and reads no more than it shows", () => {
   expect(inspect(Lists.create().$initU8s(1e6))).toContain("999900 more items");
   const cycle = Tree.open(framed([structPointer(0, 0, 2), 0, structPointer(-2, 0, 2)]));
   expect(inspect(cycle)).toContain("left: [Tree]");
+  const old = Point.create();
+  reset(old);
+  expect(inspect({ old })).toContain("old: <stale: this message was reset");
 });
 
 test("JSON.stringify works", () => {

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { limits } from "../../schema/limits.ts";
+import { limits } from "../../schema/errors/limits.ts";
 import { compile, errorsIn, find, repeat } from "./compile.ts";
 
 const deep = 50_000;

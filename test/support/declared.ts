@@ -1,11 +1,11 @@
 // A schema file as calls of samebytes/define, so that any test's schema can be run in that form.
 
 import { defineSchema, enumeration, field, group, struct, union } from "samebytes/define";
+import { flatName, staticName } from "../../dist/codegen/emit/names.js";
 import { Linker } from "../../dist/codegen/live/linker.js";
 import { plainValue } from "../../dist/codegen/live/values.js";
-import { flatName, staticName } from "../../dist/codegen/names.js";
-import { diskLoader } from "../../dist/schema/disk-loader.js";
 import { compileFiles } from "../../dist/schema/index.js";
+import { diskLoader } from "../../dist/schema/load/disk.js";
 import { declarationsOf, namesOf } from "../../dist/src/model/nodes.js";
 
 const typeText = (type) =>

@@ -63,7 +63,7 @@ export function samebytes(args, options = {}) {
 }
 
 /** What the type checker says of a folder under the strictest usual settings: empty if all is well. */
-export function typeErrors(folder) {
+export function typeErrors(folder, overrides = {}) {
   const strictest = [
     "strict",
     "noUnusedLocals",
@@ -85,6 +85,7 @@ export function typeErrors(folder) {
     module: "nodenext",
     lib: ["es2022", "dom"],
     types: [],
+    ...overrides,
   };
   writeFileSync(join(folder, "tsconfig.json"), JSON.stringify({ compilerOptions }));
   const tsc = join(projectRoot, "node_modules/typescript/bin/tsc");

@@ -1,4 +1,4 @@
-import { printable } from "../../../schema/excerpt.ts";
+import { printable } from "../../../schema/errors/excerpt.ts";
 import { faultText, gapText, grouped, hexOf, meaningText, overview, percent, verdict } from "./phrases.ts";
 import type { Report } from "./report.ts";
 

@@ -10,6 +10,8 @@ import { writeInline } from "./inline.ts";
 import { BsonSink, keyBytes } from "./sink.ts";
 import { BsonSource } from "./source.ts";
 
+export type { Format };
+
 const planner = /* @__PURE__ */ new Planner({
   keyToken: (name) => keyBytes(utf8Of(name)),
   nameToken: (name) => utf8Of(`${name}\0`),

@@ -10,6 +10,8 @@ import { Output } from "../write/output.ts";
 import { MsgpackSink } from "./sink.ts";
 import { MsgpackSource } from "./source.ts";
 
+export type { Format };
+
 function stringToken(name: string): Uint8Array {
   const { view, length } = new Slice().setText(name);
   const output = new Output(length + 5);

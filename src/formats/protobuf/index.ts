@@ -11,6 +11,8 @@ import { protoText } from "./print-proto.ts";
 import { ProtobufSink } from "./sink.ts";
 import { ProtobufSource } from "./source.ts";
 
+export type { Format };
+
 const encoder: Encoder = {
   planner,
   looksAhead: true,

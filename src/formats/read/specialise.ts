@@ -5,7 +5,7 @@ import { setBit } from "../../access/bits.ts";
 import { float32, integer } from "../../access/checks.ts";
 import type { StructType } from "../../access/struct-type.ts";
 import { within } from "../../error.ts";
-import { Emitter } from "../evaluate.ts";
+import { Emitter } from "../../evaluate.ts";
 import type { Entry, Layout, ListShape, ScalarShape, Shape } from "../plan/shape.ts";
 import { storeFloat, storeInt64 } from "../values/scalars.ts";
 import { type Builder, type Home, strideOf } from "./builder.ts";

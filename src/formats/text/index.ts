@@ -19,6 +19,8 @@ import { PrettyTextSink } from "./pretty-sink.ts";
 import { TextSink } from "./sink.ts";
 import { CapnpTextSource } from "./source.ts";
 
+export type { Format };
+
 /** How the text format is laid out. */
 export interface TextOptions {
   /** The layout of `capnp convert`. Without it the text is one line, as with `--short`. */

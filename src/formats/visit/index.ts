@@ -1,9 +1,9 @@
 import { isBytes } from "../../access/blobs.ts";
 import type { Accessor } from "../../access/shapes.ts";
 import { badValue } from "../../error.ts";
+import type { EvalOptions } from "../../evaluate.ts";
 import type { TypeOf } from "../../model/type.ts";
 import { NO_OPTIONS } from "../../wire/message.ts";
-import type { EvalOptions } from "../evaluate.ts";
 import { type Built, buildFrom, type FromOptions, placedAt, rootType } from "../read/decode.ts";
 import { viewOf } from "../values/slice.ts";
 import { borrowedChunks } from "../write/chunks.ts";

@@ -1,7 +1,7 @@
 // Writing a format a chunk at a time. The walk rests between chunks, so memory does not grow with the message.
 
 import { within } from "../../error.ts";
-import { type EvalOptions, mayEvaluate } from "../evaluate.ts";
+import { type EvalOptions, mayEvaluate } from "../../evaluate.ts";
 import { accessorType, type Encoder, rootName, startWalk } from "./encode.ts";
 import { Foresight } from "./foresight.ts";
 import { Output } from "./output.ts";

@@ -3,9 +3,9 @@
 
 import { followBytes, followStruct } from "../../access/follow.ts";
 import { within } from "../../error.ts";
+import { Emitter } from "../../evaluate.ts";
 import type { Segment } from "../../wire/message.ts";
 import { BIT_LIST } from "../../wire/pointer.ts";
-import { Emitter } from "../evaluate.ts";
 import type { Dialect } from "../plan/dialect.ts";
 import type { Entry, Layout, ListShape, ScalarShape, Shape } from "../plan/shape.ts";
 import { loadFloat, loadHigh, loadLow } from "../values/scalars.ts";

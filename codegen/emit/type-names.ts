@@ -1,7 +1,7 @@
 // How generated code names a schema type: to the runtime, and to the type checker.
 
-import { bitsOf, parametersInScope } from "../src/model/nodes.ts";
-import type { DeclarationNode, Type } from "../src/model/schema.ts";
+import { bitsOf, parametersInScope } from "../../src/model/nodes.ts";
+import type { DeclarationNode, Type } from "../../src/model/schema.ts";
 import type { Module } from "./module.ts";
 import { parameterNames } from "./names.ts";
 

@@ -1,5 +1,5 @@
-import { fileOf } from "../src/model/nodes.ts";
-import type { DeclarationNode, FileNode, StructNode } from "../src/model/schema.ts";
+import { fileOf } from "../../src/model/nodes.ts";
+import type { DeclarationNode, FileNode, StructNode } from "../../src/model/schema.ts";
 import { flatName } from "./names.ts";
 import { type Lines, quote } from "./source.ts";
 

@@ -1,7 +1,7 @@
 // What the emitters need to know about a struct's shape.
 
-import { bitsOf, named, parametersInScope } from "../src/model/nodes.ts";
-import type { Field, SlotField, StructNode, Type } from "../src/model/schema.ts";
+import { bitsOf, named, parametersInScope } from "../../src/model/nodes.ts";
+import type { Field, SlotField, StructNode, Type } from "../../src/model/schema.ts";
 import { flatName } from "./names.ts";
 import { isBound, type Place, runtimeType } from "./type-names.ts";
 

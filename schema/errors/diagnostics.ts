@@ -1,8 +1,8 @@
-import { SamebytesError } from "../src/error.ts";
+import { SamebytesError } from "../../src/error.ts";
+import type { Source } from "../syntax/source.ts";
+import type { Span } from "../syntax/tree.ts";
 import { excerpt, printable } from "./excerpt.ts";
 import { limits } from "./limits.ts";
-import type { Source } from "./syntax/source.ts";
-import type { Span } from "./syntax/tree.ts";
 
 /** One fault in a schema, and its place. */
 export interface Diagnostic {

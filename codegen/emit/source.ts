@@ -1,6 +1,6 @@
 // Source text. All that comes from a schema, other than a checked name, passes through `quote` or `docComment`.
 
-import { SamebytesError } from "../src/error.ts";
+import { SamebytesError } from "../../src/error.ts";
 
 /** Lines of code. A nested array is spliced in, and a falsy entry is left out. */
 export type Lines = string | false | undefined | readonly Lines[] | { readonly indented: Lines };

@@ -1,5 +1,5 @@
-import { givenFields } from "../src/model/nodes.ts";
-import type { Type, Value } from "../src/model/schema.ts";
+import { givenFields } from "../../src/model/nodes.ts";
+import type { Type, Value } from "../../src/model/schema.ts";
 import { quote } from "./source.ts";
 import { type Place, runtimeType } from "./type-names.ts";
 

@@ -1,7 +1,7 @@
 // The classes behind a struct's accessors. Each type has its own, with literal offsets: code shared between types goes
 // megamorphic, and the engine then really allocates each accessor.
 
-import type { Field, GroupField, SlotField } from "../src/model/schema.ts";
+import type { Field, GroupField, SlotField } from "../../src/model/schema.ts";
 import type { Module } from "./module.ts";
 import { dottedName, flatName, helperName, propertyName } from "./names.ts";
 import { scalarCode, tagCode } from "./scalars.ts";

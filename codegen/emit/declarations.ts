@@ -1,7 +1,7 @@
 // The types that a generated file exports.
 
-import { parametersInScope } from "../src/model/nodes.ts";
-import type { DeclarationNode, EnumNode, Field, StructNode } from "../src/model/schema.ts";
+import { parametersInScope } from "../../src/model/nodes.ts";
+import type { DeclarationNode, EnumNode, Field, StructNode } from "../../src/model/schema.ts";
 import type { Module } from "./module.ts";
 import { flatName, helperName, isInherited, parameterNames, propertyName } from "./names.ts";
 import { block, docComment, hasLines, indent, type Lines, paragraphs, quote } from "./source.ts";

@@ -1,7 +1,7 @@
 // The values that a generated file exports.
 
-import { parametersInScope } from "../src/model/nodes.ts";
-import type { ConstNode, DeclarationNode, EnumNode, Field, InterfaceNode, StructNode } from "../src/model/schema.ts";
+import { parametersInScope } from "../../src/model/nodes.ts";
+import type { ConstNode, DeclarationNode, EnumNode, Field, InterfaceNode, StructNode } from "../../src/model/schema.ts";
 import { accessorClass, parameters } from "./accessors.ts";
 import { literal } from "./literals.ts";
 import type { Module } from "./module.ts";

@@ -1,6 +1,6 @@
-import { isBytes } from "../src/access/blobs.ts";
+import { isBytes } from "../../src/access/blobs.ts";
+import { builtInFile } from "../std/index.ts";
 import type { FoundFile, Loader } from "./loader.ts";
-import { builtInFile } from "./std/index.ts";
 
 export type Resolve = (path: string) => string | Uint8Array | null | undefined;
 

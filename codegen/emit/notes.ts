@@ -1,6 +1,6 @@
-import { mappedAnnotations } from "../src/model/mappings.ts";
-import { membersOf } from "../src/model/nodes.ts";
-import type { Annotated, DeclarationNode, FileNode } from "../src/model/schema.ts";
+import { mappedAnnotations } from "../../src/model/mappings.ts";
+import { membersOf } from "../../src/model/nodes.ts";
+import type { Annotated, DeclarationNode, FileNode } from "../../src/model/schema.ts";
 import { literal } from "./literals.ts";
 import type { Module } from "./module.ts";
 import { dottedName } from "./names.ts";

@@ -1,5 +1,5 @@
-import { declarationsOf } from "../src/model/nodes.ts";
-import type { FileNode } from "../src/model/schema.ts";
+import { declarationsOf } from "../../src/model/nodes.ts";
+import type { FileNode } from "../../src/model/schema.ts";
 import { enumDeclarations, namespaceOf, structDeclarations } from "./declarations.ts";
 import { constantDefinition, enumDefinition, interfaceDefinition, structDefinition } from "./definitions.ts";
 import { baseName, type Dialect, Module, RUNTIME } from "./module.ts";

@@ -2,9 +2,9 @@
 // underscores nor dollar signs, so nothing made with those can collide with one. The lists are fixed: adding a name
 // would rename something in users' programs.
 
-import { SamebytesError } from "../src/error.ts";
-import { fileOf, namesOf, type Parameter } from "../src/model/nodes.ts";
-import type { DeclarationNode } from "../src/model/schema.ts";
+import { SamebytesError } from "../../src/error.ts";
+import { fileOf, namesOf, type Parameter } from "../../src/model/nodes.ts";
+import type { DeclarationNode } from "../../src/model/schema.ts";
 
 const words = (text: string): ReadonlySet<string> => new Set(text.trim().split(/\s+/));
 

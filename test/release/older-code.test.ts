@@ -42,5 +42,5 @@ function use({ Person, Team }) {
 test("code whose lists take a Span behaves as today's, also when today's imports it", async () => {
   const expected = use(await modulesWith());
   expect(expected[1]).toEqual([["555"], ["555", "556"], []]);
-  expect(use(await modulesWith("test/stored/span-lists.capnp.js"))).toEqual(expected);
+  expect(use(await modulesWith("test/stored/0.1.0/addressbook.capnp.js"))).toEqual(expected);
 });

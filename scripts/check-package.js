@@ -1,0 +1,133 @@
+// Installs the package into empty folders, from a tarball and from a git URL, and uses it there as the README says.
+
+import assert from "node:assert/strict";
+import { spawnSync } from "node:child_process";
+import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { basename, join } from "node:path";
+import { fileURLToPath, pathToFileURL } from "node:url";
+import { buildSync } from "esbuild";
+import { blocksOf, withAssertions } from "./doc-blocks.js";
+
+const inProject = (path) => fileURLToPath(new URL(`../${path}`, import.meta.url));
+const tool = (name) => inProject(`node_modules/.bin/${name}`);
+const runtime = (name) => inProject(`.tools/${name}/bin/${name}`);
+
+const blocks = blocksOf(readFileSync(inProject("README.md"), "utf8"));
+const schema = blocks.find(({ language }) => language === "capnp");
+const example = withAssertions(blocks.find(({ language }) => language === "js").text);
+
+const { exports } = JSON.parse(readFileSync(inProject("package.json"), "utf8"));
+// These need an optional peer, change the process, or are no code.
+const entryPoints = Object.keys(exports)
+  .filter((name) => !/plugin|register|package|\*/.test(name))
+  .map((name) => `samebytes${name.slice(1)}`);
+
+const scratch = mkdtempSync(join(tmpdir(), "samebytes-"));
+process.on("exit", () => rmSync(scratch, { recursive: true, force: true }));
+
+function run(cwd, command, ...args) {
+  const env = { ...process.env, NO_COLOR: "1", DENO_NO_UPDATE_CHECK: "1" };
+  const { status, stdout, stderr, error } = spawnSync(command, args, { cwd, env, encoding: "utf8" });
+  if (status !== 0) throw new Error(`${command} ${args.join(" ")} failed:\n${error?.message ?? stdout + stderr}`);
+  return stdout;
+}
+
+function check(name, action) {
+  action();
+  console.log(`ok: ${name}`);
+}
+
+function writeInto(folder, files) {
+  mkdirSync(folder, { recursive: true });
+  for (const [name, text] of Object.entries(files)) writeFileSync(join(folder, name), text);
+  return folder;
+}
+
+/** The working files as a repository, so that what is not yet committed is checked too. */
+function repository() {
+  const folder = join(scratch, "repository");
+  const isSource = (path) => ![".git", ".tools", "node_modules", "dist", "build"].includes(basename(path));
+  cpSync(inProject("."), folder, { recursive: true, filter: (path) => path === inProject(".") || isSource(path) });
+  const settings = ["user.name=samebytes", "user.email=", "commit.gpgsign=false"].flatMap((each) => ["-c", each]);
+  for (const args of [["init"], ["add", "."], ["commit", "-m", "Check"]]) run(folder, "git", ...settings, ...args);
+  return folder;
+}
+
+function checkJavaScript(label, project) {
+  const required = entryPoints.map((name) => `require("${name}");`).join("\n");
+  writeInto(project, {
+    [schema.name]: schema.text,
+    "main.js": example,
+    "main.cjs": `${required}\nconst { Person } = require("./person.capnp.js");\nconsole.log(Person.decode(Person.encode({ name: "Ada" })).name);`,
+    "mapped.js": `import { mapFile, writeMessages } from "samebytes/file";
+      import { Person } from "./person.capnp.js";
+      writeMessages("people.bin", Person.encode({ name: "Ada" }));
+      const file = mapFile("people.bin");
+      console.log(file.get(0, Person).name, String(file.mapped));`,
+  });
+  check(`${label}: npx samebytes gen`, () =>
+    run(project, "npx", "--no", "samebytes", "gen", schema.name, "--target=js"),
+  );
+  for (const node of [process.execPath, runtime("node")]) {
+    check(`${label}: the example, require and mapFile on Node ${run(project, node, "--version").trim()}`, () => {
+      run(project, node, "main.js");
+      assert.equal(run(project, node, "main.cjs"), "Ada\n");
+      assert.equal(run(project, node, "mapped.js"), `Ada ${existsSync(join(project, "node_modules/koffi"))}\n`);
+    });
+  }
+  check(`${label}: the example on Bun`, () => run(project, runtime("bun"), "--no-install", "main.js"));
+  check(`${label}: the example on Deno`, () => run(project, runtime("deno"), "run", "main.js"));
+}
+
+/** Libraries are checked too, so that a fault in any declaration of ours shows. */
+function checkTypeScript(label, project, target, module, moduleResolution) {
+  const compilerOptions = {
+    module,
+    moduleResolution,
+    target: "es2022",
+    strict: true,
+    declaration: true,
+    skipLibCheck: false,
+    types: [],
+    outDir: "out",
+  };
+  const folder = writeInto(join(project, `${target}-${moduleResolution}`), {
+    [schema.name]: schema.text,
+    "main.ts": `// @ts-expect-error: there are no types for Node here.\n${example}`,
+    "entry-points.ts": entryPoints.map((name, index) => `export * as entry${index} from "${name}";`).join("\n"),
+    "tsconfig.json": JSON.stringify({ compilerOptions }),
+  });
+  check(`${label}: the example in TypeScript, with --target ${target} and ${moduleResolution}`, () => {
+    run(folder, "npx", "--no", "samebytes", "gen", schema.name, `--target=${target}`);
+    run(folder, process.execPath, inProject("node_modules/typescript/bin/tsc"), "-p", ".");
+    if (moduleResolution === "bundler") {
+      const options = { bundle: true, format: "esm", external: ["node:*"], outfile: join(folder, "out/main.js") };
+      buildSync({ entryPoints: [join(folder, "main.ts")], ...options });
+    } else if (target === "js") cpSync(join(folder, "person.capnp.js"), join(folder, "out/person.capnp.js"));
+    run(folder, process.execPath, "out/main.js");
+  });
+}
+
+function checkInstall(label, ...installArgs) {
+  const project = writeInto(join(scratch, label), { "package.json": '{ "type": "module" }' });
+  check(`${label}: npm install`, () => run(project, "npm", "install", "--no-audit", ...installArgs));
+  checkJavaScript(label, project);
+  for (const target of ["ts", "js"]) {
+    checkTypeScript(label, project, target, "nodenext", "nodenext");
+    checkTypeScript(label, project, target, "esnext", "bundler");
+  }
+  return project;
+}
+
+run(inProject("."), "npm", "pack", "--pack-destination", scratch);
+const { name, version } = JSON.parse(readFileSync(inProject("package.json"), "utf8"));
+const tarball = join(scratch, `${name}-${version}.tgz`);
+
+check("publint", () => run(inProject("."), tool("publint"), "run", tarball, "--strict"));
+check("@arethetypeswrong/cli", () => run(inProject("."), tool("attw"), tarball));
+const bare = checkInstall("tarball", tarball, "--omit=optional");
+check("tarball: no optional dependency was there", () => {
+  for (const name of ["koffi", "unplugin"]) assert.ok(!existsSync(join(bare, "node_modules", name)));
+});
+checkInstall("git", `git+${pathToFileURL(repository())}`);
