@@ -1,10 +1,9 @@
 // Compiles the package into dist/, from empty, so that a deleted source file is never packed.
+
 import { spawnSync } from "node:child_process";
 import { chmodSync, mkdirSync, rmSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
-import { fileURLToPath } from "node:url";
-
-const inProject = (path) => fileURLToPath(new URL(`../${path}`, import.meta.url));
+import { inProject } from "./project.js";
 
 rmSync(inProject("dist"), { recursive: true, force: true });
 const tsc = spawnSync(process.execPath, [inProject("node_modules/typescript/bin/tsc"), "-p", inProject(".")], {
@@ -19,15 +18,16 @@ mkdirSync(inProject("dist/include/samebytes"), { recursive: true });
 writeFileSync(inProject("dist/include/samebytes/formats.capnp"), formats);
 
 // A schema that is imported as it is has no generated files around it, so the built-in ones' code is in the package.
-const { compileFiles, memoryLoader } = await import("../dist/schema/index.js");
+const { compileFile, memoryLoader } = await import("../dist/schema/index.js");
 const { builtInPaths } = await import("../dist/schema/std/index.js");
 const { generate } = await import("../dist/codegen/emit/generate.js");
+const { builtInSpecifier } = await import("../dist/codegen/files/importable.js");
 const imports = builtInPaths.map((path, index) => `using File${index} = import "${path}";`);
-const [all] = compileFiles(["all"], memoryLoader({ all: `@0x8000000000000000; ${imports.join(" ")}` }));
+const all = compileFile("all", memoryLoader({ all: `@0x8000000000000000; ${imports.join(" ")}` }));
 for (const file of all.imports) {
   mkdirSync(dirname(inProject(`dist/std${file.path}`)), { recursive: true });
   for (const dialect of ["js", "d.ts"]) {
-    const text = generate(file, dialect).text(({ path }) => `samebytes/std${path}.js`);
+    const text = generate(file, dialect).text(builtInSpecifier);
     writeFileSync(inProject(`dist/std${file.path}.${dialect}`), text);
   }
 }

@@ -1,13 +1,12 @@
 // Prints the size of browser bundles that read one struct, and fails if the small one is over its limit.
 
-import { fileURLToPath } from "node:url";
 import { gzipSync } from "node:zlib";
 import { buildSync } from "esbuild";
-import { generateFiles } from "../dist/codegen/cli/gen.js";
+import { generateFiles } from "../dist/codegen/files/generate-files.js";
 import { writeFiles } from "../dist/codegen/files/write-files.js";
+import { inProject } from "./project.js";
 
 const LIMIT = 7000;
-const inProject = (path) => fileURLToPath(new URL(`../${path}`, import.meta.url));
 const outDir = inProject("build/size");
 
 function gzippedBytes(schema, type, field) {

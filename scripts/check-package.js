@@ -5,11 +5,11 @@ import { spawnSync } from "node:child_process";
 import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { basename, join } from "node:path";
-import { fileURLToPath, pathToFileURL } from "node:url";
+import { pathToFileURL } from "node:url";
 import { buildSync } from "esbuild";
 import { blocksOf, withAssertions } from "./doc-blocks.js";
+import { inProject } from "./project.js";
 
-const inProject = (path) => fileURLToPath(new URL(`../${path}`, import.meta.url));
 const tool = (name) => inProject(`node_modules/.bin/${name}`);
 const runtime = (name) => inProject(`.tools/${name}/bin/${name}`);
 

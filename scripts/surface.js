@@ -3,8 +3,7 @@
 import { readFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { API, ModuleKind, SymbolFlags, TypeFormatFlags } from "typescript/sync";
-
-const inProject = (path) => fileURLToPath(new URL(`../${path}`, import.meta.url));
+import { inProject } from "./project.js";
 
 /** Each entry point that exports something, with its declarations. */
 function entryPoints() {

@@ -69,7 +69,7 @@ export function within(error: unknown, key: Key): unknown {
 
 /** A raised `maxDepth` can be more than the stack holds. V8 aborts if it has to compile a RegExp there, so none is used. */
 export function withoutOverflow(error: unknown): unknown {
-  return error instanceof Error && ["call stack", "much recursion"].some((words) => error.message.includes(words))
+  return error instanceof Error && ["call stack size", "much recursion"].some((words) => error.message.includes(words))
     ? new SamebytesError("too-deep", "nested past the call stack")
     : error;
 }

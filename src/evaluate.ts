@@ -1,5 +1,5 @@
-// Running code that is made at run time. No text from a schema or a message goes into it: only numbers, and names for
-// the values that it is given.
+// Running code that is made at run time. No text from a schema or a message goes into it, but for a function's name,
+// reduced to word characters. The rest is numbers, and names for the values that it is given.
 
 export interface EvalOptions {
   /**

@@ -30,7 +30,6 @@ export { followStruct } from "./access/follow.ts";
 export { defineGeneric, fieldType } from "./access/generics.ts";
 export { badIndex } from "./access/lists/indexes.ts";
 export type { ListBase } from "./access/lists/list.ts";
-export { listOf } from "./access/lists/list-of.ts";
 export { numberList } from "./access/lists/numbers.ts";
 export { pointerList } from "./access/lists/pointers.ts";
 export { scalarList } from "./access/lists/scalars.ts";
@@ -64,6 +63,7 @@ export type {
   NumbersInput,
   OneOf,
   Struct,
+  // Never emitted. With it, a library can emit declarations for what it infers from a generated class.
   Unshared,
 } from "./access/shapes.ts";
 export { defineGroup, defineStruct, type GroupClass, nest, type StructClass } from "./access/struct-class.ts";

@@ -4,7 +4,7 @@ import assert from "node:assert/strict";
 import { spawnSync } from "node:child_process";
 import { existsSync, readdirSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { generateFiles } from "../../dist/codegen/cli/gen.js";
+import { generateFiles } from "../../dist/codegen/files/generate-files.js";
 import { Book } from "../build/bench.capnp.js";
 import { orders, sumOf } from "../data.js";
 import { otherSchemas } from "../other-schemas.js";

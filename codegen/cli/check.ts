@@ -2,10 +2,10 @@ import { readFileSync } from "node:fs";
 import { compareFiles } from "../../schema/compare/files.ts";
 import { type Finding, LEVELS, type Level } from "../../schema/compare/findings.ts";
 import { printable } from "../../schema/errors/excerpt.ts";
-import { compileFiles, type Loader } from "../../schema/index.ts";
+import { compileFile, type Loader } from "../../schema/index.ts";
 import { diskLoader } from "../../schema/load/disk.ts";
-import type { FileNode } from "../../src/model/schema.ts";
-import { type Command, oneOf, parse, UsageError } from "./command.ts";
+import { existingFolders } from "../files/path-options.ts";
+import { type Command, counted, oneOf, parse, UsageError } from "./command.ts";
 
 const HEADINGS: Record<Level, string> = {
   data: "wire break",
@@ -20,7 +20,6 @@ function paragraph({ place, level, subject, change, remedy }: Finding): string {
 
 function summary(findings: readonly Finding[]): string {
   const count = (...levels: Level[]): number => findings.filter(({ level }) => levels.includes(level)).length;
-  const counted = (number: number, noun: string): string => `${number} ${noun}${number === 1 ? "" : "s"}`;
   const breaks = counted(count("data", "peers"), "wire break");
   if (count("data")) return `Stored data and old peers do not survive this change: ${breaks}.`;
   if (count("peers")) return `Stored data survives this change, but old peers do not: ${breaks}.`;
@@ -64,11 +63,10 @@ Example: git show main:person.capnp | samebytes check - person.capnp`,
     const [oldPath, newPath, extra] = positionals;
     if (oldPath === undefined || newPath === undefined || extra !== undefined) throw new UsageError("give OLD and NEW");
     const failing = LEVELS.slice(0, 1 + LEVELS.indexOf(oneOf("--fail-on", values["fail-on"] ?? "peers", LEVELS)));
-    const loader = diskLoader(values.include ?? []);
+    const loader = diskLoader(existingFolders(values.include ?? []));
     // Apart, because the two have the same ids.
-    const [before] = oldPath === "-" ? compileFiles([newPath], withInput(loader)) : compileFiles([oldPath], loader);
-    const [after] = compileFiles([newPath], loader);
-    const findings = compareFiles(before as FileNode, after as FileNode);
+    const before = oldPath === "-" ? compileFile(newPath, withInput(loader)) : compileFile(oldPath, loader);
+    const findings = compareFiles(before, compileFile(newPath, loader));
     console.log([...findings.map(paragraph), summary(findings)].join("\n\n"));
     if (findings.some(({ level }) => failing.includes(level))) process.exitCode = 1;
   },

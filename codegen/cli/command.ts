@@ -33,7 +33,7 @@ export function oneOf<T extends string>(what: string, value: string, choices: re
   throw new UsageError(`${what} must be one of ${choices.join(", ")}, not ${JSON.stringify(value)}`);
 }
 
-export function count(flag: string, text: string | undefined): number | undefined {
+export function wholeNumber(flag: string, text: string | undefined): number | undefined {
   if (text === undefined) return undefined;
   if (/^\d+$/.test(text)) return Number(text);
   throw new UsageError(`${flag} must be a whole number, not ${JSON.stringify(text)}`);
@@ -56,3 +56,5 @@ export function showFailure(error: unknown): void {
   const lines = error instanceof UsageError ? error.message.split("\n") : [error.message];
   console.error(error instanceof SchemaError ? error.message : `samebytes: ${lines.map(printable).join("\n")}`);
 }
+
+export const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? "" : "s"}`;

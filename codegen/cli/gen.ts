@@ -1,67 +1,9 @@
-import { existsSync, readFileSync, realpathSync, statSync } from "node:fs";
-import { dirname, join, relative, resolve } from "node:path";
-import { compileFiles } from "../../schema/index.ts";
-import { diskLoader } from "../../schema/load/disk.ts";
-import type { FileNode } from "../../src/model/schema.ts";
-import { type Generated, generate } from "../emit/generate.ts";
-import type { Dialect } from "../emit/module.ts";
-import { declarationFiles } from "../files/importable.ts";
-import { isUsersOwn, placeFiles, specifier } from "../files/places.ts";
+import { existsSync, readFileSync } from "node:fs";
+import { dirname, join, relative } from "node:path";
+import { type GenOptions, generateFiles } from "../files/generate-files.ts";
 import { holds, writeFiles } from "../files/write-files.ts";
 import { type Command, CommandError, oneOf, parse, showFailure, UsageError, warn } from "./command.ts";
 import { rerunOnChange } from "./watch.ts";
-
-export interface GenOptions {
-  readonly includeDirs: readonly string[];
-  readonly outDir: string | undefined;
-  readonly target: "ts" | "js" | "types";
-  /** With its dot, or empty. */
-  readonly importExtension: string;
-  readonly onLook?: (path: string) => void;
-}
-
-/** The text of every file that `gen` would write, by path. */
-export function generateFiles(paths: readonly string[], options: GenOptions): Map<string, string> {
-  const { onLook } = options;
-  const includeDirs = options.includeDirs.map((path) => realFolder(path, onLook));
-  const inputs = [...new Set(compileFiles(paths, diskLoader(includeDirs, { onLook })))];
-  const installed = inputs.find((file) => !isUsersOwn(file));
-  if (installed && !options.outDir)
-    throw new UsageError(`${installed.path} is in a system folder: choose another with -o`);
-  if (options.target === "types") return new Map(inputs.flatMap((file) => [...declarationFiles(file, "node")]));
-
-  const dialects: Dialect[] = options.target === "ts" ? ["ts"] : ["js", "d.ts"];
-  const outputs = new Map<FileNode, Generated[]>();
-  const wanted = new Set(inputs);
-  for (const file of wanted) {
-    const generated = dialects.map((dialect) => generate(file, dialect));
-    outputs.set(file, generated);
-    // A standard file is mostly imported for its annotations, and then needs no code.
-    for (const each of [...file.imports.filter(isUsersOwn), ...generated.flatMap(({ imports }) => imports)])
-      wanted.add(each);
-  }
-
-  const places = placeFiles(inputs, [...wanted], includeDirs, options.outDir && resolve(options.outDir));
-  const texts = new Map<string, string>();
-  for (const [file, generated] of outputs) {
-    const place = places.get(file) as string;
-    generated.forEach(({ text }, index) => {
-      const path = `${place}.${dialects[index]}`;
-      if (texts.has(path)) throw new CommandError(`two schemas would both be written to ${path}`);
-      texts.set(
-        path,
-        text((other) => specifier(place, places.get(other) as string, options.importExtension)),
-      );
-    });
-  }
-  return texts;
-}
-
-function realFolder(path: string, onLook: GenOptions["onLook"]): string {
-  if (statSync(path, { throwIfNoEntry: false })?.isDirectory()) return realpathSync(path);
-  onLook?.(path);
-  throw new CommandError(`-I ${path}: no such folder`);
-}
 
 /** The package.json that rules a folder, if it makes Node and TypeScript take the files there for CommonJS. */
 function commonJsManifest(folder: string): string | undefined {
@@ -73,6 +15,10 @@ function commonJsManifest(folder: string): string | undefined {
 function write(files: ReadonlyMap<string, string>): void {
   writeFiles(files);
   for (const path of files.keys()) console.log(relative(".", path));
+  warnOfCommonJs(files);
+}
+
+function warnOfCommonJs(files: ReadonlyMap<string, string>): void {
   const manifest = commonJsManifest(dirname([...files.keys()][0] as string));
   if (manifest) warn(`the output is ES modules, but ${relative(".", manifest)} has "type": "commonjs"`);
 }
@@ -86,7 +32,9 @@ function checkFresh(files: ReadonlyMap<string, string>): void {
 function watch(paths: readonly string[], options: GenOptions): Promise<never> {
   return rerunOnChange((onLook) => {
     try {
-      for (const path of writeFiles(generateFiles(paths, { ...options, onLook }))) console.log(relative(".", path));
+      const files = generateFiles(paths, { ...options, onLook });
+      for (const path of writeFiles(files)) console.log(relative(".", path));
+      warnOfCommonJs(files);
       console.error("samebytes: up to date, and watching for changes");
     } catch (error) {
       showFailure(error);
@@ -121,6 +69,7 @@ Example: samebytes gen schemas/person.capnp -o src/generated`,
       check: { type: "boolean" },
     });
     if (!positionals.length) throw new UsageError("name at least one schema file");
+    if (values.out === "") throw new UsageError("-o needs a folder");
     const target = oneOf("--target", values.target ?? "ts", ["ts", "js", "types"]);
     const extension = oneOf("--import-extension", (values["import-extension"] ?? "js").replace(/^\./, ""), [
       "js",

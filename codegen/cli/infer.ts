@@ -7,7 +7,7 @@ import { printObserved, RESERVED_NAMES } from "../../schema/infer/print.ts";
 import { SamebytesError } from "../../src/error.ts";
 import { type Command, CommandError, parse, UsageError, unreadable, warn } from "./command.ts";
 import { BracketBoundary } from "./convert/boundaries.ts";
-import { ValueSplitter } from "./convert/values.ts";
+import { ValueSplitter } from "./convert/value-splitter.ts";
 
 async function observeFile(path: string, observed: Observed): Promise<void> {
   const label = path === "-" ? "standard input" : path;

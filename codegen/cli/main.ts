@@ -23,7 +23,7 @@ const help = `Usage: samebytes COMMAND [options]
 
 ${[...commands].map(([name, { summary }]) => `  ${name.padEnd(10)}${summary}`).join("\n")}
 
-samebytes COMMAND --help says more.`;
+samebytes COMMAND --help says more, and samebytes --version gives the version.`;
 
 const [name, ...args] = process.argv.slice(2);
 const command = commands.get(name ?? "");
@@ -36,7 +36,7 @@ process.stdout.on("error", (error: NodeJS.ErrnoException) => {
 });
 
 try {
-  if (isHelp(name) || name === "help") console.log(help);
+  if (isHelp(name) || name === "help") console.log(commands.get(args[0] ?? "")?.help ?? help);
   else if (name === "--version") console.log(createRequire(import.meta.url)("samebytes/package.json").version);
   else if (!command)
     throw new UsageError(name === undefined ? "name a command" : `no command is called ${JSON.stringify(name)}`);

@@ -1,19 +1,18 @@
 // The class of a struct that a command is given by name.
 
 import { suggest } from "../../schema/errors/suggest.ts";
-import { compileFiles } from "../../schema/index.ts";
+import { compileFile } from "../../schema/index.ts";
 import { diskLoader } from "../../schema/load/disk.ts";
 import type { Struct } from "../../src/access/shapes.ts";
 import type { StructClass } from "../../src/access/struct-class.ts";
 import { mayEvaluate } from "../../src/evaluate.ts";
-import { declarationsOf } from "../../src/model/nodes.ts";
-import type { FileNode } from "../../src/model/schema.ts";
-import { dottedName } from "../emit/names.ts";
+import { declarationsOf, dottedName } from "../../src/model/nodes.ts";
+import { existingFolders } from "../files/path-options.ts";
 import { Linker } from "../live/linker.ts";
 import { CommandError } from "./command.ts";
 
 export function rootClass(schema: string, name: string, includeDirs: readonly string[]): StructClass<Struct> {
-  const file = compileFiles([schema], diskLoader(includeDirs))[0] as FileNode;
+  const file = compileFile(schema, diskLoader(existingFolders(includeDirs)));
   const structs = declarationsOf(file).filter(({ kind }) => kind === "struct");
   const node = structs.find((each) => dottedName(each) === name);
   if (node) return new Linker(mayEvaluate({})).link(node) as StructClass<Struct>;

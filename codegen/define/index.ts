@@ -1,6 +1,6 @@
 // samebytes/define. Declarations are printed as a schema and compiled, so they cannot differ from that schema.
 
-import { compileFiles } from "../../schema/index.ts";
+import { compileFile } from "../../schema/index.ts";
 import { resolverLoader } from "../../schema/load/resolver.ts";
 import { StructBase } from "../../src/access/accessor.ts";
 import type { Struct } from "../../src/access/shapes.ts";
@@ -84,10 +84,10 @@ export function defineSchema<const Types extends Declarations>(
     return { file: home.name, name: typeName };
   };
   const compile = (text: string): FileNode =>
-    compileFiles(
-      [name],
+    compileFile(
+      name,
       resolverLoader(text, (path) => imports.get(path)?.text),
-    )[0] as FileNode;
+    );
 
   // How a default is spelled depends on its type, so a schema that has some is first compiled without them.
   const withoutDefaults = printDeclarations(id, declarations, { originOf, defaultText: () => undefined });

@@ -1,9 +1,10 @@
 // The classes behind a struct's accessors. Each type has its own, with literal offsets: code shared between types goes
 // megamorphic, and the engine then really allocates each accessor.
 
+import { dottedName } from "../../src/model/nodes.ts";
 import type { Field, GroupField, SlotField } from "../../src/model/schema.ts";
 import type { Module } from "./module.ts";
-import { dottedName, flatName, helperName, propertyName } from "./names.ts";
+import { flatName, helperName, propertyName } from "./names.ts";
 import { scalarCode, tagCode } from "./scalars.ts";
 import { block, type Lines, paragraphs, plus, quote } from "./source.ts";
 import { guardsOf, initParameter, isPointerField, pointerType, type StructPlace } from "./structure.ts";

@@ -1,11 +1,11 @@
 // The values that a generated file exports.
 
-import { parametersInScope } from "../../src/model/nodes.ts";
+import { dottedName, parametersInScope } from "../../src/model/nodes.ts";
 import type { ConstNode, DeclarationNode, EnumNode, Field, InterfaceNode, StructNode } from "../../src/model/schema.ts";
 import { accessorClass, parameters } from "./accessors.ts";
 import { literal } from "./literals.ts";
 import type { Module } from "./module.ts";
-import { dottedName, flatName, parameterNames, propertyName, staticName } from "./names.ts";
+import { flatName, parameterNames, propertyName, staticName } from "./names.ts";
 import { mappingOf } from "./notes.ts";
 import { fillFunction, isPlainFunction, readFunction } from "./plain-data.ts";
 import { docComment, hex, indent, type Lines, PURE, paragraphs, quote } from "./source.ts";
@@ -110,7 +110,7 @@ function withNested(
 export function structDefinition(module: Module, node: StructNode): Lines {
   const name = flatName(node);
   const generics = parameterNames(parametersInScope(node));
-  const [defineList, ...listLines] = module.dialect === "d.ts" ? [""] : listDefinition({ module, node });
+  const [listCall, ...listLines] = module.dialect === "d.ts" ? [""] : listDefinition({ module, node });
   const classType = (): string => {
     const bindings = generics.map((each) => `${each}: $.TypeOf<${each}>`).join(", ");
     const of = generics.length ? [`of${angled(generics)}(${bindings}): $.StructClass<${name}${angled(generics)}>`] : [];
@@ -129,7 +129,7 @@ export function structDefinition(module: Module, node: StructNode): Lines {
         "});",
       ],
       listClasses({ module, node }),
-      [defineList, listLines, `return ${ownName(node)};`],
+      [listCall, listLines, `return ${ownName(node)};`],
     ]);
     return withNested(
       module,
@@ -147,7 +147,7 @@ export function structDefinition(module: Module, node: StructNode): Lines {
       module.exportConst(
         `${name}$List`,
         () => "$.ListType",
-        () => [`${PURE} ${defineList}`, listLines],
+        () => [`${PURE} ${listCall}`, listLines],
       ),
   ]);
 }

@@ -42,10 +42,6 @@ export function flatName(node: DeclarationNode): string {
   throw new SamebytesError("bad-schema", reason, fileOf(node).path);
 }
 
-export function dottedName(node: DeclarationNode): string {
-  return namesOf(node).join(".");
-}
-
 export function helperName(verb: "init" | "has", field: string): string {
   return `$${verb}${field.charAt(0).toUpperCase()}${field.slice(1)}`;
 }

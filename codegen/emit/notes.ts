@@ -1,9 +1,8 @@
 import { mappedAnnotations } from "../../src/model/mappings.ts";
-import { membersOf } from "../../src/model/nodes.ts";
+import { dottedName, membersOf } from "../../src/model/nodes.ts";
 import type { Annotated, DeclarationNode, FileNode } from "../../src/model/schema.ts";
 import { literal } from "./literals.ts";
 import type { Module } from "./module.ts";
-import { dottedName } from "./names.ts";
 import { hex, indent, type Lines, PURE, quote } from "./source.ts";
 
 /** The annotations that formats must see on a class, as an object literal. Undefined if there are none. */

@@ -1,10 +1,10 @@
 // A struct's two conversions to and from plain data. Each is one pass, with no accessor in between. Keys are in
 // brackets because some projects forbid a dot on an index signature.
 
-import { named } from "../../src/model/nodes.ts";
+import { dottedName, named } from "../../src/model/nodes.ts";
 import type { Field } from "../../src/model/schema.ts";
 import { POSITION, parameters } from "./accessors.ts";
-import { dottedName, flatName, isInherited } from "./names.ts";
+import { flatName, isInherited } from "./names.ts";
 import { scalarCode, tagCode } from "./scalars.ts";
 import { block, indent, type Lines, mentions, plus, quote } from "./source.ts";
 import { isPointerField, pointerType, type StructPlace, unionMembers } from "./structure.ts";

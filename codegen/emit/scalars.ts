@@ -6,7 +6,7 @@ import { literal, numberLiteral } from "./literals.ts";
 import type { Module } from "./module.ts";
 import { plus, quote } from "./source.ts";
 
-export interface ScalarCode {
+interface ScalarCode {
   /** How many bytes of data a struct must store to have the field. */
   readonly end: number;
   /** What it reads as otherwise. */

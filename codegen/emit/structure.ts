@@ -50,7 +50,7 @@ export function pointerType(place: StructPlace, field: SlotField, index: number)
   return runtimeType(place, field.type) + (field.type.kind === "List" ? "" : ".$type");
 }
 
-/** The parameters of a field's `$init` method, or undefined if it has none. */
+/** What a field's `$init` method takes, or undefined if there is no such method. */
 export function initParameter(field: Field): "none" | "length" | "optional length" | undefined {
   if (field.kind === "group") return field.tag === undefined ? undefined : "none";
   const { kind } = field.type;

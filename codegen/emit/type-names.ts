@@ -1,6 +1,6 @@
 // How generated code names a schema type: to the runtime, and to the type checker.
 
-import { bitsOf, parametersInScope } from "../../src/model/nodes.ts";
+import { bitsOf, isUnbound, parametersInScope } from "../../src/model/nodes.ts";
 import type { DeclarationNode, Type } from "../../src/model/schema.ts";
 import type { Module } from "./module.ts";
 import { parameterNames } from "./names.ts";
@@ -65,7 +65,6 @@ export function runtimeType(place: Place, type: Type): string {
 
 function listMaker(element: Type): string {
   if (element.kind === "struct") return "structList";
-  if (element.kind === "parameter") return "listOf";
   if (bitsOf(element) === undefined) return "pointerList";
   return typedArrays[element.kind] && !isBigInteger(element) ? "numberList" : "scalarList";
 }
@@ -114,8 +113,6 @@ function listType(place: Place, element: Type): string {
 export function angled(types: readonly string[]): string {
   return types.length ? `<${types.join(", ")}>` : "";
 }
-
-const isUnbound = ({ kind }: Type): boolean => kind === "AnyPointer" || kind === "AnyStruct" || kind === "AnyList";
 
 function arrayOf(element: string): string {
   return /^[\w$.]+$/.test(element) ? `${element}[]` : `(${element})[]`;

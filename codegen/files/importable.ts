@@ -8,7 +8,7 @@ import { RUNTIME } from "../emit/module.ts";
 import { installedName, isUsersOwn, specifier } from "./places.ts";
 
 /** The package has the built-in schemas' code. */
-const builtInSpecifier = ({ path }: FileNode): string => `samebytes/std${path}.js`;
+export const builtInSpecifier = ({ path }: FileNode): string => `samebytes/std${path}.js`;
 
 /** Our own copy of one of the package's entry points. */
 export const ownCopyOf = (entryPoint: string): string => createRequire(import.meta.url).resolve(entryPoint);
@@ -22,7 +22,7 @@ export function canFindPackage(path: string): boolean {
   }
 }
 
-export interface Naming {
+interface Naming {
   /** How the module names the schema at another path. */
   schema(path: string): string;
   /** How it names one of the package's entry points. */
@@ -36,7 +36,7 @@ export function moduleText(file: FileNode, { schema, entryPoint }: Naming): stri
 }
 
 /** TypeScript finds the types of `./a.capnp` in `a.capnp.d.ts` for a bundler, and in `a.d.capnp.ts` for Node. */
-export type DeclarationStyle = "bundler" | "node";
+type DeclarationStyle = "bundler" | "node";
 
 /** The declarations of a schema and of all that they name, by path. Those of an installed schema go beside its importer. */
 export function declarationFiles(root: FileNode, style: DeclarationStyle): Map<string, string> {

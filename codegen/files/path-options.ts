@@ -1,5 +1,6 @@
+import { statSync } from "node:fs";
 import { fileURLToPath } from "node:url";
-import { badValue } from "../../src/error.ts";
+import { badValue, SamebytesError } from "../../src/error.ts";
 
 export interface IncludeOptions {
   /** Where imports that start with a slash are looked for, like `-I`. */
@@ -15,4 +16,12 @@ export function schemaPathOf(path: string | URL, option?: string): string {
 export function includeDirsOf({ includeDirs = [] }: IncludeOptions): string[] {
   if (!Array.isArray(includeDirs)) throw badValue("an array", includeDirs, "includeDirs");
   return includeDirs.map((each) => schemaPathOf(each, "includeDirs"));
+}
+
+/** Refuses a mistyped `-I`. `onLook` is told of it, so that a watcher sees the folder appear. */
+export function existingFolders(paths: readonly string[], onLook?: (path: string) => void): readonly string[] {
+  const missing = paths.find((path) => !statSync(path, { throwIfNoEntry: false })?.isDirectory());
+  if (missing === undefined) return paths;
+  onLook?.(missing);
+  throw new SamebytesError("io", `-I ${missing}: no such folder`);
 }

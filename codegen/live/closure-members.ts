@@ -1,7 +1,7 @@
 import type { StructType } from "../../src/access/struct-type.ts";
+import { dottedName } from "../../src/model/nodes.ts";
 import type { Field, StructNode } from "../../src/model/schema.ts";
 import type { PointerType, TypeOf } from "../../src/model/type.ts";
-import { dottedName } from "../emit/names.ts";
 import { isPointerField } from "../emit/structure.ts";
 import { type Scalar, scalarOf } from "./closure-scalars.ts";
 

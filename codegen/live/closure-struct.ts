@@ -2,11 +2,11 @@
 // one test suite runs on both.
 
 import type { FieldDefinition, StructDefinition } from "../../src/access/struct-type.ts";
-import { parametersInScope } from "../../src/model/nodes.ts";
+import { dottedName, parametersInScope } from "../../src/model/nodes.ts";
 import type { Field, StructNode } from "../../src/model/schema.ts";
 import type { TypeOf } from "../../src/model/type.ts";
 import { childTypes, defineGeneric, defineGroup, defineStruct, Union } from "../../src/runtime-v1.ts";
-import { dottedName, propertyName } from "../emit/names.ts";
+import { propertyName } from "../emit/names.ts";
 import { leadsToStructs, unionMembers } from "../emit/structure.ts";
 import { closureAccessor } from "./closure-accessor.ts";
 import { type Member, memberOf } from "./closure-members.ts";

@@ -1,9 +1,8 @@
-import { compileFiles } from "../../schema/index.ts";
+import { compileFile } from "../../schema/index.ts";
 import { type Resolve, resolverLoader } from "../../schema/load/resolver.ts";
 import { isBytes } from "../../src/access/blobs.ts";
 import { badValue } from "../../src/error.ts";
 import { type EvalOptions, mayEvaluate } from "../../src/evaluate.ts";
-import type { FileNode } from "../../src/model/schema.ts";
 import type { IncludeOptions } from "../files/path-options.ts";
 import { type Classes, Linker } from "./linker.ts";
 
@@ -32,6 +31,6 @@ export function compileSchema<Exports = Classes>(text: string | Uint8Array, opti
   if (resolve !== undefined && typeof resolve !== "function") throw badValue("a function", resolve, "resolve");
   if (typeof text === "string" && /^[^\s;#]+\.capnp$/.test(text))
     throw badValue("the text of a schema (loadSchema takes a path)", text);
-  const [file] = compileFiles([name], resolverLoader(text, resolve));
-  return new Linker(mayEvaluate(options)).classesOf(file as FileNode) as Exports;
+  const file = compileFile(name, resolverLoader(text, resolve));
+  return new Linker(mayEvaluate(options)).classesOf(file) as Exports;
 }

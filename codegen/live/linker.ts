@@ -1,6 +1,6 @@
 // Turns the model into the values that a generated file would export, each when it is first asked for.
 
-import { declarationsOf } from "../../src/model/nodes.ts";
+import { declarationsOf, dottedName } from "../../src/model/nodes.ts";
 import type {
   ConstNode,
   DeclarationNode,
@@ -12,7 +12,7 @@ import type {
 import type { TypeOf } from "../../src/model/type.ts";
 import { constant, defineEnum, nest, notesFor } from "../../src/runtime-v1.ts";
 import { hasValue, nestedValues } from "../emit/definitions.ts";
-import { dottedName, flatName, staticName } from "../emit/names.ts";
+import { flatName, staticName } from "../emit/names.ts";
 import { idsUnder, notedIn } from "../emit/notes.ts";
 import { closureStruct } from "./closure-struct.ts";
 import { evaluatedStruct } from "./evaluated-struct.ts";

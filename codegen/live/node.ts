@@ -1,9 +1,8 @@
 // samebytes/compiler, where there is a file system.
 
-import { compileFiles } from "../../schema/index.ts";
+import { compileFile } from "../../schema/index.ts";
 import { diskLoader } from "../../schema/load/disk.ts";
 import { mayEvaluate } from "../../src/evaluate.ts";
-import type { FileNode } from "../../src/model/schema.ts";
 import { includeDirsOf, schemaPathOf } from "../files/path-options.ts";
 import type { LoadOptions } from "./compile.ts";
 import { type Classes, Linker } from "./linker.ts";
@@ -12,6 +11,6 @@ export * from "./index.ts";
 
 /** `compileSchema` for a file on disk and its imports. */
 export function loadSchema<Exports = Classes>(path: string | URL, options: LoadOptions = {}): Exports {
-  const [file] = compileFiles([schemaPathOf(path)], diskLoader(includeDirsOf(options)));
-  return new Linker(mayEvaluate(options)).classesOf(file as FileNode) as Exports;
+  const file = compileFile(schemaPathOf(path), diskLoader(includeDirsOf(options)));
+  return new Linker(mayEvaluate(options)).classesOf(file) as Exports;
 }

@@ -2,9 +2,8 @@
 
 import { delimiter } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
-import { compileFiles } from "../../schema/index.ts";
+import { compileFile } from "../../schema/index.ts";
 import { diskLoader } from "../../schema/load/disk.ts";
-import type { FileNode } from "../../src/model/schema.ts";
 import { canFindPackage, moduleText, ownCopyOf } from "../files/importable.ts";
 
 export function load(url: string, context: unknown, next: (url: string, context: unknown) => unknown): unknown {
@@ -12,7 +11,7 @@ export function load(url: string, context: unknown, next: (url: string, context:
   const path = fileURLToPath(url);
   const includeDirs = (process.env.SAMEBYTES_INCLUDE ?? "").split(delimiter).filter(Boolean);
   const isInProject = canFindPackage(path);
-  const source = moduleText(compileFiles([path], diskLoader(includeDirs))[0] as FileNode, {
+  const source = moduleText(compileFile(path, diskLoader(includeDirs)), {
     schema: (other) => pathToFileURL(other).href,
     entryPoint: (specifier) => (isInProject ? specifier : pathToFileURL(ownCopyOf(specifier)).href),
   });

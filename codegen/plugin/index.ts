@@ -3,7 +3,7 @@
 import { existsSync } from "node:fs";
 import { dirname, relative, resolve, sep } from "node:path";
 import { createUnplugin, type UnpluginInstance } from "unplugin";
-import { compileFiles } from "../../schema/index.ts";
+import { compileFile } from "../../schema/index.ts";
 import { diskLoader } from "../../schema/load/disk.ts";
 import type { FileNode } from "../../src/model/schema.ts";
 import { canFindPackage, declarationFiles, moduleText, ownCopyOf } from "../files/importable.ts";
@@ -35,7 +35,7 @@ const plugin: UnpluginInstance<PluginOptions | undefined, false> = createUnplugi
         const looked = new Set<string>();
         let file: FileNode;
         try {
-          file = compileFiles([path], diskLoader(includeDirs, { onLook: (each) => looked.add(each) }))[0] as FileNode;
+          file = compileFile(path, diskLoader(includeDirs, { onLook: (each) => looked.add(each) }));
         } catch (error) {
           // esbuild drops the files to watch if this throws.
           if (framework !== "esbuild") throw error;

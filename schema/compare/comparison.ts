@@ -1,6 +1,6 @@
 // Compares types by what they put on the wire. Names only decide how bad a harmless change is.
 
-import { bind, bitsOf } from "../../src/model/nodes.ts";
+import { bind, bitsOf, dottedName, isUnbound } from "../../src/model/nodes.ts";
 import type { Annotated, DeclarationNode, EnumNode, Field, InterfaceNode, Type } from "../../src/model/schema.ts";
 import { placeOf } from "../errors/places.ts";
 import { describeType } from "../resolve/types.ts";
@@ -25,18 +25,7 @@ import {
   renumbered,
 } from "./members.ts";
 import { groupPaths, namesakes, type Slot, slotsOf, valueKey } from "./slots.ts";
-import {
-  canHold,
-  dottedName,
-  firstSlot,
-  isAnother,
-  isBytes,
-  isOrdinal,
-  isUnbound,
-  positionOf,
-  type Reference,
-  typeKey,
-} from "./types.ts";
+import { canHold, firstSlot, isAnother, isBytes, isOrdinal, positionOf, type Reference, typeKey } from "./types.ts";
 
 /** A generic struct that holds itself with a larger binding leads to types without end. */
 const MAX_BINDINGS = 256;

@@ -1,11 +1,10 @@
 // Finds which declaration of the new file each of the old one has become.
 
-import { declarationsOf, membersOf } from "../../src/model/nodes.ts";
+import { declarationsOf, dottedName, membersOf } from "../../src/model/nodes.ts";
 import type { DeclarationNode, FileNode } from "../../src/model/schema.ts";
 import { formatId } from "../layout/ids.ts";
 import { Comparison } from "./comparison.ts";
 import { type Finding, isWireBreak, LEVELS, UPDATE_CODE } from "./findings.ts";
-import { dottedName } from "./types.ts";
 
 const memberNames = (node: DeclarationNode): string[] => membersOf(node).map(({ name }) => name);
 

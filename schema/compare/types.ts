@@ -1,13 +1,11 @@
 // Facts about one type, for comparing it with another.
 
-import { bind, bitsOf, declarationsOf, fileOf, namesOf, parametersInScope } from "../../src/model/nodes.ts";
+import { bind, bitsOf, declarationsOf, dottedName, fileOf, parametersInScope } from "../../src/model/nodes.ts";
 import type { DeclarationNode, FileNode, SlotField, Type } from "../../src/model/schema.ts";
 import { type Slot, slotsOf } from "./slots.ts";
 
 export type Reference = Type & { kind: "struct" | "interface" };
 
-export const isUnbound = ({ kind }: Type): boolean =>
-  kind === "AnyPointer" || kind === "AnyStruct" || kind === "AnyList";
 export const isBytes = (type: Type): boolean =>
   type.kind === "Data" || (type.kind === "List" && type.element.kind === "UInt8");
 export const isOrdinal = ({ kind }: Type): boolean => kind === "enum" || kind === "UInt16";
@@ -38,8 +36,6 @@ export function firstSlot(element: Type): Slot | undefined {
   const field = { type: element, offset: 0, defaultValue: undefined } as SlotField;
   return { field, route: [], path: "", guards: [] };
 }
-
-export const dottedName = (node: DeclarationNode): string => namesOf(node).join(".");
 
 const declaredNames = new WeakMap<FileNode, ReadonlySet<string>>();
 

@@ -16,34 +16,34 @@ const refusals = {
 
 /** Counts what a whole compilation uses, and ends it at a limit. */
 export class Budget {
-  private readonly spent = { totalBytes: 0, files: 0, tokens: 0, declarations: 0, expandedSize: 0, layoutSteps: 0 };
-  private readonly diagnostics: Diagnostics;
-  private depth = 0;
+  readonly #spent = { totalBytes: 0, files: 0, tokens: 0, declarations: 0, expandedSize: 0, layoutSteps: 0 };
+  readonly #diagnostics: Diagnostics;
+  #depth = 0;
 
   constructor(diagnostics: Diagnostics) {
-    this.diagnostics = diagnostics;
+    this.#diagnostics = diagnostics;
   }
 
   spend(resource: keyof typeof refusals, amount: number, place: Place): void {
-    this.spent[resource] += amount;
-    if (this.spent[resource] <= limits[resource]) return;
+    this.#spent[resource] += amount;
+    if (this.#spent[resource] <= limits[resource]) return;
     const [message, hint] = refusals[resource];
-    this.diagnostics.abort(place, message.replace("%", formatLimit(limits[resource])), hint);
+    this.#diagnostics.abort(place, message.replace("%", formatLimit(limits[resource])), hint);
   }
 
   /** Runs a step that may recurse through aliases and constants, whose chains no nesting limit bounds. */
   descend<T>(place: Place, step: () => T): T {
-    if (++this.depth > limits.dependencyDepth) {
+    if (++this.#depth > limits.dependencyDepth) {
       const message = `aliases or constants depend on one another more than ${limits.dependencyDepth} levels deep`;
-      this.diagnostics.abort(place, message, "refer to the end of the chain directly");
+      this.#diagnostics.abort(place, message, "refer to the end of the chain directly");
     }
     const result = step();
-    this.depth--;
+    this.#depth--;
     return result;
   }
 
   checkNesting(depth: number, place: Place, what: string): void {
     if (depth <= limits.nesting) return;
-    this.diagnostics.abort(place, `${what} is nested more than ${limits.nesting} levels deep`, "use fewer levels");
+    this.#diagnostics.abort(place, `${what} is nested more than ${limits.nesting} levels deep`, "use fewer levels");
   }
 }

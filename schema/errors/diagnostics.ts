@@ -38,37 +38,37 @@ interface Entry extends Place {
 
 /** Collects the errors of one compilation. */
 export class Diagnostics {
-  private readonly entries = new Map<Source, Map<string, Entry>>();
-  private count = 0;
+  readonly #entries = new Map<Source, Map<string, Entry>>();
+  #count = 0;
 
   /** Reporting the same thing twice is harmless. */
   report(place: Place, message: string, hint: string): void {
-    this.add({ ...place, message, hint });
-    if (this.count >= limits.errors) throw this.toError(`stopped after ${this.count} errors`);
+    this.#add({ ...place, message, hint });
+    if (this.#count >= limits.errors) throw this.#toError(`stopped after ${this.#count} errors`);
   }
 
   /** Ends the compilation, for a limit past which going on would cost too much. */
   abort(place: Place, message: string, hint: string): never {
-    this.add({ ...place, message, hint });
-    throw this.toError();
+    this.#add({ ...place, message, hint });
+    throw this.#toError();
   }
 
   throwIfAny(): void {
-    if (this.count > 0) throw this.toError();
+    if (this.#count > 0) throw this.#toError();
   }
 
-  private add(entry: Entry): void {
-    const ofFile = this.entries.get(entry.source) ?? new Map<string, Entry>();
-    this.entries.set(entry.source, ofFile);
+  #add(entry: Entry): void {
+    const ofFile = this.#entries.get(entry.source) ?? new Map<string, Entry>();
+    this.#entries.set(entry.source, ofFile);
     const key = `${entry.span?.start} ${entry.message}`;
     if (ofFile.has(key)) return;
     ofFile.set(key, entry);
-    this.count++;
+    this.#count++;
   }
 
-  private toError(summary = this.count > 1 ? `${this.count} errors` : undefined): SchemaError {
+  #toError(summary = this.#count > 1 ? `${this.#count} errors` : undefined): SchemaError {
     const byPosition = (a: Entry, b: Entry) => (a.span?.start ?? 0) - (b.span?.start ?? 0);
-    const rendered = [...this.entries.values()].flatMap((ofFile) => [...ofFile.values()].sort(byPosition)).map(render);
+    const rendered = [...this.#entries.values()].flatMap((ofFile) => [...ofFile.values()].sort(byPosition)).map(render);
     const paragraphs = rendered.map(({ text }) => text).concat(summary ?? []);
     const diagnostics = rendered.map(({ diagnostic }) => diagnostic);
     return new SchemaError(paragraphs.join("\n\n"), diagnostics);

@@ -222,7 +222,7 @@ function whyUntyped({ numbers, objects }: Observed): string {
   return objects ? "Its objects were all empty." : "It was always null.";
 }
 
-export interface Inferred {
+interface Inferred {
   readonly text: string;
   /** The places of numbers with more digits than Float64 keeps. */
   readonly rounded: readonly string[];

@@ -2,7 +2,7 @@ import { float32ToBits, float64ToBits } from "../../src/access/bits.ts";
 import { bitsOf, named } from "../../src/model/nodes.ts";
 import type { SlotField } from "../../src/model/schema.ts";
 
-export interface ScalarFacts {
+interface ScalarFacts {
   readonly bits: number;
   /** How many bytes of data a struct must store to have the field. */
   readonly end: number;

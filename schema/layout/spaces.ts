@@ -22,15 +22,15 @@ export interface LayoutObserver {
 export class StructSpace implements Space {
   dataWords = 0;
   pointerCount = 0;
-  private readonly gaps = new Gaps();
+  readonly #gaps = new Gaps();
 
   addVoid(): void {}
 
   addData(bits: number): number {
-    const gap = this.gaps.take(bits);
+    const gap = this.#gaps.take(bits);
     if (gap !== undefined) return gap;
     const offset = 64 * this.dataWords++;
-    this.gaps.addRemainder(offset, bits, 64);
+    this.#gaps.addRemainder(offset, bits, 64);
     return offset;
   }
 
@@ -39,7 +39,7 @@ export class StructSpace implements Space {
   }
 
   widen(offset: number, from: number, to: number): boolean {
-    return this.gaps.widen(offset, from, to);
+    return this.#gaps.widen(offset, from, to);
   }
 }
 
@@ -58,8 +58,8 @@ export class UnionSpace {
   readonly cells: Cell[] = [];
   /** The cells under 64 bits, in order. Only these can grow. */
   readonly narrowCells = new Set<Cell>();
-  private readonly pointers: number[] = [];
-  private armCount = 0;
+  readonly #pointers: number[] = [];
+  #armCount = 0;
 
   constructor(outer: Space, observer: LayoutObserver) {
     this.outer = outer;
@@ -68,8 +68,8 @@ export class UnionSpace {
 
   /** Gives the new arm's tag value. A union of one arm has no tag yet, so that a field can become one later. */
   addArm(): number {
-    if (this.armCount === 1) this.addTag();
-    return this.armCount++;
+    if (this.#armCount === 1) this.addTag();
+    return this.#armCount++;
   }
 
   /** False if there is a tag already. */
@@ -80,8 +80,8 @@ export class UnionSpace {
   }
 
   pointer(index: number): number {
-    this.pointers[index] ??= this.outer.addPointer();
-    return this.pointers[index];
+    this.#pointers[index] ??= this.outer.addPointer();
+    return this.#pointers[index];
   }
 
   addCell(bits: number): Cell {
@@ -110,58 +110,58 @@ interface Use {
 export class ArmSpace implements Space {
   /** Set when the arm gets its first member. */
   tag: number | undefined;
-  private readonly union: UnionSpace;
-  private readonly uses = new Map<Cell, Use>();
-  private readonly cellOfValue = new Map<number, Cell>();
+  readonly #union: UnionSpace;
+  readonly #uses = new Map<Cell, Use>();
+  readonly #cellOfValue = new Map<number, Cell>();
   /** The cells that the arm has used or passed over, unless it has filled a whole word of them. */
-  private readonly openCells = new Set<Cell>();
+  readonly #openCells = new Set<Cell>();
   /** Every cell before this one is open or full. */
-  private nextCell = 0;
-  private pointerCount = 0;
+  #nextCell = 0;
+  #pointerCount = 0;
 
   constructor(union: UnionSpace) {
-    this.union = union;
+    this.#union = union;
   }
 
   addVoid(): void {
-    this.tag ??= this.union.addArm();
-    this.union.outer.addVoid();
+    this.tag ??= this.#union.addArm();
+    this.#union.outer.addVoid();
   }
 
   addPointer(): number {
-    this.tag ??= this.union.addArm();
-    return this.union.pointer(this.pointerCount++);
+    this.tag ??= this.#union.addArm();
+    return this.#union.pointer(this.#pointerCount++);
   }
 
   addData(bits: number): number {
-    this.tag ??= this.union.addArm();
-    const cell = this.bestCell(bits) ?? this.grownCell(bits) ?? this.union.addCell(bits);
-    const offset = this.place(cell, bits);
-    const use = this.uses.get(cell);
-    if (use?.bits === 64 && use.gaps.isEmpty) this.openCells.delete(cell);
-    else this.openCells.add(cell);
-    this.cellOfValue.set(offset, cell);
+    this.tag ??= this.#union.addArm();
+    const cell = this.#bestCell(bits) ?? this.#grownCell(bits) ?? this.#union.addCell(bits);
+    const offset = this.#place(cell, bits);
+    const use = this.#uses.get(cell);
+    if (use?.bits === 64 && use.gaps.isEmpty) this.#openCells.delete(cell);
+    else this.#openCells.add(cell);
+    this.#cellOfValue.set(offset, cell);
     return offset;
   }
 
   widen(offset: number, from: number, to: number): boolean {
-    this.union.observer.tried(1);
-    const cell = this.cellOfValue.get(offset);
-    const use = cell && this.uses.get(cell);
+    this.#union.observer.tried(1);
+    const cell = this.#cellOfValue.get(offset);
+    const use = cell && this.#uses.get(cell);
     if (!cell || !use) return false;
     if (use.bits !== from) return use.gaps.widen(offset, from, to);
-    if (!this.union.grow(cell, to)) return false;
+    if (!this.#union.grow(cell, to)) return false;
     use.bits = to;
-    this.union.observer.ambiguous();
+    this.#union.observer.ambiguous();
     return true;
   }
 
   /** The cell with the tightest room for a value, and the earliest of those. */
-  private bestCell(bits: number): Cell | undefined {
+  #bestCell(bits: number): Cell | undefined {
     let best: Cell | undefined;
     let bestRoom = Infinity;
-    for (const cell of this.candidates()) {
-      const room = this.roomIn(cell, bits);
+    for (const cell of this.#candidates()) {
+      const room = this.#roomIn(cell, bits);
       if (room === undefined || room > bestRoom || (room === bestRoom && best && best.index < cell.index)) continue;
       best = cell;
       bestRoom = room;
@@ -170,38 +170,38 @@ export class ArmSpace implements Space {
   }
 
   /** Leaves out the full words, and all the unused words but the first, which keeps a large union linear. */
-  private candidates(): Cell[] {
-    const { cells, narrowCells, observer } = this.union;
-    let cell = cells[this.nextCell];
-    for (; cell && (cell.bits < 64 || this.uses.has(cell)); cell = cells[++this.nextCell]) {
-      if (!this.uses.has(cell)) this.openCells.add(cell);
+  #candidates(): Cell[] {
+    const { cells, narrowCells, observer } = this.#union;
+    let cell = cells[this.#nextCell];
+    for (; cell && (cell.bits < 64 || this.#uses.has(cell)); cell = cells[++this.#nextCell]) {
+      if (!this.#uses.has(cell)) this.#openCells.add(cell);
     }
-    const candidates = [...this.openCells, ...narrowCells, ...(cell ? [cell] : [])];
+    const candidates = [...this.#openCells, ...narrowCells, ...(cell ? [cell] : [])];
     observer.tried(candidates.length);
     return candidates;
   }
 
   /** The size of the free block that a value would go into. */
-  private roomIn(cell: Cell, bits: number): number | undefined {
-    const use = this.uses.get(cell);
+  #roomIn(cell: Cell, bits: number): number | undefined {
+    const use = this.#uses.get(cell);
     if (!use) return bits <= cell.bits ? cell.bits : undefined;
     if (bits >= use.bits) return bits < cell.bits ? bits : undefined;
     return use.gaps.smallestFor(bits) ?? (use.bits < cell.bits ? use.bits : undefined);
   }
 
-  private grownCell(bits: number): Cell | undefined {
-    for (const cell of this.union.narrowCells) {
-      const use = this.uses.get(cell);
-      if (this.union.grow(cell, use ? 2 * Math.max(use.bits, bits) : bits)) return cell;
+  #grownCell(bits: number): Cell | undefined {
+    for (const cell of this.#union.narrowCells) {
+      const use = this.#uses.get(cell);
+      if (this.#union.grow(cell, use ? 2 * Math.max(use.bits, bits) : bits)) return cell;
     }
     return undefined;
   }
 
   /** The cell must have room. Where no gap fits, the used stretch doubles until one does. */
-  private place(cell: Cell, bits: number): number {
-    const use = this.uses.get(cell);
+  #place(cell: Cell, bits: number): number {
+    const use = this.#uses.get(cell);
     if (!use) {
-      this.uses.set(cell, { bits, gaps: new Gaps() });
+      this.#uses.set(cell, { bits, gaps: new Gaps() });
       return cell.offset;
     }
     for (;;) {

@@ -35,7 +35,7 @@ export interface PlacedSlot<Slot> {
   readonly offset: number;
 }
 
-export interface PlacedGroup<Slot, Group> extends PlacedFields<Slot, Group> {
+interface PlacedGroup<Slot, Group> extends PlacedFields<Slot, Group> {
   readonly kind: "group";
   readonly source: Group;
   /** The lowest in it. */

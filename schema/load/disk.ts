@@ -2,7 +2,7 @@ import { closeSync, existsSync, openSync, readSync, realpathSync, statSync } fro
 import { dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
 import type { FoundFile, Loader } from "./loader.ts";
 
-export interface DiskLoaderOptions {
+interface DiskLoaderOptions {
   /** Where `/capnp/` imports are looked for last. The default is the usual include folders of this system. */
   readonly systemDirs?: readonly string[];
   /** The folder that relative paths start from, in arguments and in errors. The default is the working directory. */

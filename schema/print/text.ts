@@ -4,7 +4,7 @@ import { unprintable } from "../errors/excerpt.ts";
 
 const encoder = new TextEncoder();
 
-const hexOf = (byte: number): string => byte.toString(16).padStart(2, "0");
+export const hexOf = (byte: number): string => byte.toString(16).padStart(2, "0");
 
 export function textLiteral(text: string): string {
   const spelled = (character: string): string =>

@@ -16,7 +16,7 @@ export interface Measured {
 }
 
 /** A result that is worked out on first use. Meeting "pending" means a cycle; "failed" has been reported. */
-export type Memo<T> = T | "pending" | "failed";
+type Memo<T> = T | "pending" | "failed";
 
 /** The state that the phases of one compilation share. */
 export class Compilation {
@@ -30,10 +30,10 @@ export class Compilation {
   /** Steps that need every declaration to exist, and those that also need every type. */
   readonly typeSteps: (() => void)[] = [];
   readonly valueSteps: (() => void)[] = [];
-  private readonly scopes = new Map<FileNode | DeclarationNode, Scope>();
-  private readonly ids = new Map<bigint, { place: Place; stated: boolean }>();
-  private readonly skippedNames = new Map<Scope, Set<string>>();
-  private readonly indexes = new Map<readonly unknown[], Map<string, number>>();
+  readonly #scopes = new Map<FileNode | DeclarationNode, Scope>();
+  readonly #ids = new Map<bigint, { place: Place; stated: boolean }>();
+  readonly #skippedNames = new Map<Scope, Set<string>>();
+  readonly #indexes = new Map<readonly unknown[], Map<string, number>>();
 
   constructor(loader: Loader) {
     this.files = new Files(loader, this.diagnostics, this.budget);
@@ -41,11 +41,11 @@ export class Compilation {
 
   /** A group shares the scope of its struct. */
   setScope(node: FileNode | DeclarationNode, scope: Scope): void {
-    this.scopes.set(node, scope);
+    this.#scopes.set(node, scope);
   }
 
   scopeOf(node: FileNode | DeclarationNode): Scope {
-    const scope = this.scopes.get(node);
+    const scope = this.#scopes.get(node);
     if (!scope) throw new Error("a node was made without a scope");
     return scope;
   }
@@ -68,8 +68,8 @@ export class Compilation {
     // Projects often carry their own copy of a standard file, which may meet the built-in one.
     if (scope.file.origin === "built-in") return;
     const place = this.place(scope, span);
-    const first = this.ids.get(id);
-    if (!first) this.ids.set(id, { place, stated });
+    const first = this.#ids.get(id);
+    if (!first) this.#ids.set(id, { place, stated });
     // Derived ids only clash when their names or their parents' ids do, and that is reported.
     else if (stated || first.stated) {
       const { source, span: firstSpan } = first.place;
@@ -82,20 +82,20 @@ export class Compilation {
   /** Whether a syntax error may be why a scope lacks a name, in which case one error is enough. */
   mayHaveLost(scope: Scope, name: string): boolean {
     if (!scope.file.syntax.balanced) return true;
-    let names = this.skippedNames.get(scope);
+    let names = this.#skippedNames.get(scope);
     if (!names) {
       names = new Set(skippedNamesIn(scope.body));
-      this.skippedNames.set(scope, names);
+      this.#skippedNames.set(scope, names);
     }
     return names.has(name);
   }
 
   /** The position of a field or an enumerant, without a search of the list each time. */
   indexOf(members: readonly { readonly name: string }[], name: string): number | undefined {
-    let index = this.indexes.get(members);
+    let index = this.#indexes.get(members);
     if (!index) {
       index = new Map(members.map((member, position) => [member.name, position]));
-      this.indexes.set(members, index);
+      this.#indexes.set(members, index);
     }
     return index.get(name);
   }

@@ -22,3 +22,7 @@ export function compileFiles(paths: readonly string[], loader: Loader): FileNode
   compilation.diagnostics.throwIfAny();
   return requested.flatMap((file) => nodes.get(file) ?? []);
 }
+
+export function compileFile(path: string, loader: Loader): FileNode {
+  return compileFiles([path], loader)[0] as FileNode;
+}

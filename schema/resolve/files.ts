@@ -27,124 +27,124 @@ export interface ParsedFile extends Reached {
 /** Finds, reads and parses the files of one compilation, each once. */
 export class Files {
   readonly parsed: ParsedFile[] = [];
-  private readonly byIdentity = new Map<string, ParsedFile | undefined>();
-  private readonly embedded = new Map<string, Uint8Array | undefined>();
-  private readonly loader: Loader;
-  private readonly diagnostics: Diagnostics;
-  private readonly budget: Budget;
+  readonly #byIdentity = new Map<string, ParsedFile | undefined>();
+  readonly #embedded = new Map<string, Uint8Array | undefined>();
+  readonly #loader: Loader;
+  readonly #diagnostics: Diagnostics;
+  readonly #budget: Budget;
 
   constructor(loader: Loader, diagnostics: Diagnostics, budget: Budget) {
-    this.loader = loader;
-    this.diagnostics = diagnostics;
-    this.budget = budget;
+    this.#loader = loader;
+    this.#diagnostics = diagnostics;
+    this.#budget = budget;
   }
 
   /** Loads the requested files and all that they import. One that cannot be read is reported and left out. */
   load(paths: readonly string[]): ParsedFile[] {
     const requested = paths.flatMap((path) => {
-      const found = this.loader.requested(path);
+      const found = this.#loader.requested(path);
       const place = { source: new Source(found.label, "") };
-      return this.parse({ found, origin: "user", importName: undefined }, place, 0) ?? [];
+      return this.#parse({ found, origin: "user", importName: undefined }, place, 0) ?? [];
     });
     // The list grows as it is walked, so a long chain of imports needs no stack.
-    for (const file of this.parsed) for (const path of file.syntax.imports) this.loadImport(file, path);
+    for (const file of this.parsed) for (const path of file.syntax.imports) this.#loadImport(file, path);
     return requested;
   }
 
   embed(file: ParsedFile, path: Name): Uint8Array | undefined {
-    const found = this.find(file, path)?.found;
+    const found = this.#find(file, path)?.found;
     if (!found) return undefined;
-    if (!this.embedded.has(found.identity)) {
-      const content = this.read(found, { source: file.source, span: path });
+    if (!this.#embedded.has(found.identity)) {
+      const content = this.#read(found, { source: file.source, span: path });
       // A copy, so that the model holds a plain Uint8Array that nothing else can change.
       const bytes =
         typeof content === "string" ? new TextEncoder().encode(content) : content && new Uint8Array(content);
-      this.embedded.set(found.identity, bytes);
+      this.#embedded.set(found.identity, bytes);
     }
-    return this.embedded.get(found.identity);
+    return this.#embedded.get(found.identity);
   }
 
-  private loadImport(file: ParsedFile, path: Name): void {
+  #loadImport(file: ParsedFile, path: Name): void {
     if (file.imports.has(path.text)) return;
-    const reached = this.find(file, path);
-    const imported = reached && this.parse(reached, { source: file.source, span: path }, file.importDepth + 1);
+    const reached = this.#find(file, path);
+    const imported = reached && this.#parse(reached, { source: file.source, span: path }, file.importDepth + 1);
     if (imported) file.imports.set(path.text, imported);
   }
 
-  private find(file: ParsedFile, path: Name): Reached | undefined {
+  #find(file: ParsedFile, path: Name): Reached | undefined {
     const isAbsolute = path.text.startsWith("/");
-    const reached = isAbsolute ? this.findOnImportPath(path.text) : this.findBeside(file, path.text);
+    const reached = isAbsolute ? this.#findOnImportPath(path.text) : this.#findBeside(file, path.text);
     if (reached) return reached;
     const usual = isAbsolute
       ? "a path that starts with `/` is looked for in include folders (-I DIR)"
       : "the path is relative to this file; start it with `/` to search the include folders (-I DIR)";
-    const hint = (isAbsolute ? suggest(path.text, builtInPaths) : undefined) ?? this.loader.advice ?? usual;
-    this.diagnostics.report({ source: file.source, span: path }, `cannot find ${quote(path.text)}`, hint);
+    const hint = (isAbsolute ? suggest(path.text, builtInPaths) : undefined) ?? this.#loader.advice ?? usual;
+    this.#diagnostics.report({ source: file.source, span: path }, `cannot find ${quote(path.text)}`, hint);
     return undefined;
   }
 
-  private findBeside(file: ParsedFile, name: string): Reached | undefined {
-    const found = this.loader.beside(file.found.path, name);
+  #findBeside(file: ParsedFile, name: string): Reached | undefined {
+    const found = this.#loader.beside(file.found.path, name);
     const importName = file.importName && normalizeName(`${file.importName}/../${name}`);
     return found && { found, origin: file.origin, importName };
   }
 
-  private findOnImportPath(path: string): Reached | undefined {
+  #findOnImportPath(path: string): Reached | undefined {
     const importName = normalizeName(path);
     if (!importName) return undefined;
     const from = (origin: FileNode["origin"], found: FoundFile | undefined) => found && { found, origin, importName };
     return (
-      from("user", this.loader.included(importName)) ??
+      from("user", this.#loader.included(importName)) ??
       from("built-in", builtInFile(`/${importName}`)) ??
-      (importName.startsWith("capnp/") ? from("system", this.loader.system?.(importName)) : undefined)
+      (importName.startsWith("capnp/") ? from("system", this.#loader.system?.(importName)) : undefined)
     );
   }
 
   /** `place` is what asked for the file. */
-  private parse(reached: Reached, place: Place, importDepth: number): ParsedFile | undefined {
+  #parse(reached: Reached, place: Place, importDepth: number): ParsedFile | undefined {
     const { found } = reached;
-    if (this.byIdentity.has(found.identity)) return this.byIdentity.get(found.identity);
+    if (this.#byIdentity.has(found.identity)) return this.#byIdentity.get(found.identity);
     if (importDepth > limits.importDepth) {
       const message = `imports are chained more than ${limits.importDepth} files deep`;
-      this.diagnostics.abort(place, message, "import the files that are needed directly");
+      this.#diagnostics.abort(place, message, "import the files that are needed directly");
     }
-    const source = this.readSource(found, place);
-    const syntax = source && parseFile(source, this.diagnostics, this.budget);
+    const source = this.#readSource(found, place);
+    const syntax = source && parseFile(source, this.#diagnostics, this.#budget);
     const file = source && syntax && { ...reached, source, syntax, imports: new Map(), importDepth };
-    this.byIdentity.set(found.identity, file);
+    this.#byIdentity.set(found.identity, file);
     if (file) this.parsed.push(file);
     return file;
   }
 
-  private readSource(found: FoundFile, place: Place): Source | undefined {
-    const content = this.read(found, place);
+  #readSource(found: FoundFile, place: Place): Source | undefined {
+    const content = this.#read(found, place);
     if (content === undefined) return undefined;
     const source = new Source(found.label, content);
     const zero = source.text.indexOf("\0");
     if (zero < 0) return source;
     const hint = "a schema is UTF-8 or UTF-16 text; is this a message, or text in another encoding?";
     const span = { start: zero, end: zero + 1 };
-    this.diagnostics.report({ source, span }, "this file is not text: it holds a zero byte", hint);
+    this.#diagnostics.report({ source, span }, "this file is not text: it holds a zero byte", hint);
     return undefined;
   }
 
-  private read(found: FoundFile, place: Place): Uint8Array | string | undefined {
+  #read(found: FoundFile, place: Place): Uint8Array | string | undefined {
     const cannotRead = `cannot read ${place.span ? quote(found.label) : "the file"}`;
     let content: Uint8Array | string;
     try {
       content = found.read(limits.fileBytes);
     } catch (error) {
       const reason = error instanceof Error ? error.message : String(error);
-      this.diagnostics.report(place, `${cannotRead}: ${reason}`, "check that the path names a readable file");
+      this.#diagnostics.report(place, `${cannotRead}: ${reason}`, "check that the path names a readable file");
       return undefined;
     }
     if (content.length > limits.fileBytes) {
       const message = `${cannotRead}: it holds more than ${formatLimit(limits.fileBytes)} bytes`;
-      this.diagnostics.report(place, message, "check that this is the right file, or split it");
+      this.#diagnostics.report(place, message, "check that this is the right file, or split it");
       return undefined;
     }
-    this.budget.spend("files", 1, place);
-    this.budget.spend("totalBytes", content.length, place);
+    this.#budget.spend("files", 1, place);
+    this.#budget.spend("totalBytes", content.length, place);
     return content;
   }
 }

@@ -96,63 +96,64 @@ const faultTexts: Record<LayoutFault["kind"], [message: string, hint: string]> =
 class StructBuilder {
   /** False once an error has made the plan differ from what was meant. */
   valid = true;
-  private readonly compilation: Compilation;
-  private readonly scope: Scope;
-  private readonly target: FieldTarget;
+  readonly #compilation: Compilation;
+  readonly #scope: Scope;
+  readonly #target: FieldTarget;
 
   constructor(compilation: Compilation, scope: Scope, target: FieldTarget) {
-    this.compilation = compilation;
-    this.scope = scope;
-    this.target = target;
+    this.#compilation = compilation;
+    this.#scope = scope;
+    this.#target = target;
   }
 
   plan(body: readonly Statement[]): MemberPlan<Slot, Group>[] {
     let firstUnion: Span | undefined;
     return body.flatMap((statement): MemberPlan<Slot, Group>[] => {
-      if (statement.kind !== "unnamed-union") return this.planField(statement);
+      if (statement.kind !== "unnamed-union") return this.#planField(statement);
       if (firstUnion) {
         const hint = "give one of them a name: `name :union { … }`";
-        this.report(firstUnion, "there is an unnamed union here, and another below", hint);
-        this.report(statement.keyword, "a struct or a group can have only one unnamed union", hint);
+        this.#report(firstUnion, "there is an unnamed union here, and another below", hint);
+        this.#report(statement.keyword, "a struct or a group can have only one unnamed union", hint);
       }
       firstUnion ??= statement.keyword;
-      return [this.planUnion(statement.body, statement.keyword, undefined)];
+      return [this.#planUnion(statement.body, statement.keyword, undefined)];
     });
   }
 
-  private planField(syntax: Statement): (SlotPlan<Slot> | GroupPlan<Slot, Group>)[] {
+  #planField(syntax: Statement): (SlotPlan<Slot> | GroupPlan<Slot, Group>)[] {
     if (syntax.kind === "field") {
-      const type = resolveType(this.compilation, this.scope, syntax.type);
+      const type = resolveType(this.#compilation, this.#scope, syntax.type);
       if (type === unresolved) this.valid = false;
       return [{ kind: "slot", source: { syntax, type }, ordinal: syntax.ordinal.value, bits: bitsOf(type) }];
     }
     if (syntax.kind !== "group" && syntax.kind !== "union") return [];
-    checkNames(this.compilation, this.scope, syntax.body);
+    checkNames(this.#compilation, this.#scope, syntax.body);
     if (syntax.kind === "union") {
-      const union = this.planUnion(syntax.body, syntax.name, syntax.ordinal?.value);
+      const union = this.#planUnion(syntax.body, syntax.name, syntax.ordinal?.value);
       return [{ kind: "group", source: syntax, members: [union] }];
     }
-    if (syntax.body.length === 0) this.report(syntax.name, "this group is empty", "add a field, or use a Void field");
+    if (syntax.body.length === 0) this.#report(syntax.name, "this group is empty", "add a field, or use a Void field");
     return [{ kind: "group", source: syntax, members: this.plan(syntax.body) }];
   }
 
-  private planUnion(body: readonly Statement[], span: Span, ordinal: number | undefined): UnionPlan<Slot, Group> {
+  #planUnion(body: readonly Statement[], span: Span, ordinal: number | undefined): UnionPlan<Slot, Group> {
     if (body.length < 2 && body.every(({ kind }) => kind !== "broken" && kind !== "unnamed-union")) {
-      this.report(span, "a union needs at least two members", "add one, such as a Void field for the other case");
+      this.#report(span, "a union needs at least two members", "add one, such as a Void field for the other case");
     }
-    const planArm = (statement: Statement): ReturnType<typeof this.planField> => {
-      if (statement.kind !== "unnamed-union") return this.planField(statement);
-      this.report(statement.keyword, "a union inside a union needs a name", "write `name :union { … }`");
+    const planArm = (statement: Statement): (SlotPlan<Slot> | GroupPlan<Slot, Group>)[] => {
+      if (statement.kind !== "unnamed-union") return this.#planField(statement);
+      this.#report(statement.keyword, "a union inside a union needs a name", "write `name :union { … }`");
       return statement.body.flatMap(planArm);
     };
     return { kind: "union", ordinal, members: body.flatMap(planArm) };
   }
 
   fill(node: Draft<StructNode>, placed: PlacedFields<Slot, Group>): void {
-    const { compilation, scope } = this;
+    const compilation = this.#compilation;
+    const scope = this.#scope;
     node.tagOffset = placed.tagOffset;
     node.fields = placed.fields.map((field, index): Field => {
-      if (field.kind === "slot") return this.slot(field);
+      if (field.kind === "slot") return this.#slot(field);
       const { source: syntax, ordinal, tag } = field;
       const { doc } = syntax;
       const name = syntax.name.text;
@@ -169,8 +170,10 @@ class StructBuilder {
     });
   }
 
-  private slot({ source: { syntax, type }, ordinal, tag, offset }: PlacedSlot<Slot>): SlotField {
-    const { compilation, scope, target } = this;
+  #slot({ source: { syntax, type }, ordinal, tag, offset }: PlacedSlot<Slot>): SlotField {
+    const compilation = this.#compilation;
+    const scope = this.#scope;
+    const target = this.#target;
     const field: Draft<SlotField> = {
       kind: "slot",
       name: syntax.name.text,
@@ -185,7 +188,7 @@ class StructBuilder {
     const given = syntax.defaultValue;
     if (target === "param" && given?.kind === "name" && given.name.text === "null") {
       const hint = "give a value of its type, or no default";
-      if (bitsOf(type) !== undefined) this.report(given, "only a parameter that is a pointer can be `null`", hint);
+      if (bitsOf(type) !== undefined) this.#report(given, "only a parameter that is a pointer can be `null`", hint);
     } else if (given) {
       compilation.valueSteps.push(() => {
         field.defaultValue = evaluate(compilation, scope, given, type)?.value;
@@ -194,8 +197,8 @@ class StructBuilder {
     return writtenAt(compilation.place(scope, syntax.name), field);
   }
 
-  private report(span: Span, message: string, hint: string): void {
+  #report(span: Span, message: string, hint: string): void {
     this.valid = false;
-    this.compilation.report(this.scope, span, message, hint);
+    this.#compilation.report(this.#scope, span, message, hint);
   }
 }

@@ -1,6 +1,6 @@
 // Operations on types that need no syntax.
 
-import { namesOf } from "../../src/model/nodes.ts";
+import { dottedName } from "../../src/model/nodes.ts";
 import type { Type } from "../../src/model/schema.ts";
 import type { Place } from "../errors/diagnostics.ts";
 import { formatLimit, limits } from "../errors/limits.ts";
@@ -77,7 +77,7 @@ export function sameType(a: Type, b: Type): boolean {
 
 export function describeType(type: Type): string {
   if (type.kind === "parameter") return type.owner.parameters[type.index] ?? "";
-  const name = "node" in type ? namesOf(type.node).join(".") : type.kind;
+  const name = "node" in type ? dottedName(type.node) : type.kind;
   const parts = partsOf(type);
   return parts.length === 0 ? name : `${name}(${parts.map(describeType).join(", ")})`;
 }

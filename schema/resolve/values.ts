@@ -1,6 +1,6 @@
 // Works out defaults, constants and the arguments of annotations. Undefined means that an error has been reported.
 
-import { namesOf } from "../../src/model/nodes.ts";
+import { dottedName } from "../../src/model/nodes.ts";
 import type { ConstNode, EnumNode, Field, StructReference, Type, Value } from "../../src/model/schema.ts";
 import { quote } from "../errors/diagnostics.ts";
 import { suggest } from "../errors/suggest.ts";
@@ -50,57 +50,57 @@ export function evaluateConstant(compilation: Compilation, node: ConstNode): Mea
 class Evaluator {
   words = 0;
   deepest = 0;
-  private readonly compilation: Compilation;
-  private readonly scope: Scope;
+  readonly #compilation: Compilation;
+  readonly #scope: Scope;
 
   constructor(compilation: Compilation, scope: Scope) {
-    this.compilation = compilation;
-    this.scope = scope;
+    this.#compilation = compilation;
+    this.#scope = scope;
   }
 
   value(expression: Expression, type: Type, depth: number): Value | undefined {
     if (type === unresolved) return undefined;
     if (type.kind === "parameter") {
       const message = `a value cannot be given for the generic parameter ${quote(describeType(type))}`;
-      return this.report(
+      return this.#report(
         expression,
         message,
         "its type is not known here; give the value where the parameter is bound",
       );
     }
-    this.count(1, depth, expression);
-    return this.compilation.budget.descend(this.compilation.place(this.scope, expression), () => {
+    this.#count(1, depth, expression);
+    return this.#compilation.budget.descend(this.#compilation.place(this.#scope, expression), () => {
       switch (expression.kind) {
         case "list":
-          if (type.kind !== "List") return this.mismatch(expression, type);
-          return this.list(expression.items, type.element, depth);
+          if (type.kind !== "List") return this.#mismatch(expression, type);
+          return this.#list(expression.items, type.element, depth);
         case "tuple":
-          if (type.kind !== "struct") return this.mismatch(expression, type);
-          return this.struct(expression.items, type, depth, expression);
+          if (type.kind !== "struct") return this.#mismatch(expression, type);
+          return this.#struct(expression.items, type, depth, expression);
         case "embed":
-          return this.embed(expression.path, type, depth, expression);
+          return this.#embed(expression.path, type, depth, expression);
         default: {
-          const operand = this.operand(expression, type, depth);
-          return operand && this.fit(operand, type, depth, expression);
+          const operand = this.#operand(expression, type, depth);
+          return operand && this.#fit(operand, type, depth, expression);
         }
       }
     });
   }
 
-  private list(items: readonly Expression[], element: Type, depth: number): Value | undefined {
+  #list(items: readonly Expression[], element: Type, depth: number): Value | undefined {
     const values = items.map((item) => this.value(item, element, depth + 1));
     return values.every((value) => value !== undefined) ? values : undefined;
   }
 
   /** As in the reference compiler, a later assignment replaces an earlier one to the same field or union. */
-  private struct(items: readonly Argument[], type: StructReference, depth: number, span: Span): Value | undefined {
-    this.countStruct(type, depth, span);
+  #struct(items: readonly Argument[], type: StructReference, depth: number, span: Span): Value | undefined {
+    this.#countStruct(type, depth, span);
     const fields = new Map<string, Value>();
     let unionMember: string | undefined;
     let valid = true;
     for (const item of items) {
-      const field = this.fieldFor(item, type);
-      const value = field && this.value(item.value, this.typeOfField(field, type, item.value), depth + 1);
+      const field = this.#fieldFor(item, type);
+      const value = field && this.value(item.value, this.#typeOfField(field, type, item.value), depth + 1);
       if (!field || value === undefined) {
         valid = false;
         continue;
@@ -114,160 +114,160 @@ class Evaluator {
     return valid ? { kind: "struct", fields } : undefined;
   }
 
-  private fieldFor({ name, value }: Argument, { node }: StructReference): Field | undefined {
-    if (!name) return this.report(value, "this value does not say which field it is for", "write `field = value`");
-    const field = node.fields[this.compilation.indexOf(node.fields, name.text) ?? -1];
-    if (field || this.compilation.mayHaveLost(this.compilation.scopeOf(node), name.text)) return field;
+  #fieldFor({ name, value }: Argument, { node }: StructReference): Field | undefined {
+    if (!name) return this.#report(value, "this value does not say which field it is for", "write `field = value`");
+    const field = node.fields[this.#compilation.indexOf(node.fields, name.text) ?? -1];
+    if (field || this.#compilation.mayHaveLost(this.#compilation.scopeOf(node), name.text)) return field;
     const names = node.fields.map((known) => known.name);
     const hint =
       suggest(name.text, names) ?? "a field of a group or a named union is set like `group = (field = value)`";
-    return this.report(name, `${quote(namesOf(node).join("."))} has no field ${quote(name.text)}`, hint);
+    return this.#report(name, `${quote(dottedName(node))} has no field ${quote(name.text)}`, hint);
   }
 
-  private typeOfField(field: Field, { node, bindings }: StructReference, span: Span): Type {
+  #typeOfField(field: Field, { node, bindings }: StructReference, span: Span): Type {
     if (field.kind === "group") return { kind: "struct", node: field.group, bindings };
-    return this.bind(field.type, this.compilation.scopeOf(node), bindings, span);
+    return this.#bind(field.type, this.#compilation.scopeOf(node), bindings, span);
   }
 
-  private bind(type: Type, owner: Scope, bindings: readonly Type[], span: Span): Type {
+  #bind(type: Type, owner: Scope, bindings: readonly Type[], span: Span): Type {
     if (bindings.length === 0) return type;
     const bound = substitute(type, owner.identity, bindings);
-    measureTypes(this.compilation, [bound], this.compilation.place(this.scope, span));
+    measureTypes(this.#compilation, [bound], this.#compilation.place(this.#scope, span));
     return bound;
   }
 
-  private embed(path: Name, type: Type, depth: number, span: Span): Value | undefined {
+  #embed(path: Name, type: Type, depth: number, span: Span): Value | undefined {
     if (type.kind !== "Text" && type.kind !== "Data" && (type.kind !== "struct" || type.node.isGroup)) {
-      return this.report(
+      return this.#report(
         span,
         `a file cannot be embedded as ${quote(describeType(type))}`,
         "use Text, Data or a struct",
       );
     }
-    const bytes = this.compilation.files.embed(this.scope.file, path);
+    const bytes = this.#compilation.files.embed(this.#scope.file, path);
     if (!bytes) return undefined;
-    this.count(bytes.length >>> 3, depth, span);
+    this.#count(bytes.length >>> 3, depth, span);
     if (type.kind !== "struct") return type.kind === "Text" ? toText(bytes) : bytes;
     const fault = framingFault(bytes);
     if (!fault) return { kind: "embedded", bytes };
     const hint = "a struct is embedded from a message in the plain binary format, with its header and not packed";
-    return this.report(path, `${quote(path.text)} is not a message: ${fault}`, hint);
+    return this.#report(path, `${quote(path.text)} is not a message: ${fault}`, hint);
   }
 
-  private operand(expression: Expression, type: Type, depth: number): Operand | undefined {
+  #operand(expression: Expression, type: Type, depth: number): Operand | undefined {
     switch (expression.kind) {
       case "integer":
         if (expression.value >= -(1n << 63n) || integerRange(type)) return expression;
-        return this.report(expression, "this integer does not fit in 64 bits", "if a float is meant, add a point");
+        return this.#report(expression, "this integer does not fit in 64 bits", "if a float is meant, add a point");
       case "float":
         return expression;
       case "string":
       case "data": {
         const { bytes } = expression;
-        this.count(bytes.length >>> 3, depth, expression);
+        this.#count(bytes.length >>> 3, depth, expression);
         if (expression.kind === "data" || type.kind === "Data") return operandOf({ kind: "Data" }, toBytes(bytes));
         return operandOf({ kind: "Text" }, toText(bytes));
       }
       case "name":
-        return this.word(expression, type, depth);
+        return this.#word(expression, type, depth);
       default:
-        return this.constant(expression, type, depth);
+        return this.#constant(expression, type, depth);
     }
   }
 
-  private word(expression: Expression & { kind: "name" }, type: Type, depth: number): Operand | undefined {
+  #word(expression: Expression & { kind: "name" }, type: Type, depth: number): Operand | undefined {
     const { text } = expression.name;
-    if (type.kind === "enum" && this.ordinalOf(type.node, text) !== undefined) return operandOf(type, text);
+    if (type.kind === "enum" && this.#ordinalOf(type.node, text) !== undefined) return operandOf(type, text);
     const keyword = keywords.get(text);
     if (keyword) return keyword;
-    if (scopeDeclaring(this.scope, text)) return this.constant(expression, type, depth);
+    if (scopeDeclaring(this.#scope, text)) return this.#constant(expression, type, depth);
     if (type.kind !== "enum") {
-      if (this.compilation.mayHaveLost(this.scope, text)) return undefined;
-      return this.report(
+      if (this.#compilation.mayHaveLost(this.#scope, text)) return undefined;
+      return this.#report(
         expression,
         `${quote(text)} is not a value`,
         suggest(text, keywords.keys()) ?? howToWrite(type),
       );
     }
-    if (this.compilation.mayHaveLost(this.compilation.scopeOf(type.node), text)) return undefined;
+    if (this.#compilation.mayHaveLost(this.#compilation.scopeOf(type.node), text)) return undefined;
     const names = type.node.enumerants.map(({ name }) => name);
     const message = `${quote(describeType(type))} has no enumerant ${quote(text)}`;
-    return this.report(expression, message, suggest(text, names) ?? howToWrite(type));
+    return this.#report(expression, message, suggest(text, names) ?? howToWrite(type));
   }
 
-  private constant(expression: Expression, wanted: Type, depth: number): Operand | undefined {
-    const meaning = resolveName(this.compilation, this.scope, expression);
+  #constant(expression: Expression, wanted: Type, depth: number): Operand | undefined {
+    const meaning = resolveName(this.#compilation, this.#scope, expression);
     if (!meaning) return undefined;
     if (meaning.kind !== "declared" || meaning.scope.node.kind !== "const") {
-      const text = this.compilation.textOf(this.scope, expression);
-      return this.report(expression, `${quote(text)} is not a constant`, howToWrite(wanted));
+      const text = this.#compilation.textOf(this.#scope, expression);
+      return this.#report(expression, `${quote(text)} is not a constant`, howToWrite(wanted));
     }
     const { node } = meaning.scope;
     if (expression.kind === "name") {
       // A bare word could also be an enumerant.
       const { text } = expression.name;
-      const owner = scopeDeclaring(this.scope, text) ?? this.scope;
-      const qualified = `${namesOf(owner.node).join(".")}.${text}`;
-      return this.report(expression, "a constant must be named with its scope", `write ${quote(qualified)}`);
+      const owner = scopeDeclaring(this.#scope, text) ?? this.#scope;
+      const qualified = `${dottedName(owner.node)}.${text}`;
+      return this.#report(expression, "a constant must be named with its scope", `write ${quote(qualified)}`);
     }
-    const result = evaluateConstant(this.compilation, node);
+    const result = evaluateConstant(this.#compilation, node);
     if (!result) return undefined;
-    this.count(result.words, depth - 1 + result.depth, expression);
-    const type = this.bind(node.type, meaning.scope, meaning.bindings, expression);
+    this.#count(result.words, depth - 1 + result.depth, expression);
+    const type = this.#bind(node.type, meaning.scope, meaning.bindings, expression);
     if (type.kind === "enum" && integerRange(wanted) && typeof result.value === "string") {
-      return { kind: "integer", value: BigInt(this.ordinalOf(type.node, result.value) ?? 0) };
+      return { kind: "integer", value: BigInt(this.#ordinalOf(type.node, result.value) ?? 0) };
     }
     if (type.kind === "struct" || type.kind === "List") {
       // Where any pointer is wanted, the type becomes part of the value.
-      const size = measureTypes(this.compilation, [type], this.compilation.place(this.scope, expression));
-      this.count(size, depth, expression);
+      const size = measureTypes(this.#compilation, [type], this.#compilation.place(this.#scope, expression));
+      this.#count(size, depth, expression);
     }
     const operand = operandOf(type, result.value);
     return operand.kind === "typed" ? { ...operand, levels: result.depth } : operand;
   }
 
   /** A struct also accepts a bare value for its first field. */
-  private fit(operand: Operand, type: Type, depth: number, span: Span): Value | undefined {
+  #fit(operand: Operand, type: Type, depth: number, span: Span): Value | undefined {
     const direct = convert(operand, type);
     if (direct !== undefined) return direct;
     const first = type.kind === "struct" ? type.node.fields[0] : undefined;
-    if (type.kind !== "struct" || first?.kind !== "slot") return this.mismatch(span, type, operand);
-    const firstType = this.typeOfField(first, type, span);
+    if (type.kind !== "struct" || first?.kind !== "slot") return this.#mismatch(span, type, operand);
+    const firstType = this.#typeOfField(first, type, span);
     if (firstType === unresolved) return undefined;
     const value = convert(operand, firstType);
-    if (value === undefined) return this.mismatch(span, isOutOfRange(operand, firstType) ? firstType : type, operand);
-    this.countStruct(type, depth + ((operand.kind === "typed" && operand.levels) || 1), span);
+    if (value === undefined) return this.#mismatch(span, isOutOfRange(operand, firstType) ? firstType : type, operand);
+    this.#countStruct(type, depth + ((operand.kind === "typed" && operand.levels) || 1), span);
     return { kind: "struct", fields: new Map([[first.name, value]]) };
   }
 
-  private mismatch(span: Span, type: Type, operand?: Operand): undefined {
+  #mismatch(span: Span, type: Type, operand?: Operand): undefined {
     const wanted = quote(describeType(type));
     if (operand && isOutOfRange(operand, type)) {
-      return this.report(span, `${operand.value} is out of range for ${wanted}`, howToWrite(type));
+      return this.#report(span, `${operand.value} is out of range for ${wanted}`, howToWrite(type));
     }
     const found = operand?.kind === "typed" ? `, found one of type ${quote(describeType(operand.type))}` : "";
-    return this.report(span, `expected a value of type ${wanted}${found}`, howToWrite(type));
+    return this.#report(span, `expected a value of type ${wanted}${found}`, howToWrite(type));
   }
 
-  private ordinalOf(node: EnumNode, name: string): number | undefined {
-    return this.compilation.indexOf(node.enumerants, name);
+  #ordinalOf(node: EnumNode, name: string): number | undefined {
+    return this.#compilation.indexOf(node.enumerants, name);
   }
 
   /** A struct takes its full size in a message, however few of its fields are given. */
-  private countStruct({ node }: StructReference, depth: number, span: Span): void {
-    this.count(node.isGroup ? 0 : node.dataWords + node.pointerCount, depth, span);
+  #countStruct({ node }: StructReference, depth: number, span: Span): void {
+    this.#count(node.isGroup ? 0 : node.dataWords + node.pointerCount, depth, span);
   }
 
-  private count(words: number, depth: number, span: Span): void {
-    const place = this.compilation.place(this.scope, span);
+  #count(words: number, depth: number, span: Span): void {
+    const place = this.#compilation.place(this.#scope, span);
     this.words += words;
     this.deepest = Math.max(this.deepest, depth);
-    this.compilation.budget.spend("expandedSize", words, place);
-    this.compilation.budget.checkNesting(depth, place, "this value");
+    this.#compilation.budget.spend("expandedSize", words, place);
+    this.#compilation.budget.checkNesting(depth, place, "this value");
   }
 
-  private report(span: Span, message: string, hint: string): undefined {
-    return this.compilation.report(this.scope, span, message, hint);
+  #report(span: Span, message: string, hint: string): undefined {
+    return this.#compilation.report(this.#scope, span, message, hint);
   }
 }
 

@@ -16,38 +16,38 @@ export class Cursor {
   example = "";
   /** The path of every `import` read so far. */
   readonly imports: Name[] = [];
-  private following: Token | undefined;
-  private readonly lexer: Lexer;
-  private readonly source: Source;
-  private readonly diagnostics: Diagnostics;
-  private readonly budget: Budget;
+  #following: Token | undefined;
+  readonly #lexer: Lexer;
+  readonly #source: Source;
+  readonly #diagnostics: Diagnostics;
+  readonly #budget: Budget;
 
   constructor(source: Source, diagnostics: Diagnostics, budget: Budget) {
-    this.source = source;
-    this.diagnostics = diagnostics;
-    this.budget = budget;
-    this.lexer = new Lexer(source, diagnostics);
-    this.token = this.lexer.next();
+    this.#source = source;
+    this.#diagnostics = diagnostics;
+    this.#budget = budget;
+    this.#lexer = new Lexer(source, diagnostics);
+    this.token = this.#lexer.next();
   }
 
   peek(): Token {
-    this.following ??= this.lexer.next();
-    return this.following;
+    this.#following ??= this.#lexer.next();
+    return this.#following;
   }
 
   advance(): Token {
     const { token } = this;
-    this.budget.spend("tokens", 1, { source: this.source, span: token });
+    this.#budget.spend("tokens", 1, { source: this.#source, span: token });
     this.previousEnd = token.end;
     this.token = this.peek();
-    this.following = undefined;
+    this.#following = undefined;
     return token;
   }
 
   rewind(offset: number): void {
-    this.lexer.position = offset;
-    this.following = undefined;
-    this.token = this.lexer.next();
+    this.#lexer.position = offset;
+    this.#following = undefined;
+    this.token = this.#lexer.next();
   }
 
   /** Whether the current token is this symbol or keyword. No literal is spelled like one. */
@@ -60,7 +60,7 @@ export class Cursor {
   }
 
   atLineStart(): boolean {
-    return this.source.text.slice(this.previousEnd, this.token.start).includes("\n");
+    return this.#source.text.slice(this.previousEnd, this.token.start).includes("\n");
   }
 
   accept(text: string): boolean {
@@ -90,7 +90,7 @@ export class Cursor {
 
   /** The doc comment after the last token consumed. */
   doc(): string {
-    return this.lexer.docAfter(this.previousEnd);
+    return this.#lexer.docAfter(this.previousEnd);
   }
 
   spanFrom(start: number): Span {
@@ -98,15 +98,15 @@ export class Cursor {
   }
 
   checkNesting(depth: number, what: string): void {
-    this.budget.checkNesting(depth, { source: this.source, span: this.token }, what);
+    this.#budget.checkNesting(depth, { source: this.#source, span: this.token }, what);
   }
 
   countDeclaration(): void {
-    this.budget.spend("declarations", 1, { source: this.source, span: this.token });
+    this.#budget.spend("declarations", 1, { source: this.#source, span: this.token });
   }
 
   report(span: Span, message: string, hint: string): void {
-    this.diagnostics.report({ source: this.source, span }, message, hint);
+    this.#diagnostics.report({ source: this.#source, span }, message, hint);
   }
 
   fail(span: Span, message: string, hint: string): never {

@@ -34,66 +34,73 @@ export function parseFile(source: Source, diagnostics: Diagnostics, budget: Budg
 }
 
 class Parser {
-  private readonly cursor: Cursor;
-  private readonly fileAnnotations: AnnotationUse[] = [];
-  private fileId: Id | undefined;
-  private fileDoc = "";
-  private sawFileId = false;
-  private balanced = true;
+  readonly #cursor: Cursor;
+  readonly #fileAnnotations: AnnotationUse[] = [];
+  #fileId: Id | undefined;
+  #fileDoc = "";
+  #sawFileId = false;
+  #balanced = true;
 
   constructor(cursor: Cursor) {
-    this.cursor = cursor;
+    this.#cursor = cursor;
   }
 
   file(): FileSyntax {
-    const { cursor } = this;
+    const cursor = this.#cursor;
     const body: Statement[] = [];
     while (!cursor.atEnd()) {
       if (cursor.at("}")) {
         cursor.report(cursor.advance(), "this `}` closes nothing", "remove it, or look above for a missing `{`");
-        this.balanced = false;
-      } else this.addStatement(body, "file", 1);
+        this.#balanced = false;
+      } else this.#addStatement(body, "file", 1);
     }
-    if (!this.sawFileId) {
+    if (!this.#sawFileId) {
       cursor.report({ start: 0, end: 0 }, "the file has no id", `add this line at the top: ${formatId(randomId())};`);
     }
-    const { fileId: id, fileDoc: doc, fileAnnotations: annotations, balanced } = this;
-    return { kind: "file", id, doc, annotations, body, imports: cursor.imports, balanced };
+    return {
+      kind: "file",
+      id: this.#fileId,
+      doc: this.#fileDoc,
+      annotations: this.#fileAnnotations,
+      body,
+      imports: cursor.imports,
+      balanced: this.#balanced,
+    };
   }
 
   /** The doc comment of a block comes after its opening brace, or else after its closing one. */
-  private block(context: Context, depth: number): { body: Statement[]; doc: string } {
-    const { cursor } = this;
+  #block(context: Context, depth: number): { body: Statement[]; doc: string } {
+    const cursor = this.#cursor;
     cursor.checkNesting(depth, "this declaration");
     const open = cursor.expect("{");
     const doc = cursor.doc();
     const body: Statement[] = [];
     while (!cursor.accept("}")) {
       if (cursor.atEnd()) {
-        if (this.balanced) cursor.report(open, "this `{` is never closed", "add the `}` that ends it");
-        this.balanced = false;
+        if (this.#balanced) cursor.report(open, "this `{` is never closed", "add the `}` that ends it");
+        this.#balanced = false;
         break;
       }
-      this.addStatement(body, context, depth + 1);
+      this.#addStatement(body, context, depth + 1);
     }
     return { body, doc: doc || cursor.doc() };
   }
 
-  private addStatement(body: Statement[], context: Context, depth: number): void {
-    const { start } = this.cursor.token;
+  #addStatement(body: Statement[], context: Context, depth: number): void {
+    const { start } = this.#cursor.token;
     try {
-      const statement = this.statement(context, depth);
+      const statement = this.#statement(context, depth);
       if (statement) body.push(statement);
     } catch (error) {
       if (error !== abandoned) throw error;
-      this.cursor.rewind(start);
-      body.push(this.skipStatement(depth));
+      this.#cursor.rewind(start);
+      body.push(this.#skipStatement(depth));
     }
   }
 
   /** Skips to the end of a statement and of its block, noting the names and ordinals in it. */
-  private skipStatement(depth: number): BrokenSyntax {
-    const { cursor } = this;
+  #skipStatement(depth: number): BrokenSyntax {
+    const cursor = this.#cursor;
     const keyword = cursor.token.text;
     const names: string[] = [];
     const ordinals: number[] = [];
@@ -103,7 +110,7 @@ class Parser {
     while (!cursor.atEnd() && !(braces === 0 && cursor.at("}"))) {
       if (braces === 0 && cursor.at("{") && (keyword === "struct" || keyword === "enum" || keyword === "interface")) {
         // The keyword still tells how to look for errors inside.
-        this.block(keyword, depth);
+        this.#block(keyword, depth);
         break;
       }
       const token = cursor.advance();
@@ -118,8 +125,8 @@ class Parser {
     return { kind: "broken", names, ordinals: ordinals.length > 0 || examples.has(keyword) ? ordinals : undefined };
   }
 
-  private statement(context: Context, depth: number): Statement | undefined {
-    const { cursor } = this;
+  #statement(context: Context, depth: number): Statement | undefined {
+    const cursor = this.#cursor;
     const { token } = cursor;
     if (cursor.at(";")) {
       cursor.report(cursor.advance(), "this `;` ends nothing", "remove it; none is needed after `}`");
@@ -133,25 +140,25 @@ class Parser {
         cursor.fail(token, `${quote(token.text)} cannot be used inside ${place}`, "move the declaration outside it");
       }
       cursor.example = example;
-      return this.declaration(depth);
+      return this.#declaration(depth);
     }
-    if (context === "file") return this.fileStatement();
+    if (context === "file") return this.#fileStatement();
     if (context === "enum") return parseEnumerant(cursor);
-    return context === "interface" ? parseMethod(cursor) : this.structMember(depth);
+    return context === "interface" ? parseMethod(cursor) : this.#structMember(depth);
   }
 
-  private fileStatement(): undefined {
-    const { cursor } = this;
+  #fileStatement(): undefined {
+    const cursor = this.#cursor;
     if (cursor.at("$")) {
-      this.fileAnnotations.push(parseAnnotation(cursor));
+      this.#fileAnnotations.push(parseAnnotation(cursor));
       endStatement(cursor);
     } else if (cursor.at("@")) {
-      const repeated = this.sawFileId;
-      this.sawFileId = true;
+      const repeated = this.#sawFileId;
+      this.#sawFileId = true;
       cursor.example = "a file's id is `@0x`, 16 hex digits and `;`";
-      const id = this.id();
+      const id = this.#id();
       const doc = endStatement(cursor);
-      if (!repeated) [this.fileId, this.fileDoc] = [id, doc];
+      if (!repeated) [this.#fileId, this.#fileDoc] = [id, doc];
       else if (id) cursor.report(id, "the file has an id already", "remove one of the two");
     } else {
       const hint = cursor.at("import")
@@ -162,8 +169,8 @@ class Parser {
     return undefined;
   }
 
-  private id(): Id | undefined {
-    const { cursor } = this;
+  #id(): Id | undefined {
+    const cursor = this.#cursor;
     if (!cursor.accept("@")) return undefined;
     const { token } = cursor;
     if (token.kind !== "integer") return cursor.expected("an id");
@@ -173,13 +180,13 @@ class Parser {
     return undefined;
   }
 
-  private declaration(depth: number): Statement {
-    const { cursor } = this;
+  #declaration(depth: number): Statement {
+    const cursor = this.#cursor;
     cursor.countDeclaration();
     const keyword = cursor.advance().text;
-    if (keyword === "using") return this.alias();
+    if (keyword === "using") return this.#alias();
     const name = cursor.name();
-    const id = this.id();
+    const id = this.#id();
     if (keyword === "const") {
       const type = parseType(cursor);
       cursor.expect("=");
@@ -193,20 +200,20 @@ class Parser {
       return { kind: "annotation", name, id, targets, type, annotations, doc: endStatement(cursor) };
     }
     if (keyword === "enum") {
-      return { kind: "enum", name, id, annotations: parseAnnotations(cursor), ...this.block("enum", depth) };
+      return { kind: "enum", name, id, annotations: parseAnnotations(cursor), ...this.#block("enum", depth) };
     }
     const parameters = cursor.at("(") ? cursor.list("(", ")", () => cursor.name("a parameter")) : [];
     if (keyword === "struct") {
       const annotations = parseAnnotations(cursor);
-      return { kind: "struct", name, id, parameters, annotations, ...this.block("struct", depth) };
+      return { kind: "struct", name, id, parameters, annotations, ...this.#block("struct", depth) };
     }
     const superclasses = cursor.accept("extends") ? cursor.list("(", ")", () => parseExpression(cursor, "a type")) : [];
     const annotations = parseAnnotations(cursor);
-    return { kind: "interface", name, id, parameters, superclasses, annotations, ...this.block("interface", depth) };
+    return { kind: "interface", name, id, parameters, superclasses, annotations, ...this.#block("interface", depth) };
   }
 
-  private alias(): Statement {
-    const { cursor } = this;
+  #alias(): Statement {
+    const cursor = this.#cursor;
     const given = cursor.peek().text === "=" ? cursor.name() : undefined;
     if (given) cursor.advance();
     const target = parseExpression(cursor, "a name");
@@ -218,18 +225,18 @@ class Parser {
     return { kind: "alias", name, target };
   }
 
-  private structMember(depth: number): Statement {
-    const { cursor } = this;
+  #structMember(depth: number): Statement {
+    const cursor = this.#cursor;
     cursor.example = "a field looks like `name @0 :Type;`";
     const name = cursor.name("a field");
     if (name.text === "union" && !cursor.at("@") && !cursor.at(":")) {
       cursor.example = "a union looks like `union { … }`, or with a name and any annotations, `name :union { … }`";
-      return { kind: "unnamed-union", keyword: name, body: this.block("group", depth).body };
+      return { kind: "unnamed-union", keyword: name, body: this.#block("group", depth).body };
     }
     const ordinal = cursor.at("@") ? parseOrdinal(cursor) : undefined;
     const insists = ordinal !== undefined && cursor.accept("!");
     const word = cursor.at(":") ? cursor.peek().text : cursor.token.text;
-    if (word === "union" || word === "group") return this.group(name, ordinal, insists, depth);
+    if (word === "union" || word === "group") return this.#group(name, ordinal, insists, depth);
     if (!ordinal) {
       const keyword = cursor.token.kind === "name" ? suggest(name.text, examples.keys()) : undefined;
       return cursor.expected("an ordinal such as `@0`", keyword);
@@ -238,8 +245,8 @@ class Parser {
     return finishField(cursor, name, ordinal, parseType(cursor));
   }
 
-  private group(name: Name, ordinal: Ordinal | undefined, insists: boolean, depth: number): Statement {
-    const { cursor } = this;
+  #group(name: Name, ordinal: Ordinal | undefined, insists: boolean, depth: number): Statement {
+    const cursor = this.#cursor;
     cursor.countDeclaration();
     const hasColon = cursor.accept(":");
     const keyword = cursor.advance();
@@ -251,7 +258,7 @@ class Parser {
       const hint = `remove it; if messages were written with it, keep their layout with \`@${ordinal.value}!\``;
       cursor.report(ordinal, "a union needs no ordinal", hint);
     }
-    const rest = { name, annotations: parseAnnotations(cursor), ...this.block("group", depth) };
+    const rest = { name, annotations: parseAnnotations(cursor), ...this.#block("group", depth) };
     return keyword.text === "group" ? { kind: "group", ...rest } : { kind: "union", ordinal, ...rest };
   }
 }

@@ -4,7 +4,7 @@ export class Source {
   readonly text: string;
   /** Some bytes could not be decoded, and stand as U+FFFD. */
   readonly lossy: boolean;
-  private lineStarts: Uint32Array | undefined;
+  #lineStarts: Uint32Array | undefined;
 
   constructor(label: string, content: Uint8Array | string) {
     const { text, lossy } = typeof content === "string" ? { text: content, lossy: false } : decode(content);
@@ -16,8 +16,8 @@ export class Source {
 
   /** Lines and columns count from 1, and columns count UTF-16 units, as editors do. */
   locate(offset: number): { line: number; column: number; lineText: string } {
-    this.lineStarts ??= findLineStarts(this.text);
-    const starts = this.lineStarts;
+    this.#lineStarts ??= findLineStarts(this.text);
+    const starts = this.#lineStarts;
     let low = 0;
     let high = starts.length;
     while (high - low > 1) {

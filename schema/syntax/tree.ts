@@ -61,7 +61,7 @@ interface Identified extends Named {
   readonly id: Id | undefined;
 }
 
-export interface StructSyntax extends Identified {
+interface StructSyntax extends Identified {
   readonly kind: "struct";
   readonly parameters: readonly Name[];
   readonly body: readonly Statement[];
@@ -74,18 +74,18 @@ export interface InterfaceSyntax extends Identified {
   readonly body: readonly Statement[];
 }
 
-export interface EnumSyntax extends Identified {
+interface EnumSyntax extends Identified {
   readonly kind: "enum";
   readonly body: readonly Statement[];
 }
 
-export interface ConstSyntax extends Identified {
+interface ConstSyntax extends Identified {
   readonly kind: "const";
   readonly type: Expression;
   readonly value: Expression;
 }
 
-export interface AnnotationSyntax extends Identified {
+interface AnnotationSyntax extends Identified {
   readonly kind: "annotation";
   readonly targets: readonly Name[];
   readonly type: Expression;
@@ -116,7 +116,7 @@ export interface NamedUnionSyntax extends Named {
   readonly body: readonly Statement[];
 }
 
-export interface UnnamedUnionSyntax {
+interface UnnamedUnionSyntax {
   readonly kind: "unnamed-union";
   readonly keyword: Span;
   readonly body: readonly Statement[];

@@ -132,6 +132,7 @@ export function assignUnset(
 ): boolean {
   if (slot < 0 || !isNull(segment.view, slot)) return false;
   checkWritable(segment, at, path);
+  // This is `atomically`, written out so that a setter makes no closure.
   const { end } = segment;
   segment.message.expansion = 0;
   try {

@@ -2,7 +2,7 @@ import { SamebytesError } from "../error.ts";
 import { ROOT_SLOT } from "../wire/arena.ts";
 import { zero } from "../wire/bytes.ts";
 import { Segment } from "../wire/message.ts";
-import { revoke, revokedView } from "../wire/revoke.ts";
+import { replaceViews, revokedView } from "../wire/revoke.ts";
 import { checkWritable } from "./accessor.ts";
 import type { Struct } from "./shapes.ts";
 import { plant } from "./struct-class.ts";
@@ -20,7 +20,7 @@ export function reset<Root extends Struct>(root: Root): Root {
   checkWritable(segment, segment.start, type.name);
   if (!message.grow) throw new SamebytesError("no-space", "an opened message cannot be reset: use create()", type.name);
   zero(view, 0, segment.end);
-  revoke(message, RESET);
+  replaceViews(message, RESET);
   const fresh = new Segment(message, view, ROOT_SLOT, ROOT_SLOT + 8);
   fresh.capacity = segment.capacity;
   message.segments = [fresh];

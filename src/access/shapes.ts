@@ -32,7 +32,7 @@ export interface ListMethods<T> extends Iterable<T> {
   get(index: number): T;
   /** Replaces the element at `index`. Throws if there is none. */
   set(index: number, value: InputOf<T>): void;
-  /** As on an array: a negative index counts from the end, and one outside the list gives undefined. */
+  /** A negative index counts from the end, and one outside the list gives undefined. A fraction throws. */
   at(index: number): T | undefined;
   map<U>(callback: (value: T, index: number) => U): U[];
   /** The elements, as `get` gives them. `toObject` gives plain data. */

@@ -3,9 +3,9 @@
 import { copyAsMessage, rootOf } from "../trace/whole-message.ts";
 import { asBytes, type ByteSource, bytesAt } from "../wire/bytes.ts";
 import { openFramed, truncated } from "../wire/framing.ts";
+import { allocateBytes } from "../wire/limits.ts";
 import type { ReadOptions } from "../wire/message.ts";
 import { checkWholeWords } from "./pack.ts";
-import { allocateBytes } from "./unpack.ts";
 
 /** A copy of a flat or canonical message with a header in front, which `open` takes. */
 export function frame(source: ByteSource): Uint8Array<ArrayBuffer> {

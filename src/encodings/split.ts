@@ -1,9 +1,10 @@
 import { badValue, SamebytesError } from "../error.ts";
 import type { ByteSource } from "../wire/bytes.ts";
-import { asBytes } from "../wire/bytes.ts";
+import { asBytes, isByteSource } from "../wire/bytes.ts";
 import { headerBytes, maxSegmentsOf, noRoot, notAMessage } from "../wire/framing.ts";
+import { allocateBytes, maxBytesOf, overMaxBytes } from "../wire/limits.ts";
 import type { ReadOptions } from "../wire/message.ts";
-import { allocateBytes, maxBytesOf, overMaxBytes, Unpacker, type UnpackOptions } from "./unpack.ts";
+import { Unpacker, type UnpackOptions } from "./unpack.ts";
 
 /** The options of `splitMessages`. The limits apply to each message. */
 export interface SplitOptions extends UnpackOptions, Pick<ReadOptions, "maxSegments"> {
@@ -154,14 +155,14 @@ async function* chunksOf(stream: WebStream): AsyncGenerator<ByteSource> {
 }
 
 /**
- * The framed messages in a Node stream, a web stream or any iterable of chunks. Only a message that spans chunks, or that
+ * The framed messages in bytes, a Node or web stream, or any iterable of chunks. Only a message that spans chunks, or that
  * was packed, is copied; any other is a view of its chunk. Leaving the loop early closes the source.
  */
 export async function* splitMessages(
-  source: AsyncIterable<ByteSource> | Iterable<ByteSource> | WebStream,
+  source: AsyncIterable<ByteSource> | Iterable<ByteSource> | WebStream | ByteSource,
   options?: SplitOptions,
 ): AsyncGenerator<Uint8Array, void, undefined> {
-  const isWhole = ArrayBuffer.isView(source);
+  const isWhole = isByteSource(source);
   const chunks = isWhole ? [source] : "getReader" in Object(source) ? chunksOf(source as WebStream) : source;
   if (!(Symbol.asyncIterator in Object(chunks) || Symbol.iterator in Object(chunks))) {
     throw badValue("a stream or an iterable of chunks", source);

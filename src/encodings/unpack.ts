@@ -1,7 +1,7 @@
 import { SamebytesError } from "../error.ts";
 import type { ByteSource } from "../wire/bytes.ts";
-import { asBytes, copyBytes } from "../wire/bytes.ts";
-import { amount } from "../wire/message.ts";
+import { asBytes, copyBytes, viewOf } from "../wire/bytes.ts";
+import { allocateBytes, maxBytesOf, overMaxBytes } from "../wire/limits.ts";
 import { countOf, spread } from "./moves.ts";
 import { copyRun } from "./pack.ts";
 
@@ -11,23 +11,6 @@ export interface UnpackOptions {
   readonly maxBytes?: number | undefined;
 }
 
-export function maxBytesOf(options: UnpackOptions | undefined): number {
-  return amount(options?.maxBytes, 2 ** 30, "maxBytes");
-}
-
-export function overMaxBytes(size: number, maxBytes: number, offset: number): SamebytesError {
-  return new SamebytesError("too-large", `${size} bytes are over maxBytes (${maxBytes})`, undefined, offset);
-}
-
-/** Zeroed bytes. A raised limit can be more than the engine gives. */
-export function allocateBytes(length: number, offset: number): Uint8Array<ArrayBuffer> {
-  try {
-    return new Uint8Array(length);
-  } catch {
-    throw new SamebytesError("too-large", `there is no memory for ${length} bytes`, undefined, offset);
-  }
-}
-
 /** For each tag, the bytes that it takes with its word and with any run's count. */
 const groupBytes = /* @__PURE__ */ Uint8Array.from({ length: 256 }, (_, tag) => {
   return tag.toString(2).replaceAll("0", "").length + (tag % 255 ? 1 : 2);
@@ -35,8 +18,6 @@ const groupBytes = /* @__PURE__ */ Uint8Array.from({ length: 256 }, (_, tag) => 
 
 /** A tag, its word, a count and the longest run. */
 const MAX_GROUP_BYTES = 10 + 255 * 8;
-
-const viewOver = ({ buffer, byteOffset, length }: Uint8Array): DataView => new DataView(buffer, byteOffset, length);
 
 /** Unpacks input that arrives in chunks of any size. */
 export class Unpacker {
@@ -105,7 +86,7 @@ export class Unpacker {
   fill(output: Uint8Array, written: number, end: number): number {
     const input = this.#input;
     if (end - written > 2 * MAX_GROUP_BYTES && !this.isInRun)
-      written = this.#fillQuickly(viewOver(input), viewOver(output), written, end);
+      written = this.#fillQuickly(viewOf(input), viewOf(output), written, end);
     let at = this.#at;
     let zeroBytes = this.#zeroBytes;
     let literalBytes = this.#literalBytes;

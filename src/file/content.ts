@@ -10,12 +10,12 @@ import { asBytes } from "../wire/bytes.ts";
 import { truncated } from "../wire/framing.ts";
 
 /** The root of a message, or the bytes of one or more framed messages. */
-export type Content = Struct | ByteSource;
+export type RootOrBytes = Struct | ByteSource;
 
 const NO_LIMIT = { maxBytes: Number.POSITIVE_INFINITY };
 
 /** The bytes to write. Anything but whole messages is refused, since it would hide all that is written after it. */
-export function wholeMessages(content: Content, path: string): Uint8Array {
+export function wholeMessages(content: RootOrBytes, path: string): Uint8Array {
   try {
     const bytes = content instanceof StructBase ? bytesOf(content as Struct) : asBytes(content as ByteSource);
     if (!bytes.length) throw truncated(8, 0);

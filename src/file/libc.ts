@@ -13,7 +13,7 @@ interface Koffi {
   errno(): number;
 }
 
-export interface Libc {
+interface Libc {
   /** Maps the start of a file. With `at`, the new mapping takes the place of the one there in one step. */
   map(fd: number, length: number, isShared: boolean, at?: bigint): bigint;
   sync(address: bigint, length: number): void;

@@ -43,7 +43,7 @@ function detach(memory: ArrayBuffer & { transfer?(length: number): ArrayBuffer }
 }
 
 /** The one view of a part of the file that all accessors into that part share. */
-export class Window extends DataView<ArrayBuffer> {
+class Window extends DataView<ArrayBuffer> {
   /** Its position in the file. */
   readonly start: number;
   readonly memory: ArrayBuffer;

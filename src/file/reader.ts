@@ -2,12 +2,11 @@ import { closeSync, constants, fstatSync } from "node:fs";
 import type { Unshared } from "../access/shapes.ts";
 import type { StructClass } from "../access/struct-class.ts";
 import { structTypeOf } from "../access/struct-type-of.ts";
-import { allocateBytes, maxBytesOf, overMaxBytes } from "../encodings/unpack.ts";
 import { badValue, SamebytesError } from "../error.ts";
 import { maxSegmentsOf, openFramed } from "../wire/framing.ts";
-import { checkedLimits } from "../wire/limits.ts";
+import { allocateBytes, checkedLimits, maxBytesOf, overMaxBytes } from "../wire/limits.ts";
 import { type ReadOptions, type Segment, sizeOf } from "../wire/message.ts";
-import { revoke } from "../wire/revoke.ts";
+import { replaceViews } from "../wire/revoke.ts";
 import { Boundaries } from "./boundaries.ts";
 import {
   attempt,
@@ -207,7 +206,7 @@ class Reader implements MappedFile {
     const window = mapping.windowOver(start, start + size);
     const first = openFramed(new Uint8Array(window.memory, start - window.start, size), this.#options);
     // The window has the same offsets as the view that it replaces, and closing it reaches this message.
-    revoke(first.message, window);
+    replaceViews(first.message, window);
     return first;
   }
 

@@ -13,7 +13,7 @@ import {
   statSync,
 } from "node:fs";
 import { basename, dirname, isAbsolute, join, sep } from "node:path";
-import { type Content, wholeMessages } from "./content.ts";
+import { type RootOrBytes, wholeMessages } from "./content.ts";
 import { attempt, ignoringFailure, notRegular, pathOf, syncFolderOf, temporaryBeside, writeAll } from "./disk.ts";
 import { refuseIfLocked } from "./lock.ts";
 
@@ -24,7 +24,7 @@ const BATCH_BYTES = 65536;
  * root, the bytes of framed messages, or an iterable of those. The file keeps its mode, a symbolic link is followed, and
  * those who have the old file open or mapped go on reading it.
  */
-export function writeMessages(path: string | URL, messages: Content | Iterable<Content>): void {
+export function writeMessages(path: string | URL, messages: RootOrBytes | Iterable<RootOrBytes>): void {
   const name = pathOf(path);
   // Errors from the caller's iterable must pass unchanged, so only our own steps go through this.
   const step = <T>(action: () => T): T => attempt(name, "write", action);
@@ -52,12 +52,12 @@ export function writeMessages(path: string | URL, messages: Content | Iterable<C
   step(() => syncFolderOf(target));
 }
 
-function isMany(messages: Content | Iterable<Content>): messages is Iterable<Content> {
+function isMany(messages: RootOrBytes | Iterable<RootOrBytes>): messages is Iterable<RootOrBytes> {
   return typeof messages === "object" && !ArrayBuffer.isView(messages) && Symbol.iterator in Object(messages);
 }
 
 /** Joins small messages, to save system calls. Each batch lasts until the next is asked for. */
-function* batches(messages: Iterable<Content>, path: string): Generator<Uint8Array> {
+function* batches(messages: Iterable<RootOrBytes>, path: string): Generator<Uint8Array> {
   const batch = new Uint8Array(BATCH_BYTES);
   let length = 0;
   for (const message of messages) {

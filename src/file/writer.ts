@@ -2,7 +2,7 @@ import { closeSync, constants, fstatSync, fsyncSync, ftruncateSync, openSync, re
 import type { SamebytesError } from "../error.ts";
 import { maxSegmentsOf } from "../wire/framing.ts";
 import { Boundaries } from "./boundaries.ts";
-import { type Content, wholeMessages, wholeWithin } from "./content.ts";
+import { type RootOrBytes, wholeMessages, wholeWithin } from "./content.ts";
 import {
   attempt,
   checkStillLinked,
@@ -27,7 +27,7 @@ export interface MessageWriter {
    * Writes the root of a message, or the bytes of one or more framed messages. Once this returns they outlast the
    * process. If it throws, as on a full disk, no part of a message is left behind.
    */
-  append(message: Content): void;
+  append(message: RootOrBytes): void;
   /** Waits until all that was appended is on disk, so that it outlasts a loss of power too. */
   sync(): void;
   /** Syncs, and lets another writer open the file even if that throws. Closing again does nothing. */
@@ -79,7 +79,7 @@ class Writer implements MessageWriter {
     }
   }
 
-  append(message: Content): void {
+  append(message: RootOrBytes): void {
     this.#checkUsable();
     const bytes = wholeMessages(message, this.#path);
     try {

@@ -101,3 +101,10 @@ export function givenFields(
     return { field, value, type: field.kind === "slot" ? bind(field.type, type) : { ...type, node: field.group } };
   });
 }
+
+export function dottedName(node: DeclarationNode | FileNode): string {
+  return namesOf(node).join(".");
+}
+
+export const isUnbound = ({ kind }: Type): boolean =>
+  kind === "AnyPointer" || kind === "AnyStruct" || kind === "AnyList";

@@ -29,7 +29,7 @@ export interface EnumerantInfo extends Noted {
 /** What `reflect` gives. */
 export interface TypeInfo extends Noted {
   /** "struct", "group", "enum", "List", or a built-in type's name, such as "UInt8". An interface is a "Capability". */
-  readonly kind: Exclude<RuntimeType["kind"], "interface">;
+  readonly kind: RuntimeType["kind"];
   /** Dotted, for a declared type; otherwise the same as `kind`. */
   readonly name: string;
   readonly id: bigint | undefined;
@@ -50,7 +50,7 @@ export function reflect(type: TypeOf, notes: Notes = {}): TypeInfo {
     return { doc: note?.doc ?? "", annotations: note?.annotations ?? [] };
   };
   return {
-    kind: runtime.kind as TypeInfo["kind"],
+    kind: runtime.kind,
     name,
     id: runtime.id,
     ...noted(name),

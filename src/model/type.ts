@@ -12,7 +12,7 @@ export interface TypeOf<T = unknown> {
 }
 
 export interface RuntimeType {
-  readonly kind: Exclude<SchemaType["kind"], "parameter"> | "group";
+  readonly kind: Exclude<SchemaType["kind"], "parameter" | "interface"> | "group";
   /** The width in the data section. Undefined for pointers and groups. */
   readonly bits?: number | undefined;
   readonly id?: bigint | undefined;
@@ -114,4 +114,9 @@ export function sameType(a: RuntimeType, b: RuntimeType): boolean {
 export function typeOf(handle: TypeOf): RuntimeType {
   if (handle?.$type?.kind) return handle.$type;
   throw badValue("a generated struct or enum, or one of `types`", handle);
+}
+
+/** What the path of an error starts with. */
+export function rootName(type: RuntimeType): string {
+  return type.name ?? "List";
 }

@@ -23,7 +23,7 @@ export const CONNECTING = 0;
 export const OPEN = 1;
 export const CLOSED = 3;
 
-export interface SocketEvents {
+interface SocketEvents {
   opened(): void;
   /** A text frame has no bytes. */
   received(frame: Uint8Array<ArrayBuffer> | undefined): void;

@@ -67,3 +67,7 @@ export function isByteSource(value: unknown): value is ByteSource {
   // Unlike instanceof, the tag knows any realm's buffer, and works in a page that has no SharedArrayBuffer.
   return ArrayBuffer.isView(value) || Object.prototype.toString.call(value).endsWith("ArrayBuffer]");
 }
+
+export function viewOf({ buffer, byteOffset, byteLength }: ArrayBufferView): DataView {
+  return new DataView(buffer, byteOffset, byteLength);
+}

@@ -72,7 +72,7 @@ export function noRoot(offset: number): SamebytesError {
 export function notAMessage(view: DataView, origin: number, length: number, count: number): SamebytesError {
   return looksPacked(view, origin, origin + length)
     ? new SamebytesError("packed", "the message is packed: use unpack()", undefined, 0)
-    : new SamebytesError("not-a-message", `not a message, or over maxSegments (${count})`, undefined, 0);
+    : new SamebytesError("not-a-message", `not a message, or ${count} is over maxSegments`, undefined, 0);
 }
 
 /** Whether the first byte is the tag of a packed header, and the runs after it end where the input does. */

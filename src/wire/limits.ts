@@ -1,3 +1,4 @@
+import { SamebytesError } from "../error.ts";
 import { maxSegmentsOf } from "./framing.ts";
 import { amount, maxDepthOf, type ReadOptions } from "./message.ts";
 
@@ -13,4 +14,21 @@ export function checkedLimits(options: ReadOptions): ReadOptions {
     maxExpansion,
     trusted,
   };
+}
+
+export function maxBytesOf(options: { readonly maxBytes?: number | undefined } | undefined): number {
+  return amount(options?.maxBytes, 2 ** 30, "maxBytes");
+}
+
+export function overMaxBytes(size: number, maxBytes: number, offset: number): SamebytesError {
+  return new SamebytesError("too-large", `${size} bytes are over maxBytes (${maxBytes})`, undefined, offset);
+}
+
+/** Zeroed bytes. A raised limit can be more than the engine gives. */
+export function allocateBytes(length: number, offset: number): Uint8Array<ArrayBuffer> {
+  try {
+    return new Uint8Array(length);
+  } catch {
+    throw new SamebytesError("too-large", `there is no memory for ${length} bytes`, undefined, offset);
+  }
 }

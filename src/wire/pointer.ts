@@ -216,3 +216,8 @@ export function zeroPastElements({ segment: { view }, shape, at, count, stride }
   for (; next % 8 && next < end; next++) view.setUint8(next, 0);
   zero(view, next, end);
 }
+
+/** The wire's code for elements of this width. */
+export function shapeOfBits(bits: number): number {
+  return bits < 8 ? bits : 30 - Math.clz32(bits);
+}

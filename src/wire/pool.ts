@@ -39,11 +39,7 @@ export class Pool {
     this.#used = 0;
   }
 
-  /**
-   * Builds a message in the slab itself. Gives undefined if the slab is too small to be of use, or is being built in.
-   *
-   * @internal
-   */
+  /** Not for users. Builds a message in the slab itself, unless that is too small to be of use, or is being built in. */
   $encode(type: Root, value: unknown, options: Message["options"], name: string): Uint8Array<ArrayBuffer> | undefined {
     if (this.#isBuilding || this.#capacity < 64) return undefined;
     this.#reserve(Math.min(this.#lastSize * 2, this.#capacity / 4));
@@ -85,7 +81,7 @@ export class Pool {
     this.#segment.view = this.#view;
   }
 
-  /** @internal */
+  /** Not for users. Copies finished bytes into the slab. */
   $keep(message: DataView, length: number): Uint8Array<ArrayBuffer> {
     // Another format's output can have any length, and the message after it must still be aligned.
     const taken = wordAligned(length);

@@ -10,7 +10,7 @@ export function revokedView(reason: string): DataView {
   });
 }
 
-/** Makes every accessor into the message throw. */
-export function revoke({ segments }: Message, view: DataView): void {
+/** With a revoked view, every accessor into the message throws. */
+export function replaceViews({ segments }: Message, view: DataView): void {
   for (let index = 0; index < segments.length; index++) (segments[index] as Message["segments"][number]).view = view;
 }

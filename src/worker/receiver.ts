@@ -6,7 +6,7 @@ import type { WaitOptions } from "../timeout.ts";
 import { ROOT_SLOT } from "../wire/arena.ts";
 import { checkedLimits } from "../wire/limits.ts";
 import { amount, Message, type ReadOptions, Segment } from "../wire/message.ts";
-import { revoke, revokedView } from "../wire/revoke.ts";
+import { replaceViews, revokedView } from "../wire/revoke.ts";
 import {
   type ChannelEnd,
   CLOSED,
@@ -158,7 +158,7 @@ class RingReceiver implements Receiver<unknown> {
   }
 
   #takeBack(): void {
-    if (this.#lent) revoke(this.#lent, RETURNED);
+    if (this.#lent) replaceViews(this.#lent, RETURNED);
     this.#lent = undefined;
   }
 

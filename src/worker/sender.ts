@@ -8,7 +8,7 @@ import { allocate, ROOT_SLOT } from "../wire/arena.ts";
 import { type ByteSource, bytesAt, isByteSource, zero } from "../wire/bytes.ts";
 import { openFramed } from "../wire/framing.ts";
 import { firstSegment, Message, type ReadOptions, Segment } from "../wire/message.ts";
-import { revoke, revokedView } from "../wire/revoke.ts";
+import { replaceViews, revokedView } from "../wire/revoke.ts";
 import {
   type ChannelEnd,
   HEAD,
@@ -30,7 +30,7 @@ export type Outgoing<T> = InputOf<T> | ByteSource | ((root: T) => void);
 
 /** Every way of sending builds the message in the ring. If that throws, nothing is sent. */
 export interface Sender<T> {
-  /** Resolves once the message is in the ring, and reads `message` only then. Calls keep their order. */
+  /** Resolves once the message is in the ring, and reads `message` only then, so a bad one rejects. Calls keep their order. */
   send(message: Outgoing<T>, options?: WaitOptions): Promise<void>;
   /** Blocks the thread while the ring is full. A page's main thread may not. */
   sendSync(message: Outgoing<T>, options?: WaitOptions): void;
@@ -281,7 +281,7 @@ class RingSender implements Sender<unknown> {
       result.catch(() => undefined);
       throw badValue("a function that builds the whole message before it returns", result);
     } finally {
-      revoke(segment.message, SENT);
+      replaceViews(segment.message, SENT);
     }
   }
 

@@ -4,7 +4,7 @@ import { basename, dirname, join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { loadSchema } from "samebytes/compiler";
 import { afterAll } from "vitest";
-import { generateFiles } from "../../dist/codegen/cli/gen.js";
+import { generateFiles } from "../../dist/codegen/files/generate-files.js";
 import { writeFiles } from "../../dist/codegen/files/write-files.js";
 import { declaredClasses } from "./declared.ts";
 import { projectRoot } from "./environment.ts";

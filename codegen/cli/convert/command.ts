@@ -1,7 +1,22 @@
-import { type Command, CommandError, count, oneOf, parse, UsageError } from "../command.ts";
+import { type Command, CommandError, oneOf, parse, UsageError, wholeNumber } from "../command.ts";
 import { rootClass } from "../root-class.ts";
 import { pump } from "./pump.ts";
-import { ENCODINGS, FORMATS, isAmong, type Settings, TEXT_FORMATS } from "./settings.ts";
+import { ENCODINGS, FORMATS, type FormatName, isAmong, type Settings, TEXT_FORMATS } from "./settings.ts";
+
+/** A flag that changes nothing is a mistake, such as `--canonical` for the encoding of that name. */
+function refuseIdleFlags(flags: readonly string[], from: FormatName, to: FormatName): void {
+  const isJson = (format: FormatName): boolean => format === "json" || format === "jsonl";
+  const needs: [flags: string[], isMet: boolean, what: string][] = [
+    [["canonical"], isJson(to), "JSON as TO; for canonical bytes, make TO canonical"],
+    [["unions", "nullable", "maps", "data"], isJson(from) || isJson(to), "JSON as FROM or TO"],
+    [["delimited"], from === "protobuf" || to === "protobuf", "protobuf as FROM or TO"],
+    [["strict"], !isAmong(from, ENCODINGS), "a FROM that has keys"],
+  ];
+  for (const [names, isMet, what] of needs) {
+    const idle = names.find((name) => flags.includes(name));
+    if (idle && !isMet) throw new UsageError(`--${idle} needs ${what}`);
+  }
+}
 
 export const convert: Command = {
   summary: "convert messages between encodings and formats",
@@ -16,8 +31,8 @@ or ${FORMATS.slice(ENCODINGS.length).join(", ")}. jsonl is JSON Lines.
   --strict                        refuse keys that the schema lacks
   --delimited                     protobuf messages have their length in front, so there can be many
 
-JSON, in both directions:
-  --canonical                     sort keys
+JSON:
+  --canonical                     write keys in sorted order
   --unions object|array           with array, a union is ["member", value]
   --nullable                      a union of Void and one value is null or that value
   --maps                          a list of structs of key and value is an object
@@ -58,13 +73,14 @@ Example: samebytes convert jsonl:packed person.capnp Person < people.jsonl > peo
     const to = oneOf("TO", sides[1] as string, FORMATS);
     const typed = [from, to].find((format) => !isAmong(format, ENCODINGS));
     if (typed && schema === undefined) throw new UsageError(`${typed} needs SCHEMA and TYPE`);
+    refuseIdleFlags(Object.keys(values), from, to);
     const settings: Omit<Settings, "Type"> = {
       limits: {
-        maxBytes: count("--max-bytes", values["max-bytes"]),
-        maxDepth: count("--max-depth", values["max-depth"]),
-        maxSegments: count("--max-segments", values["max-segments"]),
-        maxZeroSizeElements: count("--max-zero-size-elements", values["max-zero-size-elements"]),
-        maxExpansion: count("--max-expansion", values["max-expansion"]),
+        maxBytes: wholeNumber("--max-bytes", values["max-bytes"]),
+        maxDepth: wholeNumber("--max-depth", values["max-depth"]),
+        maxSegments: wholeNumber("--max-segments", values["max-segments"]),
+        maxZeroSizeElements: wholeNumber("--max-zero-size-elements", values["max-zero-size-elements"]),
+        maxExpansion: wholeNumber("--max-expansion", values["max-expansion"]),
       },
       json: {
         canonical: values.canonical,

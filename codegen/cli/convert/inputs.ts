@@ -5,7 +5,7 @@ import { canonicalize, sameBytes, verify } from "../../../src/access/traced.ts";
 import { bytesOf } from "../../../src/access/whole.ts";
 import { frame } from "../../../src/encodings/flat.ts";
 import { Splitter } from "../../../src/encodings/split.ts";
-import { maxBytesOf, overMaxBytes, unpack } from "../../../src/encodings/unpack.ts";
+import { unpack } from "../../../src/encodings/unpack.ts";
 import { SamebytesError } from "../../../src/error.ts";
 import { fromBson } from "../../../src/formats/bson/index.ts";
 import { fromJson } from "../../../src/formats/json/index.ts";
@@ -13,6 +13,7 @@ import { fromMsgpack } from "../../../src/formats/msgpack/index.ts";
 import { fromProtobuf } from "../../../src/formats/protobuf/index.ts";
 import type { KeyObserver } from "../../../src/formats/read/builder.ts";
 import { fromText } from "../../../src/formats/text/index.ts";
+import { maxBytesOf, overMaxBytes } from "../../../src/wire/limits.ts";
 import { CommandError } from "../command.ts";
 import {
   type Boundary,
@@ -23,7 +24,7 @@ import {
   wholeInput,
 } from "./boundaries.ts";
 import { ENCODINGS, type FormatName, isAmong, type Settings, TEXT_FORMATS } from "./settings.ts";
-import { ValueSplitter } from "./values.ts";
+import { ValueSplitter } from "./value-splitter.ts";
 
 export interface Input {
   /** The messages that this chunk completes. Undefined is the end of the input. */

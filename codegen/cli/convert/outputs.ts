@@ -9,14 +9,14 @@ import { msgpackFormat } from "../../../src/formats/msgpack/index.ts";
 import { protobufFormat } from "../../../src/formats/protobuf/index.ts";
 import { putVarint } from "../../../src/formats/protobuf/sink.ts";
 import { textFormat } from "../../../src/formats/text/index.ts";
-import { viewOf } from "../../../src/formats/values/slice.ts";
 import { chunks } from "../../../src/formats/visit/index.ts";
 import { type Encoder, encodeBytes, type Format } from "../../../src/formats/write/encode.ts";
+import { viewOf } from "../../../src/wire/bytes.ts";
 import { Pool } from "../../../src/wire/pool.ts";
 import { CommandError } from "../command.ts";
 import { ENCODINGS, type Encoding, type FormatName, isAmong, type Settings, TEXT_FORMATS } from "./settings.ts";
 
-export type Converter = (message: Uint8Array, number: number) => Iterable<Uint8Array>;
+type Converter = (message: Uint8Array, number: number) => Iterable<Uint8Array>;
 
 /** A larger message is streamed. A smaller one is written whole, which is faster, and writes nothing if it fails. */
 const STREAMED_BYTES = 2 ** 22;

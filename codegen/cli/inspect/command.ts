@@ -4,7 +4,7 @@ import { buffer } from "node:stream/consumers";
 import { unpack } from "../../../src/encodings/unpack.ts";
 import { SamebytesError } from "../../../src/error.ts";
 import { openFramed } from "../../../src/wire/framing.ts";
-import { type Command, CommandError, count, oneOf, parse, UsageError, unreadable } from "../command.ts";
+import { type Command, CommandError, oneOf, parse, UsageError, unreadable, wholeNumber } from "../command.ts";
 import { rootClass } from "../root-class.ts";
 import { flatMessage, framedMessages } from "./messages.ts";
 import { pageText } from "./page.ts";
@@ -91,9 +91,10 @@ Example: samebytes inspect people.bin person.capnp Person --html > people.html`,
     if (positionals.length !== 1 && positionals.length !== 3)
       throw new UsageError("give both SCHEMA and TYPE, or neither");
     const given = values.from === undefined ? undefined : oneOf("--from", values.from, ENCODINGS);
-    const at = count("--at", values.at) ?? 0;
-    const words = values.words === "all" ? MAX_WORDS : (count("--words", values.words) ?? (values.html ? 4096 : 256));
-    const options = { maxDepth: count("--max-depth", values["max-depth"]) };
+    const at = wholeNumber("--at", values.at) ?? 0;
+    const words =
+      values.words === "all" ? MAX_WORDS : (wholeNumber("--words", values.words) ?? (values.html ? 4096 : 256));
+    const options = { maxDepth: wholeNumber("--max-depth", values["max-depth"]) };
     const rootType = schema === undefined ? undefined : rootClass(schema, name as string, values.include ?? []).$type;
 
     const label = path === "-" ? "standard input" : path;

@@ -1,7 +1,8 @@
 // The report as one HTML page. It has no script, loads nothing, and its policy would allow neither.
 
 import { printable } from "../../../schema/errors/excerpt.ts";
-import { faultText, gapText, grouped, hexOf, meaningText, overview, percent, verdict } from "./phrases.ts";
+import { hexOf } from "../../../schema/print/text.ts";
+import { faultText, gapText, grouped, meaningText, overview, percent, verdict } from "./phrases.ts";
 import type { Report, Word } from "./report.ts";
 import { INACTIVE } from "./survey.ts";
 import { UNREACHED } from "./usage.ts";

@@ -1,16 +1,14 @@
 // The sentences that the terminal and the page share.
 
+import { counted } from "../command.ts";
 import type { Meaning } from "./meanings.ts";
 import type { Fault } from "./messages.ts";
-import { counted } from "./pointers.ts";
 import type { Report } from "./report.ts";
 
 export const grouped = (number: number): string => number.toLocaleString("en", { maximumFractionDigits: 3 });
 
 export const percent = (bytes: number, { subject }: Report): string =>
   `${((100 * bytes) / subject.view.byteLength).toFixed(1)}%`;
-
-export const hexOf = (byte: number): string => byte.toString(16).padStart(2, "0");
 
 export function overview(report: Report): string {
   const { subject, messageCount, segmentCount, usage, faultCount } = report;

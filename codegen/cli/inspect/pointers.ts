@@ -1,8 +1,7 @@
 // What a pointer says, in words, whether or not that is true.
 
 import type { Segment } from "../../../src/wire/message.ts";
-
-export const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? "" : "s"}`;
+import { counted } from "../command.ts";
 
 const ELEMENTS = ["Void", "bit", "byte", "2-byte value", "4-byte value", "8-byte value", "pointer"];
 

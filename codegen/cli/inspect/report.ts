@@ -7,7 +7,7 @@ import type { Fault, Framed } from "./messages.ts";
 import { Claims, survey } from "./survey.ts";
 import { FRAMING, UNREACHED, Usage } from "./usage.ts";
 
-export interface Subject {
+interface Subject {
   /** What to call the file. */
   readonly label: string;
   readonly view: DataView;

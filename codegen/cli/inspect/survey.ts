@@ -80,7 +80,7 @@ export class Claims {
   }
 }
 
-export interface Surveyor {
+interface Surveyor {
   object(found: Found): void;
   /** It is lazy, because a damaged message can have any number. */
   fault(describe: () => Fault): void;

@@ -1,5 +1,6 @@
 import { printable } from "../../../schema/errors/excerpt.ts";
-import { faultText, gapText, grouped, hexOf, meaningText, overview, percent, verdict } from "./phrases.ts";
+import { hexOf } from "../../../schema/print/text.ts";
+import { faultText, gapText, grouped, meaningText, overview, percent, verdict } from "./phrases.ts";
 import type { Report } from "./report.ts";
 
 function* wordLines({ words, subject }: Report): Generator<string> {

@@ -16,13 +16,13 @@ import {
   resolve,
   Span,
   STRUCT,
+  shapeOfBits,
   VOID_LIST,
   wrongKind,
 } from "../../wire/pointer.ts";
 import { unset } from "../unset.ts";
 import { checkArrayLength, expand, MAX_ARRAY_LENGTH } from "./expansion.ts";
 import { ListBase, type ListParts } from "./list.ts";
-import { shapeOfBits } from "./typed.ts";
 
 /** What differs between lists of structs, of numbers, of other scalars and of pointers. */
 export interface Elements<Element extends RuntimeType = RuntimeType> {
@@ -73,12 +73,7 @@ export class ListOf<Element extends RuntimeType> implements ListType {
     this.kind = "List";
     this.element = element;
     this.elementKind = element.kind;
-    const { bits } = element;
-    [this.shape, this.elementSize, this.elementPointers] = hasFields(element)
-      ? [COMPOSITE_LIST, element.size, element.pointers]
-      : bits === undefined
-        ? [POINTER_LIST, 0, 1]
-        : [shapeOfBits(bits), bits >> 3, 0];
+    [this.shape, this.elementSize, this.elementPointers] = elementLayout(element);
     this.List = elements.List;
     this.canFill = elements.canFill;
     this.fillAt = elements.fillAt;
@@ -246,4 +241,10 @@ function holds({ shape, size, pointers }: Span, { kind, bits }: RuntimeType): bo
   if (shape === BIT_LIST) return bits === 1;
   if (shape >= STRUCT || (shape === COMPOSITE_LIST && bits === 1)) return false;
   return kind === "struct" || (bits === undefined ? pointers > 0 : size * 8 >= bits);
+}
+
+/** How a list stores its elements when they are as the schema has them. */
+export function elementLayout(element: RuntimeType): [shape: number, size: number, pointers: number] {
+  if (hasFields(element)) return [COMPOSITE_LIST, element.size, element.pointers];
+  return element.bits === undefined ? [POINTER_LIST, 0, 1] : [shapeOfBits(element.bits), element.bits >> 3, 0];
 }

@@ -5,12 +5,13 @@ import { type Key, within } from "../../error.ts";
 import type { ListType, RuntimeType, TypeOf } from "../../model/type.ts";
 import { allocateSpan } from "../../wire/arena.ts";
 import type { Segment } from "../../wire/message.ts";
+import { shapeOfBits } from "../../wire/pointer.ts";
 import { float32, float64, integer } from "../checks.ts";
 import { badIndex, isIndex } from "./indexes.ts";
 import { ListBase } from "./list.ts";
 import { type Elements, ListOf } from "./list-type.ts";
 import { NUMBER_LOOPS, type NumberLoops } from "./number-loops.ts";
-import { fillFromTyped, shapeOfBits, typedCopy, typedView } from "./typed.ts";
+import { fillFromTyped, typedCopy, typedView } from "./typed.ts";
 
 type Kind = RuntimeType["kind"];
 
@@ -47,6 +48,7 @@ function store(kind: Kind, view: DataView, at: number, value: unknown, key: Key)
 }
 
 class NumberList extends ListBase {
+  // A constructor that other lists shared would see many shapes, and not be inlined.
   constructor(
     type: ListType,
     segment: Segment,

@@ -4,12 +4,13 @@ import { within } from "../../error.ts";
 import type { ListType, RuntimeType, TypeOf } from "../../model/type.ts";
 import { allocateSpan } from "../../wire/arena.ts";
 import type { Span } from "../../wire/pointer.ts";
+import { shapeOfBits } from "../../wire/pointer.ts";
 import { setBit } from "../bits.ts";
 import { bigInteger, bool, none } from "../checks.ts";
 import { type EnumLayout, enumValue, nameOf } from "../scalars.ts";
 import { type Elements, ListOf } from "./list-type.ts";
 import { SharedList } from "./shared.ts";
-import { fillFromTyped, shapeOfBits, typedCopy, typedView } from "./typed.ts";
+import { fillFromTyped, typedCopy, typedView } from "./typed.ts";
 
 // Only a list of bits has no stride. In a list of wider elements, a Bool is each one's first bit.
 function load(type: RuntimeType, view: DataView, at: number, stride: number, index: number): unknown {

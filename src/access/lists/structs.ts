@@ -65,7 +65,7 @@ interface StructHandle {
 }
 
 /** What generated code says of a list of its struct. */
-export type StructListDefinition = Required<Pick<Elements, "List" | "canFill" | "fillAt" | "readAt">>;
+type StructListDefinition = Required<Pick<Elements, "List" | "canFill" | "fillAt" | "readAt">>;
 
 /** The error for an element that `canFill` passed, and that a getter has since replaced. */
 export function replaced(value: unknown): Error {

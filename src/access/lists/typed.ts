@@ -66,8 +66,3 @@ export function fillFromTyped({ kind }: RuntimeType, { segment, at }: Span, valu
   if (values.length) bytesAt(segment.view, at, values.byteLength).set(bytesAt(values, 0, values.byteLength));
   return true;
 }
-
-/** The wire's code for elements of this width. */
-export function shapeOfBits(bits: number): number {
-  return bits < 8 ? bits : 30 - Math.clz32(bits);
-}

@@ -1,4 +1,4 @@
-import type { Accessor } from "../../access/shapes.ts";
+import type { Struct } from "../../access/shapes.ts";
 import type { TypeOf } from "../../model/type.ts";
 import type { ByteSource } from "../../wire/bytes.ts";
 import { NO_OPTIONS } from "../../wire/message.ts";
@@ -10,7 +10,7 @@ import { writeInline } from "./inline.ts";
 import { BsonSink, keyBytes } from "./sink.ts";
 import { BsonSource } from "./source.ts";
 
-export type { Format };
+export type { Format, FromOptions, ToBytesOptions };
 
 const planner = /* @__PURE__ */ new Planner({
   keyToken: (name) => keyBytes(utf8Of(name)),
@@ -31,7 +31,7 @@ const decoder: BinaryDecoder = { planner, growth: 1, source: (cursor) => new Bso
 
 /** A struct or a group as a BSON document, keyed by its fields' names. */
 export function toBson<Memory extends ArrayBufferLike = ArrayBuffer>(
-  accessor: Accessor,
+  accessor: Struct,
   options: ToBytesOptions<Memory> = NO_OPTIONS,
 ): Uint8Array<Memory> {
   return encodeBytes(encoder, accessor, options);
@@ -43,7 +43,7 @@ export function bsonFormat(): Format {
 }
 
 /** A new message from one BSON document. */
-export function fromBson<T extends Accessor, Memory extends ArrayBufferLike = ArrayBuffer>(
+export function fromBson<T extends Struct, Memory extends ArrayBufferLike = ArrayBuffer>(
   Type: TypeOf<T>,
   bytes: ByteSource,
   options: FromOptions<Memory> = NO_OPTIONS,

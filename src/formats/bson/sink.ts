@@ -1,11 +1,11 @@
 import { SamebytesError } from "../../error.ts";
-import { bytesAt } from "../../wire/bytes.ts";
+import { bytesAt, viewOf } from "../../wire/bytes.ts";
 import type { Segment } from "../../wire/message.ts";
 import { unsupported } from "../plan/dialect.ts";
 import { Token } from "../plan/names.ts";
 import type { BlobShape, Entry, OpaqueShape, ScalarShape } from "../plan/shape.ts";
 import { rawInteger } from "../values/halves.ts";
-import { copyBlob, viewOf } from "../values/slice.ts";
+import { copyBlob } from "../values/slice.ts";
 import { tooFine } from "../values/timestamps.ts";
 import { utf8Of } from "../values/utf8.ts";
 import type { Foresight } from "../write/foresight.ts";

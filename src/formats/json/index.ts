@@ -20,7 +20,7 @@ import { JsonSink, PrettyJsonSink } from "./sink.ts";
 import { JsonSource } from "./source.ts";
 
 export type { JsonHook, JsonInput, JsonOutput } from "./hooks.ts";
-export type { Format, JsonOptions };
+export type { Format, FromOptions, JsonOptions, ToBytesOptions, ToStringOptions };
 
 function encoderOf(options: JsonOptions): Encoder {
   const planner = jsonPlanner(options, true);

@@ -98,7 +98,18 @@ function dialectOf(
   };
 }
 
-const planners = /* @__PURE__ */ new Map<number | string, Planner>();
+type Planners = Map<number | string, Planner>;
+
+const plainPlanners: Planners = /* @__PURE__ */ new Map();
+/** A planner holds the types that its options name, so it is kept only as long as one of those is. */
+const plannersByType = /* @__PURE__ */ new WeakMap<RuntimeType, Planners>();
+
+function plannersFor(types: readonly RuntimeType[]): Planners {
+  const owner = types.find(({ id }) => id !== undefined) ?? (types[0] as RuntimeType);
+  if (!plannersByType.has(owner)) plannersByType.set(owner, new Map());
+  return plannersByType.get(owner) as Planners;
+}
+
 const serials = /* @__PURE__ */ new WeakMap<RuntimeType, number>();
 let serialCount = 0;
 
@@ -122,7 +133,9 @@ export function jsonPlanner(options: JsonOptions, isWriting: boolean): Planner {
     choice("data", options.data, SPELLINGS) * 32;
   const entryTypes = maps && maps !== true ? listed("maps", maps).map((each) => structTypeOf(each, "maps")) : NONE;
   const targets = hooks === undefined ? NONE : listed("hooks", hooks).map(targetOf);
+  let planners = plainPlanners;
   if (entryTypes.length || targets.length) {
+    planners = plannersFor([...entryTypes, ...targets.map(({ type }) => type)]);
     key = `${key};${entryTypes.map(serialOf)};${targets.map(({ type, field = "" }) => `${serialOf(type)}.${field}`)}`;
   }
   let planner = planners.get(key);

@@ -1,6 +1,7 @@
 // The grammar of JSON (RFC 8259), on UTF-8 bytes.
 
 import { SamebytesError } from "../../error.ts";
+import { viewOf } from "../../wire/bytes.ts";
 import { decodeText } from "../../wire/text.ts";
 import { badSyntax } from "../read/cursor.ts";
 import { scratch } from "../read/scratch.ts";
@@ -25,7 +26,7 @@ import {
 } from "../values/ascii.ts";
 import { POWERS_OF_TEN } from "../values/exact-product.ts";
 import { nearestDouble } from "../values/parse-decimal.ts";
-import { Slice, viewOf } from "../values/slice.ts";
+import { Slice } from "../values/slice.ts";
 import { putCodePoint, sequenceLength } from "../values/utf8.ts";
 
 import type { ContainerEnds } from "./container-ends.ts";

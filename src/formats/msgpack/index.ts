@@ -10,7 +10,7 @@ import { Output } from "../write/output.ts";
 import { MsgpackSink } from "./sink.ts";
 import { MsgpackSource } from "./source.ts";
 
-export type { Format };
+export type { Format, FromOptions, ToBytesOptions };
 
 function stringToken(name: string): Uint8Array {
   const { view, length } = new Slice().setText(name);

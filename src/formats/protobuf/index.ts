@@ -1,8 +1,8 @@
 import type { Struct } from "../../access/shapes.ts";
 import { structTypeOf } from "../../access/struct-type-of.ts";
-import { maxBytesOf } from "../../encodings/unpack.ts";
 import type { TypeOf } from "../../model/type.ts";
 import type { ByteSource } from "../../wire/bytes.ts";
+import { maxBytesOf } from "../../wire/limits.ts";
 import { maxDepthOf, NO_OPTIONS } from "../../wire/message.ts";
 import { type BinaryDecoder, type Built, decodeBinary, type FromOptions } from "../read/decode.ts";
 import { type Encoder, encodeBytes, type Format, formatOf, type ToBytesOptions } from "../write/encode.ts";
@@ -11,7 +11,7 @@ import { protoText } from "./print-proto.ts";
 import { ProtobufSink } from "./sink.ts";
 import { ProtobufSource } from "./source.ts";
 
-export type { Format };
+export type { Format, FromOptions, ToBytesOptions };
 
 const encoder: Encoder = {
   planner,

@@ -12,7 +12,7 @@ export const START_GROUP = 3;
 export const END_GROUP = 4;
 export const FIXED32 = 5;
 
-export function numberOf(field: FieldType): number {
+function numberOf(field: FieldType): number {
   const { type, mapping, ordinal } = field;
   const annotated = mapping?.["formats.protobufNumber"] as number | undefined;
   if (annotated !== undefined || type.kind !== "group" || !hasFields(type)) return annotated ?? ordinal + 1;

@@ -2,7 +2,6 @@
 // must be put somewhere meanwhile. So elements are gathered on a stack, and move into the message when the list ends.
 
 import { areaOfGroup } from "../../access/area.ts";
-import { shapeOfBits } from "../../access/lists/typed.ts";
 import { draftOf } from "../../access/overwrite.ts";
 import type { StructType } from "../../access/struct-type.ts";
 import { SamebytesError } from "../../error.ts";
@@ -21,6 +20,7 @@ import {
   movePointer,
   POINTER_LIST,
   putPointer,
+  shapeOfBits,
 } from "../../wire/pointer.ts";
 import type { Layout } from "../plan/shape.ts";
 import { copyBlob, type Slice } from "../values/slice.ts";
@@ -29,7 +29,7 @@ import type { Source } from "./source.ts";
 /** Where a struct is being filled: the message, or the stack. Pointers on the stack are written as if it were the message. */
 export type Home = Segment;
 
-export interface BuildLimits {
+interface BuildLimits {
   readonly maxBytes: number;
   /** The size past which the message is out of proportion to its input. */
   readonly fairBytes: number;

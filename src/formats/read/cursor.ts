@@ -1,5 +1,6 @@
 import { SamebytesError } from "../../error.ts";
-import { Slice, viewOf } from "../values/slice.ts";
+import { viewOf } from "../../wire/bytes.ts";
+import { Slice } from "../values/slice.ts";
 
 /** A position in binary input. It is one class for all formats, so that its methods see one shape. */
 export class Cursor {

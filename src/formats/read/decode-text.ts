@@ -1,6 +1,7 @@
 import type { Accessor } from "../../access/shapes.ts";
 import { within } from "../../error.ts";
 import type { TypeOf } from "../../model/type.ts";
+import { rootName } from "../../model/type.ts";
 import type { ByteSource } from "../../wire/bytes.ts";
 import type { Planner } from "../plan/planner.ts";
 import { type AnyFromOptions, buildFrom, checkInput, rootType } from "./decode.ts";
@@ -32,7 +33,7 @@ export function decodeTextual(
     source.expectEnd();
     return root;
   } catch (error) {
-    throw input.placed(within(error, type.name ?? "List"), source.start);
+    throw input.placed(within(error, rootName(type)), source.start);
   } finally {
     input.release();
     scratch.trim();

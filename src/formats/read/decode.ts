@@ -2,13 +2,13 @@
 
 import type { Accessor, Unshared } from "../../access/shapes.ts";
 import type { StructType } from "../../access/struct-type.ts";
-import { maxBytesOf, overMaxBytes } from "../../encodings/unpack.ts";
 import { badValue, SamebytesError, within } from "../../error.ts";
 import { type EvalOptions, mayEvaluate } from "../../evaluate.ts";
-import { type PointerType, type TypeOf, typeOf } from "../../model/type.ts";
+import { type PointerType, rootName, type TypeOf, typeOf } from "../../model/type.ts";
 import { type CreateOptions, createMessage, ROOT_SLOT, seal } from "../../wire/arena.ts";
 import type { ByteSource } from "../../wire/bytes.ts";
 import { asBytes } from "../../wire/bytes.ts";
+import { maxBytesOf, overMaxBytes } from "../../wire/limits.ts";
 import { amount, type ReadOptions } from "../../wire/message.ts";
 import { linkStruct, movePointer } from "../../wire/pointer.ts";
 import type { Planner } from "../plan/planner.ts";
@@ -100,7 +100,7 @@ export function buildFrom(
 
 /** The same error, under the root's name and at a byte of the input. */
 export function placedAt(error: unknown, root: PointerType, offset: number | undefined): unknown {
-  const named = within(error, root.name ?? "List");
+  const named = within(error, rootName(root));
   return named instanceof SamebytesError ? new SamebytesError(named.code, named.reason, named.path, offset) : named;
 }
 

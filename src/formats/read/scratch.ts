@@ -1,7 +1,8 @@
-import { Slice, viewOf } from "../values/slice.ts";
+import { viewOf } from "../../wire/bytes.ts";
+import { Slice } from "../values/slice.ts";
 
 /** Bytes that a reader has to make, such as a string without its escapes. */
-export class Scratch {
+class Scratch {
   bytes: Uint8Array = new Uint8Array(0);
   #view: DataView | undefined;
   readonly #slice = new Slice();

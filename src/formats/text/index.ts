@@ -19,7 +19,7 @@ import { PrettyTextSink } from "./pretty-sink.ts";
 import { TextSink } from "./sink.ts";
 import { CapnpTextSource } from "./source.ts";
 
-export type { Format };
+export type { Format, FromOptions, ToBytesOptions, ToStringOptions };
 
 /** How the text format is laid out. */
 export interface TextOptions {

@@ -1,11 +1,12 @@
 // The tokens of a value in the schema language.
 
 import type { SamebytesError } from "../../error.ts";
+import { viewOf } from "../../wire/bytes.ts";
 import { badSyntax } from "../read/cursor.ts";
 import { scratch } from "../read/scratch.ts";
 import { type Hint, NOT_UTF8, unexpected } from "../read/unexpected.ts";
 import { BACKSLASH, hexDigit, isDigit, MINUS, POINT, QUOTE, ZERO } from "../values/ascii.ts";
-import { Slice, viewOf } from "../values/slice.ts";
+import { Slice } from "../values/slice.ts";
 import { sequenceLength } from "../values/utf8.ts";
 import { ESCAPE_LETTERS, ESCAPED_BYTES } from "./escapes.ts";
 

@@ -1,10 +1,6 @@
-import { bytesAt } from "../../wire/bytes.ts";
+import { bytesAt, viewOf } from "../../wire/bytes.ts";
 import { decodeText } from "../../wire/text.ts";
 import { utf8Of } from "./utf8.ts";
-
-export function viewOf({ buffer, byteOffset, byteLength }: ArrayBufferView): DataView {
-  return new DataView(buffer, byteOffset, byteLength);
-}
 
 const NOTHING = /* @__PURE__ */ new DataView(/* @__PURE__ */ new ArrayBuffer(0));
 

@@ -5,7 +5,7 @@ import type { TimestampShape } from "../plan/shape.ts";
 import { exactInteger } from "./parse-decimal.ts";
 import { quoted } from "./slice.ts";
 
-export const SECOND = 1_000_000_000n;
+const SECOND = 1_000_000_000n;
 
 export function tooFine(what: string): SamebytesError {
   return new SamebytesError("out-of-range", `the time is finer than ${what} can hold`);

@@ -13,7 +13,7 @@ export interface WebWritable {
   getWriter(): { write(chunk: Uint8Array<ArrayBuffer>): Promise<void>; releaseLock(): void };
 }
 
-export interface Destination {
+interface Destination {
   /** Settles when the stream has taken the chunk, whose memory may then be reused. */
   write(chunk: Uint8Array<ArrayBuffer>): Promise<void>;
   release(): void;

@@ -1,7 +1,8 @@
 import { within } from "../../error.ts";
 import type { FieldInfo, TypeInfo } from "../../model/reflect.ts";
 import type { RuntimeType } from "../../model/type.ts";
-import { accessorType, rootName, startWalk } from "../write/encode.ts";
+import { rootName } from "../../model/type.ts";
+import { accessorType, startWalk } from "../write/encode.ts";
 import { Walk } from "../write/walk.ts";
 import { type Descriptions, planner } from "./descriptions.ts";
 import { WriterSink } from "./writer.ts";

@@ -3,9 +3,9 @@ import type { Accessor } from "../../access/shapes.ts";
 import { badValue } from "../../error.ts";
 import type { EvalOptions } from "../../evaluate.ts";
 import type { TypeOf } from "../../model/type.ts";
+import { viewOf } from "../../wire/bytes.ts";
 import { NO_OPTIONS } from "../../wire/message.ts";
 import { type Built, buildFrom, type FromOptions, placedAt, rootType } from "../read/decode.ts";
-import { viewOf } from "../values/slice.ts";
 import { borrowedChunks } from "../write/chunks.ts";
 import { type Encoder, type Format, writeRoot } from "../write/encode.ts";
 import type { Output } from "../write/output.ts";
@@ -15,16 +15,17 @@ import { type EventStream, Events } from "./events.ts";
 import { type Reader, ReaderSource } from "./reader.ts";
 import { type Writer, WriterSink } from "./writer.ts";
 
-export type { FromOptions } from "../read/decode.ts";
-export type { ToBytesOptions, ToStringOptions } from "../write/encode.ts";
 export type { VisitEvent } from "./events.ts";
-export type { EventStream, Format, Reader, Writer };
+export type { EventStream, Format, FromOptions, Reader, Writer };
+
+/** The options of `visit`, `chunks` and `writeTo`. */
+export interface VisitOptions extends NotesOptions, EvalOptions {}
 
 /** A format of your own: makes a Writer that gives its output to `emit`. A string is written as UTF-8. */
 export type CustomFormat = (emit: (output: string | Uint8Array) => void) => Writer;
 
 /** Tells `writer` all that a struct, a group or a list holds. */
-export function visit(accessor: Accessor, writer: Writer, options: NotesOptions & EvalOptions = NO_OPTIONS): void {
+export function visit(accessor: Accessor, writer: Writer, options: VisitOptions = NO_OPTIONS): void {
   writeRoot(planner, new WriterSink(writer, descriptionsOf(options)), accessor, options);
 }
 
@@ -77,7 +78,7 @@ function encoderOf(format: Format | CustomFormat, options: NotesOptions): Encode
 export function* chunks(
   accessor: Accessor,
   format: Format | CustomFormat,
-  options: NotesOptions & EvalOptions = NO_OPTIONS,
+  options: VisitOptions = NO_OPTIONS,
 ): Generator<Uint8Array<ArrayBuffer>, void, undefined> {
   for (const chunk of borrowedChunks(encoderOf(format, options), accessor, options))
     if (chunk.length) yield chunk.slice();
@@ -91,7 +92,7 @@ export async function writeTo(
   stream: NodeWritable | WebWritable,
   accessor: Accessor,
   format: Format | CustomFormat,
-  options: NotesOptions & EvalOptions = NO_OPTIONS,
+  options: VisitOptions = NO_OPTIONS,
 ): Promise<void> {
   const encoder = encoderOf(format, options);
   const destination = destinationOf(stream);

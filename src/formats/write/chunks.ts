@@ -2,7 +2,8 @@
 
 import { within } from "../../error.ts";
 import { type EvalOptions, mayEvaluate } from "../../evaluate.ts";
-import { accessorType, type Encoder, rootName, startWalk } from "./encode.ts";
+import { rootName } from "../../model/type.ts";
+import { accessorType, type Encoder, startWalk } from "./encode.ts";
 import { Foresight } from "./foresight.ts";
 import { Output } from "./output.ts";
 import { forSmallParts } from "./small-parts.ts";

@@ -2,11 +2,12 @@
 
 import { isActive, StructBase } from "../../access/accessor.ts";
 import { ListBase } from "../../access/lists/list.ts";
-import { maxBytesOf } from "../../encodings/unpack.ts";
 import { badValue, SamebytesError, within } from "../../error.ts";
 import { type EvalOptions, mayEvaluate } from "../../evaluate.ts";
 import type { RuntimeType } from "../../model/type.ts";
+import { rootName } from "../../model/type.ts";
 import { asView, type ByteSource, bytesAt } from "../../wire/bytes.ts";
+import { maxBytesOf } from "../../wire/limits.ts";
 import { amount } from "../../wire/message.ts";
 import type { Pool } from "../../wire/pool.ts";
 import { decodeText } from "../../wire/text.ts";
@@ -45,7 +46,7 @@ export interface Encoder {
 
 /** One of the built-in formats, with its options. */
 export interface Format {
-  /** @internal */
+  /** Not for users. */
   readonly $encoder: unknown;
 }
 
@@ -56,10 +57,6 @@ export function formatOf($encoder: Encoder): Format {
 export function accessorType(accessor: unknown): RuntimeType {
   if (accessor instanceof StructBase || accessor instanceof ListBase) return accessor.$type;
   throw badValue("the accessor of a struct or a list", accessor);
-}
-
-export function rootName(type: RuntimeType): string {
-  return type.name ?? "List";
 }
 
 /** Takes the first step of a walk over an accessor. */
@@ -141,7 +138,7 @@ function encodeWith<T, Options extends ToStringOptions>(
   }
 }
 
-function asBytes({ view, at: length }: Output, { buffer, pool }: ToBytesOptions<ArrayBufferLike>): Uint8Array {
+function finishBytes({ view, at: length }: Output, { buffer, pool }: ToBytesOptions<ArrayBufferLike>): Uint8Array {
   if (buffer === undefined) {
     // A pool copies whole words, and what an earlier output left must not go with them.
     view.setFloat64(length, 0);
@@ -161,7 +158,7 @@ export function encodeBytes<Memory extends ArrayBufferLike>(
   accessor: unknown,
   options: ToBytesOptions<Memory>,
 ): Uint8Array<Memory> {
-  return encodeWith(encoder, accessor, options, asBytes) as Uint8Array<Memory>;
+  return encodeWith(encoder, accessor, options, finishBytes) as Uint8Array<Memory>;
 }
 
 function asString({ view, at: length }: Output): string {

@@ -1,13 +1,13 @@
 // Following a list's pointer for specialised code. The fast path takes a near pointer, in bounds, to elements that are
 // as the schema has them, and leaves all else, errors included, to `resolve`.
 
-import { shapeOfBits } from "../../access/lists/typed.ts";
-import { hasFields, type RuntimeType } from "../../model/type.ts";
+import { elementLayout } from "../../access/lists/list-type.ts";
+import type { RuntimeType } from "../../model/type.ts";
 import type { Segment } from "../../wire/message.ts";
-import { COMPOSITE_LIST, POINTER_LIST } from "../../wire/pointer.ts";
+import { COMPOSITE_LIST } from "../../wire/pointer.ts";
 
 /** What the fast path looks for. */
-export interface Expected {
+interface Expected {
   readonly shape: number;
   readonly size: number;
   readonly pointers: number;
@@ -16,12 +16,7 @@ export interface Expected {
 }
 
 export function expectedOf(element: RuntimeType): Expected {
-  const { bits } = element;
-  const [shape, size, pointers] = hasFields(element)
-    ? [COMPOSITE_LIST, element.size, element.pointers]
-    : bits === undefined
-      ? [POINTER_LIST, 0, 1]
-      : [shapeOfBits(bits), bits >> 3, 0];
+  const [shape, size, pointers] = elementLayout(element);
   return { shape, size, pointers, stride: size + pointers * 8 };
 }
 

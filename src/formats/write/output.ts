@@ -1,7 +1,7 @@
 import { SamebytesError } from "../../error.ts";
-import { bytesAt } from "../../wire/bytes.ts";
+import { bytesAt, viewOf } from "../../wire/bytes.ts";
 import type { Token } from "../plan/names.ts";
-import { copyBlob, viewOf } from "../values/slice.ts";
+import { copyBlob } from "../values/slice.ts";
 import { utf8Of } from "../values/utf8.ts";
 import { printAscii } from "./print-decimal.ts";
 
@@ -78,15 +78,13 @@ export class Output {
     }
   }
 
-  /** A token, and `room` bytes after it for the caller to fill. Gives where those start. */
-  token(token: Token, room = 0): number {
-    const at = this.reserve(token.length + room);
+  token(token: Token): void {
+    const at = this.reserve(token.length);
     putToken(this.view, at, token);
-    this.at = at + token.length + room;
-    return at + token.length;
+    this.at = at + token.length;
   }
 
-  /** The same after one byte. */
+  /** A byte, a token, and `room` bytes after it for the caller to fill. Gives where those start. */
   tokenAfter(byte: number, token: Token, room = 0): number {
     const at = this.reserve(token.length + 1 + room) + 1;
     this.view.setUint8(at - 1, byte);

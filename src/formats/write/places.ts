@@ -46,7 +46,7 @@ export class Holder {
 }
 
 /** The struct that holds the entry's value, if the entry is to be written. */
-export function holderOf({ route, shape, optional, selects }: Entry, struct: Holder): Holder | undefined {
+export function holderIfWritten({ route, shape, optional, selects }: Entry, struct: Holder): Holder | undefined {
   let holder = struct;
   for (let index = 0; index < route.length; index++) {
     const { field, tagAt } = route[index] as Entry["route"][number];

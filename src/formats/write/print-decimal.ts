@@ -1,15 +1,12 @@
 // Numbers as ASCII, with no string in between. Each function gives the position after what it wrote, and may write a few
 // bytes past that.
 
+import { MINUS, POINT, ZERO } from "../values/ascii.ts";
 import { POWERS_OF_TEN, productError } from "../values/exact-product.ts";
 import { joinNumber } from "../values/halves.ts";
 
 /** Room that any one number needs. */
 export const NUMBER_BYTES = 40;
-
-const MINUS = 45;
-const POINT = 46;
-const ZERO = 48;
 
 /** Each number under 10,000 as four digits. */
 const FOURS = /* @__PURE__ */ (() => {

@@ -5,6 +5,7 @@ import { followBytes, followStruct } from "../../access/follow.ts";
 import { checkArrayLength } from "../../access/lists/expansion.ts";
 import { type Key, SamebytesError, within } from "../../error.ts";
 import { ROOT_SLOT } from "../../wire/arena.ts";
+import { viewOf } from "../../wire/bytes.ts";
 import type { Segment } from "../../wire/message.ts";
 import { BIT_LIST, isNull, type Span } from "../../wire/pointer.ts";
 import type { Dialect } from "../plan/dialect.ts";
@@ -12,10 +13,9 @@ import { compareKeys } from "../plan/entries.ts";
 import type { BlobShape, Entry, Layout, ListShape, Shape } from "../plan/shape.ts";
 import { canBeUnset } from "../plan/shape.ts";
 import { loadFloat, loadHigh, loadInteger, loadLow, loadTag, loadValue } from "../values/scalars.ts";
-import { viewOf } from "../values/slice.ts";
 import { nanosOf } from "../values/timestamps.ts";
 import { isContinuation, utf8Of } from "../values/utf8.ts";
-import { accessorValue, chargeElements, Holder, holderOf, keyText } from "./places.ts";
+import { accessorValue, chargeElements, Holder, holderIfWritten, keyText } from "./places.ts";
 import { PIECE_BYTES, type Sink, type WriteList, type WriteStruct } from "./sink.ts";
 
 /** A container that is being written. Its holder is the struct, the current element, or the bytes of a blob. */
@@ -199,7 +199,7 @@ export class Walk {
     frame.layout = layout;
     if (frame.kind === "member") return;
     let length = 0;
-    if (this.#dialect.counts) for (const entry of layout.entries) if (holderOf(entry, frame)) length++;
+    if (this.#dialect.counts) for (const entry of layout.entries) if (holderIfWritten(entry, frame)) length++;
     this.#sink.beginStruct(layout, length);
   }
 
@@ -208,7 +208,7 @@ export class Walk {
     while (frame.index < entries.length) {
       const entry = entries[frame.index++] as Entry;
       frame.key = entry.path;
-      const holder = holderOf(entry, frame);
+      const holder = holderIfWritten(entry, frame);
       if (!holder) continue;
       this.#sink.key(entry);
       this.value(entry.shape, entry.shape.offset, holder);

@@ -1,12 +1,12 @@
 // Cuts input into the values of another format, and reads each.
 
-import { maxBytesOf } from "../../../src/encodings/unpack.ts";
 import { SamebytesError } from "../../../src/error.ts";
 import { badUtf16, errorAt, placeAfter, START, type TextPlace } from "../../../src/formats/read/text-input.ts";
+import { maxBytesOf } from "../../../src/wire/limits.ts";
 import { type Boundary, DelimitedBoundary, wholeInput } from "./boundaries.ts";
 import { Transcoder } from "./transcoder.ts";
 
-export interface ValueFormat<Result> {
+interface ValueFormat<Result> {
   readonly boundary: Boundary;
   readonly isText: boolean;
   readonly maxBytes: number | undefined;
