@@ -1,3 +1,4 @@
+import { badValue } from "./error.ts";
 import { amount } from "./wire/message.ts";
 
 /** The options of every call that waits. */
@@ -9,6 +10,8 @@ export interface WaitOptions {
 export type Timer = ReturnType<typeof setTimeout> | undefined;
 
 export function timeoutOf(options: WaitOptions | undefined): number {
+  // `Atomics.wait` takes a bare number, which here would wait for ever.
+  if (typeof options === "number") throw badValue("options, such as { timeout }", options);
   return amount(options?.timeout, Number.POSITIVE_INFINITY, "timeout");
 }
 

@@ -15,12 +15,24 @@ function commonJsManifest(folder: string): string | undefined {
 function write(files: ReadonlyMap<string, string>): void {
   writeFiles(files);
   for (const path of files.keys()) console.log(relative(".", path));
-  warnOfCommonJs(files);
+  warnOfPitfalls(files);
 }
 
-function warnOfCommonJs(files: ReadonlyMap<string, string>): void {
+/** Tools differ in which of `a.capnp.js` and `a.capnp.ts` they take, so with both, some run stale code. */
+function otherTargetBeside(path: string): string | undefined {
+  const other = path.endsWith(".js") ? path.replace(/js$/, "ts") : path.replace(/ts$/, "js");
+  return existsSync(other) && !path.endsWith(".d.ts") ? other : undefined;
+}
+
+function warnOfPitfalls(files: ReadonlyMap<string, string>): void {
+  for (const other of [...files.keys()].map(otherTargetBeside))
+    if (other)
+      warn(`${relative(".", other)} may be loaded instead of the new file: delete it if it is from another --target`);
   const manifest = commonJsManifest(dirname([...files.keys()][0] as string));
-  if (manifest) warn(`the output is ES modules, but ${relative(".", manifest)} has "type": "commonjs"`);
+  if (manifest)
+    warn(
+      `the output is ES modules, but ${relative(".", manifest)} has "type": "commonjs": run npm pkg set type=module`,
+    );
 }
 
 function checkFresh(files: ReadonlyMap<string, string>): void {
@@ -34,7 +46,7 @@ function watch(paths: readonly string[], options: GenOptions): Promise<never> {
     try {
       const files = generateFiles(paths, { ...options, onLook });
       for (const path of writeFiles(files)) console.log(relative(".", path));
-      warnOfCommonJs(files);
+      warnOfPitfalls(files);
       console.error("samebytes: up to date, and watching for changes");
     } catch (error) {
       showFailure(error);

@@ -1,22 +1,20 @@
 import { createReadStream } from "node:fs";
 import { randomId } from "../../schema/index.ts";
-import { generalise } from "../../schema/infer/generalise.ts";
-import { observe } from "../../schema/infer/observe.ts";
-import { Observed } from "../../schema/infer/observed.ts";
-import { printObserved, RESERVED_NAMES } from "../../schema/infer/print.ts";
+import { RESERVED_NAMES } from "../../schema/infer/print.ts";
+import { Samples } from "../../schema/infer/samples.ts";
 import { SamebytesError } from "../../src/error.ts";
 import { type Command, CommandError, parse, UsageError, unreadable, warn } from "./command.ts";
 import { BracketBoundary } from "./convert/boundaries.ts";
 import { ValueSplitter } from "./convert/value-splitter.ts";
 
-async function observeFile(path: string, observed: Observed): Promise<void> {
+async function observeFile(path: string, samples: Samples): Promise<void> {
   const label = path === "-" ? "standard input" : path;
-  const before = observed.count;
+  const before = samples.count;
   const values = new ValueSplitter({
     boundary: new BracketBoundary("json"),
     isText: true,
     maxBytes: undefined,
-    read: (json) => observe(json, observed),
+    read: (json) => samples.add(json),
   });
   const push = (chunk: Uint8Array | undefined): unknown => [...values.push(chunk)];
   try {
@@ -25,7 +23,7 @@ async function observeFile(path: string, observed: Observed): Promise<void> {
   } catch (error) {
     throw error instanceof SamebytesError ? new CommandError(`${label}: ${error.message}`) : unreadable(label, error);
   }
-  if (observed.count === before) throw new CommandError(`${label} is empty`);
+  if (samples.count === before) throw new CommandError(`${label} is empty`);
 }
 
 export const infer: Command = {
@@ -48,10 +46,9 @@ Example: samebytes infer trades.jsonl --name Trade > trade.capnp`,
         `--name must be letters and digits, and start with a capital, unlike ${JSON.stringify(name)}`,
       );
     if (RESERVED_NAMES.includes(name)) throw new UsageError(`--name cannot be ${name}, which schemas have built in`);
-    const observed = new Observed();
-    for (const path of positionals) await observeFile(path, observed);
-    generalise(observed);
-    const { text, rounded } = printObserved(observed, name, randomId());
+    const samples = new Samples();
+    for (const path of positionals) await observeFile(path, samples);
+    const { text, rounded } = samples.infer(name, randomId());
     process.stdout.write(text);
     for (const path of rounded) warn(`${path} has numbers with more digits than Float64 keeps, which will be rounded`);
   },

@@ -16,6 +16,7 @@ export function rootClass(schema: string, name: string, includeDirs: readonly st
   const structs = declarationsOf(file).filter(({ kind }) => kind === "struct");
   const node = structs.find((each) => dottedName(each) === name);
   if (node) return new Linker(mayEvaluate({})).link(node) as StructClass<Struct>;
-  const hint = suggest(name, structs.map(dottedName));
+  const nested = structs.find((each) => each.name === name);
+  const hint = nested ? `did you mean \`${dottedName(nested)}\`?` : suggest(name, structs.map(dottedName));
   throw new CommandError(`${schema} has no struct called ${JSON.stringify(name)}${hint ? `: ${hint}` : ""}`);
 }

@@ -6,7 +6,7 @@ import type { AccessorClass, Plain } from "../../src/access/struct-type.ts";
 import type { SlotField, StructNode } from "../../src/model/schema.ts";
 import type { PointerType } from "../../src/model/type.ts";
 import * as $ from "../../src/runtime-v1.ts";
-import { ABSENT } from "../../src/wire/pointer.ts";
+import { ABSENT } from "../../src/wire/constants.ts";
 import { flatName, helperName, propertyName } from "../emit/names.ts";
 import { guardsOf, initParameter } from "../emit/structure.ts";
 import { groupTypeOf, type Member, pointerTypeOf, tagIn } from "./closure-members.ts";

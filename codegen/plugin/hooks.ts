@@ -11,7 +11,7 @@ export function load(url: string, context: unknown, next: (url: string, context:
   const path = fileURLToPath(url);
   const includeDirs = (process.env.SAMEBYTES_INCLUDE ?? "").split(delimiter).filter(Boolean);
   const isInProject = canFindPackage(path);
-  const source = moduleText(compileFile(path, diskLoader(includeDirs)), {
+  const source = moduleText(compileFile(path, diskLoader(includeDirs, { includeOption: "SAMEBYTES_INCLUDE" })), {
     schema: (other) => pathToFileURL(other).href,
     entryPoint: (specifier) => (isInProject ? specifier : pathToFileURL(ownCopyOf(specifier)).href),
   });

@@ -35,7 +35,10 @@ const plugin: UnpluginInstance<PluginOptions | undefined, false> = createUnplugi
         const looked = new Set<string>();
         let file: FileNode;
         try {
-          file = compileFile(path, diskLoader(includeDirs, { onLook: (each) => looked.add(each) }));
+          file = compileFile(
+            path,
+            diskLoader(includeDirs, { includeOption: "includeDirs", onLook: (each) => looked.add(each) }),
+          );
         } catch (error) {
           // esbuild drops the files to watch if this throws.
           if (framework !== "esbuild") throw error;

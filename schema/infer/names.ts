@@ -5,7 +5,7 @@ const MAX_LENGTH = 60;
 export const capitalised = (name: string): string => name.charAt(0).toUpperCase() + name.slice(1);
 
 /** The key itself if it is a valid name. */
-export function fieldNameFor(key: string): string {
+function fieldNameFor(key: string): string {
   if (/^[a-z][A-Za-z0-9]*$/.test(key)) return key.slice(0, MAX_LENGTH);
   const unaccented = key
     .slice(0, 4 * MAX_LENGTH)
@@ -14,6 +14,12 @@ export function fieldNameFor(key: string): string {
   const words = unaccented.match(/[A-Z]+(?![a-z])\d*|[A-Z]?[a-z]+\d*|\d+/g) ?? [];
   const name = words.map((word, index) => (index ? capitalised(word.toLowerCase()) : word.toLowerCase())).join("");
   return (/^[a-z]/.test(name) ? name : `field${name}`).slice(0, MAX_LENGTH);
+}
+
+/** Names each of `keys`, once. One that is a valid name keeps it, even if it comes after one that would be given that name. */
+export function fieldNamer(keys: Iterable<string>): (key: string) => string {
+  const names = new NameTable([...keys].filter((key) => fieldNameFor(key) === key));
+  return (key) => (fieldNameFor(key) === key ? key : names.take(fieldNameFor(key)));
 }
 
 /** A name for one element of a list that is called `name`. */

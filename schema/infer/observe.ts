@@ -14,7 +14,7 @@ import {
 import { Observed, ObservedObjects } from "./observed.ts";
 
 /** A level of JSON can take three levels of a message, whose default limit is 512. */
-const MAX_DEPTH = 160;
+export const MAX_DEPTH = 160;
 
 /** Objects with more different keys than this are maps, whatever the keys look like. */
 const MAX_FIELDS = 1000;

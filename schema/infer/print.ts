@@ -2,8 +2,9 @@
 
 import { formatId } from "../layout/ids.ts";
 import { braced, comment, fileText, textLiteral } from "../print/text.ts";
-import { capitalised, fieldNameFor, NameTable, singular } from "./names.ts";
+import { capitalised, fieldNamer, NameTable, singular } from "./names.ts";
 import type { Numbers, Observed, ObservedObjects } from "./observed.ts";
+import type { Tagged } from "./variants.ts";
 
 /** Names that the printed schema itself needs. */
 export const RESERVED_NAMES: readonly string[] = `
@@ -87,6 +88,25 @@ class Printer {
     const members = this.#members(observed, { ...place, name: objects?.keys.size ? `${name}Object` : name });
     if (observed.numbers && !numberType(observed.numbers)) this.rounded.push(name);
     this.structs[position] = this.#unionStruct(name, members ?? this.#everyKind());
+  }
+
+  taggedRoot({ key, variants }: Tagged, name: string): void {
+    const position = this.structs.push([]) - 1;
+    const json = this.#use("Json");
+    const nameFor = fieldNamer(variants.keys());
+    const members = [...variants].map(([tag, objects], ordinal) => {
+      const member = nameFor(tag);
+      const renamed = this.#renaming(member, tag);
+      if (!objects.keys.size) return this.#field(member, ordinal, "Void", renamed);
+      const place = { name: capitalised(member), owner: name, path: `${name}.${member}`, listDepth: 0 };
+      return this.#field(member, ordinal, this.#record(objects, place), `${renamed} ${json}.flatten()`);
+    });
+    const head = `struct ${name} ${json}.discriminator(name = ${textLiteral(key)})`;
+    this.structs[position] = braced(head, braced("union", members));
+  }
+
+  #renaming(name: string, inJson: string): string {
+    return name === inJson ? "" : ` ${this.#use("Json")}.name(${textLiteral(inJson)})`;
   }
 
   /** For a root of which too little is known. */
@@ -194,12 +214,11 @@ class Printer {
     this.#records.set(objects, name);
     const position = this.structs.push([]) - 1;
 
-    // A key that is a valid name keeps it, even if it comes after one that would be given that name.
-    const fieldNames = new NameTable([...objects.keys.keys()].filter((key) => fieldNameFor(key) === key));
+    const nameFor = fieldNamer(objects.keys.keys());
     let ordinal = 0;
     const body = [...objects.keys].flatMap(([key, observed]): string[] => {
-      const field = fieldNameFor(key) === key ? key : fieldNames.take(fieldNameFor(key));
-      const renamed = field === key ? "" : ` ${this.#use("Json")}.name(${textLiteral(key)})`;
+      const field = nameFor(key);
+      const renamed = this.#renaming(field, key);
       const inner = { name: capitalised(field), owner: name, path: `${name}.${field}`, listDepth: 0 };
       const members = this.#members(observed, inner);
       const mayBeAbsent = observed.count < objects.count;
@@ -222,15 +241,16 @@ function whyUntyped({ numbers, objects }: Observed): string {
   return objects ? "Its objects were all empty." : "It was always null.";
 }
 
-interface Inferred {
+export interface Inferred {
   readonly text: string;
   /** The places of numbers with more digits than Float64 keeps. */
   readonly rounded: readonly string[];
 }
 
-export function printObserved(observed: Observed, rootName: string, id: bigint): Inferred {
+export function printObserved(observed: Observed, tagged: Tagged | undefined, rootName: string, id: bigint): Inferred {
   const printer = new Printer(rootName);
-  printer.root(observed, rootName);
+  if (tagged) printer.taggedRoot(tagged, rootName);
+  else printer.root(observed, rootName);
   const samples = observed.count === 1 ? "one sample" : `${observed.count} samples`;
   const text = fileText([
     [`${formatId(id)};`, `# Inferred from ${samples}. The root is ${rootName}.`],

@@ -2,7 +2,7 @@ import { closeSync, existsSync, openSync, readSync, realpathSync, statSync } fro
 import { dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
 import type { FoundFile, Loader } from "./loader.ts";
 
-interface DiskLoaderOptions {
+interface DiskLoaderOptions extends Pick<Loader, "includeOption"> {
   /** Where `/capnp/` imports are looked for last. The default is the usual include folders of this system. */
   readonly systemDirs?: readonly string[];
   /** The folder that relative paths start from, in arguments and in errors. The default is the working directory. */
@@ -35,6 +35,7 @@ export function diskLoader(includeDirs: readonly string[], options: DiskLoaderOp
       return fileAt(resolve(cwd, path));
     },
     beside: (path, name) => search([dirname(path)], name),
+    includeOption: options.includeOption,
     included: (name) => search(includeDirs, name),
     system: (name) => search(options.systemDirs ?? usualSystemDirs(), name),
   };

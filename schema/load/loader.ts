@@ -22,6 +22,8 @@ export interface Loader {
   included(name: string): FoundFile | undefined;
   /** Asked only for names under `capnp/`. */
   system?(name: string): FoundFile | undefined;
+  /** How its users name include folders, if not with `-I`. */
+  readonly includeOption?: string | undefined;
   /** What to tell someone whose import was not found, if not to use include folders. */
   readonly advice?: string;
 }

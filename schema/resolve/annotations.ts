@@ -72,5 +72,6 @@ function resolveAnnotation(
     return result && { node, type, value: result.value };
   }
   if (type.kind === "Void") return { node, type, value: null };
-  return report("needs a value", `add one of type ${quote(describeType(type))} in parentheses`);
+  const defaults = type.kind === "struct" ? ", or `()` for its defaults" : "";
+  return report("needs a value", `add one of type ${quote(describeType(type))} in parentheses${defaults}`);
 }

@@ -75,9 +75,10 @@ export class Files {
     const isAbsolute = path.text.startsWith("/");
     const reached = isAbsolute ? this.#findOnImportPath(path.text) : this.#findBeside(file, path.text);
     if (reached) return reached;
+    const folders = `include folders (${this.#loader.includeOption ?? "-I DIR"})`;
     const usual = isAbsolute
-      ? "a path that starts with `/` is looked for in include folders (-I DIR)"
-      : "the path is relative to this file; start it with `/` to search the include folders (-I DIR)";
+      ? `a path that starts with \`/\` is looked for in ${folders}`
+      : `the path is relative to this file; start it with \`/\` to search the ${folders}`;
     const hint = (isAbsolute ? suggest(path.text, builtInPaths) : undefined) ?? this.#loader.advice ?? usual;
     this.#diagnostics.report({ source: file.source, span: path }, `cannot find ${quote(path.text)}`, hint);
     return undefined;

@@ -2,8 +2,9 @@ import { inspectStructs } from "#inspect";
 import { SamebytesError } from "../error.ts";
 import { type FieldType, isPointer } from "../model/type.ts";
 import { isLive } from "../trace/release.ts";
+import { ABSENT, STRUCT } from "../wire/constants.ts";
 import type { Segment } from "../wire/message.ts";
-import { ABSENT, isNull, Span, STRUCT } from "../wire/pointer.ts";
+import { isNull, Span } from "../wire/pointer.ts";
 import type { StructType } from "./struct-type.ts";
 
 /**

@@ -3,20 +3,10 @@
 import { type Key, SamebytesError, within } from "../error.ts";
 import type { FieldType, PointerType } from "../model/type.ts";
 import { collect, isLive, release, wipe } from "../trace/release.ts";
-import { allocate, needsEdit, rollBack, seal } from "../wire/arena.ts";
+import { allocate, rollBack, seal, tooOld } from "../wire/arena.ts";
+import { ABSENT, BYTE_LIST, MAX_ELEMENTS } from "../wire/constants.ts";
 import { type Segment, tooDeep } from "../wire/message.ts";
-import {
-  ABSENT,
-  BYTE_LIST,
-  type Extent,
-  isNull,
-  link,
-  linkStruct,
-  MAX_ELEMENTS,
-  putPointer,
-  resolve,
-  wrongKind,
-} from "../wire/pointer.ts";
+import { type Extent, isNull, link, linkStruct, putPointer, resolve, wrongKind } from "../wire/pointer.ts";
 import { checkWritable, isActive, type StructBase, slotOf, stale } from "./accessor.ts";
 import { integer } from "./checks.ts";
 import type { StructType } from "./struct-type.ts";
@@ -33,7 +23,7 @@ export function prepareScalar(accessor: StructBase, index: number, raw: number |
   const field = writableField(accessor, index);
   const isStored = field.offset + (field.type.bits as number) <= accessor.$size * 8;
   // A float's -0 and NaN are falsy, but not its default.
-  if (!isStored && !Object.is(raw, 0) && raw !== 0n) throw needsEdit(field.path);
+  if (!isStored && !Object.is(raw, 0) && raw !== 0n) throw tooOld(field.path);
   accessor.$type.union?.planSwitch(accessor, field)?.(ABSENT);
   return isStored;
 }
@@ -90,7 +80,7 @@ export function setPointer(accessor: StructBase, index: number, value: unknown, 
   const slot = slotOf(accessor, field);
   const hasValue = value !== undefined && value !== null;
   if (slot < 0) {
-    if (hasValue) throw needsEdit(field.path);
+    if (hasValue) throw tooOld(field.path);
     return;
   }
   const run = (): void => write(field.type as PointerType, segment, slot, value, depth, field.path);
@@ -113,7 +103,7 @@ export function assignBlob(
   const old = resolve(segment, slot, 0, path);
   if (old && old.shape !== BYTE_LIST) throw wrongKind(type.kind, old);
   if (slot >= 0) writeOrClear(type, segment, slot, value, 0, path);
-  else if (value !== undefined && value !== null) throw needsEdit(path);
+  else if (value !== undefined && value !== null) throw tooOld(path);
   seal(segment);
   wipe(old);
   wipe(old?.pad);

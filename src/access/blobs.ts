@@ -3,8 +3,8 @@ import { badValue, within } from "../error.ts";
 import type { PointerType, TypeOf } from "../model/type.ts";
 import { allocateSpan } from "../wire/arena.ts";
 import { bytesAt } from "../wire/bytes.ts";
+import { BYTE_LIST } from "../wire/constants.ts";
 import type { Segment } from "../wire/message.ts";
-import { BYTE_LIST } from "../wire/pointer.ts";
 import { writeBytes } from "../wire/text.ts";
 import { followBytes } from "./follow.ts";
 

@@ -2,7 +2,8 @@
 
 import type { FieldType, PointerType, TypeOf } from "../model/type.ts";
 import { markReleased } from "../trace/release.ts";
-import { createMessage, ROOT_SLOT, seal } from "../wire/arena.ts";
+import { createMessage, seal } from "../wire/arena.ts";
+import { ROOT_SLOT } from "../wire/constants.ts";
 import type { Segment } from "../wire/message.ts";
 import type { StructBase } from "./accessor.ts";
 import { unsetAdvice } from "./unset.ts";

@@ -3,8 +3,9 @@
 
 import type { Unset } from "../model/type.ts";
 import { charge } from "../trace/budget.ts";
+import { BYTE_LIST, STRUCT } from "../wire/constants.ts";
 import type { Segment } from "../wire/message.ts";
-import { BYTE_LIST, resolve, STRUCT, wrongKind } from "../wire/pointer.ts";
+import { resolve, wrongKind } from "../wire/pointer.ts";
 
 /**
  * Gives the struct's segment, whose `found` fields say where the struct lies until the next pointer is followed. A null

@@ -4,10 +4,11 @@
 import { type Key, SamebytesError, within } from "../error.ts";
 import { copyData, copyInto } from "../trace/copy.ts";
 import { collectUnder, release } from "../trace/release.ts";
-import { allocate, borrowScratch, needsEdit, returnScratch, seal } from "../wire/arena.ts";
+import { allocate, borrowScratch, returnScratch, seal, tooOld } from "../wire/arena.ts";
 import { copyBytes, zero } from "../wire/bytes.ts";
+import { ABSENT } from "../wire/constants.ts";
 import type { Segment } from "../wire/message.ts";
-import { ABSENT, type Extent, isNull, movePointer, type Span } from "../wire/pointer.ts";
+import { type Extent, isNull, movePointer, type Span } from "../wire/pointer.ts";
 import { type StructBase, shallow, spanOf } from "./accessor.ts";
 import { areaOfGroup, clearArea, collectArea } from "./area.ts";
 import { writableField } from "./assign.ts";
@@ -74,7 +75,7 @@ function movePointers(draft: Span, home: Span, shift: number): void {
 export function overwriteStruct(type: StructType, home: Span, value: unknown, path: string): void {
   withDraft(type, value, home, path, (draft) => {
     if (!fits(draft, home)) {
-      if (!home.segment.message.grow) throw needsEdit(path);
+      if (!home.segment.message.grow) throw tooOld(path);
       throw new SamebytesError("no-space", "the value is wider than the list's elements: assign the whole list", path);
     }
     const doomed: Extent[] = [];
@@ -117,7 +118,7 @@ export function setGroup(accessor: StructBase, index: number, value: unknown): v
   const group = field.type as StructType;
   const home = spanOf(accessor);
   withDraft(group, value, home, field.path, (draft) => {
-    if (!fits(draft, home)) throw needsEdit(field.path);
+    if (!fits(draft, home)) throw tooOld(field.path);
     const area = areaOfGroup(group);
     const finishSwitch = accessor.$type.union?.planSwitch(accessor, field);
     const doomed = finishSwitch ? [] : collectArea(accessor, area);

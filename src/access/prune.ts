@@ -3,7 +3,8 @@
 import { type FieldType, hasFields, type RuntimeType, type StructLayout } from "../model/type.ts";
 import { typeAt } from "../trace/copy.ts";
 import { walk } from "../trace/walk.ts";
-import { isNull, putPointer, type Span, STRUCT } from "../wire/pointer.ts";
+import { STRUCT } from "../wire/constants.ts";
+import { isNull, putPointer, type Span } from "../wire/pointer.ts";
 import { type Area, areaOf } from "./area.ts";
 
 const unusedAreas = /* @__PURE__ */ new WeakMap<FieldType, Area>();

@@ -1,6 +1,6 @@
 import { SamebytesError } from "../error.ts";
-import { ROOT_SLOT } from "../wire/arena.ts";
 import { zero } from "../wire/bytes.ts";
+import { ROOT_SLOT } from "../wire/constants.ts";
 import { Segment } from "../wire/message.ts";
 import { replaceViews, revokedView } from "../wire/revoke.ts";
 import { checkWritable } from "./accessor.ts";

@@ -35,6 +35,13 @@ export interface ListMethods<T> extends Iterable<T> {
   /** A negative index counts from the end, and one outside the list gives undefined. A fraction throws. */
   at(index: number): T | undefined;
   map<U>(callback: (value: T, index: number) => U): U[];
+  filter<U extends T>(test: (value: T, index: number) => value is U): U[];
+  filter(test: (value: T, index: number) => unknown): T[];
+  /** It reads no further than the element that it gives. */
+  find<U extends T>(test: (value: T, index: number) => value is U): U | undefined;
+  find(test: (value: T, index: number) => unknown): T | undefined;
+  findIndex(test: (value: T, index: number) => unknown): number;
+  entries(): IterableIterator<[index: number, value: T]>;
   /** The elements, as `get` gives them. `toObject` gives plain data. */
   toArray(): T[];
 }

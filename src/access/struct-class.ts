@@ -3,8 +3,9 @@
 import { beginBatch, endBatch } from "#text";
 import { withoutOverflow } from "../error.ts";
 import type { PointerType, TypeOf } from "../model/type.ts";
-import { borrowScratch, type CreateOptions, createMessage, ROOT_SLOT, returnScratch, seal } from "../wire/arena.ts";
+import { borrowScratch, type CreateOptions, createMessage, returnScratch, seal } from "../wire/arena.ts";
 import { type ByteSource, bytesAt } from "../wire/bytes.ts";
+import { ROOT_SLOT } from "../wire/constants.ts";
 import { openFramed } from "../wire/framing.ts";
 import { NO_OPTIONS, type ReadOptions, type Segment, sizeOf } from "../wire/message.ts";
 import type { Pool } from "../wire/pool.ts";

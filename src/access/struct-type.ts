@@ -13,8 +13,9 @@ import {
 import { copyTo } from "../trace/copy.ts";
 import { allocate, allocateSpan } from "../wire/arena.ts";
 import { wordAligned } from "../wire/bytes.ts";
+import { STRUCT } from "../wire/constants.ts";
 import { type Segment, tooDeep } from "../wire/message.ts";
-import { linkStruct, type Span, STRUCT } from "../wire/pointer.ts";
+import { linkStruct, type Span } from "../wire/pointer.ts";
 import { StructBase, spanOf } from "./accessor.ts";
 import { followStruct } from "./follow.ts";
 import type { Union } from "./union.ts";
@@ -151,7 +152,7 @@ export class StructType implements StructLayout, PointerType {
       }
       // An array, a Map or a promise has none of the keys, and would pass for an empty struct.
       if (typeof value !== "object" || !value || Symbol.iterator in value || Symbol.toStringTag in value)
-        throw badValue(this.name, value);
+        throw badValue(`an object for ${this.name}`, value);
     }
     // So would a spread accessor, whose fields are getters on its prototype.
     if ((value as Plain).$segment) throw badValue(`${this.name}, or toObject() of one to spread`, value);

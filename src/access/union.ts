@@ -1,7 +1,7 @@
 import { badValue, SamebytesError } from "../error.ts";
 import type { FieldType } from "../model/type.ts";
 import { release } from "../trace/release.ts";
-import { needsEdit } from "../wire/arena.ts";
+import { tooOld } from "../wire/arena.ts";
 import type { Span } from "../wire/pointer.ts";
 import { isActive, type StructBase, slotOf } from "./accessor.ts";
 import { type Area, areaOf, clearArea, collectArea, type FlatArea, flatten, isBlank } from "./area.ts";
@@ -105,7 +105,7 @@ export class Union {
    */
   planSwitch(accessor: StructBase, { tag, path }: FieldType): ((keptSlot: number) => void) | undefined {
     if (tag === undefined || tag === (accessor as Tagged).$tag) return undefined;
-    if (this.tagAt + 2 > accessor.$size) throw needsEdit(path);
+    if (this.tagAt + 2 > accessor.$size) throw tooOld(path);
     const { $type: type, $segment: segment, $at: at, $size: size } = accessor;
     const area = this.area(type);
     this.#flatArea ??= flatten(area);

@@ -4,6 +4,7 @@ import { asBytes, isByteSource } from "../wire/bytes.ts";
 import { headerBytes, maxSegmentsOf, noRoot, notAMessage } from "../wire/framing.ts";
 import { allocateBytes, maxBytesOf, overMaxBytes } from "../wire/limits.ts";
 import type { ReadOptions } from "../wire/message.ts";
+import { GZIPPED, isGzip } from "./gzip.ts";
 import { Unpacker, type UnpackOptions } from "./unpack.ts";
 
 /** The options of `splitMessages`. The limits apply to each message. */
@@ -118,7 +119,8 @@ export class Splitter {
     const count = uint32(bytes, at) + 1;
     if (count > this.#maxSegments) {
       const view = new DataView(bytes.buffer, bytes.byteOffset + at, length);
-      const { code, reason } = notAMessage(view, 0, length, count);
+      if (!offset && isGzip(view)) throw new SamebytesError("not-a-message", GZIPPED, undefined, 0);
+      const { code, reason } = notAMessage(view, 0, length);
       throw new SamebytesError(
         code,
         reason + (code === "packed" || this.#unpacker ? "" : ", or packed"),

@@ -4,6 +4,7 @@
 // ever touched inside whole messages, which a writer never cuts off.
 
 import { fstatSync } from "node:fs";
+import { GZIPPED, isGzip } from "../encodings/gzip.ts";
 import { headerBytes, noRoot, notAMessage } from "../wire/framing.ts";
 import { attempt, fileError, placed, readAt } from "./disk.ts";
 
@@ -67,7 +68,7 @@ export class Boundaries {
     const start = this.startOf(this.#count);
     const end = this.#endOfMessageAt(start);
     if (end > this.#size) {
-      if (!start && this.#size && !this.#startsLikeAMessage()) throw this.#foreign(0, 0);
+      if (!start && this.#size && !this.#startsLikeAMessage()) throw this.#foreign(0, false);
       this.#isComplete = true;
       return;
     }
@@ -83,7 +84,7 @@ export class Boundaries {
   #endOfMessageAt(start: number): number {
     if (!this.#load(start, 8)) return Number.POSITIVE_INFINITY;
     const segments = this.#uint32(start) + 1;
-    if (segments > this.#maxSegments) throw this.#foreign(start, segments);
+    if (segments > this.#maxSegments) throw this.#foreign(start, true);
     if (!this.#uint32(start + 4)) {
       // After a loss of power, a file can have its new length and zeros for its new bytes.
       if (start && segments === 1) return Number.POSITIVE_INFINITY;
@@ -110,14 +111,13 @@ export class Boundaries {
     return (low & 3) === 0 && words > 0 && (low >>> 2) + words < this.#uint32(4);
   }
 
-  /** `segments` is 0 if they are not what is wrong. */
-  #foreign(start: number, segments: number): unknown {
-    const length = this.#chunkEnd - start;
-    const { code, reason } = notAMessage(this.#chunk, start - this.#chunkStart, length, segments);
+  #foreign(start: number, hasTooManySegments: boolean): unknown {
+    if (!start && isGzip(this.#chunk)) return fileError("not-a-message", this.#path, GZIPPED, 0);
+    const { code, reason } = notAMessage(this.#chunk, start - this.#chunkStart, this.#chunkEnd - start);
     // Packed bytes are only told for certain by where they end.
     if (code === "packed" && this.#chunkEnd === this.#size) return fileError(code, this.#path, reason, start);
-    const overLimit = segments ? `, or is over maxSegments (${segments})` : "";
-    const cause = start ? "the file is damaged" : "not a file of framed messages: it may be packed";
+    const cause = start ? "the file is damaged" : "not a file of framed messages: it may be packed, and need unpack()";
+    const overLimit = hasTooManySegments ? `, or is over maxSegments (${this.#maxSegments})` : "";
     return fileError("not-a-message", this.#path, cause + overLimit, start);
   }
 

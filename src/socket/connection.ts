@@ -13,6 +13,7 @@ import { CLOSED, OPEN, type Transport } from "./transport.ts";
 export interface Settings {
   readonly sends: StructType | undefined;
   readonly receives: StructType | undefined;
+  readonly strict: boolean;
   readonly limits: ReadOptions;
   readonly maxBytes: number;
   readonly maxQueuedBytes: number;
@@ -35,7 +36,7 @@ export class Connection {
   constructor(transport: Transport, settings: Settings) {
     this.#transport = transport;
     this.#settings = settings;
-    this.#writer = new FrameWriter(settings.sends, settings.limits);
+    this.#writer = new FrameWriter(settings.sends, settings.limits, settings.strict);
     this.#inbox = new Inbox(transport.flow, settings.maxQueuedBytes, settings.maxQueuedMessages);
     this.#outbox = new Outbox(transport, settings.highWaterMark, settings.maxUnsentBytes);
     transport.listen({

@@ -1,7 +1,7 @@
 // From what the caller sends to the bytes of a frame, and from a frame to what the caller reads.
 
 import { StructBase } from "../access/accessor.ts";
-import { encode } from "../access/struct-class.ts";
+import { type EncodeOptions, encode } from "../access/struct-class.ts";
 import type { StructType } from "../access/struct-type.ts";
 import { bytesOf } from "../access/whole.ts";
 import { badValue, SamebytesError } from "../error.ts";
@@ -18,12 +18,12 @@ const SLAB_BYTES = 16384;
 export class FrameWriter {
   readonly #type: StructType | undefined;
   readonly #limits: ReadOptions;
-  readonly #encoding: { readonly pool: Pool; readonly maxDepth: number | undefined };
+  readonly #encoding: EncodeOptions & { readonly pool: Pool };
 
-  constructor(type: StructType | undefined, limits: ReadOptions) {
+  constructor(type: StructType | undefined, limits: ReadOptions, strict: boolean) {
     this.#type = type;
     this.#limits = limits;
-    this.#encoding = { pool: new Pool({ capacity: SLAB_BYTES }), maxDepth: limits.maxDepth };
+    this.#encoding = { pool: new Pool({ capacity: SLAB_BYTES }), maxDepth: limits.maxDepth, strict };
   }
 
   /** The frame for `value`, in plain memory. If it `willBeKept`, that is memory which the caller cannot change. */

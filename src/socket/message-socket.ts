@@ -16,6 +16,8 @@ export interface MessageSocketOptions<Sent = never, Received = never> extends Re
   readonly sends?: StructClass<Sent> | undefined;
   /** The struct that each frame is opened as. Without it, the loop gives each message's bytes. */
   readonly receives?: StructClass<Received> | undefined;
+  /** Refuses plain data with keys that `sends` lacks, which are otherwise ignored. */
+  readonly strict?: boolean | undefined;
   /** The largest frame to accept. Default 16 MiB. */
   readonly maxBytes?: number | undefined;
   /** Unread bytes at which a `ws` socket pauses (default 4 MiB), or a built-in one overflows (default 64 MiB). */
@@ -69,6 +71,7 @@ export function messageSocket<Sent = never, Received = never>(
   return new Connection(transport, {
     sends: options.sends === undefined ? undefined : structTypeOf(options.sends, "sends"),
     receives: options.receives === undefined ? undefined : structTypeOf(options.receives, "receives"),
+    strict: options.strict === true,
     limits: checkedLimits(options),
     maxBytes: amount(options.maxBytes, 16 * MIB, "maxBytes"),
     maxQueuedBytes: amount(options.maxQueuedBytes, queuedBytes, "maxQueuedBytes"),

@@ -1,16 +1,8 @@
-import { allocateSpan, createMessage, ROOT_SLOT } from "../wire/arena.ts";
+import { allocateSpan, createMessage } from "../wire/arena.ts";
 import { bytesAt, wordAligned } from "../wire/bytes.ts";
+import { CAPABILITY, COMPOSITE_LIST, ROOT_SLOT, STRUCT } from "../wire/constants.ts";
 import type { Segment } from "../wire/message.ts";
-import {
-  CAPABILITY,
-  COMPOSITE_LIST,
-  fault,
-  isNull,
-  link,
-  type Span,
-  STRUCT,
-  zeroPastElements,
-} from "../wire/pointer.ts";
+import { fault, isNull, link, type Span, zeroPastElements } from "../wire/pointer.ts";
 import { chargeWords } from "./budget.ts";
 import { copyData } from "./copy.ts";
 import { walk } from "./walk.ts";

@@ -4,8 +4,9 @@
 import type { RuntimeType } from "../model/type.ts";
 import { allocateSpan } from "../wire/arena.ts";
 import { copyBytes } from "../wire/bytes.ts";
+import { BYTE_LIST } from "../wire/constants.ts";
 import { type Segment, tooDeep } from "../wire/message.ts";
-import { BYTE_LIST, link, type Span } from "../wire/pointer.ts";
+import { link, type Span } from "../wire/pointer.ts";
 import { chargeWords } from "./budget.ts";
 import { type Frame, walk } from "./walk.ts";
 

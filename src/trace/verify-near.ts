@@ -1,8 +1,8 @@
 // The fast path of `verify`, which makes no object for each pointer. It accepts a message of one segment whose pointers are all
 // near, in bounds and apart. For all else it says no, and the general walk decides, and says why.
 
+import { BIT_LIST, BYTE_LIST, COMPOSITE_LIST, POINTER_LIST, VOID_LIST } from "../wire/constants.ts";
 import type { Segment } from "../wire/message.ts";
-import { BIT_LIST, BYTE_LIST, COMPOSITE_LIST, POINTER_LIST, VOID_LIST } from "../wire/pointer.ts";
 
 /** Sets one bit for each word from `first` to before `last`, and says whether all were clear. */
 export function claim(claimed: Int32Array, first: number, last: number): boolean {

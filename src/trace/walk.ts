@@ -1,5 +1,6 @@
+import { POINTER_LIST } from "../wire/constants.ts";
 import { firstSegment, type Message, type Segment, sizeOf } from "../wire/message.ts";
-import { fault, isZeroSizeList, POINTER_LIST, resolve, Span, tooManyZeroSize } from "../wire/pointer.ts";
+import { fault, isZeroSizeList, resolve, Span, tooManyZeroSize } from "../wire/pointer.ts";
 
 /** An object whose pointers are being followed, and the pointer that the walk is at. */
 export interface Frame<Context> {

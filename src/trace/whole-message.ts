@@ -1,6 +1,7 @@
 // A framed message as a whole, with no schema.
 
-import { createMessage, ROOT_SLOT, seal } from "../wire/arena.ts";
+import { createMessage, seal } from "../wire/arena.ts";
+import { ROOT_SLOT } from "../wire/constants.ts";
 import { firstSegment, type Message, type Segment } from "../wire/message.ts";
 import { resolve, type Span } from "../wire/pointer.ts";
 import { copyTo } from "./copy.ts";

@@ -3,8 +3,9 @@
 
 import { SamebytesError } from "../error.ts";
 import { asView, type ByteSource, copyBytes, zero } from "./bytes.ts";
+import { CAPABILITY, COMPOSITE_LIST, MAX_ELEMENTS, ROOT_SLOT } from "./constants.ts";
 import { amount, Message, maxDepthOf, type ReadOptions, Segment } from "./message.ts";
-import { CAPABILITY, COMPOSITE_LIST, isNull, MAX_ELEMENTS, Span } from "./pointer.ts";
+import { isNull, Span } from "./pointer.ts";
 
 /** The options of `create`. */
 export interface CreateOptions extends Pick<ReadOptions, "maxDepth"> {
@@ -14,11 +15,8 @@ export interface CreateOptions extends Pick<ReadOptions, "maxDepth"> {
   readonly buffer?: ByteSource | undefined;
 }
 
-/** Where the root pointer of a message that we build lies, after the header. */
-export const ROOT_SLOT = 8;
-
-export function needsEdit(path?: string): SamebytesError {
-  return new SamebytesError("no-space", "no space for this: use a copy from edit()", path);
+export function needsEdit(path?: string, where = ""): SamebytesError {
+  return new SamebytesError("no-space", `no space${where}: use a copy from edit()`, path);
 }
 
 /** A pointer's offset reaches no further. */
@@ -122,4 +120,9 @@ export function returnScratch(scratch: Segment): void {
   else largeScratch = new WeakRef(scratch);
   rollBack(scratch, ROOT_SLOT);
   scratch.end += 8;
+}
+
+/** For a field that a struct from an older schema does not store. */
+export function tooOld(path: string): SamebytesError {
+  return needsEdit(path, " in an older struct");
 }

@@ -40,7 +40,7 @@ export function openFramed(source: ByteSource, options: ReadOptions = NO_OPTIONS
   const view = lastView as DataView;
   const count = view.getUint32(origin, true) + 1;
   let size = headerBytes(count);
-  if (count > maxSegmentsOf(options)) throw notAMessage(view, origin, length, count);
+  if (count > maxSegmentsOf(options)) throw notAMessage(view, origin, length);
   let start = origin + size;
   for (let index = 1; index <= count && size <= length; index++) size += view.getUint32(origin + 4 * index, true) * 8;
   if (size > length) throw truncated(size, length);
@@ -69,10 +69,10 @@ export function noRoot(offset: number): SamebytesError {
 }
 
 /** The error for a header that claims too many segments. */
-export function notAMessage(view: DataView, origin: number, length: number, count: number): SamebytesError {
+export function notAMessage(view: DataView, origin: number, length: number): SamebytesError {
   return looksPacked(view, origin, origin + length)
     ? new SamebytesError("packed", "the message is packed: use unpack()", undefined, 0)
-    : new SamebytesError("not-a-message", `not a message, or ${count} is over maxSegments`, undefined, 0);
+    : new SamebytesError("not-a-message", "not a message, or compressed, or over maxSegments", undefined, 0);
 }
 
 /** Whether the first byte is the tag of a packed header, and the runs after it end where the input does. */

@@ -1,20 +1,16 @@
 import { type ErrorCode, SamebytesError } from "../error.ts";
 import { wordAligned, zero } from "./bytes.ts";
+import {
+  ABSENT,
+  BIT_LIST,
+  BYTE_LIST,
+  CAPABILITY,
+  COMPOSITE_LIST,
+  MAX_ELEMENTS,
+  POINTER_LIST,
+  STRUCT,
+} from "./constants.ts";
 import { type Segment, tooDeep } from "./message.ts";
-
-// What a pointer points to. Those up to COMPOSITE_LIST are the wire's own codes for a list's elements.
-export const VOID_LIST = 0;
-export const BIT_LIST = 1;
-export const BYTE_LIST = 2;
-export const POINTER_LIST = 6;
-export const COMPOSITE_LIST = 7;
-export const STRUCT = 8;
-export const CAPABILITY = 9;
-
-/** The slot of a pointer that an older struct does not store. It reads as null. */
-export const ABSENT = -1;
-
-export const MAX_ELEMENTS = 2 ** 29 - 1;
 
 /** An object in a message, seen as `count` structs. A struct is one, and a list of numbers has no pointers. */
 export class Span {

@@ -1,5 +1,6 @@
-import { growOwn, ROOT_SLOT } from "./arena.ts";
+import { growOwn } from "./arena.ts";
 import { bytesAt, copyBytes, wordAligned, zero } from "./bytes.ts";
+import { ROOT_SLOT } from "./constants.ts";
 import { amount, Message, maxDepthOf, Segment } from "./message.ts";
 
 /** What `encode` needs of a type. */

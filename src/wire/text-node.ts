@@ -3,8 +3,9 @@
 
 import { allocate } from "./arena.ts";
 import { canChange, wordAligned } from "./bytes.ts";
+import { BYTE_LIST } from "./constants.ts";
 import { type Segment, sizeOf } from "./message.ts";
-import { BYTE_LIST, linkList } from "./pointer.ts";
+import { linkList } from "./pointer.ts";
 import * as portable from "./text.ts";
 
 interface Natives {

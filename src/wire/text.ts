@@ -2,8 +2,9 @@
 
 import { allocate, checkLength, rollBack } from "./arena.ts";
 import { bytesAt, isPlainMemory, wordAligned } from "./bytes.ts";
+import { BYTE_LIST } from "./constants.ts";
 import type { Segment } from "./message.ts";
-import { BYTE_LIST, linkList } from "./pointer.ts";
+import { linkList } from "./pointer.ts";
 
 const decoder = /* @__PURE__ */ new TextDecoder("utf-8", { ignoreBOM: true });
 const encoder = /* @__PURE__ */ new TextEncoder();

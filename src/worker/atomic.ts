@@ -5,7 +5,7 @@ import type { DataOf, InputOf, Struct } from "../access/shapes.ts";
 import { badValue, SamebytesError } from "../error.ts";
 import type { FieldType } from "../model/type.ts";
 import type { WaitOptions } from "../timeout.ts";
-import { needsEdit } from "../wire/arena.ts";
+import { tooOld } from "../wire/arena.ts";
 import { amount } from "../wire/message.ts";
 import { checkCanBlock, deadlineOf, timeLeft, type WaitResult, waitAsync, waitBlocking } from "./waiting.ts";
 
@@ -53,7 +53,7 @@ class Cell implements AtomicField<Whole> {
     if (buffer[Symbol.toStringTag as never] !== "SharedArrayBuffer") {
       throw new SamebytesError("unsupported", "the message is not in shared memory: use share()", path);
     }
-    if (offset + bits > holder.$size * 8) throw needsEdit(path);
+    if (offset + bits > holder.$size * 8) throw tooOld(path);
     if ((view.byteOffset + holder.$segment.start) % 8) {
       throw new SamebytesError("unsupported", "the message does not start at a multiple of 8 bytes", path);
     }

@@ -3,7 +3,7 @@ import type { StructType } from "../access/struct-type.ts";
 import { structTypeOf } from "../access/struct-type-of.ts";
 import { SamebytesError } from "../error.ts";
 import type { WaitOptions } from "../timeout.ts";
-import { ROOT_SLOT } from "../wire/arena.ts";
+import { ROOT_SLOT } from "../wire/constants.ts";
 import { checkedLimits } from "../wire/limits.ts";
 import { amount, Message, type ReadOptions, Segment } from "../wire/message.ts";
 import { replaceViews, revokedView } from "../wire/revoke.ts";

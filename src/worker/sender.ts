@@ -1,13 +1,14 @@
 import type { InputOf } from "../access/shapes.ts";
-import { plant, type StructClass } from "../access/struct-class.ts";
+import { type EncodeOptions, plant, type StructClass } from "../access/struct-class.ts";
 import type { StructType } from "../access/struct-type.ts";
 import { structTypeOf } from "../access/struct-type-of.ts";
 import { badValue, SamebytesError } from "../error.ts";
 import { after, type Timer, type WaitOptions } from "../timeout.ts";
-import { allocate, ROOT_SLOT } from "../wire/arena.ts";
+import { allocate } from "../wire/arena.ts";
 import { type ByteSource, bytesAt, isByteSource, zero } from "../wire/bytes.ts";
+import { ROOT_SLOT } from "../wire/constants.ts";
 import { openFramed } from "../wire/framing.ts";
-import { firstSegment, Message, type ReadOptions, Segment } from "../wire/message.ts";
+import { firstSegment, Message, Segment } from "../wire/message.ts";
 import { replaceViews, revokedView } from "../wire/revoke.ts";
 import {
   type ChannelEnd,
@@ -40,6 +41,9 @@ export interface Sender<T> {
   close(): void;
 }
 
+/** The options of `openSender`, which are those of `encode`. */
+export interface SenderOptions extends Omit<EncodeOptions, "pool"> {}
+
 interface Queued {
   readonly message: unknown;
   resolve(): void;
@@ -57,7 +61,7 @@ const ZERO_AHEAD = 64;
 class RingSender implements Sender<unknown> {
   readonly #end: ChannelEnd;
   readonly #type: StructType;
-  readonly #limits: ReadOptions;
+  readonly #limits: SenderOptions;
   readonly #rings: Rings;
   readonly #first: number;
   readonly #ring: DataView;
@@ -73,10 +77,10 @@ class RingSender implements Sender<unknown> {
   /** As last seen. It is read again only when that leaves no room. */
   #tail = 0;
 
-  constructor(end: ChannelEnd<"sender">, type: StructType, { maxDepth }: ReadOptions) {
+  constructor(end: ChannelEnd<"sender">, type: StructType, { maxDepth, strict }: SenderOptions) {
     this.#rings = new Rings(end, "sender");
     this.#type = type;
-    this.#limits = { maxDepth };
+    this.#limits = { maxDepth, strict };
     this.#first = this.#rings.cellsOf(end.index);
     this.#ring = this.#rings.ringOf(end.index);
     this.#workspace = this.#segmentOver(this.#ring);
@@ -314,10 +318,6 @@ function timedOut(): SamebytesError {
 }
 
 /** Takes a sender's end for this thread. */
-export function openSender<T>(
-  end: ChannelEnd<"sender">,
-  Type: StructClass<T>,
-  options: Pick<ReadOptions, "maxDepth"> = {},
-): Sender<T> {
+export function openSender<T>(end: ChannelEnd<"sender">, Type: StructClass<T>, options: SenderOptions = {}): Sender<T> {
   return new RingSender(end, structTypeOf(Type), options);
 }

@@ -6,19 +6,15 @@ import { compileSchema } from "samebytes/compiler";
 import { fromJson, toJson } from "samebytes/json";
 import { fromMsgpack, toMsgpack } from "samebytes/msgpack";
 import { describe, expect, test } from "vitest";
-import { generalise } from "../../dist/schema/infer/generalise.js";
-import { observe } from "../../dist/schema/infer/observe.js";
-import { Observed } from "../../dist/schema/infer/observed.js";
-import { printObserved } from "../../dist/schema/infer/print.js";
+import { Samples } from "../../dist/schema/infer/samples.js";
 import { expectAgreementOnText, temporaryFolder } from "../schema/reference.ts";
 import { available, sharedData, testNeeding } from "../support/environment.ts";
 import { folderWith, samebytes } from "../support/generated.ts";
 
 function inferred(samples) {
-  const observed = new Observed();
-  for (const sample of samples) observe(Buffer.from(sample), observed);
-  generalise(observed);
-  return printObserved(observed, "Root", 0xa000000000000001n).text;
+  const all = new Samples();
+  for (const sample of samples) all.add(Buffer.from(sample));
+  return all.infer("Root", 0xa000000000000001n).text;
 }
 
 /** Gives the schema, once each sample has come back the same. `same` sees the two as text. */
@@ -50,6 +46,51 @@ for (const name of ["canada", "citm_catalog"]) {
     },
   );
 }
+
+describe("messages of several kinds", () => {
+  test("make a union of a struct for each", () => {
+    const samples = json(
+      { type: "trade", seq: 1, price: 1.5 },
+      { type: "book_top", seq: 2, price: [1, 2] },
+      { type: "ping" },
+      { type: "trade", seq: 3, price: 2, note: "late" },
+    );
+    expect(expectRoundTrip(samples, exactly)).toContain(`struct Root $Json.discriminator(name = "type") {
+  union {
+    trade @0 :Trade $Json.flatten();
+    bookTop @1 :BookTop $Json.name("book_top") $Json.flatten();
+    ping @2 :Void;
+  }
+}`);
+  });
+
+  test.each([
+    ["all have the same keys", json({ type: "buy", n: 1 }, { type: "sell", n: 2 })],
+    ["one has no tag", json({ type: "a", n: 1 }, { type: "b", m: 2 }, { m: 2 })],
+    ["a tag is no string", json({ type: "a", n: 1 }, { type: "b", m: 2 }, { type: 3 })],
+    ["the key is no name for a kind", json({ city: "a", n: 1 }, { city: "b", m: 2 })],
+    ["there are too many", json(...Array.from({ length: 101 }, (_, n) => ({ type: `t${n}`, [n ? "a" : "b"]: n })))],
+    ["the root holds itself", json({ type: "a", n: 1, in: { type: "a", in: { type: "b" } } }, { type: "b" })],
+  ])("stay one struct if %s", (_, samples) => {
+    expect(expectRoundTrip(samples)).not.toContain("discriminator");
+  });
+
+  test("come back the same, whatever their tags and keys", () => {
+    const tag = fc.constantFrom("a", "A", "a_b", "aB", "", "0", "1", "root", "json", "text", "union", "é");
+    const rest = fc.dictionary(fc.constantFrom("a", "b", "A", "kind", "c d"), fc.jsonValue({ maxDepth: 2 }));
+    const sample = fc
+      .tuple(tag, rest, fc.boolean())
+      .map(([op, keys, isLast]) => (isLast ? { ...keys, op } : { op, ...keys }));
+    let unions = 0;
+    fc.assert(
+      fc.property(fc.array(sample, { minLength: 2, maxLength: 6 }), (values) => {
+        if (expectRoundTrip(json(...values)).includes("discriminator")) unions++;
+      }),
+      { seed: 8, numRuns: 80 },
+    );
+    expect(unions).toBeGreaterThan(20);
+  });
+});
 
 describe("number types", () => {
   test.each([

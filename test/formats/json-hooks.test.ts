@@ -1,8 +1,10 @@
+import { execFileSync } from "node:child_process";
 import { anyPointer, toObject, types } from "samebytes";
 import { fromJson, jsonFormat, toJson } from "samebytes/json";
 import { chunks } from "samebytes/visit";
 import { expect, test } from "vitest";
 import { codeOf, concat, errorOf } from "../support/bytes.ts";
+import { projectRoot } from "../support/environment.ts";
 import { classesOf, testSchema } from "../support/generated.ts";
 import { canonicalHex, jsonOf, read, rootOf } from "./support.ts";
 
@@ -221,4 +223,28 @@ test("a hook that could not run, or that gives nothing, is refused", () => {
   expect(
     codeOf(() => fromJson(Point, '{"label":1}', { hooks: [{ type: types.Text, read: (input) => input.skip() }] })),
   ).toBe("wrong-type");
+});
+
+test("a hook's own error comes through, whatever it says", () => {
+  const fault = new TypeError("see the call stack");
+  const write = () => {
+    throw fault;
+  };
+  expect(() => toJson(Point.create(), { hooks: [{ type: Point, write }] })).toThrow(fault);
+});
+
+test("a type that had a hook can be collected", () => {
+  const program = `
+    import { compileSchema } from "samebytes/compiler";
+    import { toJson } from "samebytes/json";
+    const used = Array.from({ length: 20 }, () => {
+      const { A } = compileSchema("@0xa000000000000001; struct A { n @0 :UInt8; }");
+      toJson(A.create(), { hooks: [{ type: A, write: (_, output) => output.value(1) }] });
+      return new WeakRef(A);
+    });
+    await new Promise((resolve) => setTimeout(resolve));
+    gc();
+    process.stdout.write(String(used.filter((each) => each.deref()).length));`;
+  const args = ["--expose-gc", "--input-type=module", "-e", program];
+  expect(Number.parseInt(execFileSync(process.execPath, args, { cwd: projectRoot }), 10)).toBeLessThan(10);
 });

@@ -11,16 +11,19 @@ import { folderWith, generateInto, importFile, typeErrors } from "../support/gen
 const stored = (name) => join(projectRoot, "test/stored/1.0.0", name);
 const text = (name) => readFileSync(stored(name), "utf8");
 
+const SCHEMAS = ["survey.capnp", "cycle.capnp"];
+const filesFor = (extension, contentOf) =>
+  Object.fromEntries(["program", ...SCHEMAS].map((name) => [`${name}.${extension}`, contentOf(`${name}.ts`)]));
+
 function folderFor(code) {
-  const folder = folderWith({ "program.ts": text("program.ts"), "survey.capnp.ts": text("survey.capnp.ts") });
-  if (code === "today's") generateInto(folder, [stored("survey.capnp")], { target: "ts" });
+  const folder = folderWith(filesFor("ts", text));
+  if (code === "today's") generateInto(folder, SCHEMAS.map(stored), { target: "ts" });
   return folder;
 }
 
-async function load(folder) {
-  const stripped = (name) => transformSync(readFileSync(join(folder, `${name}.ts`), "utf8"), { loader: "ts" }).code;
-  const built = folderWith({ "program.js": stripped("program"), "survey.capnp.js": stripped("survey.capnp") });
-  return importFile(join(built, "program.js"));
+function load(folder) {
+  const stripped = (name) => transformSync(readFileSync(join(folder, name), "utf8"), { loader: "ts" }).code;
+  return importFile(join(folderWith(filesFor("js", stripped)), "program.js"));
 }
 
 describe.each(["stored", "today's"])("with %s generated code", async (code) => {
@@ -59,7 +62,7 @@ describe.each(["stored", "today's"])("with %s generated code", async (code) => {
       [[1, -2], [7]],
       [2, 3, 5],
       8,
-      "list",
+      ["list", 3],
       [4, -2147483647, "clear", 9],
       ["base", "One visit.", "m"],
     ]);

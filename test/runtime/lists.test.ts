@@ -216,3 +216,18 @@ test("an element that a getter replaces during the write is still checked", () =
   const points = [first, {}];
   expect(errorOf(() => Lists.encode({ points }))).toMatchObject({ code: "wrong-type", path: "Lists.points[1]" });
 });
+
+test("filter, find, findIndex and entries act as an array's, on every kind of list", () => {
+  const lists = Lists.open(Lists.encode({ i32s: [5, 0, 7], texts: ["a", "", "c"], points: [{ x: 1 }, {}, { x: 3 }] }));
+  for (const list of [lists.i32s, lists.texts, lists.points, lists.flags]) {
+    const isSecond = (_, index) => index === 1;
+    const uses = (each) => [
+      each.filter((value) => value.x ?? value),
+      [each.find(isSecond), each.find(() => false)],
+      [each.findIndex(isSecond), each.findIndex(() => false)],
+      [...each.entries()],
+    ];
+    expect(JSON.stringify(uses(list))).toBe(JSON.stringify(uses(list.toArray())));
+  }
+  expect(lists.i32s.filter(Boolean)).toEqual([5, 7]);
+});

@@ -287,3 +287,12 @@ test("a built-in socket is given the caller's own bytes, unless they are mapped"
   expect(given).toEqual([plain, plain, plain]);
   expect(given.map(({ buffer }) => buffer === plain.buffer || buffer === mapped.buffer)).toEqual([true, true, false]);
 });
+
+test("strict refuses a key that the type lacks, and the connection goes on", async () => {
+  const { near, far } = await socketPair();
+  const link = messageSocket(near, { sends: Note, strict: true });
+  expect(() => link.send({ child: { note_id: 1 } })).toThrow("Note.child.note_id: Note has no such field");
+  await link.send({ id: 1 });
+  link.close();
+  expect(await readAll(messageSocket(far, { receives: Note }))).toEqual({ values: [1] });
+});

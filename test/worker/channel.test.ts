@@ -20,6 +20,16 @@ function fill(sender) {
   return sequence;
 }
 
+test("strict refuses a key that the type lacks, and a bare number is no timeout", () => {
+  const channel = createChannel();
+  const sender = openSender(channel.sender, Packet, { strict: true });
+  const receiver = openReceiver(channel.receiver, Packet);
+  expect(codeOf(() => sender.trySend({ sequense: 1 }))).toBe("unknown-name");
+  sender.trySend({ sequence: 2 });
+  expect(codeOf(() => receiver.receiveSync(5))).toBe("wrong-type");
+  expect(receiver.tryReceive().sequence).toBe(2);
+});
+
 test("two million messages from three senders pass a small ring, whole and in each one's order", async () => {
   const COUNTS = [700_000, 700_000, 600_000];
   const channel = createChannel({ senders: 3, capacity: 4096 });

@@ -67,6 +67,8 @@ Example: samebytes convert jsonl:packed person.capnp Person < people.jsonl > peo
     const [conversion = "", schema, name] = positionals;
     const sides = conversion.split(":");
     if (sides.length !== 2) throw new UsageError("name a conversion as FROM:TO");
+    if (positionals.length === 4 || (positionals.length === 2 && !schema?.endsWith(".capnp")))
+      throw new UsageError(`the input is standard input: use < ${positionals.at(-1)}`);
     if (positionals.length !== 1 && positionals.length !== 3)
       throw new UsageError("give both SCHEMA and TYPE, or neither");
     const from = oneOf("FROM", sides[0] as string, FORMATS);

@@ -44,8 +44,13 @@ function framedInput(packed: boolean, { limits }: Settings): Input {
   const splitter = new Splitter({ ...limits, packed });
   return {
     *push(chunk) {
-      if (chunk) yield* splitter.push(chunk);
-      else splitter.end();
+      try {
+        if (chunk) yield* splitter.push(chunk);
+        else splitter.end();
+      } catch (error) {
+        const isPacked = !packed && (error as SamebytesError).code === "packed";
+        throw isPacked ? new CommandError("the input is packed: make FROM packed") : error;
+      }
     },
     check: (message) => verify(message, limits),
     describe: (offset) => (packed ? onceUnpacked(offset) : inInput(splitter.offset + offset)),

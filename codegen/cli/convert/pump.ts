@@ -37,10 +37,11 @@ class StandardOutput {
 }
 
 /** The same error, with the message's number, and its offset counted in the input. */
-function placed(error: unknown, number: number, input: Input): unknown {
+function placed(error: unknown, number: number, input: Input, isSound: boolean): unknown {
   if (!(error instanceof SamebytesError)) return error;
   const offset = error.offset === undefined || !input.describe ? "" : `, ${input.describe(error.offset)}`;
-  return new SamebytesError(error.code, `${error.reason} (message ${number}${offset})`, error.path);
+  const advice = isSound && error.code === "bad-pointer" ? ": its pointers are sound, so TYPE may be wrong" : "";
+  return new SamebytesError(error.code, `${error.reason} (message ${number}${offset})${advice}`, error.path);
 }
 
 export async function pump(from: FormatName, to: FormatName, settings: Settings): Promise<void> {
@@ -59,11 +60,13 @@ export async function pump(from: FormatName, to: FormatName, settings: Settings)
   const push = async (chunk: Uint8Array | undefined): Promise<void> => {
     progress.bytesRead += chunk?.length ?? 0;
     for (const message of input.push(chunk)) {
+      let isSound = false;
       try {
         input.check?.(message);
+        isSound = true;
         for (const piece of convert(message, progress.messages + 1)) if (output.add(piece)) await output.flush();
       } catch (error) {
-        throw placed(error, progress.messages + 1, input);
+        throw placed(error, progress.messages + 1, input, isSound);
       }
       progress.messages++;
     }

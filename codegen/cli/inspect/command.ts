@@ -1,8 +1,10 @@
 import { once } from "node:events";
 import { readFileSync } from "node:fs";
 import { buffer } from "node:stream/consumers";
+import { isGzip } from "../../../src/encodings/gzip.ts";
 import { unpack } from "../../../src/encodings/unpack.ts";
 import { SamebytesError } from "../../../src/error.ts";
+import { viewOf } from "../../../src/wire/bytes.ts";
 import { openFramed } from "../../../src/wire/framing.ts";
 import { type Command, CommandError, oneOf, parse, UsageError, unreadable, wholeNumber } from "../command.ts";
 import { rootClass } from "../root-class.ts";
@@ -31,8 +33,7 @@ function encodingOf(bytes: Uint8Array, label: string): "binary" | "packed" {
   } catch (error) {
     if ((error as SamebytesError).code === "packed") return "packed";
     const start = Buffer.from(bytes.subarray(0, 64)).toString("latin1");
-    if (start.startsWith("\x1f\x8b"))
-      throw new CommandError(`${label} is compressed with gzip: pipe it through gunzip`);
+    if (isGzip(viewOf(bytes))) throw new CommandError(`${label} is compressed with gzip: pipe it through gunzip`);
     if (/^(\xef\xbb\xbf)?[ -~\t\r\n]{2}[^\0]*$/.test(start))
       throw new CommandError(
         `${label} looks like text, not a message: \`samebytes convert\` makes a message of JSON or text`,
@@ -90,6 +91,7 @@ Example: samebytes inspect people.bin person.capnp Person --html > people.html`,
     if (path === undefined) throw new UsageError("name a file, or - for standard input");
     if (positionals.length !== 1 && positionals.length !== 3)
       throw new UsageError("give both SCHEMA and TYPE, or neither");
+    if (path.endsWith(".capnp") && schema) throw new UsageError("FILE comes first, then SCHEMA and TYPE");
     const given = values.from === undefined ? undefined : oneOf("--from", values.from, ENCODINGS);
     const at = wholeNumber("--at", values.at) ?? 0;
     const words =
@@ -104,14 +106,17 @@ Example: samebytes inspect people.bin person.capnp Person --html > people.html`,
     const isUnpacked = encoding.endsWith("packed");
     const bytes = isUnpacked ? unpacked(input, label) : input;
     if (at >= bytes.length) throw new CommandError(`--at ${at} is past the last byte, ${bytes.length - 1}`);
-    const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+    const view = viewOf(bytes);
     const messages = () => (encoding.startsWith("flat") ? flatMessage : framedMessages)(view, options);
 
-    const report = reportOn({ label, view, isUnpacked, rootType, messages }, at, Math.min(words, MAX_WORDS));
+    const subject = { label, view, isUnpacked, rootType, messages };
+    const report = reportOn(subject, at, Math.min(words, MAX_WORDS));
     if (report.faultCount) process.exitCode = 1;
     await print((values.html ? pageText : terminalText)(report));
     const [first] = report.faults;
-    if (!given && first && !first.path && report.messageCount === 1)
+    if (first && rootType && !reportOn({ ...subject, rootType: undefined }, 0, 0).faultCount)
+      console.error(`samebytes: without the schema there is no damage, so ${rootType.name} may be the wrong type`);
+    else if (!given && first && !first.path && report.messageCount === 1)
       console.error("samebytes: if this is not the binary encoding, name its encoding with --from");
   },
 };

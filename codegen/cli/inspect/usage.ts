@@ -1,6 +1,6 @@
 // Where the bytes go. Every byte of a file counts once.
 
-import { BYTE_LIST, CAPABILITY, COMPOSITE_LIST, STRUCT } from "../../../src/wire/pointer.ts";
+import { BYTE_LIST, CAPABILITY, COMPOSITE_LIST, STRUCT } from "../../../src/wire/constants.ts";
 import { isPresent, partsOf, pointerPart } from "./struct-parts.ts";
 import { type Found, INACTIVE, structOf, UNKNOWN_FIELDS } from "./survey.ts";
 

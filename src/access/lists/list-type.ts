@@ -4,22 +4,9 @@ import { charge } from "../../trace/budget.ts";
 import { copyTo } from "../../trace/copy.ts";
 import { allocate, allocateSpan } from "../../wire/arena.ts";
 import { wordAligned } from "../../wire/bytes.ts";
+import { BIT_LIST, COMPOSITE_LIST, MAX_ELEMENTS, POINTER_LIST, STRUCT, VOID_LIST } from "../../wire/constants.ts";
 import { type Segment, tooDeep } from "../../wire/message.ts";
-import {
-  BIT_LIST,
-  COMPOSITE_LIST,
-  link,
-  linkList,
-  MAX_ELEMENTS,
-  POINTER_LIST,
-  putPointer,
-  resolve,
-  Span,
-  STRUCT,
-  shapeOfBits,
-  VOID_LIST,
-  wrongKind,
-} from "../../wire/pointer.ts";
+import { link, linkList, putPointer, resolve, Span, shapeOfBits, wrongKind } from "../../wire/pointer.ts";
 import { unset } from "../unset.ts";
 import { checkArrayLength, expand, MAX_ARRAY_LENGTH } from "./expansion.ts";
 import { ListBase, type ListParts } from "./list.ts";

@@ -75,6 +75,29 @@ export abstract class ListBase {
     return results;
   }
 
+  filter(test: (value: unknown, index: number) => unknown): unknown[] {
+    const kept: unknown[] = [];
+    for (let index = 0; index < this.length; index++) {
+      const value = this.get(index);
+      if (test(value, index)) kept.push(value);
+    }
+    return kept;
+  }
+
+  find(test: (value: unknown, index: number) => unknown): unknown {
+    const index = this.findIndex(test);
+    return index < 0 ? undefined : this.get(index);
+  }
+
+  findIndex(test: (value: unknown, index: number) => unknown): number {
+    for (let index = 0; index < this.length; index++) if (test(this.get(index), index)) return index;
+    return -1;
+  }
+
+  *entries(): IterableIterator<[number, unknown]> {
+    for (let index = 0; index < this.length; index++) yield [index, this.get(index)];
+  }
+
   toArray(): unknown[] {
     return this.map((value) => value);
   }

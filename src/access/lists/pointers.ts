@@ -1,6 +1,7 @@
 import type { ListType, PointerType, TypeOf } from "../../model/type.ts";
 import { allocateSpan } from "../../wire/arena.ts";
-import { POINTER_LIST, type Span } from "../../wire/pointer.ts";
+import { POINTER_LIST } from "../../wire/constants.ts";
+import type { Span } from "../../wire/pointer.ts";
 import { replacePointer, writeEmpty, writeOrClear } from "../assign.ts";
 import { badIndex, elementPath, isIndex } from "./indexes.ts";
 import { checkElementWritable } from "./list.ts";

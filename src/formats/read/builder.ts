@@ -7,21 +7,11 @@ import type { StructType } from "../../access/struct-type.ts";
 import { SamebytesError } from "../../error.ts";
 import { hasFields, type PointerType, type RuntimeType } from "../../model/type.ts";
 import { collect, wipe } from "../../trace/release.ts";
-import { allocate, borrowScratch, checkLength, ROOT_SLOT, returnScratch } from "../../wire/arena.ts";
+import { allocate, borrowScratch, checkLength, returnScratch } from "../../wire/arena.ts";
 import { copyBytes, wordAligned, zero } from "../../wire/bytes.ts";
+import { BYTE_LIST, COMPOSITE_LIST, POINTER_LIST, ROOT_SLOT } from "../../wire/constants.ts";
 import { Segment, tooDeep } from "../../wire/message.ts";
-import {
-  BYTE_LIST,
-  COMPOSITE_LIST,
-  type Extent,
-  isNull,
-  linkList,
-  linkStruct,
-  movePointer,
-  POINTER_LIST,
-  putPointer,
-  shapeOfBits,
-} from "../../wire/pointer.ts";
+import { type Extent, isNull, linkList, linkStruct, movePointer, putPointer, shapeOfBits } from "../../wire/pointer.ts";
 import type { Layout } from "../plan/shape.ts";
 import { copyBlob, type Slice } from "../values/slice.ts";
 import type { Source } from "./source.ts";
@@ -69,6 +59,10 @@ export class Builder {
     this.stack.capacity = view.byteLength - 8;
     this.#limits = limits;
     this.#limit = Math.min(limits.maxBytes, limits.fairBytes);
+  }
+
+  get isStrict(): boolean {
+    return this.#limits.strict;
   }
 
   /** After success, when the stack is empty and zero again. */

@@ -26,6 +26,7 @@ export function fillRecord(filler: Filler, layout: Layout, home: Home, at: numbe
   let record: OpenRecord | undefined;
   let last = -1;
   let hasUnknown = false;
+  let hasField = false;
   source.beginStruct(layout);
   for (let key = source.key(layout, last); key !== END; key = source.key(layout, last)) {
     if (key === UNKNOWN) {
@@ -35,6 +36,7 @@ export function fillRecord(filler: Filler, layout: Layout, home: Home, at: numbe
     }
     last = key;
     const entry = (candidates[key] as Entry[])[0] as Entry;
+    hasField ||= entry.selects < 0;
     if (isPlain && !entry.isMember && !isGroup(entry.shape)) {
       try {
         filler.value(entry.shape, home, at, type.size, depth);
@@ -47,7 +49,14 @@ export function fillRecord(filler: Filler, layout: Layout, home: Home, at: numbe
     }
   }
   record?.readDeferred();
-  if (hasUnknown && last < 0) builder.noneMatched(layout);
+  if (hasUnknown && !hasField) builder.noneMatched(layout);
+  if (!isPlain && builder.isStrict) requireTags(layout, record);
+}
+
+/** With no key that says which, a union would pass for its first member. */
+function requireTags({ entries }: Layout, record: OpenRecord | undefined): void {
+  const missing = entries.find(({ selects, route }) => selects >= 0 && !route.length && !record?.hasChosen(selects));
+  if (missing) throw new SamebytesError("unknown-name", `the key ${JSON.stringify(missing.name)} is missing`);
 }
 
 /** What must be remembered while a struct with unions, groups or flattening is read. */
@@ -71,6 +80,10 @@ class OpenRecord {
     this.#at = at;
     this.#depth = depth;
     this.#states = new Array<number>(layout.stateCount).fill(NOT_YET);
+  }
+
+  hasChosen(state: number): boolean {
+    return this.#states[state] !== NOT_YET;
   }
 
   read(key: number): void {
@@ -127,7 +140,8 @@ class OpenRecord {
     let { size } = this.#layout.type;
     for (const { state, field, tagAt } of entry.route) {
       if (tagAt >= 0) {
-        this.#choose(state, field.tag as number, field.name);
+        const isLifted = field !== shape.field;
+        this.#choose(state, field.tag as number, isLifted ? `${field.name} (by the key "${entry.name}")` : field.name);
         home.view.setUint16(at + tagAt, field.tag as number, true);
         continue;
       }

@@ -77,7 +77,8 @@ export class TextInput {
       }
       return;
     }
-    if (!isByteSource(input)) throw badValue("a string or bytes", input);
+    if (!isByteSource(input))
+      throw badValue("text as a string or bytes (for a parsed value, stringify it first)", input);
     const bytes = input instanceof Uint8Array ? input : asBytes(input);
     // Most input starts with two ASCII characters.
     if (!((bytes[0] as number) < 128 && bytes[0] && bytes[1])) [this.#encoding, this.#bomBytes] = detectEncoding(bytes);

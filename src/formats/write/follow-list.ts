@@ -3,8 +3,8 @@
 
 import { elementLayout } from "../../access/lists/list-type.ts";
 import type { RuntimeType } from "../../model/type.ts";
+import { COMPOSITE_LIST } from "../../wire/constants.ts";
 import type { Segment } from "../../wire/message.ts";
-import { COMPOSITE_LIST } from "../../wire/pointer.ts";
 
 /** What the fast path looks for. */
 interface Expected {

@@ -1,7 +1,8 @@
 // Specialised code cannot pause, so a stream uses it only for parts of a message that are seen to be small.
 
 import { walk } from "../../trace/walk.ts";
-import { BYTE_LIST, Span, STRUCT } from "../../wire/pointer.ts";
+import { BYTE_LIST, STRUCT } from "../../wire/constants.ts";
+import { Span } from "../../wire/pointer.ts";
 import type { WriteSpecialist } from "./specialise.ts";
 import type { Specialist } from "./walk.ts";
 

@@ -8,6 +8,7 @@ import { fromMsgpack, toMsgpack } from "samebytes/msgpack";
 import { fromProtobuf, toProtobuf } from "samebytes/protobuf";
 import { fromText, toText } from "samebytes/text";
 import { atomic, createChannel, openReceiver, openSender, share } from "samebytes/worker";
+import { tight } from "./cycle.capnp.js";
 import { $notes, boxed, primes, Site, Survey, Tagged } from "./survey.capnp.js";
 
 export const inputs: Survey.$Input[] = [
@@ -81,7 +82,7 @@ export function edited(bytes: Uint8Array): unknown[] {
     toObject(copy.grid),
     copy.any.as(types.List(types.UInt8)).toArray(),
     copy.anyStruct.as(Tagged.of(Site)).value.height,
-    copy.anyList.kind,
+    [copy.anyList.kind, tight.turns],
     [copy.service, copy.i32, copy.skies.at(-1), copy.$which === "box" && copy.box.width],
     [Survey.create().base.name, reflect(Survey, $notes).doc, reflect(Site, $notes).fields[1]?.annotations[0]?.value],
   ];
