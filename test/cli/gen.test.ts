@@ -128,8 +128,6 @@ test.each([
   [["check", "x.capnp", "y.capnp", "-I", "nowhere"], 2, "no such folder"],
   [["gen", "x.capnp", "-o", ""], 2, "-o needs a folder"],
   [["convert", "binary:packed", "--canonical"], 2, "make TO canonical"],
-  [["convert", "binary:packed", "--data", "hex"], 2, "--data needs JSON"],
-  [["convert", "json:binary", "x.capnp", "X", "--delimited"], 2, "--delimited needs protobuf"],
 ])("%j fails with no stack trace", (args, expectedStatus, text) => {
   const { status, stderr } = samebytes(args, { cwd: folderWith() });
   expect([status, stderr]).toEqual([expectedStatus, expect.stringContaining(text)]);

@@ -30,10 +30,10 @@ test.each([
   ["convert binary:json book.capnp Person", pack(bytes), "make FROM packed"],
   ["convert binary:json book.capnp Person ada.bin", "", "use < ada.bin"],
   ["convert binary:packed ada.bin", "", "use < ada.bin"],
-  ["convert binary:json book.capnp AddressBook", bytes, "TYPE may be wrong"],
+  ["convert binary:json nested.capnp Feed", bytes, "TYPE may be wrong"],
   ["convert binary:json book.capnp PhoneNumber", bytes, "did you mean `Person.PhoneNumber`?"],
   ["convert json:json nested.capnp Feed", '{"type": "trade", "price": 1}', 'such as "price", is a field of Feed'],
-  ["inspect ada.bin book.capnp AddressBook", "", "AddressBook may be the wrong type"],
+  ["inspect ada.bin nested.capnp Feed", "", "Feed may be the wrong type"],
   ["inspect book.capnp Person ada.bin", "", "FILE comes first"],
   ["gen bare.capnp", "", "`()` for its defaults"],
 ])("%s", (command, input, advice) => {

@@ -1,22 +1,7 @@
 import { type Command, CommandError, oneOf, parse, UsageError, wholeNumber } from "../command.ts";
 import { rootClass } from "../root-class.ts";
 import { pump } from "./pump.ts";
-import { ENCODINGS, FORMATS, type FormatName, isAmong, type Settings, TEXT_FORMATS } from "./settings.ts";
-
-/** A flag that changes nothing is a mistake, such as `--canonical` for the encoding of that name. */
-function refuseIdleFlags(flags: readonly string[], from: FormatName, to: FormatName): void {
-  const isJson = (format: FormatName): boolean => format === "json" || format === "jsonl";
-  const needs: [flags: string[], isMet: boolean, what: string][] = [
-    [["canonical"], isJson(to), "JSON as TO; for canonical bytes, make TO canonical"],
-    [["unions", "nullable", "maps", "data"], isJson(from) || isJson(to), "JSON as FROM or TO"],
-    [["delimited"], from === "protobuf" || to === "protobuf", "protobuf as FROM or TO"],
-    [["strict"], !isAmong(from, ENCODINGS), "a FROM that has keys"],
-  ];
-  for (const [names, isMet, what] of needs) {
-    const idle = names.find((name) => flags.includes(name));
-    if (idle && !isMet) throw new UsageError(`--${idle} needs ${what}`);
-  }
-}
+import { ENCODINGS, FORMATS, isAmong, type Settings, TEXT_FORMATS } from "./settings.ts";
 
 export const convert: Command = {
   summary: "convert messages between encodings and formats",
@@ -75,7 +60,8 @@ Example: samebytes convert jsonl:packed person.capnp Person < people.jsonl > peo
     const to = oneOf("TO", sides[1] as string, FORMATS);
     const typed = [from, to].find((format) => !isAmong(format, ENCODINGS));
     if (typed && schema === undefined) throw new UsageError(`${typed} needs SCHEMA and TYPE`);
-    refuseIdleFlags(Object.keys(values), from, to);
+    if (values.canonical && ![from, to].some((format) => format.startsWith("json")))
+      throw new UsageError("--canonical sorts the keys of JSON: for canonical bytes, make TO canonical");
     const settings: Omit<Settings, "Type"> = {
       limits: {
         maxBytes: wholeNumber("--max-bytes", values["max-bytes"]),
