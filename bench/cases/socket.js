@@ -94,7 +94,8 @@ function workload({ title, count, Type, build, read, readInPlace }) {
 }
 
 const SMALL_BATCH = 1000;
-const LARGE_BATCH = 50;
+// A larger batch can overrun the system's buffers, and then waits 200 ms for TCP to send again.
+const LARGE_BATCH = 8;
 const RECORDS = 100;
 
 function books(makeOrders) {
