@@ -17,7 +17,7 @@ const blocks = blocksOf(readFileSync(inProject("README.md"), "utf8"));
 const schema = blocks.find(({ language }) => language === "capnp");
 const example = withAssertions(blocks.find(({ language }) => language === "js").text);
 
-const { exports } = JSON.parse(readFileSync(inProject("package.json"), "utf8"));
+const { exports, version } = JSON.parse(readFileSync(inProject("package.json"), "utf8"));
 // These need an optional peer, change the process, or are no code.
 const entryPoints = Object.keys(exports)
   .filter((name) => !/plugin|register|package|\*/.test(name))
@@ -121,8 +121,7 @@ function checkInstall(label, ...installArgs) {
 }
 
 run(inProject("."), "npm", "pack", "--pack-destination", scratch);
-const { name, version } = JSON.parse(readFileSync(inProject("package.json"), "utf8"));
-const tarball = join(scratch, `${name}-${version}.tgz`);
+const tarball = join(scratch, `samebytes-${version}.tgz`);
 
 check("publint", () => run(inProject("."), tool("publint"), "run", tarball, "--strict"));
 check("@arethetypeswrong/cli", () => run(inProject("."), tool("attw"), tarball));

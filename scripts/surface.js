@@ -22,7 +22,7 @@ const isPromised = (member) => !/[#$]/.test(member) || member === "$bytes";
 function* describe(checker, entryPoint, exported, values) {
   const { name } = exported;
   const symbol = exported.flags & SymbolFlags.Alias ? checker.getAliasedSymbol(exported) : exported;
-  const entry = (text, of) => ({ line: `${entryPoint}: ${text}`, doc: of.getDocumentationComment(checker) });
+  const entry = (text) => ({ line: `${entryPoint}: ${text}`, doc: symbol.getDocumentationComment(checker) });
   const textOf = (type, flags = 0) => checker.typeToString(type, undefined, TypeFormatFlags.NoTruncation | flags);
 
   if (symbol.flags & SymbolFlags.ValueModule) {
@@ -32,15 +32,15 @@ function* describe(checker, entryPoint, exported, values) {
   }
   // What is exported as a type alone may have a value too, which is then not there at run time.
   if (symbol.flags & (SymbolFlags.Function | SymbolFlags.Variable) && name in values)
-    yield entry(`${name}: ${textOf(checker.getTypeOfSymbol(symbol))}`, symbol);
+    yield entry(`${name}: ${textOf(checker.getTypeOfSymbol(symbol))}`);
   if (symbol.flags & SymbolFlags.TypeAlias) {
     const text = textOf(checker.getDeclaredTypeOfSymbol(symbol), TypeFormatFlags.InTypeAlias);
-    yield entry(`type ${name}${text.length > LONGEST_ALIAS ? "" : ` = ${text}`}`, symbol);
+    yield entry(`type ${name}${text.length > LONGEST_ALIAS ? "" : ` = ${text}`}`);
   }
   if (!(symbol.flags & (SymbolFlags.Interface | SymbolFlags.Class))) return;
 
   const type = checker.getDeclaredTypeOfSymbol(symbol);
-  yield entry(`${symbol.flags & SymbolFlags.Class && name in values ? "class" : "interface"} ${textOf(type)}`, symbol);
+  yield entry(`${symbol.flags & SymbolFlags.Class && name in values ? "class" : "interface"} ${textOf(type)}`);
   // Stored generated code holds those of these members that are promised.
   if (entryPoint.includes("/runtime/")) return;
   for (const member of checker.getPropertiesOfType(type)) {

@@ -1,6 +1,7 @@
 // Which values each type accepts.
 
 import type { Type, Value } from "../../src/model/schema.ts";
+import { viewOf } from "../../src/wire/bytes.ts";
 import { sameType } from "./types.ts";
 
 /** A literal or a constant, before it is fitted to the type that is wanted. Numbers suit many types. */
@@ -77,7 +78,7 @@ export function howToWrite(type: Type): string {
 /** Why bytes are not a framed message with a struct at its root, if they are not. */
 export function framingFault(bytes: Uint8Array): string | undefined {
   if (bytes.length < 16 || bytes.length % 8 !== 0) return "it is not a whole number of words, or is too short";
-  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  const view = viewOf(bytes);
   const segments = view.getUint32(0, true) + 1;
   const rootOffset = 8 * (Math.floor(segments / 2) + 1);
   let end = rootOffset;

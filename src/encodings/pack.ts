@@ -1,5 +1,5 @@
 import { SamebytesError } from "../error.ts";
-import { asBytes, type ByteSource } from "../wire/bytes.ts";
+import { asBytes, type ByteSource, viewOf } from "../wire/bytes.ts";
 import { headerBytes } from "../wire/framing.ts";
 import { countOf, squeezed } from "./moves.ts";
 
@@ -20,7 +20,7 @@ export function pack(source: ByteSource): Uint8Array<ArrayBuffer> {
   checkWholeWords(input);
   // At worst a word takes ten bytes.
   const output = new Uint8Array((input.length / 8) * 10);
-  const words = new DataView(input.buffer, input.byteOffset, input.length);
+  const words = viewOf(input);
   const packed = new DataView(output.buffer);
   let written = 0;
   let at = 0;

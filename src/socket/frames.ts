@@ -7,7 +7,7 @@ import { bytesOf } from "../access/whole.ts";
 import { badValue, SamebytesError } from "../error.ts";
 import { sameType } from "../model/type.ts";
 import { verifyMessage } from "../trace/verify.ts";
-import { asView, bytesAt, isByteSource, isPlainMemory } from "../wire/bytes.ts";
+import { asView, bytesAt, isByteSource, isPlainMemory, viewOf } from "../wire/bytes.ts";
 import { openFramed } from "../wire/framing.ts";
 import { type ReadOptions, type Segment, sizeOf } from "../wire/message.ts";
 import { Pool } from "../wire/pool.ts";
@@ -50,7 +50,7 @@ export class FrameWriter {
 
   #lend(bytes: Uint8Array, willBeKept: boolean): Uint8Array<ArrayBuffer> {
     if (!willBeKept && isPlainMemory(bytes)) return bytes as Uint8Array<ArrayBuffer>;
-    return this.#encoding.pool.$keep(new DataView(bytes.buffer, bytes.byteOffset, bytes.length), bytes.length);
+    return this.#encoding.pool.$keep(viewOf(bytes), bytes.length);
   }
 }
 

@@ -16,6 +16,14 @@ interface Deferred {
   readonly mark: number;
 }
 
+/** What set a union's tag, kept for the error if something else does. `key` is one that flattening lifted out of the member. */
+interface Choice {
+  readonly member: string;
+  readonly key: string | undefined;
+}
+
+const describe = ({ member, key }: Choice): string => (key === undefined ? member : `${member} (by the key "${key}")`);
+
 export function isGroup(shape: Shape): boolean {
   return shape.type.kind === "group";
 }
@@ -68,8 +76,7 @@ class OpenRecord {
   readonly #depth: number;
   /** By a step's `state`: a union's tag, or a flattened struct's address. */
   readonly #states: number[];
-  /** The names that chose those tags. */
-  readonly #chosen: string[] = [];
+  readonly #chosen: Choice[] = [];
   readonly #seen: Entry[] = [];
   #deferred: Deferred[] = [];
 
@@ -140,8 +147,7 @@ class OpenRecord {
     let { size } = this.#layout.type;
     for (const { state, field, tagAt } of entry.route) {
       if (tagAt >= 0) {
-        const isLifted = field !== shape.field;
-        this.#choose(state, field.tag as number, isLifted ? `${field.name} (by the key "${entry.name}")` : field.name);
+        this.#choose(state, field.tag as number, field.name, field === shape.field ? undefined : entry.name);
         home.view.setUint16(at + tagAt, field.tag as number, true);
         continue;
       }
@@ -174,11 +180,11 @@ class OpenRecord {
     storeInteger(shape, home.view, at, tag);
   }
 
-  #choose(state: number, tag: number, name: string): void {
+  #choose(state: number, tag: number, member: string, key?: string): void {
     const before = this.#states[state];
     if (before === tag) return;
-    if (before !== NOT_YET) throw unionConflict(this.#chosen[state] as string, name);
+    if (before !== NOT_YET) throw unionConflict(describe(this.#chosen[state] as Choice), describe({ member, key }));
     this.#states[state] = tag;
-    this.#chosen[state] = name;
+    this.#chosen[state] = { member, key };
   }
 }
