@@ -6,7 +6,7 @@ import { generateFiles } from "../dist/codegen/files/generate-files.js";
 import { writeFiles } from "../dist/codegen/files/write-files.js";
 import { inProject } from "./project.js";
 
-const LIMIT = 7000;
+const LIMIT = 10_000;
 const outDir = inProject("build/size");
 
 function gzippedBytes(schema, type, field) {

@@ -52,26 +52,55 @@ export class SamebytesError extends Error {
 /** One step of a path: a field's name or a list's index. */
 export type Key = string | number;
 
-/** The same error, placed under `key`. Paths are built on the way out, so that success pays nothing for them. */
-export function within(error: unknown, key: Key): unknown {
-  if (error instanceof SamebytesError) {
-    const { path = "" } = error;
-    const inner = path && path[0] !== "[" ? `.${path}` : path;
-    return new SamebytesError(
-      error.code,
-      error.reason,
-      (typeof key === "number" ? `[${key}]` : key) + inner,
-      error.offset,
-    );
-  }
-  return withoutOverflow(error);
+/** A subclass is someone else's, and passes through as it is. */
+export function isOurError(error: unknown): error is SamebytesError {
+  return error instanceof SamebytesError && error.constructor === SamebytesError;
 }
 
-/** A raised `maxDepth` can be more than the stack holds. V8 aborts if it has to compile a RegExp there, so none is used. */
+type Wording = Partial<Pick<SamebytesError, "reason" | "path" | "offset" | "line" | "column">>;
+
+/** The same fault, told with other words or at another place. */
+export function restated(error: SamebytesError, changes: Wording): SamebytesError {
+  const { code, reason, path, offset, line, column } = { ...error, ...changes };
+  const next = new SamebytesError(code, reason, path, line ? undefined : offset);
+  if (line) Object.assign(next, { offset, line, column }).message += ` (at line ${line}, column ${column})`;
+  if ("cause" in error) next.cause = error.cause;
+  return next;
+}
+
+/** The same error, placed under `key`. Paths are built on the way out, so that success pays nothing for them. */
+export function within(error: unknown, key: Key): unknown {
+  // A user's getter or hook can overflow the stack too, or throw those very words. Only here is the stack at its end.
+  if (!isOurError(error)) return isStackNearlyFull() ? withoutOverflow(error) : error;
+  const { path = "" } = error;
+  const inner = path && path[0] !== "[" ? `.${path}` : path;
+  return restated(error, { path: (typeof key === "number" ? `[${key}]` : key) + inner });
+}
+
+/** V8 overflows with up to 40 kB left, when it has to compile a function. These arguments take twice that. */
+function isStackNearlyFull(): boolean {
+  try {
+    Reflect.apply(Boolean, undefined, { length: 10_000 });
+    return false;
+  } catch {
+    return true;
+  }
+}
+
+/**
+ * For an error from code that calls none of the user's. A raised `maxDepth` can be more than the stack holds. V8 aborts if
+ * it has to compile a RegExp there, so none is used.
+ */
 export function withoutOverflow(error: unknown): unknown {
   return error instanceof Error && ["call stack size", "much recursion"].some((words) => error.message.includes(words))
     ? new SamebytesError("too-deep", "nested past the call stack")
     : error;
+}
+
+/** A default parameter does not cover null. */
+export function checkedOptions<Options>(options: Options): Options {
+  if (options === null) throw badValue("an object, or undefined", options, "options");
+  return options;
 }
 
 /** The error for a value that is not what its place takes. */

@@ -1,6 +1,8 @@
 // Running code that is made at run time. No text from a schema or a message goes into it, but for a function's name,
 // reduced to word characters. The rest is numbers, and names for the values that it is given.
 
+import { checkedOptions } from "./error.ts";
+
 export interface EvalOptions {
   /**
    * Whether code may be made for a type with `new Function`, which is faster. The default is true in Node, Bun and Deno
@@ -16,7 +18,8 @@ const isServer = /* @__PURE__ */ (() => {
 
 let works: boolean | undefined;
 
-export function mayEvaluate({ allowEval = isServer }: EvalOptions): boolean {
+export function mayEvaluate(options: EvalOptions): boolean {
+  const { allowEval = isServer } = checkedOptions(options);
   if (!allowEval) return false;
   if (works === undefined) {
     try {

@@ -1,9 +1,12 @@
 import { existsSync, readFileSync } from "node:fs";
 import { dirname, join, relative } from "node:path";
+import { printable } from "../../schema/errors/excerpt.ts";
 import { type GenOptions, generateFiles } from "../files/generate-files.ts";
 import { holds, writeFiles } from "../files/write-files.ts";
 import { type Command, CommandError, oneOf, parse, showFailure, UsageError, warn } from "./command.ts";
 import { rerunOnChange } from "./watch.ts";
+
+const shown = (path: string): string => printable(relative(".", path));
 
 /** The package.json that rules a folder, if it makes Node and TypeScript take the files there for CommonJS. */
 function commonJsManifest(folder: string): string | undefined {
@@ -14,7 +17,7 @@ function commonJsManifest(folder: string): string | undefined {
 
 function write(files: ReadonlyMap<string, string>): void {
   writeFiles(files);
-  for (const path of files.keys()) console.log(relative(".", path));
+  for (const path of files.keys()) console.log(shown(path));
   warnOfPitfalls(files);
 }
 
@@ -37,7 +40,7 @@ function warnOfPitfalls(files: ReadonlyMap<string, string>): void {
 
 function checkFresh(files: ReadonlyMap<string, string>): void {
   const stale = [...files].filter(([path, text]) => !holds(path, text));
-  for (const [path] of stale) console.error(`${relative(".", path)} is ${existsSync(path) ? "stale" : "missing"}`);
+  for (const [path] of stale) console.error(`${shown(path)} is ${existsSync(path) ? "stale" : "missing"}`);
   if (stale.length) throw new CommandError("the generated code is out of date: run this again without --check");
 }
 
@@ -45,7 +48,7 @@ function watch(paths: readonly string[], options: GenOptions): Promise<never> {
   return rerunOnChange((onLook) => {
     try {
       const files = generateFiles(paths, { ...options, onLook });
-      for (const path of writeFiles(files)) console.log(relative(".", path));
+      for (const path of writeFiles(files)) console.log(shown(path));
       warnOfPitfalls(files);
       console.error("samebytes: up to date, and watching for changes");
     } catch (error) {

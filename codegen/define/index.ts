@@ -4,7 +4,7 @@ import { compileFile } from "../../schema/index.ts";
 import { resolverLoader } from "../../schema/load/resolver.ts";
 import { StructBase } from "../../src/access/accessor.ts";
 import type { Struct } from "../../src/access/shapes.ts";
-import { badValue, SamebytesError } from "../../src/error.ts";
+import { badValue, checkedOptions, SamebytesError } from "../../src/error.ts";
 import { type EvalOptions, mayEvaluate } from "../../src/evaluate.ts";
 import { declarationsOf, named } from "../../src/model/nodes.ts";
 import type { DeclarationNode, Field, FileNode, SlotField, StructNode } from "../../src/model/schema.ts";
@@ -68,7 +68,7 @@ export function defineSchema<const Types extends Declarations>(
   options: DefineOptions = {},
 ): Schema<Types> {
   if (typeof id !== "bigint" || id < 0n) throw badValue("a bigint, such as `samebytes id` makes", id, "id");
-  const { name = `${id.toString(16)}.capnp` } = options;
+  const { name = `${id.toString(16)}.capnp` } = checkedOptions(options);
   if (typeof name !== "string" || !/^[^/\\]+$/.test(name)) throw badValue("a file name with no folder", name, "name");
 
   const imports = new Map<string, Defined>();

@@ -13,6 +13,8 @@ export class Module {
   readonly file: FileNode;
   readonly dialect: Dialect;
   readonly imports = new Map<FileNode, string>();
+  /** Files whose types have an import of their own, because Node and the type checker spell their path differently. */
+  readonly urlImports = new Set<FileNode>();
 
   constructor(file: FileNode, dialect: Dialect) {
     this.file = file;
@@ -27,6 +29,12 @@ export class Module {
   refer(node: DeclarationNode): string {
     const file = fileOf(node);
     return file === this.file ? flatName(node) : `${this.#alias(file)}.${flatName(node)}`;
+  }
+
+  /** The same, for the type checker. */
+  referToType(node: DeclarationNode): string {
+    const name = this.refer(node);
+    return this.urlImports.has(fileOf(node)) ? name.replace(".", "$types.") : name;
   }
 
   /** The type of a list of a struct that is not generic. */
@@ -49,7 +57,17 @@ export class Module {
 
   importLines(specifierOf: (file: FileNode) => string, runtime: string): Lines {
     const line = (alias: string, specifier: string): string => `import * as ${alias} from ${quote(specifier)};`;
-    return [line("$", runtime), [...this.imports].map(([file, alias]) => line(alias, specifierOf(file)))];
+    const others = [...this.imports].map(([file, alias]): Lines => {
+      const specifier = specifierOf(file);
+      if (!this.urlImports.has(file)) return line(alias, this.dialect === "js" ? asUrl(specifier) : specifier);
+      return [
+        "// @ts-ignore: the type checker takes this for a path, and Node for a URL.",
+        line(alias, asUrl(specifier)),
+        "// @ts-ignore: it may be unused.",
+        `import type * as ${alias}$types from ${quote(specifier)};`,
+      ];
+    });
+    return [line("$", runtime), others];
   }
 
   #alias(file: FileNode): string {
@@ -63,6 +81,11 @@ export class Module {
     }
     return alias;
   }
+}
+
+/** Node takes a relative specifier that ends in a script's extension for a URL. Any other is a bundler's, and a path. */
+export function asUrl(specifier: string): string {
+  return /^\..*\.[jt]s$/s.test(specifier) ? specifier.replace(/[%?#\\\t\r\n]/g, encodeURIComponent) : specifier;
 }
 
 export function baseName({ path }: FileNode): string {

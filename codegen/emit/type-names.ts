@@ -84,9 +84,11 @@ export function accessorType(place: Place, type: Type, suffix: "" | "$Data" | "$
     case "Data":
       return "Uint8Array";
     case "enum":
-      return place.module.refer(type.node);
+      return place.module.referToType(type.node);
     case "struct":
-      return place.module.refer(type.node) + suffix + angled(type.bindings.map((each) => accessorType(place, each)));
+      return (
+        place.module.referToType(type.node) + suffix + angled(type.bindings.map((each) => accessorType(place, each)))
+      );
     case "List":
       return listType(place, type.element);
     case "parameter":

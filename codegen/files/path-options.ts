@@ -1,6 +1,6 @@
 import { statSync } from "node:fs";
 import { fileURLToPath } from "node:url";
-import { badValue, SamebytesError } from "../../src/error.ts";
+import { badValue, checkedOptions, SamebytesError } from "../../src/error.ts";
 
 export interface IncludeOptions {
   /** Where imports that start with a slash are looked for, like `-I`. */
@@ -13,7 +13,8 @@ export function schemaPathOf(path: string | URL, option?: string): string {
   throw badValue("a path or a file URL (compileSchema takes a schema's text)", path, option);
 }
 
-export function includeDirsOf({ includeDirs = [] }: IncludeOptions): string[] {
+export function includeDirsOf(options: IncludeOptions): string[] {
+  const { includeDirs = [] } = checkedOptions(options);
   if (!Array.isArray(includeDirs)) throw badValue("an array", includeDirs, "includeDirs");
   return includeDirs.map((each) => schemaPathOf(each, "includeDirs"));
 }

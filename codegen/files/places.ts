@@ -58,6 +58,5 @@ export function placeFiles(
 
 export function specifier(from: string, to: string, extension: string): string {
   const path = relative(dirname(from), to).split(sep).join("/");
-  // A specifier is a URL.
-  return (path.startsWith("../") ? path : `./${path}`).replace(/[%?#\\\t\r\n]/g, encodeURIComponent) + extension;
+  return (path.startsWith("../") ? path : `./${path}`) + extension;
 }

@@ -1,8 +1,9 @@
 import { compileFile } from "../../schema/index.ts";
 import { type Resolve, resolverLoader } from "../../schema/load/resolver.ts";
 import { isBytes } from "../../src/access/blobs.ts";
-import { badValue } from "../../src/error.ts";
+import { badValue, checkedOptions } from "../../src/error.ts";
 import { type EvalOptions, mayEvaluate } from "../../src/evaluate.ts";
+import { checkAttached } from "../../src/wire/bytes.ts";
 import type { IncludeOptions } from "../files/path-options.ts";
 import { type Classes, Linker } from "./linker.ts";
 
@@ -25,8 +26,9 @@ export interface LoadOptions extends EvalOptions, IncludeOptions {}
  * SchemaError that lists all that is wrong with the schema.
  */
 export function compileSchema<Exports = Classes>(text: string | Uint8Array, options: CompileOptions = {}): Exports {
-  const { name = "schema.capnp", resolve } = options;
+  const { name = "schema.capnp", resolve } = checkedOptions(options);
   if (typeof text !== "string" && !isBytes(text)) throw badValue("the text of a schema, as a string or bytes", text);
+  if (typeof text !== "string") checkAttached(text);
   if (typeof name !== "string") throw badValue("a string", name, "name");
   if (resolve !== undefined && typeof resolve !== "function") throw badValue("a function", resolve, "resolve");
   if (typeof text === "string" && /^[^\s;#]+\.capnp$/.test(text))

@@ -23,8 +23,10 @@ function relativeSpecifier(from: string, to: string): string {
 }
 
 const plugin: UnpluginInstance<PluginOptions | undefined, false> = createUnplugin((options = {}, { framework }) => {
-  const { declarations = true } = options;
   const includeDirs = includeDirsOf(options);
+  const { declarations = true } = options;
+  /** For each schema, the paths that compiling it looked at. */
+  const sources = new Map<string, ReadonlySet<string>>();
   return {
     name: "samebytes",
     enforce: "pre",
@@ -33,6 +35,7 @@ const plugin: UnpluginInstance<PluginOptions | undefined, false> = createUnplugi
       handler(id) {
         const path = resolve(id);
         const looked = new Set<string>();
+        sources.set(id, looked);
         let file: FileNode;
         try {
           file = compileFile(
@@ -64,7 +67,21 @@ const plugin: UnpluginInstance<PluginOptions | undefined, false> = createUnplugi
     vite: {
       // Vite's scan does not see into schemas, so its pre-bundling could load the runtime twice, or reload the page. `dedupe`
       // makes it look for the package from the project's root, wherever a schema lies.
-      config: () => ({ optimizeDeps: { exclude: ["samebytes"] }, resolve: { dedupe: ["samebytes"] } }),
+      config: () => ({
+        optimizeDeps: { exclude: ["samebytes"] },
+        resolve: { dedupe: ["samebytes"] },
+        // A build bundles each worker apart, with none of the page's plugins.
+        worker: { plugins: () => [plugin.vite(options)] },
+      }),
+      // A schema's code holds what it took from other files, such as a constant. Vite would reuse it on the server.
+      configureServer({ watcher, moduleGraph }) {
+        watcher.on("all", (_event, changed) => {
+          for (const [id, looked] of sources) {
+            if (!looked.has(resolve(changed))) continue;
+            for (const module of moduleGraph.getModulesByFile(id) ?? []) moduleGraph.invalidateModule(module);
+          }
+        });
+      },
     },
   };
 });

@@ -1,6 +1,6 @@
 // Reads JSON values for their types alone. JSON.parse would not do: it rounds large integers, and drops repeated keys.
 
-import { SamebytesError, within } from "../../src/error.ts";
+import { restated, SamebytesError, within } from "../../src/error.ts";
 import { JsonScanner } from "../../src/formats/json/scanner.ts";
 import {
   CLOSE_ARRAY,
@@ -93,8 +93,6 @@ export function observe(json: Uint8Array, observed: Observed): void {
     observeValue(scanner, observed, 0);
     scanner.expectEnd();
   } catch (error) {
-    throw error instanceof SamebytesError
-      ? new SamebytesError(error.code, error.reason, error.path, scanner.start)
-      : error;
+    throw error instanceof SamebytesError ? restated(error, { offset: scanner.start }) : error;
   }
 }

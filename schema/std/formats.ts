@@ -14,6 +14,9 @@ enum TimeUnit {
 annotation objectId(field) :Void;
 # Twelve bytes of Data, or a list of such, that BSON writes as an ObjectId.
 
+annotation bsonSubtype(field) :UInt8;
+# Data, or a list of it, that BSON writes as binary of this subtype, such as 4 for a UUID.
+
 annotation protobufNumber(field, group, union) :UInt32;
 # The field's number in protobuf, in place of its ordinal plus one.
 `;

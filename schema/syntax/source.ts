@@ -1,3 +1,5 @@
+import { decodeFile, detectEncoding } from "../../src/encodings/text-file.ts";
+
 /** The text of a schema, the same whatever its encoding and line ends were. */
 export class Source {
   readonly label: string;
@@ -43,17 +45,8 @@ function findLineStarts(text: string): Uint32Array {
 }
 
 function decode(bytes: Uint8Array): { text: string; lossy: boolean } {
-  const encoding = encodingOf(bytes);
-  try {
-    return { text: new TextDecoder(encoding, { fatal: true }).decode(bytes), lossy: false };
-  } catch {
-    return { text: new TextDecoder(encoding).decode(bytes), lossy: true };
-  }
-}
-
-/** A schema starts with ASCII, so without a byte order mark the zero bytes give UTF-16 away. */
-function encodingOf([a, b, c, d]: Uint8Array): string {
-  if ((a === 0xff && b === 0xfe) || (a && b === 0 && c && d === 0)) return "utf-16le";
-  if ((a === 0xfe && b === 0xff) || (a === 0 && b && c === 0 && d)) return "utf-16be";
-  return "utf-8";
+  const [encoding] = detectEncoding(bytes);
+  // As UTF-8, its zero bytes get it refused.
+  const { text, validLength } = decodeFile(bytes, encoding === "utf-32" ? "utf-8" : encoding);
+  return { text, lossy: validLength < text.length };
 }

@@ -5,6 +5,7 @@ import { isLive } from "../trace/release.ts";
 import { ABSENT, STRUCT } from "../wire/constants.ts";
 import type { Segment } from "../wire/message.ts";
 import { isNull, Span } from "../wire/pointer.ts";
+import { jsonOf } from "./json-value.ts";
 import type { StructType } from "./struct-type.ts";
 
 /**
@@ -21,18 +22,20 @@ export class StructBase {
   declare $depth: number;
 
   toJSON(): unknown {
-    return shallow(this, jsonValue);
+    return isActive(this) ? jsonOf(this.$segment, this.$type.name, () => plainStruct(this)) : {};
   }
 }
 
 inspectStructs(StructBase.prototype, shallow);
 
-export function jsonValue(value: unknown): unknown {
-  return typeof value === "bigint" ? String(value) : value instanceof Uint8Array ? [...value] : value;
+export function plainStruct(accessor: StructBase): unknown {
+  const { $type, $segment, $at, $size, $pointers, $depth } = accessor;
+  const active = isActive(accessor);
+  return $type.readAt($segment, $at, active ? $size : 0, active ? $pointers : 0, $depth);
 }
 
 /** The fields that plain data would have, as the accessor gives them. */
-export function shallow(accessor: StructBase, convert = (value: unknown): unknown => value): Record<string, unknown> {
+export function shallow(accessor: StructBase): Record<string, unknown> {
   const properties = accessor as unknown as Record<string, unknown>;
   const fields: Record<string, unknown> = {};
   if (!isActive(accessor)) return fields;
@@ -40,7 +43,7 @@ export function shallow(accessor: StructBase, convert = (value: unknown): unknow
     if (field.tag !== undefined) fields.$which = properties.$which;
     if (isPointer(field.type) && isNull(accessor.$segment.view, slotOf(accessor, field))) continue;
     const value = properties[field.property ?? field.name];
-    if (value !== undefined) fields[field.name] = convert(value);
+    if (value !== undefined) fields[field.name] = value;
   }
   return fields;
 }

@@ -4,7 +4,7 @@ import { isPointer, type PointerType, type RuntimeType, type TypeOf } from "../m
 import { copyTo } from "../trace/copy.ts";
 import { rootOf } from "../trace/whole-message.ts";
 import { borrowScratch, returnScratch, seal } from "../wire/arena.ts";
-import { bytesAt } from "../wire/bytes.ts";
+import { copyOf } from "../wire/bytes.ts";
 import { ABSENT, CAPABILITY, ROOT_SLOT, STRUCT } from "../wire/constants.ts";
 import { openFramed } from "../wire/framing.ts";
 import type { Segment } from "../wire/message.ts";
@@ -12,10 +12,12 @@ import { putPointer, resolve, type Span, wrongKind } from "../wire/pointer.ts";
 import { StructBase, spanOf, stale } from "./accessor.ts";
 import { Data, isBytes, type PointerTypeOf, Text } from "./blobs.ts";
 import { integer } from "./checks.ts";
+import { jsonOf } from "./json-value.ts";
+import { BYTE_ARRAY_BYTES, countResult } from "./lists/expansion.ts";
 import { ListBase } from "./lists/list.ts";
 import type { Accessor, InputOf } from "./shapes.ts";
 import { encode } from "./struct-class.ts";
-import { unset } from "./unset.ts";
+import { unsetUnbound } from "./unset.ts";
 
 /** An unbound pointer as plain data: a framed message whose root is the value. */
 export interface AnyPointerData {
@@ -72,11 +74,11 @@ export class UnboundPointer {
   }
 
   as(type: TypeOf): unknown {
-    return pointerTypeOf(type).get(this.$segment, this.#currentSlot(), this.$depth, this.$path, unset);
+    return pointerTypeOf(type).get(this.$segment, this.#currentSlot(), this.$depth, this.$path, unsetUnbound);
   }
 
   toJSON(): unknown {
-    return { $bytes: [...toData(this.$span).$bytes] };
+    return jsonOf(this.$segment, this.$path, () => toData(this.$span));
   }
 }
 
@@ -87,7 +89,7 @@ export function toData(span: Span | undefined): AnyPointerData {
   try {
     if (span) copyTo(span, scratch, ROOT_SLOT, undefined, 0);
     seal(scratch);
-    return { $bytes: bytesAt(scratch.view, 0, scratch.end).slice() };
+    return { $bytes: copyOf(scratch.view, 0, scratch.end) };
   } finally {
     returnScratch(scratch);
   }
@@ -128,7 +130,11 @@ function unbound(kind: AnyKind): PointerTypeOf<AnyPointer> {
     $type: {
       kind,
       get: (segment, slot, depth, path) => new UnboundPointer(segment, slot, depth, path),
-      read: (segment, slot, depth, path) => toData(resolve(segment, slot, depth, path)),
+      read(segment, slot, depth, path) {
+        const data = toData(resolve(segment, slot, depth, path));
+        countResult(segment, slot, path, data.$bytes.length - 8, BYTE_ARRAY_BYTES + 32 + data.$bytes.length);
+        return data;
+      },
       write: (segment, slot, value, depth, key) => writeAny(kind, segment, slot, value, depth, key),
     },
   };

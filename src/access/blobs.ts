@@ -2,11 +2,12 @@ import { decodeText, writeText } from "#text";
 import { badValue, within } from "../error.ts";
 import type { PointerType, TypeOf } from "../model/type.ts";
 import { allocateSpan } from "../wire/arena.ts";
-import { bytesAt } from "../wire/bytes.ts";
+import { bytesAt, checkAttached, copyOf, wordAligned } from "../wire/bytes.ts";
 import { BYTE_LIST } from "../wire/constants.ts";
 import type { Segment } from "../wire/message.ts";
 import { writeBytes } from "../wire/text.ts";
 import { followBytes } from "./follow.ts";
+import { BYTE_ARRAY_BYTES, countResult } from "./lists/expansion.ts";
 
 /** A type that is stored behind a pointer, and so can bind a generic parameter. */
 export interface PointerTypeOf<T> extends TypeOf<T> {
@@ -15,14 +16,22 @@ export interface PointerTypeOf<T> extends TypeOf<T> {
 
 export function getText(segment: Segment, slot: number, _depth: number, path: string): string {
   const found = followBytes(segment, slot, true, path);
-  return decodeText(found.view, found.foundAt, found.foundSize);
+  try {
+    return decodeText(found.view, found.foundAt, found.foundSize);
+  } catch (error) {
+    throw within(error, path);
+  }
 }
 
 export const Text: PointerTypeOf<string> = {
   $type: {
     kind: "Text",
     get: getText,
-    read: getText,
+    read(segment, slot, depth, path) {
+      const text = getText(segment, slot, depth, path);
+      countResult(segment, slot, path, 8 + text.length, 16 + text.length);
+      return text;
+    },
     write(segment, slot, value, _depth, key) {
       if (typeof value !== "string") throw badValue("a string", value, key);
       try {
@@ -50,9 +59,14 @@ export const Data: PointerTypeOf<Uint8Array> = {
   $type: {
     kind: "Data",
     get: (segment, slot, _depth, path) => getBytes(segment, slot, false, path),
-    read: (segment, slot, _depth, path) => getBytes(segment, slot, false, path).slice(),
+    read(segment, slot, _depth, path) {
+      const { view, foundAt, foundSize } = followBytes(segment, slot, false, path);
+      countResult(segment, slot, path, 8 + wordAligned(foundSize), BYTE_ARRAY_BYTES + foundSize);
+      return copyOf(view, foundAt, foundSize);
+    },
     write(segment, slot, value, _depth, key) {
       if (!isBytes(value)) throw badValue("a Uint8Array", value, key);
+      checkAttached(value, key);
       try {
         writeBytes(segment, slot, value, 0);
       } catch (error) {

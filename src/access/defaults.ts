@@ -24,7 +24,12 @@ const defaults = /* @__PURE__ */ new WeakMap<FieldType, Segment>();
 export function defaultSegment(field: FieldType): Segment {
   let segment = defaults.get(field);
   if (!segment) {
-    segment = frozen(field.type as PointerType, field.fallback?.(), field.path, unsetAdvice(field.path));
+    segment = frozen(
+      field.type as PointerType,
+      field.fallback?.(),
+      field.path,
+      unsetAdvice(field.path, !field.type.kind.startsWith("Any")),
+    );
     defaults.set(field, segment);
   }
   return segment;

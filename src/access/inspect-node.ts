@@ -4,6 +4,9 @@ import { SamebytesError } from "../error.ts";
 
 const INSPECT = /* @__PURE__ */ Symbol.for("nodejs.util.inspect.custom");
 
+/** Elements can take no space, so "all" of them must have an end. */
+const MAX_SHOWN = 100_000;
+
 interface Options {
   readonly maxArrayLength?: number | null;
 }
@@ -40,10 +43,10 @@ export function inspectLists(prototype: { readonly length: number; get(index: nu
   showAs(prototype, function (depth, options, inspect) {
     // Only the elements that will be shown are read. The holes are counted as "more items".
     const shown: unknown[] = [];
-    const count = Math.min(this.length, options.maxArrayLength ?? this.length);
+    const count = Math.min(this.length, options.maxArrayLength ?? MAX_SHOWN, MAX_SHOWN);
     while (shown.length < count) shown.push(this.get(shown.length));
     shown.length = this.length;
-    return inspect(shown, { ...options, depth });
+    return inspect(shown, { ...options, depth, maxArrayLength: count });
   });
 }
 

@@ -68,11 +68,11 @@ export interface NumberList<Typed, T = number> extends ListMethods<T>, Accessor<
 
 export type NumbersInput<T> = readonly InputOf<T>[] | (ArrayBufferView & ArrayLike<InputOf<T>>);
 
-/** Plain data for a union: at most one of `Members`, and a `$which` that agrees with it. */
+/** Plain data for a union: at most one of `Members`, and a `$which` that agrees with it. The others may be null. */
 export type OneOf<Members> =
   | {
       [Name in keyof Members]: { readonly $which?: Name | undefined } & {
-        readonly [Each in keyof Members]?: (Each extends Name ? Members[Each] : never) | Inherited<Each> | undefined;
+        readonly [Each in keyof Members]?: (Each extends Name ? Members[Each] : null) | Inherited<Each> | undefined;
       };
     }[keyof Members]
   // What `decode` gives for an unknown member. It is refused when it is written.

@@ -1,15 +1,16 @@
 // The static methods of a generated class. Bundlers keep all of them, and all that they call.
 
 import { beginBatch, endBatch } from "#text";
-import { withoutOverflow } from "../error.ts";
+import { checkedOptions, withoutOverflow } from "../error.ts";
 import type { PointerType, TypeOf } from "../model/type.ts";
 import { borrowScratch, type CreateOptions, createMessage, returnScratch, seal } from "../wire/arena.ts";
-import { type ByteSource, bytesAt } from "../wire/bytes.ts";
+import { type ByteSource, copyOf } from "../wire/bytes.ts";
 import { ROOT_SLOT } from "../wire/constants.ts";
 import { openFramed } from "../wire/framing.ts";
 import { NO_OPTIONS, type ReadOptions, type Segment, sizeOf } from "../wire/message.ts";
 import type { Pool } from "../wire/pool.ts";
 import type { StructBase } from "./accessor.ts";
+import { beginResult } from "./lists/expansion.ts";
 import type { DataOf, InputOf, Unshared } from "./shapes.ts";
 import { type AccessorClass, type StructDefinition, StructType } from "./struct-type.ts";
 
@@ -51,13 +52,13 @@ export function encode(
   options: EncodeOptions,
   name: string,
 ): Uint8Array<ArrayBuffer> {
-  const pooled = options.pool?.$encode(type, value, options, name);
+  const pooled = checkedOptions(options).pool?.$encode(type, value, options, name);
   if (pooled) return pooled;
   const scratch = borrowScratch(options);
   try {
     type.write(scratch, ROOT_SLOT, value, 0, name);
     seal(scratch);
-    return bytesAt(scratch.view, 0, scratch.end).slice();
+    return copyOf(scratch.view, 0, scratch.end);
   } finally {
     returnScratch(scratch);
   }
@@ -82,6 +83,7 @@ export function defineStruct<Class>(definition: StructDefinition): Class {
     open,
     decode(source: ByteSource, options?: ReadOptions) {
       const first = openFramed(source, options);
+      beginResult(first.message);
       beginBatch(first);
       try {
         return type.read(first, first.start, 0, name);
@@ -96,7 +98,7 @@ export function defineStruct<Class>(definition: StructDefinition): Class {
     edit(source: ByteSource, options: EditOptions = NO_OPTIONS) {
       const root = open(source, options);
       const capacity = options.capacity ?? sizeOf(root.$segment.message) + 256;
-      return plant(type, createMessage({ capacity, maxDepth: options.maxDepth }), root);
+      return plant(type, createMessage({ capacity, maxDepth: options.maxDepth }, options), root);
     },
   }) as Class;
 }

@@ -17,7 +17,9 @@ import { STRUCT } from "../wire/constants.ts";
 import { type Segment, tooDeep } from "../wire/message.ts";
 import { linkStruct, type Span } from "../wire/pointer.ts";
 import { StructBase, spanOf } from "./accessor.ts";
+import { own } from "./checks.ts";
 import { followStruct } from "./follow.ts";
+import { countResult, plainBytesOf } from "./lists/expansion.ts";
 import type { Union } from "./union.ts";
 
 export type Plain = Record<string, unknown>;
@@ -80,6 +82,7 @@ export class StructType implements StructLayout, PointerType {
   declare readonly fill: StructDefinition["fill"];
   declare list: ListType | undefined;
   declare matches: RuntimeType["matches"];
+  #plainBytes = 0;
   #fields: readonly FieldType[] | undefined;
 
   constructor(kind: "struct" | "group", definition: StructDefinition) {
@@ -89,6 +92,7 @@ export class StructType implements StructLayout, PointerType {
     this.size = definition.size;
     this.pointers = definition.pointers;
     this.union = definition.union;
+    if (this.union) this.union.owner = this;
     this.typeAt = definition.typeAt;
     this.definition = definition;
     this.Accessor = definition.Accessor;
@@ -115,6 +119,9 @@ export class StructType implements StructLayout, PointerType {
 
   read(segment: Segment, slot: number, depth: number, path: string): Plain {
     const found = followStruct(segment, slot, depth, path);
+    // Looking at the fields makes their types, which one root is not worth.
+    if (depth) this.#plainBytes ||= plainBytesOf(this);
+    countResult(segment, slot, path, 8 + found.foundSize + found.foundPointers * 8, this.#plainBytes);
     return this.readAt(found, found.foundAt, found.foundSize, found.foundPointers, depth + 1);
   }
 
@@ -143,6 +150,12 @@ export class StructType implements StructLayout, PointerType {
     }
   }
 
+  /** A Date, a RegExp or a boxed number keeps its value where no key reaches. An Error can fill a `message` field. */
+  #isOpaque(value: object): boolean {
+    if (Object.prototype.toString.call(value) === "[object Object]") return false;
+    return !this.fields.some(({ name }) => own(value as Plain, name) !== undefined);
+  }
+
   /** Tells an accessor of this type from plain data that may be written to `segment`, and refuses all else. */
   isAccessor(value: unknown, { message }: Segment): value is StructBase {
     if ((value as Plain | undefined)?.constructor !== Object) {
@@ -153,6 +166,7 @@ export class StructType implements StructLayout, PointerType {
       // An array, a Map or a promise has none of the keys, and would pass for an empty struct.
       if (typeof value !== "object" || !value || Symbol.iterator in value || Symbol.toStringTag in value)
         throw badValue(`an object for ${this.name}`, value);
+      if (this.#isOpaque(value)) throw badValue(`an object for ${this.name}`, value);
     }
     // So would a spread accessor, whose fields are getters on its prototype.
     if ((value as Plain).$segment) throw badValue(`${this.name}, or toObject() of one to spread`, value);

@@ -8,7 +8,7 @@ import { verifyMessage } from "../trace/verify.ts";
 import { walk } from "../trace/walk.ts";
 import { copyAsMessage, rootOf } from "../trace/whole-message.ts";
 import { createMessage } from "../wire/arena.ts";
-import { type ByteSource, bytesAt } from "../wire/bytes.ts";
+import { type ByteSource, bytesAt, copyOf } from "../wire/bytes.ts";
 import { BIT_LIST, CAPABILITY, ROOT_SLOT, STRUCT } from "../wire/constants.ts";
 import { openFramed } from "../wire/framing.ts";
 import type { ReadOptions } from "../wire/message.ts";
@@ -85,7 +85,7 @@ export function canonicalize(source: Accessor | ByteSource, options?: ReadOption
   const root = spanFrom(source, options);
   // A null root reads as an empty struct, and is written as one.
   const isNullRoot = !root && !(source instanceof UnboundPointer);
-  return canonicalBytes(isNullRoot ? new Span(createMessage({}), STRUCT, 0, 1, 0, 0) : root, false).slice();
+  return copyOf(canonicalBytes(isNullRoot ? new Span(createMessage({}), STRUCT, 0, 1, 0, 0) : root, false));
 }
 
 /**
@@ -100,7 +100,7 @@ export function compact(source: Struct | ByteSource, options?: ReadOptions): unk
     if (targetOf(source)) throw badValue("a struct or bytes", source);
     const segment = copyAsMessage(span);
     const bytes = bytesAt(segment.view, 0, segment.end);
-    return segment.end === segment.capacity ? bytes : bytes.slice();
+    return segment.end === segment.capacity ? bytes : copyOf(bytes);
   }
   const { $type: type } = source;
   const { maxDepth } = source.$segment.message;

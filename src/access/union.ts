@@ -22,6 +22,7 @@ export class Union {
   declare readonly tagAt: number;
   /** The members' names, by tag. */
   declare readonly names: readonly string[];
+  declare owner: StructType;
   readonly #tags: ReadonlyMap<unknown, number>;
   #area: Area | undefined;
   #flatArea: FlatArea | undefined;
@@ -73,19 +74,22 @@ export class Union {
     return given === 1 << tag && (which === undefined || which === this.names[tag]) ? tag : this.choose(value);
   }
 
-  /** This also gives the errors. */
+  /** This also gives the errors. Null counts only where nothing else chooses, and first for Void, whose value it is. */
   #chooseByAsking(value: Plain): number {
-    let chosen = value.$which;
-    for (const name of this.names) {
-      if (name === chosen || own(value, name) === undefined) continue;
-      if (chosen !== undefined) {
-        throw new SamebytesError("union-conflict", `a union takes one member, got ${String(chosen)} and ${name}`);
-      }
-      chosen = name;
-    }
+    const given = this.names.filter((name) => own(value, name) !== undefined);
+    let rivals: unknown[] = given.filter((name) => value[name] !== null && name !== value.$which);
+    if (value.$which !== undefined) rivals.unshift(value.$which);
+    if (!rivals.length) rivals = given.length > 1 ? given.filter((name) => this.#isVoid(name)) : given;
+    const [chosen, second] = rivals;
+    if (second)
+      throw new SamebytesError("union-conflict", `a union takes one member, got ${String(chosen)} and ${second}`);
     const tag = chosen === undefined ? 0 : this.#tags.get(chosen);
     if (tag === undefined) throw badValue(`one of ${this.names.join(", ")}`, chosen, "$which", "unknown-name");
     return tag;
+  }
+
+  #isVoid(member: string): boolean {
+    return this.owner.fields.some(({ name, type }) => name === member && type.kind === "Void");
   }
 
   /** Sets a pointer member that is not active, and says whether `field` was one. Clearing such a member does nothing. */

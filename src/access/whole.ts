@@ -3,8 +3,9 @@
 import { badValue, SamebytesError, withoutOverflow } from "../error.ts";
 import { bytesAt } from "../wire/bytes.ts";
 import { sizeOf } from "../wire/message.ts";
-import { isActive, StructBase } from "./accessor.ts";
+import { plainStruct, StructBase } from "./accessor.ts";
 import { toData, UnboundPointer } from "./any-pointer.ts";
+import { beginResult } from "./lists/expansion.ts";
 import { ListBase } from "./lists/list.ts";
 import type { Accessor, DataOf, Struct } from "./shapes.ts";
 
@@ -37,13 +38,11 @@ export function toObject<T extends Accessor>(accessor: T): DataOf<T> {
 
 function plainDataOf(accessor: unknown): unknown {
   if (accessor instanceof ListBase) {
-    accessor.$span.segment.message.expansion = 0;
+    beginResult(accessor.$span.owner.message);
     return accessor.$type.readAll(accessor.$span);
   }
   if (accessor instanceof UnboundPointer) return toData(accessor.$span);
   if (!(accessor instanceof StructBase)) throw badValue("an accessor", accessor);
-  const { $type, $segment, $at, $size, $pointers, $depth } = accessor;
-  $segment.message.expansion = 0;
-  const active = isActive(accessor);
-  return $type.readAt($segment, $at, active ? $size : 0, active ? $pointers : 0, $depth);
+  beginResult(accessor.$segment.message);
+  return plainStruct(accessor);
 }

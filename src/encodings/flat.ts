@@ -1,9 +1,8 @@
 // A flat message is one segment with no header.
 
 import { copyAsMessage, rootOf } from "../trace/whole-message.ts";
-import { asBytes, type ByteSource, bytesAt } from "../wire/bytes.ts";
+import { allocateBytes, asBytes, type ByteSource, bytesAt } from "../wire/bytes.ts";
 import { openFramed, truncated } from "../wire/framing.ts";
-import { allocateBytes } from "../wire/limits.ts";
 import type { ReadOptions } from "../wire/message.ts";
 import { checkWholeWords } from "./pack.ts";
 

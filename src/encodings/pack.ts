@@ -1,5 +1,5 @@
 import { SamebytesError } from "../error.ts";
-import { asBytes, type ByteSource, viewOf } from "../wire/bytes.ts";
+import { allocateBytes, asBytes, type ByteSource, copyOf, viewOf } from "../wire/bytes.ts";
 import { headerBytes } from "../wire/framing.ts";
 import { countOf, squeezed } from "./moves.ts";
 
@@ -19,7 +19,7 @@ export function pack(source: ByteSource): Uint8Array<ArrayBuffer> {
   const input = asBytes(source);
   checkWholeWords(input);
   // At worst a word takes ten bytes.
-  const output = new Uint8Array((input.length / 8) * 10);
+  const output = allocateBytes((input.length / 8) * 10);
   const words = viewOf(input);
   const packed = new DataView(output.buffer);
   let written = 0;
@@ -28,7 +28,7 @@ export function pack(source: ByteSource): Uint8Array<ArrayBuffer> {
     written = packPiece(input, words, at, end, output, packed, written);
     at = end;
   }
-  return output.slice(0, written);
+  return copyOf(output, 0, written);
 }
 
 /**

@@ -1,8 +1,7 @@
 import { badValue, SamebytesError } from "../error.ts";
-import type { ByteSource } from "../wire/bytes.ts";
-import { asBytes, isByteSource } from "../wire/bytes.ts";
+import { allocateBytes, asBytes, type ByteSource, isByteSource } from "../wire/bytes.ts";
 import { headerBytes, maxSegmentsOf, noRoot, notAMessage } from "../wire/framing.ts";
-import { allocateBytes, maxBytesOf, overMaxBytes } from "../wire/limits.ts";
+import { maxBytesOf, overMaxBytes } from "../wire/limits.ts";
 import type { ReadOptions } from "../wire/message.ts";
 import { GZIPPED, isGzip } from "./gzip.ts";
 import { Unpacker, type UnpackOptions } from "./unpack.ts";

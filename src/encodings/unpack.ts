@@ -1,7 +1,6 @@
 import { SamebytesError } from "../error.ts";
-import type { ByteSource } from "../wire/bytes.ts";
-import { asBytes, copyBytes, viewOf } from "../wire/bytes.ts";
-import { allocateBytes, maxBytesOf, overMaxBytes } from "../wire/limits.ts";
+import { allocateBytes, asBytes, type ByteSource, copyBytes, viewOf } from "../wire/bytes.ts";
+import { maxBytesOf, overMaxBytes } from "../wire/limits.ts";
 import { countOf, spread } from "./moves.ts";
 import { copyRun } from "./pack.ts";
 
@@ -46,7 +45,7 @@ export class Unpacker {
     this.#at = 0;
     this.#input = chunk;
     if (!rest.length) return;
-    this.#input = new Uint8Array(rest.length + chunk.length);
+    this.#input = allocateBytes(rest.length + chunk.length);
     this.#input.set(rest);
     this.#input.set(chunk, rest.length);
   }

@@ -5,6 +5,7 @@
 
 import { fstatSync } from "node:fs";
 import { GZIPPED, isGzip } from "../encodings/gzip.ts";
+import { allocateBytes } from "../wire/bytes.ts";
 import { headerBytes, noRoot, notAMessage } from "../wire/framing.ts";
 import { attempt, fileError, placed, readAt } from "./disk.ts";
 
@@ -73,7 +74,7 @@ export class Boundaries {
       return;
     }
     if (this.#count === this.#ends.length) {
-      const larger = new Float64Array(this.#count * 2 + 8);
+      const larger = new Float64Array(allocateBytes(this.#count * 16 + 64).buffer);
       larger.set(this.#ends);
       this.#ends = larger;
     }

@@ -4,7 +4,7 @@ import { StructBase } from "../access/accessor.ts";
 import type { Struct } from "../access/shapes.ts";
 import { bytesOf } from "../access/whole.ts";
 import { Splitter } from "../encodings/split.ts";
-import { SamebytesError } from "../error.ts";
+import { restated, SamebytesError } from "../error.ts";
 import type { ByteSource } from "../wire/bytes.ts";
 import { asBytes } from "../wire/bytes.ts";
 import { truncated } from "../wire/framing.ts";
@@ -25,7 +25,7 @@ export function wholeMessages(content: RootOrBytes, path: string): Uint8Array {
     return bytes;
   } catch (error) {
     if (!(error instanceof SamebytesError)) throw error;
-    throw new SamebytesError(error.code, `${path}: not written: ${error.reason}`, error.path, error.offset);
+    throw restated(error, { reason: `${path}: not written: ${error.reason}` });
   }
 }
 

@@ -4,7 +4,7 @@ import { randomUUID } from "node:crypto";
 import { closeSync, constants, fstatSync, fsyncSync, openSync, readSync, writeSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { badValue, type ErrorCode, SamebytesError } from "../error.ts";
+import { badValue, type ErrorCode, restated, SamebytesError } from "../error.ts";
 
 /** Node refuses a single read or write of 2 GiB. */
 const MAX_TRANSFER = 2 ** 30;
@@ -22,7 +22,7 @@ export function fileError(code: ErrorCode, path: string, reason: string, offset?
 /** An error from the core about the message at `start`, with the file's path and an offset in the file. */
 export function placed(error: unknown, path: string, start: number): unknown {
   if (!(error instanceof SamebytesError)) return error;
-  return new SamebytesError(error.code, `${path}: ${error.reason}`, error.path, start + (error.offset ?? 0));
+  return restated(error, { reason: `${path}: ${error.reason}`, offset: start + (error.offset ?? 0) });
 }
 
 export function systemError(code: string, reason: string): Error {

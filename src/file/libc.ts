@@ -14,6 +14,8 @@ interface Koffi {
 }
 
 interface Libc {
+  /** Bun panics if this is collected. */
+  readonly library: object;
   /** Maps the start of a file. With `at`, the new mapping takes the place of the one there in one step. */
   map(fd: number, length: number, isShared: boolean, at?: bigint): bigint;
   sync(address: bigint, length: number): void;
@@ -59,6 +61,7 @@ function load(): Libc {
   }
 
   return {
+    library,
     map(fd, length, isShared, at) {
       // A write to a read-only page is a segfault, so a private mapping is writable too, with no memory set aside for it.
       const kind = (isShared ? MAP_SHARED : MAP_PRIVATE | flags.MAP_NORESERVE) | (at ? MAP_FIXED : 0);

@@ -44,7 +44,8 @@ export function refuseIfLocked(realPath: string, ownName?: string): void {
   for (const name of names) {
     const pid = Number(CLAIM.exec(name)?.[1]);
     if (!pid || name === ownName) continue;
-    if (isHeld(pid, name)) throw systemError("EBUSY", `a writer in process ${pid} has it open, as ${folder} records`);
+    if (isHeld(pid, name))
+      throw systemError("EBUSY", `a writer in process ${pid} has it open: if that process has ended, delete ${folder}`);
     ignoringFailure(() => rmSync(join(folder, name)));
   }
 }
@@ -70,7 +71,7 @@ function isHeld(pid: number, name: string): boolean {
     // Whether the claim is still open tells more than the process id, which is reused, and which outlives a worker.
     return readdirSync(`/proc/${pid}/fd`).some((fd) => targetOf(`/proc/${pid}/fd/${fd}`).endsWith(name));
   } catch {
-    return isRunning(pid);
+    return mayBeRunning(pid);
   }
 }
 
@@ -83,10 +84,11 @@ function targetOf(link: string): string {
   }
 }
 
-function isRunning(pid: number): boolean {
+/** A runtime's permissions can forbid the question, so only "no such process" means dead. */
+function mayBeRunning(pid: number): boolean {
   try {
     return process.kill(pid, 0);
   } catch (error) {
-    return systemCodeOf(error) === "EPERM";
+    return systemCodeOf(error) !== "ESRCH";
   }
 }

@@ -1,10 +1,11 @@
-import { closeSync, constants, fstatSync } from "node:fs";
+import { closeSync, constants, fstatSync, fsyncSync } from "node:fs";
 import type { Unshared } from "../access/shapes.ts";
 import type { StructClass } from "../access/struct-class.ts";
 import { structTypeOf } from "../access/struct-type-of.ts";
-import { badValue, SamebytesError } from "../error.ts";
+import { badValue, checkedOptions, SamebytesError } from "../error.ts";
+import { allocateBytes } from "../wire/bytes.ts";
 import { maxSegmentsOf, openFramed } from "../wire/framing.ts";
-import { allocateBytes, checkedLimits, maxBytesOf, overMaxBytes } from "../wire/limits.ts";
+import { checkedLimits, maxBytesOf, overMaxBytes } from "../wire/limits.ts";
 import { type ReadOptions, type Segment, sizeOf } from "../wire/message.ts";
 import { replaceViews } from "../wire/revoke.ts";
 import { Boundaries } from "./boundaries.ts";
@@ -61,7 +62,7 @@ export interface MappedFile extends MessageFile {
 
 /** Opens a file of framed messages, of any size. Each message is read into its own memory when it is asked for. */
 export function openFile(path: string | URL, options: FileOptions = {}): MessageFile {
-  if ((options as MapOptions).writeThrough)
+  if (checkedOptions(options as MapOptions).writeThrough)
     throw fileError("unsupported", pathOf(path), "writeThrough needs mapFile()");
   return new Reader(pathOf(path), options, false);
 }
@@ -74,7 +75,7 @@ export function openFile(path: string | URL, options: FileOptions = {}): Message
  * `openWriter` are safe to use on a mapped file.
  */
 export function mapFile(path: string | URL, options: MapOptions = {}): MappedFile {
-  return new Reader(pathOf(path), options, true);
+  return new Reader(pathOf(path), checkedOptions(options), true);
 }
 
 const dropped = new FinalizationRegistry<{ fd: number; mapping: Mapping | undefined }>(({ fd, mapping }) => {
@@ -158,6 +159,8 @@ class Reader implements MappedFile {
     }
     attempt(this.#path, "flush", () => {
       this.#mapping?.flush();
+      // On macOS, syncing a mapping leaves the bytes in the drive's cache.
+      fsyncSync(this.#fd);
       checkStillLinked(this.#fd);
     });
   }

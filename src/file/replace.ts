@@ -14,7 +14,16 @@ import {
 } from "node:fs";
 import { basename, dirname, isAbsolute, join, sep } from "node:path";
 import { type RootOrBytes, wholeMessages } from "./content.ts";
-import { attempt, ignoringFailure, notRegular, pathOf, syncFolderOf, temporaryBeside, writeAll } from "./disk.ts";
+import {
+  attempt,
+  ignoringFailure,
+  notRegular,
+  pathOf,
+  syncFolderOf,
+  systemCodeOf,
+  temporaryBeside,
+  writeAll,
+} from "./disk.ts";
 import { refuseIfLocked } from "./lock.ts";
 
 const BATCH_BYTES = 65536;
@@ -44,12 +53,30 @@ export function writeMessages(path: string | URL, messages: RootOrBytes | Iterab
     }
     // A writer would go on appending to the old file.
     step(() => refuseIfLocked(target));
-    step(() => renameSync(temporary, target));
+    step(() => replace(target, temporary));
   } catch (error) {
     ignoringFailure(() => rmSync(temporary));
     throw error;
   }
   step(() => syncFolderOf(target));
+}
+
+function replace(target: string, temporary: string): void {
+  try {
+    renameSync(temporary, target);
+  } catch (error) {
+    if (process.platform !== "win32" || systemCodeOf(error) !== "EPERM") throw error;
+    // Windows does not replace a file that is open, but lets it be renamed and then deleted.
+    const aside = `${temporary}.old`;
+    renameSync(target, aside);
+    try {
+      renameSync(temporary, target);
+    } catch (second) {
+      renameSync(aside, target);
+      throw second;
+    }
+    ignoringFailure(() => rmSync(aside));
+  }
 }
 
 function isMany(messages: RootOrBytes | Iterable<RootOrBytes>): messages is Iterable<RootOrBytes> {

@@ -1,3 +1,4 @@
+import { checkedOptions } from "../error.ts";
 import { type AnnotationInfo, describes, type Notes } from "./notes.ts";
 import { hasFields, type RuntimeType, type TypeOf, typeOf } from "./type.ts";
 
@@ -44,7 +45,7 @@ export interface TypeInfo extends Noted {
 export function reflect(type: TypeOf, notes: Notes = {}): TypeInfo {
   const runtime: RuntimeType & { names?: readonly string[] } = typeOf(type);
   const name = runtime.name ?? runtime.kind;
-  const isDescribed = describes(notes, runtime.id);
+  const isDescribed = describes(checkedOptions(notes), runtime.id);
   const noted = (path: string): Noted => {
     const note = isDescribed ? notes[path] : undefined;
     return { doc: note?.doc ?? "", annotations: note?.annotations ?? [] };

@@ -3,6 +3,7 @@
 import type { InputOf, Struct, Unshared } from "../access/shapes.ts";
 import type { StructClass } from "../access/struct-class.ts";
 import { structTypeOf } from "../access/struct-type-of.ts";
+import { checkedOptions } from "../error.ts";
 import type { WaitOptions } from "../timeout.ts";
 import type { ByteSource } from "../wire/bytes.ts";
 import { checkedLimits } from "../wire/limits.ts";
@@ -20,9 +21,9 @@ export interface MessageSocketOptions<Sent = never, Received = never> extends Re
   readonly strict?: boolean | undefined;
   /** The largest frame to accept. Default 16 MiB. */
   readonly maxBytes?: number | undefined;
-  /** Unread bytes at which a `ws` socket pauses (default 4 MiB), or a built-in one overflows (default 64 MiB). */
+  /** Unread bytes at which a socket pauses (default 4 MiB), or one that cannot overflows (default 64 MiB). */
   readonly maxQueuedBytes?: number | undefined;
-  /** Unread messages at which a `ws` socket pauses (default 1,024), or a built-in one overflows (default 65,536). */
+  /** Unread messages at which a socket pauses (default 1,024), or one that cannot overflows (default 65,536). */
   readonly maxQueuedMessages?: number | undefined;
   /** Unsent bytes above which `send` waits. Default 1 MiB. */
   readonly highWaterMark?: number | undefined;
@@ -65,6 +66,7 @@ export function messageSocket<Sent = never, Received = never>(
   socket: WebSocketLike,
   options: MessageSocketOptions<Sent, Received> = {},
 ): MessageSocket<Sent, Received> {
+  checkedOptions(options);
   const transport = transportOf(socket);
   // Pausing loses nothing, so it comes early. Overflowing ends the connection, so it comes late.
   const [queuedBytes, queuedMessages] = transport.flow ? [4 * MIB, 1024] : [64 * MIB, 65536];

@@ -1,4 +1,4 @@
-// What differs between a built-in WebSocket and one from the `ws` package.
+// What differs between a standard WebSocket and one from the `ws` package.
 
 import { badValue } from "../error.ts";
 
@@ -14,9 +14,10 @@ export interface WebSocketLike {
 
 interface WsSocket extends WebSocketLike {
   send(data: Uint8Array<ArrayBuffer>, written?: (error?: Error | null) => void): void;
-  on(type: "message", listener: (data: Uint8Array<ArrayBuffer>, isBinary: boolean) => void): void;
-  pause(): void;
-  resume(): void;
+  /** In `ws` 7, text is a string, and there is no `isBinary`. */
+  on(type: "message", listener: (data: Uint8Array<ArrayBuffer> | string, isBinary?: boolean) => void): void;
+  on(type: "close", listener: (code: number, reason: unknown) => void): void;
+  on(type: "open" | "error", listener: (error?: unknown) => void): void;
 }
 
 export const CONNECTING = 0;
@@ -51,7 +52,15 @@ export function transportOf(socket: WebSocketLike): Transport {
   if (typeof socket?.addEventListener !== "function" || typeof socket.send !== "function") {
     throw badValue("a WebSocket", socket);
   }
-  return "on" in socket && "pause" in socket ? new WsTransport(socket as WsSocket) : new BuiltInTransport(socket);
+  const isWs = "on" in socket && ("ping" in socket || "pause" in socket);
+  return isWs ? new WsTransport(socket as WsSocket) : new StandardTransport(socket);
+}
+
+/** Only the platform's own `send` is known to copy. A wrapper that reconnects, for one, queues what it is given. */
+function copiesOnSend(socket: WebSocketLike): boolean {
+  const { WebSocket } = globalThis as { WebSocket?: { prototype: WebSocketLike } };
+  const isNative = Object.prototype.toString.call(socket) === "[object WebSocket]";
+  return isNative && socket.send === WebSocket?.prototype.send;
 }
 
 /** What a waiting message counts for. The bookkeeping of a tiny one takes more memory than its bytes. */
@@ -59,26 +68,17 @@ export function weightOf(bytes: Uint8Array): number {
   return Math.max(bytes.length, 256);
 }
 
-function listenToState(socket: WebSocketLike, events: SocketEvents): void {
-  socket.addEventListener("open", () => events.opened());
-  // This is never removed: in `ws`, an error with no listener ends the process.
-  socket.addEventListener("error", (event) => events.failed((event as { error?: unknown }).error));
-  socket.addEventListener("close", (event) => {
-    const { code, reason } = event as { code: number; reason: string };
-    events.closed(code, reason);
-  });
-}
-
 const LONGEST_POLL_MS = 32;
 
-class BuiltInTransport implements Transport {
+class StandardTransport implements Transport {
   readonly socket: WebSocketLike;
-  readonly keepsBytes = false;
+  readonly keepsBytes: boolean;
   readonly hasProtocolCodes = false;
   readonly flow = undefined;
 
   constructor(socket: WebSocketLike) {
     this.socket = socket;
+    this.keepsBytes = !copiesOnSend(socket);
   }
 
   get unsent(): number {
@@ -104,7 +104,12 @@ class BuiltInTransport implements Transport {
       const { data } = event as { data: string | ArrayBuffer };
       events.received(typeof data === "string" ? undefined : new Uint8Array(data));
     });
-    listenToState(this.socket, events);
+    this.socket.addEventListener("open", () => events.opened());
+    this.socket.addEventListener("error", (event) => events.failed((event as { error?: unknown }).error));
+    this.socket.addEventListener("close", (event) => {
+      const { code, reason } = event as { code: number; reason: string };
+      events.closed(code, reason);
+    });
   }
 }
 
@@ -113,7 +118,7 @@ class WsTransport implements Transport {
   // A client usually copies as it masks, but not when it compresses, or when its mask is zero.
   readonly keepsBytes = true;
   readonly hasProtocolCodes = true;
-  readonly flow: WsSocket;
+  readonly flow: Transport["flow"];
   // Counted by callbacks, because `bufferedAmount` stays at zero while the peer keeps up. A loop of awaited sends would
   // then never give the event loop a turn.
   unsent = 0;
@@ -121,7 +126,10 @@ class WsTransport implements Transport {
   #drained: (() => void) | undefined;
 
   constructor(socket: WsSocket) {
-    this.socket = this.flow = socket;
+    this.socket = socket;
+    // `ws` can pause from 8.4 on. Bun's stand-in has the method, and reads on.
+    const canPause = "pause" in socket && !globalThis.process?.versions?.bun;
+    this.flow = canPause ? (socket as WsSocket & Transport["flow"]) : undefined;
   }
 
   write(bytes: Uint8Array<ArrayBuffer>): void {
@@ -144,7 +152,13 @@ class WsTransport implements Transport {
   listen(events: SocketEvents): void {
     // "arraybuffer" would copy each frame out of the chunk that it was read in.
     this.socket.binaryType = "nodebuffer";
-    this.socket.on("message", (data, isBinary) => events.received(isBinary ? data : undefined));
-    listenToState(this.socket, events);
+    this.socket.on("message", (data, isBinary = true) =>
+      events.received(isBinary && typeof data !== "string" ? data : undefined),
+    );
+    // Not by `addEventListener`, whose events Bun's stand-in for `ws` does not make.
+    this.socket.on("open", () => events.opened());
+    // This is never removed: an error with no listener ends the process.
+    this.socket.on("error", (error) => events.failed(error));
+    this.socket.on("close", (code, reason) => events.closed(code, String(reason ?? "")));
   }
 }

@@ -1,6 +1,6 @@
 // Releasing has two steps, so that a write can check all that it will zero before it changes anything.
 
-import { zero } from "../wire/bytes.ts";
+import { allocateBytes, zero } from "../wire/bytes.ts";
 import type { Segment } from "../wire/message.ts";
 import { type Extent, isNull, type Span } from "../wire/pointer.ts";
 import { chargeWords } from "./budget.ts";
@@ -37,7 +37,7 @@ export function release(doomed: readonly Extent[]): void {
 export function markReleased({ segment, start, end }: Extent, mark: 0 | 1): void {
   const last = (end - segment.start) / 8;
   if (!segment.released || last > segment.released.length) {
-    const larger = new Uint8Array(last * 2);
+    const larger = allocateBytes(last * 2);
     larger.set(segment.released ?? []);
     segment.released = larger;
   }

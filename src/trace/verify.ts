@@ -1,3 +1,4 @@
+import { allocateBytes } from "../wire/bytes.ts";
 import { firstSegment, type Message, sizeOf } from "../wire/message.ts";
 import type { Extent, Span } from "../wire/pointer.ts";
 import { claim, isSoundAndNear } from "./verify-near.ts";
@@ -5,7 +6,7 @@ import { overlap, rootHolder, walk } from "./walk.ts";
 
 /** One linear pass that checks every pointer, and refuses any word that is claimed twice. */
 export function verifyMessage(message: Message): void {
-  const claimed = new Int32Array(sizeOf(message) / 256 + 1);
+  const claimed = new Int32Array(allocateBytes(Math.floor(sizeOf(message) / 256 + 1) * 4).buffer);
   if (!isSoundAndNear(firstSegment(message), claimed)) verifyAny(message, claimed.fill(0));
 }
 

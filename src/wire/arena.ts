@@ -1,10 +1,10 @@
 // Messages that we build are one segment, allocated from the front. Space is never reused, so an accessor into a
 // released object cannot reach another's bytes.
 
-import { SamebytesError } from "../error.ts";
-import { asView, type ByteSource, copyBytes, zero } from "./bytes.ts";
+import { checkedOptions, SamebytesError } from "../error.ts";
+import { allocateBytes, allocateView, asView, type ByteSource, copyBytes, zero } from "./bytes.ts";
 import { CAPABILITY, COMPOSITE_LIST, MAX_ELEMENTS, ROOT_SLOT } from "./constants.ts";
-import { amount, Message, maxDepthOf, type ReadOptions, Segment } from "./message.ts";
+import { amount, Message, maxDepthOf, NO_OPTIONS, type ReadOptions, Segment } from "./message.ts";
 import { isNull, Span } from "./pointer.ts";
 
 /** The options of `create`. */
@@ -63,7 +63,7 @@ export function seal(segment: Segment): void {
 
 export function growOwn(segment: Segment, end: number): void {
   const capacity = Math.min(Math.max(end, segment.capacity * 2), MAX_BYTES);
-  const view = new DataView(new ArrayBuffer(capacity));
+  const view = allocateView(capacity);
   copyBytes(segment.view, 0, view, 0, segment.end);
   segment.view = view;
   segment.capacity = capacity;
@@ -80,11 +80,12 @@ function growBorrowed(segment: Segment, end: number): void {
 }
 
 /** A message whose root pointer is null. */
-export function createMessage({ buffer, capacity, maxDepth }: CreateOptions): Segment {
-  const memory = asView(buffer ?? new ArrayBuffer(Math.min(amount(capacity, 256, "capacity"), MAX_BYTES)));
+export function createMessage(options: CreateOptions, { maxResultBytes }: ReadOptions = NO_OPTIONS): Segment {
+  const { buffer, capacity, maxDepth } = checkedOptions(options);
+  const memory = asView(buffer ?? allocateBytes(Math.min(amount(capacity, 256, "capacity"), MAX_BYTES)));
   const { byteLength } = memory;
   // No one else can put a bad pointer in our own memory.
-  const message = new Message(0, byteLength, { maxDepth, trusted: !buffer });
+  const message = new Message(0, byteLength, { maxDepth, maxResultBytes, trusted: !buffer });
   const segment = new Segment(message, new DataView(memory.buffer, memory.byteOffset, byteLength), ROOT_SLOT, 0);
   message.segments = [segment];
   message.grow = buffer ? growBorrowed : growOwn;

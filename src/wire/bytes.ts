@@ -1,4 +1,4 @@
-import { badValue } from "../error.ts";
+import { badValue, type Key, SamebytesError } from "../error.ts";
 
 /** Bytes to read: an ArrayBuffer, a SharedArrayBuffer or any view of one, such as a Buffer. */
 export type ByteSource = ArrayBufferLike | ArrayBufferView;
@@ -11,17 +11,56 @@ export function bytesAt(view: ArrayBufferView, at: number, length: number): Uint
   return new Uint8Array(view.buffer, view.byteOffset + at, length);
 }
 
+/** Zeroed bytes. A length that the limits allow can be more than the engine gives. */
+export function allocateBytes(length: number, offset?: number): Uint8Array<ArrayBuffer> {
+  try {
+    return new Uint8Array(length);
+  } catch {
+    throw noMemory(length, offset);
+  }
+}
+
+export function allocateView(length: number): DataView<ArrayBuffer> {
+  return new DataView(allocateBytes(length).buffer);
+}
+
+/** A copy in an ArrayBuffer of its own. */
+export function copyOf(view: ArrayBufferView, at = 0, length = view.byteLength): Uint8Array<ArrayBuffer> {
+  const bytes = bytesAt(view, at, length);
+  try {
+    return bytes.slice();
+  } catch {
+    throw noMemory(length);
+  }
+}
+
+export function noMemory(length: number, offset?: number): SamebytesError {
+  return new SamebytesError("too-large", `there is no memory for ${length} bytes`, undefined, offset);
+}
+
+/** Such a view, or one that its buffer has shrunk away from, would pass for an empty one. */
+export function isDetached(source: ByteSource): boolean {
+  try {
+    // A detached DataView throws even on its length.
+    if (source.byteLength) return false;
+    if (ArrayBuffer.isView(source)) (source as Partial<Uint8Array>).at?.(0);
+    else new DataView(source);
+    return false;
+  } catch {
+    return true;
+  }
+}
+
+/** For a view that is given as a value. */
+export function checkAttached(view: ArrayBufferView, key?: Key): void {
+  if (isDetached(view)) throw new SamebytesError("wrong-type", "the array is detached: it was transferred", key);
+}
+
 /** Any buffer or view as a view. */
 export function asView(source: ByteSource): ArrayBufferView {
-  const isView = ArrayBuffer.isView(source);
-  try {
-    // A detached source has no length, and no DataView can be made of it. Unlike instanceof, that takes any realm's buffer.
-    return source.byteLength === 0 ? new Uint8Array() : isView ? source : new DataView(source);
-  } catch {
-    // A detached DataView throws even on its length.
-    if (isView) return new Uint8Array();
-    throw badValue("bytes", source);
-  }
+  if (!isByteSource(source)) throw badValue("bytes", source);
+  if (isDetached(source)) throw new SamebytesError("truncated", "the input is empty or detached", undefined, 0);
+  return ArrayBuffer.isView(source) ? source : new DataView(source);
 }
 
 export function asBytes(source: ByteSource): Uint8Array {

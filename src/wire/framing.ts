@@ -1,9 +1,9 @@
-import { SamebytesError } from "../error.ts";
+import { checkedOptions, SamebytesError } from "../error.ts";
 import { asBytes, type ByteSource, canResize, wordAligned } from "./bytes.ts";
-import { amount, firstSegment, Message, NO_OPTIONS, type ReadOptions, Segment } from "./message.ts";
+import { amount, firstSegment, Message, NO_OPTIONS, type ReadOptions, Segment, sizeOf } from "./message.ts";
 
 export function maxSegmentsOf(options: ReadOptions): number {
-  return amount(options.maxSegments, 65536, "maxSegments");
+  return amount(checkedOptions(options).maxSegments, 65536, "maxSegments");
 }
 
 export function headerBytes(segmentCount: number): number {
@@ -85,4 +85,17 @@ function looksPacked(view: DataView, at: number, end: number): boolean {
     if (tag % 255 === 0 && at++ < end && tag) at += 8 * view.getUint8(at - 1);
   }
   return at === end;
+}
+
+/** For bytes that are sent on. The unused rest of a buffer is left behind, but another message would be lost. */
+export function openSole(source: ByteSource, options: ReadOptions): Segment {
+  const first = openFramed(source, options);
+  const size = sizeOf(first.message);
+  if (source.byteLength - size < 16) return first;
+  try {
+    openFramed(asBytes(source).subarray(size), options);
+  } catch {
+    return first;
+  }
+  throw new SamebytesError("not-a-message", "a second message follows: splitMessages() parts them", undefined, size);
 }

@@ -1,17 +1,19 @@
-import { SamebytesError } from "../error.ts";
+import { checkedOptions, SamebytesError } from "../error.ts";
 import { maxSegmentsOf } from "./framing.ts";
 import { amount, maxDepthOf, type ReadOptions } from "./message.ts";
 
 /** A copy of the limits for what opens many messages. They are checked now, or the first message would take the blame. */
 export function checkedLimits(options: ReadOptions): ReadOptions {
-  const { maxZeroSizeElements, maxExpansion, trusted } = options;
+  const { maxZeroSizeElements, maxExpansion, maxResultBytes, trusted } = checkedOptions(options);
   amount(maxZeroSizeElements, 0, "maxZeroSizeElements");
   amount(maxExpansion, 0, "maxExpansion");
+  amount(maxResultBytes, 0, "maxResultBytes");
   return {
     maxDepth: maxDepthOf(options),
     maxSegments: maxSegmentsOf(options),
     maxZeroSizeElements,
     maxExpansion,
+    maxResultBytes,
     trusted,
   };
 }
@@ -22,13 +24,4 @@ export function maxBytesOf(options: { readonly maxBytes?: number | undefined } |
 
 export function overMaxBytes(size: number, maxBytes: number, offset: number): SamebytesError {
   return new SamebytesError("too-large", `${size} bytes are over maxBytes (${maxBytes})`, undefined, offset);
-}
-
-/** Zeroed bytes. A raised limit can be more than the engine gives. */
-export function allocateBytes(length: number, offset: number): Uint8Array<ArrayBuffer> {
-  try {
-    return new Uint8Array(length);
-  } catch {
-    throw new SamebytesError("too-large", `there is no memory for ${length} bytes`, undefined, offset);
-  }
 }

@@ -1,4 +1,4 @@
-import { badValue, type Key, SamebytesError } from "../error.ts";
+import { badValue, checkedOptions, type Key, SamebytesError } from "../error.ts";
 
 /** Limits on reading. The defaults are safe for bytes from strangers. */
 export interface ReadOptions {
@@ -8,8 +8,10 @@ export interface ReadOptions {
   readonly maxSegments?: number | undefined;
   /** How many list elements may take no space, such as Void. Default 2^20 plus one for each byte of the message. */
   readonly maxZeroSizeElements?: number | undefined;
-  /** Bytes that one decode or copy may make for lists, beyond 16 times what they take in the message. Default 64 MiB. */
+  /** Bytes that one call may make for values, beyond 16 times what they take in the message. Default 64 MiB. */
   readonly maxExpansion?: number | undefined;
+  /** The estimated memory of what one call gives, such as `decode`, `toObject` or `toArray`. By default there is no limit. */
+  readonly maxResultBytes?: number | undefined;
   /** Skips the counting that stops overlapping pointers and lists that expand, never the bounds checks. */
   readonly trusted?: boolean | undefined;
 }
@@ -24,7 +26,7 @@ export function amount(value: number | undefined, fallback: number, name: string
 }
 
 export function maxDepthOf(options: ReadOptions): number {
-  return amount(options.maxDepth, 512, "maxDepth");
+  return amount(checkedOptions(options).maxDepth, 512, "maxDepth");
 }
 
 /** What the segments of one message share. All positions are byte offsets in the segments' `view`. */
@@ -39,6 +41,8 @@ export class Message {
   declare options: ReadOptions & { readonly strict?: boolean | undefined };
   /** Counts towards `maxExpansion`, from the start of the current operation. */
   declare expansion: number;
+  /** What is left of `maxResultBytes`, likewise. Undefined if there is no such limit. */
+  declare resultBytesLeft: number | undefined;
   /** Work that may be done before the next look at `reserve`. Kept small, so that it stays an integer in the engine. */
   declare budget: number;
   /** Work that may be done before the message is walked to look for overlap. */
@@ -60,7 +64,7 @@ export class Message {
     this.expansion = 0;
     this.budget = 4096;
     this.reserve = this.lastGrant = bytes;
-    this.grow = this.readOnly = undefined;
+    this.grow = this.readOnly = this.resultBytesLeft = undefined;
   }
 }
 

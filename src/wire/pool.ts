@@ -1,5 +1,5 @@
 import { growOwn } from "./arena.ts";
-import { bytesAt, copyBytes, wordAligned, zero } from "./bytes.ts";
+import { allocateBytes, copyBytes, copyOf, wordAligned, zero } from "./bytes.ts";
 import { ROOT_SLOT } from "./constants.ts";
 import { amount, Message, maxDepthOf, Segment } from "./message.ts";
 
@@ -34,7 +34,7 @@ export class Pool {
   /** Makes sure that the slab has room. A detached one has no length, so it is replaced like a full one. */
   #reserve(bytes: number): void {
     if (this.#used + bytes <= this.#slab.length) return;
-    this.#slab = new Uint8Array(this.#capacity);
+    this.#slab = allocateBytes(this.#capacity);
     this.#buffer = this.#slab.buffer;
     this.#view = new DataView(this.#buffer);
     this.#used = 0;
@@ -66,8 +66,12 @@ export class Pool {
     segment.view.setUint32(at + 4, length / 8 - 1, true);
     if (segment.view !== view || length * 4 > this.#capacity) {
       // It has outgrown the slab, or its share of one.
-      const bytes = bytesAt(segment.view, at, length).slice();
-      this.#abandon(at);
+      let bytes: Uint8Array<ArrayBuffer>;
+      try {
+        bytes = copyOf(segment.view, at, length);
+      } finally {
+        this.#abandon(at);
+      }
       return length * 4 > this.#capacity ? bytes : this.$keep(new DataView(bytes.buffer), length);
     }
     this.#isBuilding = false;
@@ -86,7 +90,7 @@ export class Pool {
   $keep(message: DataView, length: number): Uint8Array<ArrayBuffer> {
     // Another format's output can have any length, and the message after it must still be aligned.
     const taken = wordAligned(length);
-    if (this.#isBuilding || taken * 4 > this.#capacity) return bytesAt(message, 0, length).slice();
+    if (this.#isBuilding || taken * 4 > this.#capacity) return copyOf(message, 0, length);
     this.#reserve(taken);
     const at = this.#used;
     this.#used += taken;

@@ -1,7 +1,8 @@
 // Text with web APIs alone. `#text` is this in a browser, and `text-node.ts` elsewhere.
 
+import { SamebytesError } from "../error.ts";
 import { allocate, checkLength, rollBack } from "./arena.ts";
-import { bytesAt, isPlainMemory, wordAligned } from "./bytes.ts";
+import { bytesAt, copyOf, isPlainMemory, noMemory, wordAligned } from "./bytes.ts";
 import { BYTE_LIST } from "./constants.ts";
 import type { Segment } from "./message.ts";
 import { linkList } from "./pointer.ts";
@@ -30,8 +31,25 @@ export function decodeText(view: DataView, at: number, length: number): string {
     }
     if (highBits < 128) return String.fromCharCode(...codes);
   }
-  const bytes = bytesAt(view, at, length);
-  return decoder.decode(isPlainMemory(view) ? bytes : bytes.slice());
+  const bytes = isPlainMemory(view) ? bytesAt(view, at, length) : copyOf(view, at, length);
+  try {
+    const text = decoder.decode(bytes);
+    // Chromium gives no error for too long a string, but an empty one.
+    if (text) return text;
+  } catch {}
+  throw tooLongForString(length);
+}
+
+export function tooLongForString(length: number): SamebytesError {
+  return new SamebytesError("too-large", `${length} bytes are too many for a string`);
+}
+
+export function utf8Of(text: string): Uint8Array {
+  try {
+    return encoder.encode(text);
+  } catch {
+    throw noMemory(text.length);
+  }
 }
 
 /** All Text up to `endBatch` is from this segment's message, which does not change meanwhile. */
@@ -58,12 +76,7 @@ export function writeText(segment: Segment, slot: number, text: string): void {
     rollBack(segment, at);
   }
   const fits = length * 3 <= encoded.length;
-  writeBytes(
-    segment,
-    slot,
-    fits ? encoded.subarray(0, encoder.encodeInto(text, encoded).written) : encoder.encode(text),
-    1,
-  );
+  writeBytes(segment, slot, fits ? encoded.subarray(0, encoder.encodeInto(text, encoded).written) : utf8Of(text), 1);
 }
 
 /** Writes Data, or Text if one byte of `padding` is added for its NUL. */

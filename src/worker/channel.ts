@@ -5,7 +5,7 @@
 
 import { integer } from "../access/checks.ts";
 import type { StructType } from "../access/struct-type.ts";
-import { badValue, SamebytesError } from "../error.ts";
+import { badValue, checkedOptions, SamebytesError } from "../error.ts";
 import { sharedMemory } from "./memory.ts";
 
 /** One end of a channel. It can be posted to a worker, and opened once. */
@@ -66,7 +66,7 @@ export const WRAP = -1;
 
 /** A channel in shared memory, from one or more senders to one receiver. */
 export function createChannel(options: ChannelOptions = {}): Channel {
-  const count = integer(options.senders ?? 1, 1, 1024, "senders");
+  const count = integer(checkedOptions(options).senders ?? 1, 1, 1024, "senders");
   const largest = options.maxBytes === undefined ? undefined : integer(options.maxBytes, 16, 2 ** 28, "maxBytes");
   const wanted = integer(options.capacity ?? Math.max(2 ** 20, 4 * (largest ?? 0)), 64, 2 ** 30, "capacity");
   const capacity = 2 ** Math.ceil(Math.log2(wanted));

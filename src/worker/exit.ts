@@ -1,29 +1,32 @@
-// In Node, a thread that exits or throws closes the ends that it has open.
+// An end that can no longer be used is closed: when its sender or receiver is collected, and in Node when its thread exits.
 
-import { type ChannelEnd, closeEnd, OPEN, type Rings } from "./channel.ts";
+import { type ChannelEnd, closeEnd } from "./channel.ts";
 
-interface Held {
-  readonly rings: Rings;
-  /** Whether exiting now would leave messages unsent. */
-  readonly hasUnsent: (() => boolean) | undefined;
+/** It must not lead to the sender or the receiver, which could then never be collected. */
+export interface OpenEnd {
+  readonly end: ChannelEnd;
+  /** The messages that exiting now would leave unsent. */
+  readonly unsent: ReadonlySet<unknown> | undefined;
 }
 
-let held: Map<ChannelEnd, Held> | undefined;
+const openEnds = /* @__PURE__ */ new Set<OpenEnd>();
+let dropped: FinalizationRegistry<OpenEnd> | undefined;
 
-export function closeOnExit(end: ChannelEnd, rings: Rings, hasUnsent?: () => boolean): void {
-  if (!globalThis.process?.once) return;
-  if (!held) {
-    process.once("exit", (code) => {
-      for (const [each, { hasUnsent }] of held ?? []) closeEnd(each, { failed: code !== 0 || hasUnsent?.() });
-    });
-  }
-  held ??= new Map();
-  // An end that the other side has closed would otherwise keep its channel's memory for ever.
-  for (const [each, { rings }] of held) if (Atomics.load(rings.cells, rings.stateOf(each)) !== OPEN) held.delete(each);
-  held.set(end, { rings, hasUnsent });
+function closeAll(exitCode: number): void {
+  for (const { end, unsent } of openEnds) closeEnd(end, { failed: exitCode !== 0 || !!unsent?.size });
 }
 
-export function closeNow(end: ChannelEnd): void {
-  held?.delete(end);
-  closeEnd(end);
+export function closeWhenGone(owner: object, end: ChannelEnd, unsent?: ReadonlySet<unknown>): OpenEnd {
+  if (!dropped) globalThis.process?.once?.("exit", closeAll);
+  dropped ??= new FinalizationRegistry(closeNow);
+  const open = { end, unsent };
+  openEnds.add(open);
+  dropped.register(owner, open, open);
+  return open;
+}
+
+export function closeNow(open: OpenEnd): void {
+  openEnds.delete(open);
+  dropped?.unregister(open);
+  closeEnd(open.end);
 }

@@ -3,7 +3,7 @@ import type { Struct } from "../access/shapes.ts";
 import { bytesOf } from "../access/whole.ts";
 import { SamebytesError } from "../error.ts";
 import { ownsMemory } from "../wire/arena.ts";
-import { type ByteSource, bytesAt, isPlainMemory } from "../wire/bytes.ts";
+import { type ByteSource, bytesAt, copyOf, isPlainMemory } from "../wire/bytes.ts";
 import { openFramed } from "../wire/framing.ts";
 import { sizeOf } from "../wire/message.ts";
 
@@ -41,5 +41,5 @@ export function transferable(message: Struct | ByteSource): Uint8Array<ArrayBuff
   const bytes = bytesFrom(message);
   const isAlone =
     bytes.length === bytes.buffer.byteLength || (message instanceof StructBase && ownsMemory(message.$segment.message));
-  return (isAlone && isPlainMemory(bytes) ? bytes : bytes.slice()) as Uint8Array<ArrayBuffer>;
+  return (isAlone && isPlainMemory(bytes) ? bytes : copyOf(bytes)) as Uint8Array<ArrayBuffer>;
 }

@@ -1,7 +1,7 @@
 import type { StructClass } from "../access/struct-class.ts";
 import type { StructType } from "../access/struct-type.ts";
 import { structTypeOf } from "../access/struct-type-of.ts";
-import { SamebytesError } from "../error.ts";
+import { checkedOptions, SamebytesError } from "../error.ts";
 import type { WaitOptions } from "../timeout.ts";
 import { ROOT_SLOT } from "../wire/constants.ts";
 import { checkedLimits } from "../wire/limits.ts";
@@ -21,7 +21,7 @@ import {
   WRAP,
   WRITES,
 } from "./channel.ts";
-import { closeNow, closeOnExit } from "./exit.ts";
+import { closeNow, closeWhenGone, type OpenEnd } from "./exit.ts";
 import { checkCanBlock, deadlineOf, Turns, timeLeft, waitAsync, waitBlocking } from "./waiting.ts";
 
 /** The options of `openReceiver`. The limits apply to each message. */
@@ -80,7 +80,7 @@ class RingReceiver implements Receiver<unknown> {
   readonly #stallTimeout: number;
   readonly #rings: Rings;
   readonly #lanes: Lane[];
-  readonly #end: ChannelEnd;
+  readonly #end: OpenEnd;
   readonly #turns = new Turns();
   #lane: Lane;
   #lent: Message | undefined;
@@ -95,8 +95,7 @@ class RingReceiver implements Receiver<unknown> {
     this.#lanes = Array.from({ length: rings.senders }, (_, index) => new Lane(rings, index));
     this.#lane = this.#lanes[0] as Lane;
     rings.claim(end, type);
-    this.#end = end;
-    closeOnExit(end, rings);
+    this.#end = closeWhenGone(this, end);
   }
 
   tryReceive(): unknown {
@@ -281,5 +280,5 @@ export function openReceiver<T>(
   Type: StructClass<T>,
   options: ReceiverOptions = {},
 ): Receiver<T> {
-  return new RingReceiver(end, structTypeOf(Type), options) as Receiver<unknown> as Receiver<T>;
+  return new RingReceiver(end, structTypeOf(Type), checkedOptions(options)) as Receiver<unknown> as Receiver<T>;
 }

@@ -2,12 +2,12 @@ import type { InputOf } from "../access/shapes.ts";
 import { type EncodeOptions, plant, type StructClass } from "../access/struct-class.ts";
 import type { StructType } from "../access/struct-type.ts";
 import { structTypeOf } from "../access/struct-type-of.ts";
-import { badValue, SamebytesError } from "../error.ts";
+import { badValue, checkedOptions, SamebytesError } from "../error.ts";
 import { after, type Timer, type WaitOptions } from "../timeout.ts";
 import { allocate } from "../wire/arena.ts";
 import { type ByteSource, bytesAt, isByteSource, zero } from "../wire/bytes.ts";
 import { ROOT_SLOT } from "../wire/constants.ts";
-import { openFramed } from "../wire/framing.ts";
+import { openSole } from "../wire/framing.ts";
 import { firstSegment, Message, Segment } from "../wire/message.ts";
 import { replaceViews, revokedView } from "../wire/revoke.ts";
 import {
@@ -23,7 +23,7 @@ import {
   WRAP,
   WRITES,
 } from "./channel.ts";
-import { closeNow, closeOnExit } from "./exit.ts";
+import { closeNow, closeWhenGone, type OpenEnd } from "./exit.ts";
 import { checkCanBlock, deadlineOf, Turns, timeLeft, waitAsync, waitBlocking } from "./waiting.ts";
 
 /** Plain data, an accessor or framed bytes to copy, or a function that fills in an empty root. The root is valid only during the call. */
@@ -59,7 +59,7 @@ const SENT = /* @__PURE__ */ revokedView(
 const ZERO_AHEAD = 64;
 
 class RingSender implements Sender<unknown> {
-  readonly #end: ChannelEnd;
+  readonly #end: OpenEnd;
   readonly #type: StructType;
   readonly #limits: SenderOptions;
   readonly #rings: Rings;
@@ -85,8 +85,7 @@ class RingSender implements Sender<unknown> {
     this.#ring = this.#rings.ringOf(end.index);
     this.#workspace = this.#segmentOver(this.#ring);
     this.#rings.claim(end, type);
-    this.#end = end;
-    closeOnExit(end, this.#rings, () => this.#queue.size > 0);
+    this.#end = closeWhenGone(this, end, this.#queue);
   }
 
   send(message: unknown, options?: WaitOptions): Promise<void> {
@@ -267,7 +266,7 @@ class RingSender implements Sender<unknown> {
   }
 
   #rootOf(bytes: ByteSource): unknown {
-    const first = openFramed(bytes, this.#limits);
+    const first = openSole(bytes, this.#limits);
     return this.#type.get(first, first.start, 0, this.#type.name);
   }
 
@@ -319,5 +318,5 @@ function timedOut(): SamebytesError {
 
 /** Takes a sender's end for this thread. */
 export function openSender<T>(end: ChannelEnd<"sender">, Type: StructClass<T>, options: SenderOptions = {}): Sender<T> {
-  return new RingSender(end, structTypeOf(Type), options);
+  return new RingSender(end, structTypeOf(Type), checkedOptions(options));
 }

@@ -1,7 +1,7 @@
 import { mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { folderWith, importFile, samebytes } from "../support/generated.ts";
+import { folderWith, generateInto, importFile, samebytes, typeErrors } from "../support/generated.ts";
 
 const project = () =>
   folderWith({
@@ -138,3 +138,23 @@ test("--help and --version answer on standard output", () => {
   expect(samebytes(["gen", "--help"]).stdout).toContain("Example:");
   expect(samebytes(["--version"]).stdout).toMatch(/^\d+\.\d+\.\d+\n$/);
 });
+
+test.each(["js", "ts"])(
+  "with --target %s, a folder with # or a percent sign resolves in Node and in the type checker",
+  async (target) => {
+    const folder = folderWith({
+      "c#/part.capnp": "@0xa000000000000002; struct Part { v @0 :Int32; }",
+      "100%/kind.capnp": "@0xa000000000000003; enum Kind { a @0; b @1; }",
+      "top.capnp":
+        '@0xa000000000000001; struct Top { p @0 :List(import "c#/part.capnp".Part); k @1 :import "100%/kind.capnp".Kind; }',
+      "main.ts": `import { Top } from "./top.capnp.js";
+      export const top = Top.open(Top.encode({ p: [{ v: 1 }], k: "b" }));
+      // @ts-expect-error: the imported type is known.
+      export const wrong: string = top.p.get(0).v;`,
+    });
+    generateInto(undefined, [join(folder, "top.capnp")], { target });
+    expect(typeErrors(folder, { noEmit: false })).toBe("");
+    const { top, wrong } = await importFile(join(folder, "main.js"));
+    expect([top.k, wrong]).toEqual(["b", 1]);
+  },
+);

@@ -213,3 +213,39 @@ describe("samebytes/register", () => {
     expect(typeCheck(root, { module: "nodenext", allowArbitraryExtensions: true })).toEqual([0, ""]);
   });
 });
+
+describe("Vite", () => {
+  const withDefault = (value) => `@0xa000000000000005; const start :UInt32 = ${value};`;
+
+  function project() {
+    const { root } = install();
+    const files = {
+      "start.capnp": withDefault(1),
+      "counter.capnp": '@0xa000000000000004; struct Counter { n @0 :UInt32 = import "start.capnp".start; }',
+      "index.html": '<script type="module" src="./page.js"></script>',
+      "page.js": 'new Worker(new URL("./count.js", import.meta.url), { type: "module" });',
+      "count.js":
+        'import { Counter } from "./counter.capnp"; export const { n } = Counter.create(); globalThis.postMessage?.(n);',
+    };
+    for (const [name, text] of Object.entries(files)) writeFileSync(join(root, name), text);
+    return { root, logLevel: "silent", plugins: [vitePlugin()] };
+  }
+
+  test("builds a worker that imports a schema", async () => {
+    const { output } = await vite.build({ ...project(), build: { write: false } });
+    expect(String(output.find(({ fileName }) => fileName.includes("count")).source)).toContain("Counter");
+  });
+
+  test("follows, on the server, a default that comes from another schema", async () => {
+    const config = project();
+    const server = await vite.createServer({ ...config, server: { middlewareMode: true, ws: false } });
+    onTestFinished(() => server.close());
+    const count = async () => (await server.ssrLoadModule("/count.js")).n;
+    expect(await count()).toBe(1);
+    const afterChange = () => {
+      writeFileSync(join(config.root, "start.capnp"), withDefault(2));
+      return count();
+    };
+    await expect.poll(afterChange, { timeout: 30_000, interval: 300 }).toBe(2);
+  });
+});

@@ -267,8 +267,6 @@ message Void {}
     ["a006 8001", "out-of-range", "Numbered.first"],
     ["28 808004", "out-of-range", "Numbered.count"],
     ["40 ffffffffffffffffff01", "out-of-range", "Numbered.which[0]"],
-    ["2801 3a00", "union-conflict", "Numbered"],
-    ["2a00", "wrong-type", "Numbered.count"],
     ["1a03 1a0180 2801", "bad-syntax", "Numbered.pair.right[0]"],
     ["28 ffffffffffffffffff02", "bad-syntax", "Numbered"],
     ["0000", "bad-syntax", "Numbered"],

@@ -140,7 +140,7 @@ describe("reading", () => {
     [Scalars, '{"data":"AQI="}', "wrong-type", "Scalars.data", 9],
     [Shape, '{"radius":1,"name":"a"}', "union-conflict", "Shape", 13],
     [Shape, '{"radius":1,"radius":2}', "union-conflict", "Shape", 13],
-    [Shape, '{"box":{"fill":{"hollow":null,"color":"red"}}}', "union-conflict", "Shape.box.fill", 31],
+    [Shape, '{"box":{"fill":{"hollow":true,"color":"red"}}}', "union-conflict", "Shape.box.fill", 31],
     [Lists, '{"paths":[[],[{},{"x":true}]]}', "wrong-type", "Lists.paths[1][1].x", 23],
     [Lists, '{"points":[null]}', "wrong-type", "Lists.points[0]", 12],
     [Open, '{"any":1}', "unsupported", "Open.any", 8],
@@ -302,7 +302,7 @@ describe("annotations", () => {
     ['{"kind":"circle","font":"serif"}', "union-conflict"],
     ['{"kind":"dot","extent":1}', "union-conflict"],
     ['{"note":{"type":"text","value":"a","value":"b"}}', "union-conflict"],
-    ...["A", "AQ=", "AQ=I", "AQI==", "====", "AR==", "A QI", "-_-_"].map((key) => [
+    ...["A", "AQ=", "AQ=I", "AQI==", "====", "AR==", "A.QI", "-_-_"].map((key) => [
       JSON.stringify({ key }),
       "bad-syntax",
     ]),

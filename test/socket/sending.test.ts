@@ -278,7 +278,15 @@ test("a bad close code or reason throws, and closes nothing", async () => {
 });
 
 test("a built-in socket is given the caller's own bytes, unless they are mapped", () => {
-  const socket = { readyState: 1, bufferedAmount: 0, addEventListener() {}, send: vi.fn() };
+  const socket = {
+    readyState: 1,
+    bufferedAmount: 0,
+    addEventListener() {},
+    send: vi.fn(),
+    [Symbol.toStringTag]: "WebSocket",
+  };
+  vi.stubGlobal("WebSocket", { prototype: socket });
+  onTestFinished(() => vi.unstubAllGlobals());
   const [plain, mapped] = [Note.encode({ id: 1 }), Note.encode({ id: 1 })];
   mapped.buffer.$mapped = true;
   const link = messageSocket(socket);

@@ -41,3 +41,10 @@ export function errorOf(action) {
 }
 
 export const codeOf = (action) => errorOf(action).code;
+
+/** An array whose buffer has been transferred. */
+export function detached(Typed = Uint8Array) {
+  const array = new Typed(16);
+  structuredClone(array.buffer, { transfer: [array.buffer] });
+  return array;
+}

@@ -2,7 +2,7 @@ import { once } from "node:events";
 import { append, bytesOf, compact, reset, toObject } from "samebytes";
 import { closeEnd, createChannel, openReceiver, openSender } from "samebytes/worker";
 import { describe, expect, test } from "vitest";
-import { codeOf, errorOf } from "../support/bytes.ts";
+import { codeOf, concat, errorOf } from "../support/bytes.ts";
 import { Counters, Packet, startWorker } from "./threads.ts";
 
 function connected(options, receiverOptions) {
@@ -345,4 +345,17 @@ describe("a thread that dies", () => {
     sender.close();
     expect(await textsUntilLost(receiver)).toEqual([]);
   });
+});
+
+test("the bytes of two messages are refused, and the rest of a buffer is left behind", () => {
+  const one = Packet.encode({ sequence: 1 });
+  const channel = createChannel();
+  const sender = openSender(channel.sender, Packet);
+  expect(errorOf(() => sender.trySend(concat([one, one])))).toMatchObject({
+    code: "not-a-message",
+    offset: one.length,
+  });
+  sender.trySend(concat([one, new Uint8Array(64)]));
+  sender.close();
+  expect(Array.from(openReceiver(channel.receiver, Packet), (packet) => packet.sequence)).toEqual([1]);
 });

@@ -15,6 +15,7 @@ or ${FORMATS.slice(ENCODINGS.length).join(", ")}. jsonl is JSON Lines.
   --short                         write each JSON or text message on one line
   --strict                        refuse keys that the schema lacks
   --delimited                     protobuf messages have their length in front, so there can be many
+  --integer-keys                  in MessagePack, write the integer keys of maps as integers
 
 JSON:
   --canonical                     write keys in sorted order
@@ -38,6 +39,7 @@ Example: samebytes convert jsonl:packed person.capnp Person < people.jsonl > peo
       short: { type: "boolean" },
       strict: { type: "boolean" },
       delimited: { type: "boolean" },
+      "integer-keys": { type: "boolean" },
       canonical: { type: "boolean" },
       unions: { type: "string" },
       nullable: { type: "boolean" },
@@ -79,6 +81,7 @@ Example: samebytes convert jsonl:packed person.capnp Person < people.jsonl > peo
       },
       isShort: values.short === true,
       isStrict: values.strict === true,
+      integerKeys: values["integer-keys"] === true,
       isDelimited: values.delimited === true,
     };
     const Type = schema === undefined ? undefined : rootClass(schema, name as string, values.include ?? []);

@@ -36,14 +36,17 @@ function lengthPrefix(length: number): Uint8Array {
   return bytes.subarray(0, putVarint(viewOf(bytes), 0, length, 0));
 }
 
-export function converterOf(to: FormatName, { limits, json, isShort, isDelimited, Type }: Settings): Converter {
+export function converterOf(
+  to: FormatName,
+  { limits, json, isShort, isDelimited, integerKeys, Type }: Settings,
+): Converter {
   if (isAmong(to, ENCODINGS)) return (message) => [encoders[to](message, limits)];
   const formats: Record<typeof to, () => Format> = {
     json: () => jsonFormat({ ...json, pretty: !isShort }),
     jsonl: () => jsonFormat(json),
     text: () => textFormat({ pretty: !isShort }),
     bson: bsonFormat,
-    msgpack: msgpackFormat,
+    msgpack: () => msgpackFormat({ integerKeys }),
     protobuf: protobufFormat,
   };
   const format = formats[to]();

@@ -21,6 +21,7 @@ export interface Settings {
   readonly json: JsonOptions;
   readonly isShort: boolean;
   readonly isStrict: boolean;
+  readonly integerKeys: boolean;
   /** Each protobuf message has its length in front. */
   readonly isDelimited: boolean;
   /** There is one whenever a format needs it. */

@@ -1,7 +1,7 @@
 // Cuts input into the values of another format, and reads each.
 
-import { SamebytesError } from "../../../src/error.ts";
-import { badUtf16, errorAt, placeAfter, START, type TextPlace } from "../../../src/formats/read/text-input.ts";
+import { restated, SamebytesError } from "../../../src/error.ts";
+import { badUtf16, placeAfter, START, type TextPlace } from "../../../src/formats/read/text-input.ts";
 import { maxBytesOf } from "../../../src/wire/limits.ts";
 import { type Boundary, DelimitedBoundary, wholeInput } from "./boundaries.ts";
 import { Transcoder } from "./transcoder.ts";
@@ -88,8 +88,6 @@ export class ValueSplitter<Result> {
 
   #placed(error: SamebytesError, at: number): SamebytesError {
     const place = this.#placeOf(at);
-    return this.#transcoder
-      ? errorAt(error, place)
-      : new SamebytesError(error.code, error.reason, error.path, place.offset);
+    return restated(error, this.#transcoder ? place : { offset: place.offset });
   }
 }

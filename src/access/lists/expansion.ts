@@ -1,26 +1,71 @@
-// A list whose elements take little or no space can ask for far more memory than the message has, once it is decoded or
-// widened. What one operation makes beyond a fair share of what is stored is counted, before it is allocated.
+// Values that take little or no space in a message can ask for far more memory than it has, once they are decoded or
+// widened. What one call makes is counted before it is allocated. The sizes are estimates of V8's.
 
 import { SamebytesError } from "../../error.ts";
+import { hasFields, type RuntimeType } from "../../model/type.ts";
 import { amount, type Message } from "../../wire/message.ts";
-import { fault, type Span } from "../../wire/pointer.ts";
+import { fault, type Site, type Span } from "../../wire/pointer.ts";
 
 const FAIR_SHARE = 16;
 
 /** Engines refuse arrays not much longer than this. */
 export const MAX_ARRAY_LENGTH = 1e8;
 
+/** A Uint8Array and its ArrayBuffer, without the bytes. */
+export const BYTE_ARRAY_BYTES = 200;
+export const ACCESSOR_BYTES = 104;
+export const ARRAY_BYTES = 48;
+
+function tooLarge(reason: string, site: Site): SamebytesError {
+  return site.slot < 0 ? new SamebytesError("too-large", reason, site.path) : fault("too-large", reason, site);
+}
+
 /** Counts on `account` that `made` bytes are about to be made from `stored` bytes of the message that `source` lies in. */
-export function expand(account: Message, source: Span, stored: number, made: number): void {
-  const { message } = source.segment;
+export function expand(account: Message, source: Site, stored: number, made: number): void {
+  const { message } = source.owner;
   if (made <= stored * FAIR_SHARE || message.trusted) return;
   account.expansion += made - stored * FAIR_SHARE;
   const limit = amount(message.options.maxExpansion, 2 ** 26, "maxExpansion");
   if (account.expansion <= limit) return;
-  const reason = `the result is over maxExpansion (${limit}), as its elements take so little space in the message`;
-  throw source.slot < 0 ? new SamebytesError("too-large", reason) : fault("too-large", reason, source);
+  throw tooLarge(
+    `the result is over maxExpansion (${limit}), as its values take so little space in the message`,
+    source,
+  );
 }
 
-export function checkArrayLength(span: Span): void {
-  if (span.count > MAX_ARRAY_LENGTH) throw fault("too-large", "the list is too long for an array", span);
+/** Starts the count for a call that makes values from the message. */
+export function beginResult(message: Message): void {
+  const { maxResultBytes } = message.options;
+  message.expansion = 0;
+  if (maxResultBytes !== undefined) message.resultBytesLeft = amount(maxResultBytes, 0, "maxResultBytes");
+}
+
+/** Counts values that are about to be made from `stored` bytes, which the pointer at `slot` leads to. */
+export function countResult(owner: Site["owner"], slot: number, path: string, stored: number, made: number): void {
+  const { message } = owner;
+  if (made > stored * FAIR_SHARE) expand(message, { owner, slot, path }, stored, made);
+  if (message.resultBytesLeft === undefined) return;
+  message.resultBytesLeft -= made;
+  if (message.resultBytesLeft < 0)
+    throw tooLarge(`the result is over maxResultBytes (${message.options.maxResultBytes})`, { owner, slot, path });
+}
+
+/** The same for an array of `length` values of `each` bytes, made from the elements of a list. */
+export function countArray(span: Span, length: number, each: number): void {
+  if (length > MAX_ARRAY_LENGTH) throw tooLarge("the list is too long for an array", span);
+  countResult(span.owner, span.slot, span.path, span.end - span.at + 8, ARRAY_BYTES + length * each);
+}
+
+/** The plain data of a struct or a scalar, with its place in an array or an object. What pointers lead to is counted apart. */
+export function plainBytesOf(type: RuntimeType): number {
+  if (!hasFields(type)) return type.bits === 64 && type.kind !== "Float64" ? 32 : 8;
+  let always = 32;
+  let member = 0;
+  for (const field of type.fields) {
+    const { kind } = field.type;
+    const bytes = kind === "struct" ? 8 : plainBytesOf(field.type);
+    if (field.tag === undefined) always += bytes;
+    else member = Math.max(member, bytes + 8);
+  }
+  return always + member;
 }

@@ -3,12 +3,12 @@ import { hasFields, type ListType, type RuntimeType, sameType } from "../../mode
 import { charge } from "../../trace/budget.ts";
 import { copyTo } from "../../trace/copy.ts";
 import { allocate, allocateSpan } from "../../wire/arena.ts";
-import { wordAligned } from "../../wire/bytes.ts";
+import { checkAttached, wordAligned } from "../../wire/bytes.ts";
 import { BIT_LIST, COMPOSITE_LIST, MAX_ELEMENTS, POINTER_LIST, STRUCT, VOID_LIST } from "../../wire/constants.ts";
 import { type Segment, tooDeep } from "../../wire/message.ts";
 import { link, linkList, putPointer, resolve, Span, shapeOfBits, wrongKind } from "../../wire/pointer.ts";
 import { unset } from "../unset.ts";
-import { checkArrayLength, expand, MAX_ARRAY_LENGTH } from "./expansion.ts";
+import { ARRAY_BYTES, countArray, countResult, expand, MAX_ARRAY_LENGTH, plainBytesOf } from "./expansion.ts";
 import { ListBase, type ListParts } from "./list.ts";
 
 /** What differs between lists of structs, of numbers, of other scalars and of pointers. */
@@ -53,6 +53,7 @@ export class ListOf<Element extends RuntimeType> implements ListType {
   declare readonly fillAt: Elements["fillAt"];
   declare readonly readAt: Elements["readAt"];
   declare list: ListType | undefined;
+  #plainBytes = 0;
   readonly #elements: Elements<Element>;
 
   constructor(element: Element, elements: Elements<Element>) {
@@ -138,21 +139,18 @@ export class ListOf<Element extends RuntimeType> implements ListType {
   read(segment: Segment, slot: number, depth: number, path: string): unknown[] {
     const count = this.find(segment, slot, depth, true);
     if (count < 0 || !this.readAt) return this.readAll(this.follow(segment, slot, depth, path));
+    this.#plainBytes ||= plainBytesOf(this.element);
+    const stored = count * (segment.foundSize + segment.foundPointers * 8);
+    countResult(segment, slot, path, stored + 8, ARRAY_BYTES + count * this.#plainBytes);
     return count
       ? this.readAt(segment, segment.foundAt, count, segment.foundSize, segment.foundPointers, depth + 1, path)
       : [];
   }
 
   readAll(span: Span): unknown[] {
-    const { element } = this;
-    const { segment, count, stride } = span;
-    checkArrayLength(span);
-    charge(segment.message, count);
-    if (!stride || (hasFields(element) && stride < element.size + element.pointers * 8)) {
-      // An array takes a word for each element, and an object one for each field and a few more.
-      const words = hasFields(element) ? Math.max(element.fields.length, element.size / 8) + 4 : 1;
-      expand(segment.message, span, span.end - span.at, count * words * 8);
-    }
+    this.#plainBytes ||= plainBytesOf(this.element);
+    countArray(span, span.count, this.#plainBytes);
+    charge(span.segment.message, span.count);
     return this.#elements.readAll(this.element, span);
   }
 
@@ -211,6 +209,7 @@ export class ListOf<Element extends RuntimeType> implements ListType {
 
   #writeBySpan(segment: Segment, slot: number, value: unknown, depth: number): void {
     if (Array.isArray(value) || (ArrayBuffer.isView(value) && "length" in value)) {
+      if (!Array.isArray(value)) checkAttached(value);
       const values = value as ArrayLike<unknown>;
       const span = this.#elements.allocate(this.element, segment, values.length, values);
       this.#elements.fill(this.element, span, values, depth + 1);

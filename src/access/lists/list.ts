@@ -2,7 +2,9 @@ import { inspectLists } from "#inspect";
 import type { ListType } from "../../model/type.ts";
 import type { Segment } from "../../wire/message.ts";
 import { resolve, Span } from "../../wire/pointer.ts";
-import { checkWritable, jsonValue, stale } from "../accessor.ts";
+import { checkWritable, stale } from "../accessor.ts";
+import { jsonOf } from "../json-value.ts";
+import { ACCESSOR_BYTES, beginResult, countArray, countResult, plainBytesOf } from "./expansion.ts";
 import { badIndex, isIndex } from "./indexes.ts";
 
 export function checkElementWritable(
@@ -15,6 +17,16 @@ export function checkElementWritable(
   // Another accessor may have shortened the list within a word, which is finer than what is marked as released.
   const current = resolve(owner, slot, 0, path);
   if (current?.start === start && index >= current.count) throw stale(path);
+}
+
+/** Counts an array of `length` elements, as `get` gives them. */
+function countElements({ $span, $type: { element } }: ListBase, length: number): void {
+  beginResult($span.owner.message);
+  countArray(
+    $span,
+    length,
+    element.bits === undefined && element.kind !== "Text" ? ACCESSOR_BYTES : plainBytesOf(element),
+  );
 }
 
 /** A list's constructor takes these. Its pointer lies at `slot` in the same segment, unless it is then given a Span. */
@@ -70,6 +82,7 @@ export abstract class ListBase {
   }
 
   map<U>(callback: (value: unknown, index: number) => U): U[] {
+    countElements(this, this.length);
     const results: U[] = [];
     for (let index = 0; index < this.length; index++) results.push(callback(this.get(index), index));
     return results;
@@ -79,8 +92,9 @@ export abstract class ListBase {
     const kept: unknown[] = [];
     for (let index = 0; index < this.length; index++) {
       const value = this.get(index);
-      if (test(value, index)) kept.push(value);
+      if (test(value, index) && kept.push(value) % 4096 === 0) countElements(this, kept.length);
     }
+    countElements(this, kept.length);
     return kept;
   }
 
@@ -99,11 +113,15 @@ export abstract class ListBase {
   }
 
   toArray(): unknown[] {
-    return this.map((value) => value);
+    const { owner, slot, path } = this.$span;
+    return this.map((value) => {
+      if (typeof value === "string") countResult(owner, slot, path, 8 + value.length, 16 + value.length);
+      return value;
+    });
   }
 
   toJSON(): unknown {
-    return this.map(jsonValue);
+    return jsonOf(this.$span.owner, this.$span.path, () => this.$type.readAll(this.$span));
   }
 }
 

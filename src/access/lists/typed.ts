@@ -1,12 +1,12 @@
 import { SamebytesError } from "../../error.ts";
 import type { RuntimeType } from "../../model/type.ts";
 import { chargeWords } from "../../trace/budget.ts";
-import { bytesAt, copyBytes } from "../../wire/bytes.ts";
+import { allocateBytes, bytesAt, copyBytes, copyOf } from "../../wire/bytes.ts";
 import type { Span } from "../../wire/pointer.ts";
+import { BYTE_ARRAY_BYTES, beginResult, countResult } from "./expansion.ts";
 import type { ListBase } from "./list.ts";
 
 export interface TypedArrayClass {
-  new (length: number): ArrayBufferView;
   new (buffer: ArrayBufferLike, at: number, length: number): ArrayBufferView;
 }
 
@@ -51,9 +51,17 @@ export function typedCopy(list: ListBase): ArrayBufferView {
   const { bits = 0 } = list.$type.element;
   const width = bits / 8;
   chargeWords(list.$span);
+  beginResult(list.$span.owner.message);
+  countResult(
+    list.$span.owner,
+    list.$span.slot,
+    list.$span.path,
+    16 + count * stride,
+    BYTE_ARRAY_BYTES + count * width,
+  );
   // A slice is not zeroed first.
-  if (stride === width) return new Typed(bytesAt(segment.view, at, count * width).slice().buffer, 0, count);
-  const copy = new Typed(count);
+  if (stride === width) return new Typed(copyOf(segment.view, at, count * width).buffer, 0, count);
+  const copy = new Typed(allocateBytes(count * width).buffer, 0, count);
   const to = new DataView(copy.buffer);
   for (let index = 0; index < count; index++) copyBytes(segment.view, at + index * stride, to, index * width, width);
   return copy;

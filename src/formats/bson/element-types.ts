@@ -19,6 +19,11 @@ const TIMESTAMP = 17;
 export const INT64 = 18;
 export const DECIMAL128 = 19;
 
+/** An old subtype of binary that repeats the length. */
+export const OLD_BINARY = 2;
+/** The subtypes that have 16 bytes: two kinds of UUID, and MD5. */
+export const hasSixteenBytes = (subtype: number): boolean => subtype >= 3 && subtype <= 5;
+
 export const OBJECT_ID_BYTES = 12;
 export const DECIMAL_BIAS = 6176;
 

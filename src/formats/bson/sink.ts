@@ -22,11 +22,13 @@ import {
   DECIMAL128,
   DOCUMENT,
   DOUBLE,
+  hasSixteenBytes,
   INT32,
   INT64,
   NULL,
   OBJECT_ID,
   OBJECT_ID_BYTES,
+  OLD_BINARY,
   STRING,
 } from "./element-types.ts";
 
@@ -192,17 +194,31 @@ export class BsonSink implements Sink {
     output.at = at + size;
   }
 
-  data(view: DataView, start: number, length: number, before: number, total: number, { spelling }: BlobShape): void {
+  data(
+    view: DataView,
+    start: number,
+    length: number,
+    before: number,
+    total: number,
+    { spelling, subtype }: BlobShape,
+  ): void {
     const output = this.output;
     if (spelling && total) {
       if (total !== OBJECT_ID_BYTES) throw new SamebytesError("out-of-range", `an ObjectId has 12 bytes, not ${total}`);
       this.#element(OBJECT_ID, 0);
-    } else if (before === 0) {
-      const at = this.#element(BINARY, 5);
-      output.view.setInt32(at, total, true);
-      output.view.setUint8(at + 4, 0);
-    }
+    } else if (before === 0) this.#beginBinary(total, total || !hasSixteenBytes(subtype) ? subtype : 0);
     output.copy(view, start, length);
+  }
+
+  #beginBinary(length: number, subtype: number): void {
+    if (hasSixteenBytes(subtype) && length !== 16)
+      throw new SamebytesError("out-of-range", `binary of subtype ${subtype} has 16 bytes, not ${length}`);
+    const repeat = subtype === OLD_BINARY ? 4 : 0;
+    const at = this.#element(BINARY, 5 + repeat);
+    const { view } = this.output;
+    view.setInt32(at, length + repeat, true);
+    view.setUint8(at + 4, subtype);
+    if (repeat) view.setInt32(at + 5, length, true);
   }
 
   json(view: DataView, at: number, length: number): void {

@@ -1,7 +1,7 @@
 import { SamebytesError } from "../../error.ts";
 import { noForm } from "../plan/dialect.ts";
 import type { Token } from "../plan/names.ts";
-import type { Layout, OpaqueShape, ScalarShape, ValueKind } from "../plan/shape.ts";
+import type { BlobShape, Layout, OpaqueShape, ScalarShape, ValueKind } from "../plan/shape.ts";
 import { badSyntax, type Cursor } from "../read/cursor.ts";
 import { END, enumerantNamed, keyNamed, mismatch, type Source } from "../read/source.ts";
 import { Halves, joinBig, joinNumber, needsDigits } from "../values/halves.ts";
@@ -25,14 +25,12 @@ import {
   NULL,
   OBJECT_ID,
   OBJECT_ID_BYTES,
+  OLD_BINARY,
   REGEX,
   STRING,
   SYMBOL,
   UNDEFINED,
 } from "./element-types.ts";
-
-/** An old subtype that repeats the length. */
-const OLD_BINARY = 2;
 
 export class BsonSource implements Source {
   readonly #cursor: Cursor;
@@ -152,6 +150,16 @@ export class BsonSource implements Source {
     return this.#type === NULL || this.#type === UNDEFINED;
   }
 
+  takeNull(): number {
+    return this.skipNull() ? this.#cursor.start : -1;
+  }
+
+  replayNull(mark: number, read: () => void): void {
+    this.#cursor.start = mark;
+    this.#type = NULL;
+    read();
+  }
+
   nothing(): void {
     this.skip();
   }
@@ -224,12 +232,15 @@ export class BsonSource implements Source {
     return text;
   }
 
-  data(): Slice {
+  data({ subtype }: BlobShape): Slice {
     const cursor = this.#cursor;
     if (this.#type === OBJECT_ID) return cursor.slice(OBJECT_ID_BYTES);
     if (this.#type !== BINARY) throw this.#mismatch("binary or an ObjectId");
     const length = this.#length(0);
-    if (cursor.byte() !== OLD_BINARY) return cursor.slice(length);
+    const found = cursor.byte();
+    // Subtype 0 says nothing, and is what the field was written as before it had the annotation.
+    if (subtype && found && found !== subtype) throw mismatch(`binary of subtype ${subtype}`, `subtype ${found}`);
+    if (found !== OLD_BINARY) return cursor.slice(length);
     if (this.#length(0) !== length - 4) throw badSyntax("the two lengths of a binary disagree");
     return cursor.slice(length - 4);
   }

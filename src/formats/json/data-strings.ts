@@ -46,17 +46,27 @@ function malformed(what: string, why: string): SamebytesError {
 
 // The text may itself lie in the scratch bytes. That is safe, as each byte is written behind the one being read.
 
-/** The standard alphabet, with or without padding. */
+const isSpace = (byte: number): boolean => byte === 32 || (byte >= 9 && byte <= 13);
+
+/** The standard alphabet, with or without padding. White space is skipped, as where MIME and PEM break lines. */
 export function readBase64({ view, at, length }: Slice): Slice {
-  let count = length;
-  while (length % 4 === 0 && count > 0 && count > length - 2 && view.getUint8(at + count - 1) === PAD) count--;
-  const made = scratch.reserve(count);
+  const made = scratch.reserve(length);
   let written = 0;
   let pending = 0;
   let bits = 0;
-  for (let index = 0; index < count; index++) {
-    const sextet = SEXTETS[view.getUint8(at + index)] as number;
-    if (sextet < 0) throw malformed("base64", `character ${index + 1} is not one of A-Z a-z 0-9 + /`);
+  let padding = 0;
+  for (let index = 0; index < length; index++) {
+    const byte = view.getUint8(at + index);
+    const sextet = SEXTETS[byte] as number;
+    if (sextet < 0 || padding) {
+      if (byte === PAD) padding++;
+      else if (!isSpace(byte))
+        throw malformed(
+          "base64",
+          `character ${index + 1} ${sextet < 0 ? "is not one of A-Z a-z 0-9 + /" : "follows the padding"}`,
+        );
+      continue;
+    }
     pending = (pending << 6) | sextet;
     bits += 6;
     if (bits >= 8) {
@@ -65,6 +75,7 @@ export function readBase64({ view, at, length }: Slice): Slice {
     }
   }
   if (bits === 6 || pending & ~(-1 << bits)) throw malformed("base64", "it ends inside a byte");
+  if (padding && padding !== bits / 2) throw malformed("base64", "its padding has the wrong length");
   return scratch.slice(written);
 }
 

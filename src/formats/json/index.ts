@@ -1,8 +1,8 @@
 import type { Accessor } from "../../access/shapes.ts";
+import { type ErrorCode, isOurError } from "../../error.ts";
 import type { TypeOf } from "../../model/type.ts";
 import type { ByteSource } from "../../wire/bytes.ts";
 import { maxDepthOf, NO_OPTIONS } from "../../wire/message.ts";
-
 import type { AnyFromOptions, Built, FromOptions } from "../read/decode.ts";
 import { decodeTextual } from "../read/decode-text.ts";
 import {
@@ -17,7 +17,8 @@ import {
 import { readHookOf, writeHookOf } from "./hooks.ts";
 import { type JsonOptions, jsonPlanner } from "./options.ts";
 import { JsonSink, PrettyJsonSink } from "./sink.ts";
-import { JsonSource } from "./source.ts";
+import type { JsonSource } from "./source.ts";
+import { StringifiedSource, stringifiedPlanner, WatchingSource } from "./stringified.ts";
 
 export type { JsonHook, JsonInput, JsonOutput } from "./hooks.ts";
 export type { Format, FromOptions, JsonOptions, ToBytesOptions, ToStringOptions };
@@ -59,6 +60,35 @@ export function fromJson<T extends Accessor, Memory extends ArrayBufferLike = Ar
   const planner = jsonPlanner(options, false);
   const maxDepth = maxDepthOf(options);
   const readHook = options.hooks && readHookOf(planner, options.hooks, options as AnyFromOptions);
-  const sourceOf = (bytes: Uint8Array): JsonSource => new JsonSource(bytes, maxDepth, readHook);
-  return decodeTextual(planner, sourceOf, Type, json, options) as Built<T, Memory>;
+  let source: WatchingSource | undefined;
+  const read = (): unknown =>
+    decodeTextual(planner, (bytes) => (source = new WatchingSource(bytes, maxDepth, readHook)), Type, json, options);
+  // A hook gives the input a form of the caller's own.
+  if (readHook) return read() as Built<T, Memory>;
+  let root: unknown;
+  try {
+    root = read();
+  } catch (error) {
+    root = source && isOurError(error) && SHAPE_FAULTS.includes(error.code) && readStringified(Type, json, options);
+    if (!root) throw error;
+    return root as Built<T, Memory>;
+  }
+  return ((source?.mayBeStringified && readStringified(Type, json, options)) || root) as Built<T, Memory>;
+}
+
+const SHAPE_FAULTS: readonly ErrorCode[] = ["wrong-type", "unknown-name", "union-conflict", "unsupported"];
+
+/** Undefined unless all of the input is what `JSON.stringify` gives. */
+function readStringified(Type: TypeOf<Accessor>, json: string | ByteSource, options: AnyFromOptions): unknown {
+  const sourceOf = (bytes: Uint8Array): JsonSource => new StringifiedSource(bytes, maxDepthOf(options), undefined);
+  const readInto = (buffer: AnyFromOptions["buffer"]): unknown =>
+    decodeTextual(stringifiedPlanner, sourceOf, Type, json, { ...options, strict: true, buffer });
+  let root: unknown;
+  try {
+    // The caller's buffer may hold the usual reading, which must stay if this one fails.
+    root = readInto(undefined);
+  } catch {
+    return undefined;
+  }
+  return options.buffer ? readInto(options.buffer) : root;
 }

@@ -2,7 +2,7 @@
 
 import type { StructType } from "../../access/struct-type.ts";
 import { structTypeOf } from "../../access/struct-type-of.ts";
-import { badValue } from "../../error.ts";
+import { badValue, checkedOptions } from "../../error.ts";
 import { hasFields, type RuntimeType, sameType, type TypeOf, typeOf } from "../../model/type.ts";
 import type { Dialect } from "../plan/dialect.ts";
 import { Planner } from "../plan/planner.ts";
@@ -68,17 +68,21 @@ function isKeyAndValue({ fields, union }: StructType): boolean {
   return !union && fields.length === 2 && ["key", "value"].every((name) => fields.some((field) => field.name === name));
 }
 
+export const JSON_TOKENS: Dialect = {
+  keyToken: (name) => utf8Of(`${JSON.stringify(name)}:`),
+  nameToken: (name) => utf8Of(JSON.stringify(name)),
+};
+
 function dialectOf(
   options: JsonOptions,
   isWriting: boolean,
   entryTypes: readonly RuntimeType[],
   targets: readonly Target[],
 ): Dialect {
-  const colon = isWriting && options.pretty ? ": " : ":";
   const isEveryMap = options.maps === true;
   return {
-    keyToken: (name) => utf8Of(JSON.stringify(name) + colon),
-    nameToken: (name) => utf8Of(JSON.stringify(name)),
+    ...JSON_TOKENS,
+    ...(isWriting && options.pretty && { keyToken: (name) => utf8Of(`${JSON.stringify(name)}: `) }),
     isDocument: true,
     isJson: true,
     hasDates: true,
@@ -124,7 +128,7 @@ const NONE: readonly never[] = [];
 
 /** Equal options share a plan, even as new objects with new functions: a plan knows only where hooks apply. */
 export function jsonPlanner(options: JsonOptions, isWriting: boolean): Planner {
-  const { maps, hooks } = options;
+  const { maps, hooks } = checkedOptions(options);
   let key: number | string =
     (isWriting ? (options.pretty ? 1 : 0) + (options.canonical ? 2 : 0) : 0) +
     (options.nullable ? 4 : 0) +

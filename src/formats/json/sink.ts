@@ -1,5 +1,5 @@
 import { SamebytesError } from "../../error.ts";
-import { bytesAt } from "../../wire/bytes.ts";
+import { copyOf } from "../../wire/bytes.ts";
 import { maxDepthOf, NO_OPTIONS, type Segment } from "../../wire/message.ts";
 import type { BlobShape, Entry, HookShape, OpaqueShape, ScalarShape } from "../plan/shape.ts";
 import {
@@ -189,7 +189,7 @@ export class JsonSink implements Sink {
   /** It is checked, or a message could put anything in the output. */
   json(view: DataView, at: number, length: number): void {
     // Line ends can only be white space, and would break JSON Lines. This is also a copy, which no other thread can change.
-    const bytes = bytesAt(view, at, length).slice();
+    const bytes = copyOf(view, at, length);
     const scanner = new JsonScanner(bytes, maxDepthOf(NO_OPTIONS));
     scanner.skip();
     scanner.expectEnd();

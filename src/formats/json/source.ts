@@ -5,7 +5,7 @@ import type { Token } from "../plan/names.ts";
 import type { BlobShape, HookShape, Layout, OpaqueShape, ScalarShape, ValueKind } from "../plan/shape.ts";
 import type { TextSource } from "../read/decode-text.ts";
 import { scratch } from "../read/scratch.ts";
-import { END, enumerantNamed, keyNamed, mismatch } from "../read/source.ts";
+import { END, enumerantNamed, keyNamed, mismatch, UNKNOWN } from "../read/source.ts";
 import {
   CLOSE_ARRAY,
   CLOSE_OBJECT,
@@ -80,8 +80,12 @@ export class JsonSource extends JsonScanner implements TextSource {
       }
     }
     this.#key = this.name(false);
-    return keyNamed(layout, last, this.#key);
+    const key = keyNamed(layout, last, this.#key);
+    if (key === UNKNOWN) this.metUnknown(layout, this.#key);
+    return key;
   }
+
+  protected metUnknown(_layout: Layout, _key: Slice): void {}
 
   unknownKey(): string {
     return (this.#key as Slice).quoted();
@@ -108,6 +112,20 @@ export class JsonSource extends JsonScanner implements TextSource {
     if (this.next() !== NULL) return false;
     this.word("null");
     return true;
+  }
+
+  takeNull(): number {
+    const { start } = this;
+    if (this.skipNull()) return this.start;
+    this.start = start;
+    return -1;
+  }
+
+  replayNull(mark: number, read: () => void): void {
+    const { at } = this;
+    this.at = mark;
+    read();
+    this.at = at;
   }
 
   nothing(): void {
@@ -219,7 +237,7 @@ export class JsonSource extends JsonScanner implements TextSource {
     return scratch.slice(length);
   }
 
-  opaque({ type }: OpaqueShape): never {
+  opaque({ type }: OpaqueShape): unknown {
     throw noForm(type, "JSON without a hook");
   }
 

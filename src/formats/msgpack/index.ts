@@ -1,4 +1,5 @@
 import type { Accessor } from "../../access/shapes.ts";
+import { checkedOptions } from "../../error.ts";
 import type { TypeOf } from "../../model/type.ts";
 import type { ByteSource } from "../../wire/bytes.ts";
 import { NO_OPTIONS } from "../../wire/message.ts";
@@ -19,29 +20,46 @@ function stringToken(name: string): Uint8Array {
   return output.take();
 }
 
-const planner = /* @__PURE__ */ new Planner({
-  keyToken: stringToken,
-  nameToken: stringToken,
-  counts: true,
-  isDocument: true,
-  hasDates: true,
-  nullMembers: true,
-});
+/** How values look in MessagePack. Reading needs no option. */
+export interface MsgpackOptions {
+  /** Writes the integer keys of maps as integers, as Python and Rust do. By default they are strings, as in JSON. */
+  readonly integerKeys?: boolean | undefined;
+}
 
-const encoder: Encoder = { planner, sink: (output) => new MsgpackSink(output) };
-const decoder: BinaryDecoder = { planner, growth: 1.5, source: (cursor) => new MsgpackSource(cursor) };
+function encoderWith(hasIntegerKeys: boolean): Encoder {
+  const planner = new Planner({
+    keyToken: stringToken,
+    nameToken: stringToken,
+    counts: true,
+    isDocument: true,
+    hasDates: true,
+    nullMembers: true,
+    hasIntegerKeys,
+  });
+  return { planner, sink: (output) => new MsgpackSink(output) };
+}
+
+const withStringKeys = /* @__PURE__ */ encoderWith(false);
+const withIntegerKeys = /* @__PURE__ */ encoderWith(true);
+const encoderOf = (options: MsgpackOptions): Encoder =>
+  checkedOptions(options).integerKeys ? withIntegerKeys : withStringKeys;
+const decoder: BinaryDecoder = {
+  planner: withStringKeys.planner,
+  growth: 1.5,
+  source: (cursor) => new MsgpackSource(cursor),
+};
 
 /** A struct, a group or a list as MessagePack. A struct is a map keyed by its fields' names. */
 export function toMsgpack<Memory extends ArrayBufferLike = ArrayBuffer>(
   accessor: Accessor,
-  options: ToBytesOptions<Memory> = NO_OPTIONS,
+  options: MsgpackOptions & ToBytesOptions<Memory> = NO_OPTIONS,
 ): Uint8Array<Memory> {
-  return encodeBytes(encoder, accessor, options);
+  return encodeBytes(encoderOf(options), accessor, options);
 }
 
 /** MessagePack, for `writeTo` and `chunks` of `samebytes/visit`. */
-export function msgpackFormat(): Format {
-  return formatOf(encoder);
+export function msgpackFormat(options: MsgpackOptions = NO_OPTIONS): Format {
+  return formatOf(encoderOf(options));
 }
 
 /** A new message from one MessagePack value. */

@@ -1,7 +1,7 @@
 import type { SamebytesError } from "../../error.ts";
 import { noForm } from "../plan/dialect.ts";
 import type { Token } from "../plan/names.ts";
-import type { Layout, OpaqueShape, ScalarShape, ValueKind } from "../plan/shape.ts";
+import type { Layout, OpaqueShape, ScalarShape, Shape, ValueKind } from "../plan/shape.ts";
 import { badSyntax, type Cursor } from "../read/cursor.ts";
 import { END, enumerantNamed, keyNamed, mismatch, type Source, UNKNOWN } from "../read/source.ts";
 import { Halves, joinBig, joinNumber, needsDigits } from "../values/halves.ts";
@@ -105,8 +105,10 @@ export class MsgpackSource implements Source {
     return this.#key?.quoted() ?? "for a key that is not a string";
   }
 
-  mapKey(): Slice | undefined {
-    return this.item() ? this.#cursor.slice(this.#sizeOf("string", "a string as a key")) : undefined;
+  mapKey({ form }: Shape): Slice | undefined {
+    if (!this.item()) return undefined;
+    if (form !== "text" && this.#family() === "number") return this.digits();
+    return this.#cursor.slice(this.#sizeOf("string", `a string${form === "text" ? "" : " or an integer"} as a key`));
   }
 
   skip(): void {
@@ -130,6 +132,22 @@ export class MsgpackSource implements Source {
     if (!this.#isNull()) return false;
     this.skip();
     return true;
+  }
+
+  takeNull(): number {
+    const cursor = this.#cursor;
+    const { start } = cursor;
+    if (this.skipNull()) return cursor.start;
+    cursor.start = start;
+    return -1;
+  }
+
+  replayNull(mark: number, read: () => void): void {
+    const cursor = this.#cursor;
+    const { at } = cursor;
+    cursor.at = mark;
+    read();
+    cursor.at = at;
   }
 
   nothing(): void {

@@ -15,6 +15,8 @@ export interface Dialect {
   readonly isDocument?: boolean;
   /** The rest of json.capnp applies, and a union's member comes last. */
   readonly isJson?: boolean;
+  /** Every union has a key of this name, which holds the name of its member, or the number of an unknown one. */
+  readonly unionKey?: string;
   readonly hasDates?: boolean;
   readonly hasObjectIds?: boolean;
   /** An active member that is unset is written as null, not as its default. */
@@ -26,6 +28,8 @@ export interface Dialect {
   /** Statements that write a scalar entry through `sink.output` with no call. `value` is its code, and `usual` the calls. */
   writeInline?(entry: Entry, value: string, usual: string): string | undefined;
 
+  /** A map's integer key is written as the number that it is. */
+  readonly hasIntegerKeys?: boolean;
   readonly sortsKeys?: boolean;
   readonly pairs?: boolean;
   readonly nullable?: boolean;

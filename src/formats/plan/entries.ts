@@ -41,9 +41,10 @@ class EntryList {
   }
 
   addScope(scope: Scope): void {
-    const { isJson } = this.#planner.dialect;
+    const { isJson, unionKey } = this.#planner.dialect;
     const { type } = scope;
-    const discriminator = (isJson ? scope.mapping?.["json.discriminator"] : undefined) as Discriminator | undefined;
+    const annotated = (isJson ? scope.mapping?.["json.discriminator"] : undefined) as Discriminator | undefined;
+    const discriminator: Discriminator | undefined = unionKey && type.union ? { name: unionKey } : annotated;
     const members = type.fields.filter(({ tag }) => tag !== undefined).sort((a, b) => (a.tag ?? 0) - (b.tag ?? 0));
     const state = type.union ? this.#layout.stateCount++ : -1;
     const tagName = type.union && discriminator && (discriminator.name ?? scope.groupName);
@@ -120,6 +121,7 @@ class EntryList {
     const shape = makeShape<ScalarShape>({
       ...scalarShape(UInt16.$type, undefined, planner.namesOf(spelled, type.name)),
       form: "enum",
+      spelling: planner.dialect.unionKey ? "number" : undefined,
       offset: (type.union?.tagAt ?? 0) * 8,
     });
     const name = prefix + tagName;
@@ -133,7 +135,7 @@ class EntryList {
   }
 }
 
-function excludeEachOther(a: Entry, b: Entry): boolean {
+export function excludeEachOther(a: Entry, b: Entry): boolean {
   return a.route.some((step) => b.route.some(({ state, field }) => state === step.state && field !== step.field));
 }
 

@@ -106,6 +106,7 @@ export class Planner {
       return timestampShape(type, field, holder);
     }
     const spelling = this.#spellingOf(type, holder);
+    const subtype = this.#subtypeOf(type, holder, spelling);
     if (hasFields(type)) {
       const layout = this.#layoutOf(type as StructType, field);
       const form = field && type.kind === "struct" ? "struct" : "inline";
@@ -113,7 +114,7 @@ export class Planner {
       return makeShape<StructShape>({ ...placed, form, layout, nullIfUnset: nullIfUnset && layout.style !== "bare" });
     }
     if (type.kind === "Text") return makeShape<BlobShape>({ ...placed, form: "text" });
-    if (type.kind === "Data") return makeShape<BlobShape>({ ...placed, form: "data", spelling });
+    if (type.kind === "Data") return makeShape<BlobShape>({ ...placed, form: "data", spelling, subtype });
     if (type.bits === undefined) return makeShape<OpaqueShape>({ ...placed, form: "opaque" });
     const shape = scalarShape(type, field, type.kind === "enum" ? this.#enumerantsOf(type as EnumLayout) : undefined);
     return shape.form === "int64" && holder && hasMapping(holder, "formats.number") ? asNumber(shape) : shape;
@@ -132,6 +133,14 @@ export class Planner {
     const spelling = annotation.split(".")[1] as BlobShape["spelling"];
     if (type.kind !== "Data") throw badAnnotation(`only Data can be marked ${spelling}`, holder.path);
     return spelling;
+  }
+
+  #subtypeOf(type: RuntimeType, holder: FieldType | undefined, spelling: BlobShape["spelling"]): number {
+    const subtype = this.dialect.hasObjectIds ? holder?.mapping?.["formats.bsonSubtype"] : undefined;
+    if (subtype === undefined) return 0;
+    if (type.kind !== "Data" || spelling)
+      throw badAnnotation("only Data that is no objectId can have a bsonSubtype", holder?.path);
+    return subtype as number;
   }
 
   #mapShape(placed: Pick<ListShape, "type" | "field" | "offset">, holder: FieldType | undefined): ListShape {

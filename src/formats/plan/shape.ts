@@ -28,7 +28,10 @@ export interface ScalarShape extends Placed {
   readonly defaultHigh: number;
   /** Of an enum. */
   readonly names: Names | undefined;
-  /** It stands for a JSON number: a float is finite and may be written as an integer, and 64 bits are not quoted. */
+  /**
+   * It stands for a JSON number: a float is finite and may be written as an integer, and 64 bits are not quoted.
+   * A union's tag may be one that the schema lacks.
+   */
   readonly spelling: "number" | undefined;
 }
 
@@ -43,6 +46,8 @@ export interface BlobShape extends Placed {
   /** "json" is Text that holds JSON. */
   readonly form: "text" | "data" | "json";
   readonly spelling: "base64" | "hex" | "objectId" | undefined;
+  /** Of BSON's binary. */
+  readonly subtype: number;
 }
 
 export interface ListShape extends Placed {
@@ -90,6 +95,7 @@ const BLANK = {
   defaultHigh: 0,
   names: undefined,
   spelling: undefined,
+  subtype: 0,
   inner: undefined,
   key: undefined,
   unit: 0,

@@ -21,7 +21,8 @@ const encoder: Encoder = {
 const decoder: BinaryDecoder = {
   planner,
   growth: 2.5,
-  source: (cursor, options) => new ProtobufSource(cursor, maxDepthOf(options), maxBytesOf(options)),
+  source: (cursor, options) =>
+    new ProtobufSource(cursor, maxDepthOf(options), maxBytesOf(options), options.strict === true),
 };
 
 /** A struct or a group in protobuf's wire format. A type that protobuf cannot express is refused, whatever its value. */

@@ -55,6 +55,8 @@ export interface Numbering {
   readonly keys: readonly (number | undefined)[];
   /** By entry. */
   readonly needsZero: readonly boolean[];
+  /** By entry, a bit for each wire type that it takes. A list of numbers takes two. */
+  readonly wireTypes: readonly number[];
 }
 
 export function numberingOf(layout: Layout): Numbering {
@@ -62,7 +64,10 @@ export function numberingOf(layout: Layout): Numbering {
     const keys: number[] = [];
     for (const [key, entry] of layout.entries.entries()) keys[entryNumber(entry)] = key;
     const needsZero = layout.entries.map(({ shape }) => !shape.field?.tag && hasDefault(shape));
-    layout.own = { keys, needsZero } satisfies Numbering;
+    const wireTypes = layout.entries.map(
+      ({ shape }) => (1 << wireTypeOf(shape)) | (shape.form === "list" ? 1 << wireTypeOf(shape.inner) : 0),
+    );
+    layout.own = { keys, needsZero, wireTypes } satisfies Numbering;
   }
   return layout.own as Numbering;
 }

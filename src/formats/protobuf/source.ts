@@ -1,15 +1,16 @@
 // A field's records can be scattered through its message, and a message's through its parent: a list gathers them, a
 // message merges them, and of a scalar the last counts. So each message is indexed first, and then given field by field.
 
-import { SamebytesError } from "../../error.ts";
+import { SamebytesError, within } from "../../error.ts";
+import { allocateBytes } from "../../wire/bytes.ts";
 import { noForm } from "../plan/dialect.ts";
-import type { Layout, ListShape, OpaqueShape, ScalarShape } from "../plan/shape.ts";
+import type { Entry, Layout, ListShape, OpaqueShape, ScalarShape } from "../plan/shape.ts";
 import type { Cursor } from "../read/cursor.ts";
 import { END, mismatch, type Source, UNKNOWN } from "../read/source.ts";
 import { Halves, joinBig, joinNumber } from "../values/halves.ts";
 import { Slice } from "../values/slice.ts";
 import { joinSeconds } from "../values/timestamps.ts";
-import { DELIMITED, FIXED32, FIXED64, numberingOf, VARINT, wireTypeOf } from "./mapping.ts";
+import { DELIMITED, numberingOf, VARINT, wireTypeOf } from "./mapping.ts";
 import { RecordReader } from "./records.ts";
 
 const NONE = -1;
@@ -28,7 +29,8 @@ class OpenMessage {
   readonly firsts: number[] = [];
   readonly lasts: number[] = [];
   indexLength = 0;
-  hasMember = false;
+  /** The key of the oneof's member. */
+  member = NONE;
   /** The first field that the schema lacks, until it has been reported. */
   unknownNumber = 0;
   unknownAt = 0;
@@ -40,6 +42,7 @@ class OpenMessage {
 export class ProtobufSource implements Source {
   readonly #cursor: Cursor;
   readonly #records: RecordReader;
+  readonly #refusesWireTypes: boolean;
   readonly #zero = new Halves();
   #index: Int32Array;
   readonly #maxIndexBytes: number;
@@ -53,9 +56,10 @@ export class ProtobufSource implements Source {
   #isPacked = false;
   #unknownNumber = 0;
 
-  constructor(cursor: Cursor, maxDepth: number, maxBytes: number) {
+  constructor(cursor: Cursor, maxDepth: number, maxBytes: number, isStrict: boolean) {
     if (cursor.end >= 2 ** 31) throw new SamebytesError("too-large", "a protobuf message cannot reach 2 GiB");
     this.#cursor = cursor;
+    this.#refusesWireTypes = isStrict;
     this.#records = new RecordReader(cursor, maxDepth);
     this.#maxIndexBytes = Math.min(Math.max(maxBytes, 2 ** 26), 2 ** 32);
     this.#index = idleIndex ?? new Int32Array(1024);
@@ -68,7 +72,7 @@ export class ProtobufSource implements Source {
     if (record === this.#index.length) {
       if (record * 8 > this.#maxIndexBytes)
         throw new SamebytesError("too-large", "a message has too many records to index within maxBytes");
-      const larger = new Int32Array(record * 2);
+      const larger = new Int32Array(allocateBytes(record * 8).buffer);
       larger.set(this.#index);
       this.#index = larger;
     }
@@ -82,20 +86,18 @@ export class ProtobufSource implements Source {
   }
 
   /** Puts the cursor around a record's value. */
-  #enter(record: number, wireType: number): void {
+  #enter(record: number): void {
     const index = this.#index;
     const cursor = this.#cursor;
     cursor.start = cursor.at = index[record + VALUE_AT] as number;
     cursor.end = index[record + VALUE_END] as number;
-    const found = index[record + WIRE_TYPE] as number;
-    if (found !== wireType) throw mismatch(WIRE_NAMES[wireType] as string, WIRE_NAMES[found] as string);
   }
 
   /** Says whether there is a value for the cursor to read. */
-  #hasValue(wireType: number): boolean {
+  #hasValue(): boolean {
     if (this.#isPacked) this.#cursor.start = this.#cursor.at;
     else if (this.#last === NONE) return false;
-    else this.#enter(this.#last, wireType);
+    else this.#enter(this.#last);
     return true;
   }
 
@@ -104,7 +106,7 @@ export class ProtobufSource implements Source {
   }
 
   beginStruct(layout: Layout): void {
-    const { keys } = numberingOf(layout);
+    const { keys, wireTypes } = numberingOf(layout);
     const { entries } = layout;
     const cursor = this.#cursor;
     const records = this.#records;
@@ -113,10 +115,10 @@ export class ProtobufSource implements Source {
     const { firsts, lasts } = message;
     for (let key = 0; key < entries.length; key++) firsts[key] = lasts[key] = NONE;
     message.indexLength = this.#indexLength;
-    message.hasMember = false;
+    message.member = NONE;
     message.unknownNumber = 0;
     for (let part = this.#first; part !== NONE; part = this.#after(part)) {
-      for (this.#enter(part, DELIMITED); cursor.at < cursor.end; ) {
+      for (this.#enter(part); cursor.at < cursor.end; ) {
         records.next();
         const key = keys[records.number];
         if (key === undefined) {
@@ -124,11 +126,22 @@ export class ProtobufSource implements Source {
           message.unknownNumber ||= records.number;
           continue;
         }
+        // As in protoc, a value of another wire type is of some other field.
+        if (!((wireTypes[key] as number) & (1 << records.wireType))) {
+          if (!this.#refusesWireTypes) continue;
+          cursor.start = records.valueAt;
+          const { shape, path } = entries[key] as Entry;
+          const expected = wireTypeOf(shape.form === "list" ? shape.inner : shape);
+          throw within(mismatch(WIRE_NAMES[expected] as string, WIRE_NAMES[records.wireType] as string), path);
+        }
+        if (entries[key]?.isMember && key !== message.member) {
+          if (message.member !== NONE) firsts[message.member] = lasts[message.member] = NONE;
+          message.member = key;
+        }
         const record = this.#addRecord(records.wireType, records.valueAt, cursor.at);
         if (firsts[key] === NONE) firsts[key] = record;
         else this.#index[(lasts[key] as number) + NEXT] = record;
         lasts[key] = record;
-        if (entries[key]?.isMember) message.hasMember = true;
       }
     }
   }
@@ -148,7 +161,7 @@ export class ProtobufSource implements Source {
       this.#first = message.firsts[key] as number;
       this.#last = message.lasts[key] as number;
       if (this.#first !== NONE) cursor.start = this.#index[this.#first + VALUE_AT] as number;
-      else if (!needsZero[key] || (message.hasMember && entries[key]?.isMember)) continue;
+      else if (!needsZero[key] || (message.member !== NONE && entries[key]?.isMember)) continue;
       return key;
     }
     this.#indexLength = message.indexLength;
@@ -181,7 +194,7 @@ export class ProtobufSource implements Source {
       message.nextElement = this.#index[record + NEXT] as number;
       this.#first = this.#last = record;
       if (message.elementWireType === DELIMITED || this.#index[record + WIRE_TYPE] !== DELIMITED) return true;
-      this.#enter(record, DELIMITED);
+      this.#enter(record);
       this.#isPacked = true;
     }
     return true;
@@ -194,9 +207,7 @@ export class ProtobufSource implements Source {
     return false;
   }
 
-  nothing(): void {
-    this.#hasValue(DELIMITED);
-  }
+  nothing(): void {}
 
   bool(): boolean {
     const { low, high } = this.#varint();
@@ -204,16 +215,17 @@ export class ProtobufSource implements Source {
   }
 
   #varint(): Halves {
-    return this.#hasValue(VARINT) ? this.#records.varint() : this.#zero;
+    return this.#hasValue() ? this.#records.varint() : this.#zero;
   }
 
-  integer(): number {
+  /** Some writers leave out the upper half of a negative int32. */
+  integer({ signed }: ScalarShape): number {
     const { low, high } = this.#varint();
-    return joinNumber(low, high);
+    return signed && high === 0 ? low : joinNumber(low, high);
   }
 
-  enumerant(): number {
-    return this.integer();
+  enumerant(shape: ScalarShape): number {
+    return this.integer(shape);
   }
 
   int64({ signed }: ScalarShape): Halves {
@@ -223,12 +235,12 @@ export class ProtobufSource implements Source {
 
   float({ bits }: ScalarShape): number {
     const cursor = this.#cursor;
-    if (!this.#hasValue(bits === 32 ? FIXED32 : FIXED64)) return 0;
+    if (!this.#hasValue()) return 0;
     return bits === 32 ? cursor.view.getFloat32(cursor.take(4), true) : cursor.view.getFloat64(cursor.take(8), true);
   }
 
   text(): Slice {
-    return this.#hasValue(DELIMITED) ? this.#cursor.slice(this.#cursor.end - this.#cursor.at) : new Slice();
+    return this.#hasValue() ? this.#cursor.slice(this.#cursor.end - this.#cursor.at) : new Slice();
   }
 
   data(): Slice {
@@ -241,11 +253,13 @@ export class ProtobufSource implements Source {
     let seconds = 0n;
     let fraction = 0;
     for (let part = this.#first; part !== NONE; part = this.#after(part)) {
-      for (this.#enter(part, DELIMITED); cursor.at < cursor.end; ) {
+      for (this.#enter(part); cursor.at < cursor.end; ) {
         records.next();
         if (records.number > 2) continue;
-        if (records.wireType !== VARINT)
+        if (records.wireType !== VARINT) {
+          if (!this.#refusesWireTypes) continue;
           throw mismatch("a varint in a Timestamp", WIRE_NAMES[records.wireType] as string);
+        }
         cursor.at = records.valueAt;
         const { low, high } = records.varint();
         if (records.number === 1) seconds = joinBig(low, high);

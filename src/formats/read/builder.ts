@@ -8,7 +8,7 @@ import { SamebytesError } from "../../error.ts";
 import { hasFields, type PointerType, type RuntimeType } from "../../model/type.ts";
 import { collect, wipe } from "../../trace/release.ts";
 import { allocate, borrowScratch, checkLength, returnScratch } from "../../wire/arena.ts";
-import { copyBytes, wordAligned, zero } from "../../wire/bytes.ts";
+import { allocateView, copyBytes, wordAligned, zero } from "../../wire/bytes.ts";
 import { BYTE_LIST, COMPOSITE_LIST, POINTER_LIST, ROOT_SLOT } from "../../wire/constants.ts";
 import { Segment, tooDeep } from "../../wire/message.ts";
 import { type Extent, isNull, linkList, linkStruct, movePointer, putPointer, shapeOfBits } from "../../wire/pointer.ts";
@@ -221,7 +221,7 @@ export class Builder {
     this.#checkSize(end);
     if (end > 2 ** 32 - 16) throw new SamebytesError("too-large", "over 4 GiB");
     const capacity = wordAligned(Math.min(Math.max(end, stack.capacity * 2), 2 ** 32 - 16));
-    const view = new DataView(new ArrayBuffer(capacity + 8));
+    const view = allocateView(capacity + 8);
     copyBytes(stack.view, 0, view, 0, stack.end);
     stack.view = view;
     stack.capacity = capacity;

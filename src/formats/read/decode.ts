@@ -2,7 +2,7 @@
 
 import type { Accessor, Unshared } from "../../access/shapes.ts";
 import type { StructType } from "../../access/struct-type.ts";
-import { badValue, SamebytesError, within } from "../../error.ts";
+import { badValue, checkedOptions, isOurError, restated, SamebytesError, within } from "../../error.ts";
 import { type EvalOptions, mayEvaluate } from "../../evaluate.ts";
 import { type PointerType, rootName, type TypeOf, typeOf } from "../../model/type.ts";
 import { type CreateOptions, createMessage, seal } from "../../wire/arena.ts";
@@ -47,7 +47,7 @@ export function rootType(Type: TypeOf<Accessor>): PointerType {
 export function checkInput(input: Uint8Array, options: AnyFromOptions): void {
   const { length } = input;
   if (length > maxBytesOf(options)) throw overMaxBytes(length, maxBytesOf(options), 0);
-  const memory = options.buffer;
+  const memory = checkedOptions(options).buffer;
   const isView = ArrayBuffer.isView(memory);
   if (memory === undefined || (isView ? memory.buffer : memory) !== input.buffer) return;
   const { byteOffset } = input;
@@ -102,7 +102,7 @@ export function buildFrom(
 /** The same error, under the root's name and at a byte of the input. */
 export function placedAt(error: unknown, root: PointerType, offset: number | undefined): unknown {
   const named = within(error, rootName(root));
-  return named instanceof SamebytesError ? new SamebytesError(named.code, named.reason, named.path, offset) : named;
+  return isOurError(named) ? restated(named, { offset }) : named;
 }
 
 export interface BinaryDecoder {
@@ -120,7 +120,7 @@ export function decodeBinary(
 ): unknown {
   const type = rootType(Type);
   const shape = decoder.planner.rootShape(type);
-  const bytes = input instanceof Uint8Array ? input : asBytes(input);
+  const bytes = input instanceof Uint8Array && input.length ? input : asBytes(input);
   checkInput(bytes, options);
   const cursor = new Cursor(bytes);
   try {

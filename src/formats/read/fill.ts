@@ -149,7 +149,7 @@ export class Filler {
     const base = builder.beginList(depth);
     let count = 0;
     for (let name: Slice | boolean | undefined; ; count++) {
-      name = key ? source.mapKey?.() : source.item();
+      name = key ? source.mapKey?.(key) : source.item();
       if (!name) break;
       try {
         const at = builder.push(stride, count);

@@ -2,6 +2,7 @@
 
 import type { StructType } from "../../access/struct-type.ts";
 import { SamebytesError, within } from "../../error.ts";
+import { excludeEachOther } from "../plan/entries.ts";
 import type { Entry, Layout, ScalarShape, Shape, Step } from "../plan/shape.ts";
 import { storeInteger } from "../values/scalars.ts";
 import type { Home } from "./builder.ts";
@@ -15,6 +16,9 @@ interface Deferred {
   readonly key: number;
   readonly mark: number;
 }
+
+/** A key of a union's member whose value is null. Beside another member it means absent, so it waits for the struct's end. */
+export type NullKey = Deferred;
 
 /** What set a union's tag, kept for the error if something else does. `key` is one that flattening lifted out of the member. */
 interface Choice {
@@ -57,8 +61,21 @@ export function fillRecord(filler: Filler, layout: Layout, home: Home, at: numbe
     }
   }
   record?.readDeferred();
+  record?.readNulls();
   if (hasUnknown && !hasField) builder.noneMatched(layout);
   if (!isPlain && builder.isStrict) requireTags(layout, record);
+}
+
+/** For a struct in which no other key chose a member. */
+export function fillNulls(
+  filler: Filler,
+  layout: Layout,
+  home: Home,
+  at: number,
+  depth: number,
+  nulls: NullKey[],
+): void {
+  new OpenRecord(filler, layout, home, at, depth).readNulls(nulls);
 }
 
 /** With no key that says which, a union would pass for its first member. */
@@ -79,6 +96,7 @@ class OpenRecord {
   readonly #chosen: Choice[] = [];
   readonly #seen: Entry[] = [];
   #deferred: Deferred[] = [];
+  #nulls: NullKey[] = [];
 
   constructor(filler: Filler, layout: Layout, home: Home, at: number, depth: number) {
     this.#filler = filler;
@@ -95,6 +113,13 @@ class OpenRecord {
 
   read(key: number): void {
     const { source } = this.#filler;
+    const first = (this.#layout.candidates[key] as Entry[])[0] as Entry;
+    if (first.route.some(({ tagAt }) => tagAt >= 0)) {
+      // Of a repeated key, the last counts.
+      if (this.#nulls.length) this.#nulls = this.#nulls.filter((each) => each.key !== key);
+      const mark = source.takeNull?.(first.shape) ?? -1;
+      if (mark >= 0) return void this.#nulls.push({ key, mark });
+    }
     const entry = this.#entryFor(key);
     if (entry) this.#readEntry(entry);
     else {
@@ -119,22 +144,48 @@ class OpenRecord {
       if (this.#deferred.length < waiting.length) continue;
       const { key, mark } = waiting[0] as Deferred;
       source.seek?.(mark);
-      const name = JSON.stringify(this.#layout.keys.list[key]);
-      throw new SamebytesError(
-        "unknown-name",
-        `several members of a union have the key ${name}, and no key says which`,
-      );
+      throw this.#ambiguous(key);
     }
     source.seek?.(end);
+  }
+
+  #ambiguous(key: number): SamebytesError {
+    const name = JSON.stringify(this.#layout.keys.list[key]);
+    return new SamebytesError("unknown-name", `several members of a union have the key ${name}, and no key says which`);
+  }
+
+  /** Void goes first, as null is its value. Any other null chooses its member only if it has no rival. */
+  readNulls(nulls = this.#nulls): void {
+    if (!nulls.length) return;
+    for (const isVoid of [true, false]) {
+      const open = nulls.flatMap(({ key, mark }) => {
+        const possible = this.#possible(key);
+        const entry = possible[0];
+        const isWanted = entry && (entry.shape.form === "void") === isVoid && !this.#seen.includes(entry);
+        return isWanted ? { key, mark, entry, isAmbiguous: possible.length > 1 } : [];
+      });
+      for (const { key, mark, entry, isAmbiguous } of open) {
+        if (!isVoid && open.some((other) => excludeEachOther(entry, other.entry))) continue;
+        this.#filler.source.replayNull?.(mark, () => {
+          if (isAmbiguous) throw this.#ambiguous(key);
+          this.#readEntry(entry);
+        });
+      }
+    }
+  }
+
+  /** The entries of a key that agree with the members chosen so far. */
+  #possible(key: number): Entry[] {
+    const fits = ({ tagAt, state, field }: Step): boolean =>
+      tagAt < 0 || this.#states[state] === NOT_YET || this.#states[state] === field.tag;
+    return (this.#layout.candidates[key] as Entry[]).filter(({ route }) => route.every(fits));
   }
 
   /** Undefined if it cannot be told yet. If none fits, the first is given, and its conflict is then reported. */
   #entryFor(key: number): Entry | undefined {
     const candidates = this.#layout.candidates[key] as Entry[];
     if (candidates.length === 1) return candidates[0];
-    const fits = ({ tagAt, state, field }: Step): boolean =>
-      tagAt < 0 || this.#states[state] === NOT_YET || this.#states[state] === field.tag;
-    const possible = candidates.filter(({ route }) => route.every(fits));
+    const possible = this.#possible(key);
     return possible.length > 1 ? undefined : (possible[0] ?? candidates[0]);
   }
 
@@ -174,7 +225,7 @@ class OpenRecord {
 
   #readTag(state: number, shape: ScalarShape, home: Home, at: number): void {
     const tag = this.#filler.source.enumerant(shape);
-    const name = shape.names?.list[tag];
+    const name = shape.names?.list[tag] ?? (shape.spelling && String(tag));
     if (name === undefined) throw new SamebytesError("unknown-name", `the union has no member ${tag}`);
     this.#choose(state, tag, name);
     storeInteger(shape, home.view, at, tag);

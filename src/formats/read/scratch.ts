@@ -1,4 +1,4 @@
-import { viewOf } from "../../wire/bytes.ts";
+import { allocateBytes, viewOf } from "../../wire/bytes.ts";
 import { Slice } from "../values/slice.ts";
 
 /** Bytes that a reader has to make, such as a string without its escapes. */
@@ -10,7 +10,7 @@ class Scratch {
   /** Makes `bytes` at least this long, and keeps what it held. */
   reserve(length: number): Uint8Array {
     if (length > this.bytes.length) {
-      const larger = new Uint8Array(Math.max(length, this.bytes.length * 2, 256));
+      const larger = allocateBytes(Math.max(length, this.bytes.length * 2, 256));
       larger.set(this.bytes);
       this.bytes = larger;
       this.#view = undefined;

@@ -46,12 +46,16 @@ export interface Source {
   /** Plain data for a pointer that the schema does not describe. */
   opaque(shape: OpaqueShape): unknown;
 
+  /** Takes a member of a union if it is null, and gives what `replayNull` takes. Otherwise it gives -1. */
+  takeNull?(shape: Shape): number;
+  /** Lets `read` take such a null, after its struct has ended. */
+  replayNull?(mark: number, read: () => void): void;
   /** Undefined, with nothing taken, if the next value is not a date. */
   timestamp?(): bigint | undefined;
   peek?(): ValueKind;
   beginMap?(): void;
   /** Undefined at the map's end. */
-  mapKey?(): Slice | undefined;
+  mapKey?(key: Shape): Slice | undefined;
   /** The digits of an integer. */
   digits?(): Slice;
   /** Where the next value lies, and going back there. */

@@ -6,11 +6,11 @@ import { float32, integer } from "../../access/checks.ts";
 import type { StructType } from "../../access/struct-type.ts";
 import { within } from "../../error.ts";
 import { Emitter } from "../../evaluate.ts";
-import type { Entry, Layout, ListShape, ScalarShape, Shape } from "../plan/shape.ts";
+import type { Entry, Layout, ListShape, ScalarShape, Shape, Step } from "../plan/shape.ts";
 import { storeFloat, storeInt64 } from "../values/scalars.ts";
 import { type Builder, type Home, strideOf } from "./builder.ts";
 import { Filler, type ReadSpecialist } from "./fill.ts";
-import { isGroup } from "./records.ts";
+import { fillNulls, isGroup, type NullKey } from "./records.ts";
 import { END, type ReadList, type ReadStruct, type Source, UNKNOWN, unionConflict } from "./source.ts";
 
 export const readSpecialist: ReadSpecialist = {
@@ -36,14 +36,35 @@ function generic(
   new Filler(source, builder, readSpecialist).value(shape, home, at, size, depth);
 }
 
+function readNulls(
+  source: Source,
+  builder: Builder,
+  layout: Layout,
+  home: Home,
+  at: number,
+  depth: number,
+  nulls: NullKey[],
+): void {
+  const { shape, route } = layout.entries[(nulls[0] as NullKey).key] as Entry;
+  // A Void member by itself is by far the commonest case.
+  if (nulls.length === 1 && shape.form === "void")
+    home.view.setUint16(at + (route[0] as Step).tagAt, shape.field?.tag ?? 0, true);
+  else fillNulls(new Filler(source, builder, readSpecialist), layout, home, at, depth, nulls);
+}
+
 function emitStruct(layout: Layout): ReadStruct {
   const code = new Emitter();
   const { entries, type } = layout;
   const self = code.refer(layout);
   const conflict = (first: number, second: number): Error =>
     unionConflict(...([first, second].map((key) => entries[key]?.shape.field?.name) as [string, string]));
+  const takeNull = (shape: Shape, key: number): string => `
+    nulls &&= nulls.filter((each) => each.key !== ${key});
+    const mark = source.takeNull?.(${code.refer(shape)}) ?? -1;
+    if (mark >= 0) { (nulls ??= []).push({ key: ${key}, mark }); break; }`;
   const readEntry = ({ shape, route: [member] }: Entry, key: number): string[] => [
     `case ${key}: {`,
+    member ? takeNull(shape, key) : "",
     member ? `if (member >= 0) throw ${code.refer(conflict)}(member, ${key});` : "",
     member ? `member = ${key}; home.view.setUint16(at + ${member.tagAt}, ${member.field.tag}, true);` : "",
     !member && isGroup(shape)
@@ -52,7 +73,7 @@ function emitStruct(layout: Layout): ReadStruct {
     `entry = ${key}; ${value(code, shape, type.size)} break; }`,
   ];
   return code.finish(`read_${type.name}`, "source, builder, home, at, depth", [
-    "let last = -1, entry = -1, member = -1, hasUnknown = false;",
+    "let last = -1, entry = -1, member = -1, hasUnknown = false, nulls;",
     ...entries.map(({ shape }, key) => (isGroup(shape) ? `let has${key} = false;` : "")),
     type.kind === "group" ? "builder.enterGroup();" : "",
     `source.beginStruct(${self});`,
@@ -68,6 +89,7 @@ function emitStruct(layout: Layout): ReadStruct {
     "}",
     "}",
     `} catch (error) { throw entry < 0 ? error : ${code.refer(within)}(error, ${code.refer(entries)}[entry].path); }`,
+    `if (nulls && member < 0) ${code.refer(readNulls)}(source, builder, ${self}, home, at, depth, nulls);`,
     `if (hasUnknown && last < 0) builder.noneMatched(${self});`,
     type.kind === "group" ? "builder.openGroups--;" : "",
   ]);

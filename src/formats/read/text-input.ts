@@ -1,10 +1,9 @@
 // Input that people save: its encoding, and places in it as an editor shows them.
 
-import { badValue, SamebytesError } from "../../error.ts";
+import { decodeFile, detectEncoding, type TextEncoding } from "../../encodings/text-file.ts";
+import { badValue, isOurError, restated, SamebytesError } from "../../error.ts";
 import { asBytes, type ByteSource, isByteSource } from "../../wire/bytes.ts";
 import { isContinuation, utf8Of } from "../values/utf8.ts";
-
-export type TextEncoding = "utf-8" | "utf-16le" | "utf-16be";
 
 export interface TextPlace {
   readonly line: number;
@@ -12,24 +11,12 @@ export interface TextPlace {
   readonly offset: number;
 }
 
-export function errorAt({ code, reason, path }: SamebytesError, { line, column, offset }: TextPlace): SamebytesError {
-  const error = new SamebytesError(code, reason, path);
-  error.message += ` (at line ${line}, column ${column})`;
-  return Object.assign(error, { line, column, offset });
-}
-
 export const START: TextPlace = { line: 1, column: 1, offset: 0 };
 
-/** From the first four bytes. JSON and text begin with ASCII, so UTF-16 shows itself even with no BOM. */
-export function detectEncoding(bytes: Uint8Array): [encoding: TextEncoding, bomBytes: number] {
-  const [a, b, c, d] = bytes;
-  if ((a === 0 && b === 0 && d) || ((a === 0xff || b === 0) && a && c === 0 && d === 0)) {
-    throw errorAt(new SamebytesError("bad-syntax", "the input is UTF-32: save it as UTF-8"), START);
-  }
-  if (a === 0xef && b === 0xbb && c === 0xbf) return ["utf-8", 3];
-  if (a === 0xff && b === 0xfe) return ["utf-16le", 2];
-  if (a === 0xfe && b === 0xff) return ["utf-16be", 2];
-  return [a && b === 0 ? "utf-16le" : a === 0 && b ? "utf-16be" : "utf-8", 0];
+export function inputEncoding(bytes: Uint8Array): [encoding: TextEncoding, bomBytes: number] {
+  const [encoding, bomBytes] = detectEncoding(bytes);
+  if (encoding !== "utf-32") return [encoding, bomBytes];
+  throw restated(new SamebytesError("bad-syntax", "the input is UTF-32: save it as UTF-8"), START);
 }
 
 /** The place that follows `bytes`, which are UTF-8 made from `encoding`, if they start at `from`. */
@@ -50,7 +37,7 @@ export function placeAfter(bytes: Uint8Array, encoding: TextEncoding, from: Text
 }
 
 export function badUtf16(place: TextPlace): SamebytesError {
-  return errorAt(new SamebytesError("bad-syntax", "the input starts as UTF-16, but is not valid UTF-16"), place);
+  return restated(new SamebytesError("bad-syntax", "the input starts as UTF-16, but is not valid UTF-16"), place);
 }
 
 const encoder = /* @__PURE__ */ new TextEncoder();
@@ -79,9 +66,8 @@ export class TextInput {
     }
     if (!isByteSource(input))
       throw badValue("text as a string or bytes (for a parsed value, stringify it first)", input);
-    const bytes = input instanceof Uint8Array ? input : asBytes(input);
-    // Most input starts with two ASCII characters.
-    if (!((bytes[0] as number) < 128 && bytes[0] && bytes[1])) [this.#encoding, this.#bomBytes] = detectEncoding(bytes);
+    const bytes = input instanceof Uint8Array && input.length ? input : asBytes(input);
+    [this.#encoding, this.#bomBytes] = inputEncoding(bytes);
     const body = this.#bomBytes ? bytes.subarray(this.#bomBytes) : bytes;
     this.bytes = this.#encoding === "utf-8" ? body : fromUtf16(body, this.#encoding, this.#bomBytes);
   }
@@ -92,8 +78,11 @@ export class TextInput {
 
   /** The same error, at a position in `bytes`. */
   placed(error: unknown, at: number): unknown {
-    if (!(error instanceof SamebytesError)) return error;
-    return errorAt(error, placeAfter(this.bytes.subarray(0, at), this.#encoding, { ...START, offset: this.#bomBytes }));
+    if (!isOurError(error)) return error;
+    return restated(
+      error,
+      placeAfter(this.bytes.subarray(0, at), this.#encoding, { ...START, offset: this.#bomBytes }),
+    );
   }
 }
 
@@ -102,19 +91,15 @@ export const HALF_A_PAIR = "this is half of a surrogate pair, which UTF-8 cannot
 function checkWellFormed(text: string, offset: number): void {
   const lone = (text as { isWellFormed?(): boolean }).isWellFormed?.() ? -1 : text.search(/\p{Cs}/u);
   if (lone >= 0)
-    throw errorAt(
+    throw restated(
       new SamebytesError("bad-syntax", HALF_A_PAIR),
       placeAfter(utf8Of(text.slice(0, lone)), "utf-8", { ...START, offset }),
     );
 }
 
 function fromUtf16(bytes: Uint8Array, encoding: TextEncoding, offset: number): Uint8Array {
-  // The copy is for shared memory, which a decoder refuses.
-  const copy = new Uint8Array(bytes);
-  try {
-    return utf8Of(new TextDecoder(encoding, { fatal: true, ignoreBOM: true }).decode(copy));
-  } catch {
-    const [good = ""] = new TextDecoder(encoding, { ignoreBOM: true }).decode(copy).split("\ufffd", 1);
-    throw badUtf16(placeAfter(utf8Of(good), encoding, { ...START, offset }));
-  }
+  const { text, validLength } = decodeFile(bytes, encoding);
+  const valid = utf8Of(text.slice(0, validLength));
+  if (validLength < text.length) throw badUtf16(placeAfter(valid, encoding, { ...START, offset }));
+  return valid;
 }

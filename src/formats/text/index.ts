@@ -1,4 +1,5 @@
 import type { Accessor } from "../../access/shapes.ts";
+import { checkedOptions } from "../../error.ts";
 import type { TypeOf } from "../../model/type.ts";
 import type { ByteSource } from "../../wire/bytes.ts";
 import { NO_OPTIONS } from "../../wire/message.ts";
@@ -41,7 +42,7 @@ const pretty: Encoder = {
   sink: (output, _options, foresight) => new PrettyTextSink(output, foresight),
 };
 
-const encoderOf = (options: TextOptions): Encoder => (options.pretty ? pretty : short);
+const encoderOf = (options: TextOptions): Encoder => (checkedOptions(options).pretty ? pretty : short);
 
 /** A struct, a group or a list in Cap'n Proto's text format. */
 export function toText(accessor: Accessor, options: TextOptions & ToStringOptions = NO_OPTIONS): string {

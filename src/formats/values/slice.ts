@@ -1,4 +1,4 @@
-import { bytesAt, viewOf } from "../../wire/bytes.ts";
+import { bytesAt, checkAttached, viewOf } from "../../wire/bytes.ts";
 import { decodeText } from "../../wire/text.ts";
 import { utf8Of } from "./utf8.ts";
 
@@ -18,6 +18,7 @@ export class Slice {
   }
 
   setBytes(bytes: Uint8Array): this {
+    checkAttached(bytes);
     return this.set(viewOf(bytes), 0, bytes.length);
   }
 

@@ -1,8 +1,4 @@
-const encoder = /* @__PURE__ */ new TextEncoder();
-
-export function utf8Of(text: string): Uint8Array {
-  return encoder.encode(text);
-}
+export { utf8Of } from "../../wire/text.ts";
 
 /** The length of the character at `at`, whose first byte is over 127; 0 if the bytes are not UTF-8. */
 export function sequenceLength(view: DataView, at: number, end: number): number {

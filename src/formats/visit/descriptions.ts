@@ -1,3 +1,4 @@
+import { checkedOptions } from "../../error.ts";
 import { describes, type Notes } from "../../model/notes.ts";
 import { type FieldInfo, reflect, type TypeInfo } from "../../model/reflect.ts";
 import { type FieldType, hasFields, type RuntimeType } from "../../model/type.ts";
@@ -47,6 +48,7 @@ export class Descriptions {
 
 const bare = /* @__PURE__ */ new Descriptions([]);
 
-export function descriptionsOf({ notes = [] }: NotesOptions): Descriptions {
+export function descriptionsOf(options: NotesOptions): Descriptions {
+  const { notes = [] } = checkedOptions(options);
   return [notes].flat().reduce<Descriptions>((descriptions, each) => descriptions.with(each), bare);
 }

@@ -49,7 +49,8 @@ function usesUpChunks(stream: object): boolean {
   const actual = stream as Record<string, unknown>;
   const writesAs = (own: Record<string, unknown> | undefined): boolean =>
     own !== undefined && ["write", "_write", "_writev"].every((method) => actual[method] === own[method]);
-  if (actual.writableCorked) return false;
+  // The stand-ins of other runtimes are not known to be done with it.
+  if (actual.writableCorked || "Bun" in globalThis || "Deno" in globalThis) return false;
   if (writesAs(builtin("net")?.Socket.prototype) || writesAs(builtin("fs")?.WriteStream.prototype)) return true;
   return (
     !!actual.socket && writesAs(builtin("http")?.OutgoingMessage.prototype) && usesUpChunks(actual.socket as object)

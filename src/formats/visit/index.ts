@@ -3,7 +3,7 @@ import type { Accessor } from "../../access/shapes.ts";
 import { badValue } from "../../error.ts";
 import type { EvalOptions } from "../../evaluate.ts";
 import type { TypeOf } from "../../model/type.ts";
-import { viewOf } from "../../wire/bytes.ts";
+import { asView, viewOf } from "../../wire/bytes.ts";
 import { NO_OPTIONS } from "../../wire/message.ts";
 import { type Built, buildFrom, type FromOptions, placedAt, rootType } from "../read/decode.ts";
 import { borrowedChunks } from "../write/chunks.ts";
@@ -53,7 +53,7 @@ export function events(accessor: Accessor, options: NotesOptions = NO_OPTIONS): 
 function emitter(output: Output): (piece: string | Uint8Array) => void {
   return (piece) => {
     if (typeof piece === "string") output.text(piece);
-    else if (isBytes(piece)) output.copy(viewOf(piece), 0, piece.length);
+    else if (isBytes(piece)) output.copy(viewOf(asView(piece)), 0, piece.length);
     else throw badValue("a string or a Uint8Array to emit", piece);
   };
 }

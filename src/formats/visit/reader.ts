@@ -3,7 +3,15 @@ import { bigInteger, bool, float64, none } from "../../access/checks.ts";
 import { type EnumLayout, enumValue } from "../../access/scalars.ts";
 import { badValue } from "../../error.ts";
 import type { FieldInfo, TypeInfo } from "../../model/reflect.ts";
-import type { BlobShape, Layout, ListShape, OpaqueShape, ScalarShape, Shape } from "../plan/shape.ts";
+import {
+  type BlobShape,
+  canBeUnset,
+  type Layout,
+  type ListShape,
+  type OpaqueShape,
+  type ScalarShape,
+  type Shape,
+} from "../plan/shape.ts";
 import { END, type Source, UNKNOWN } from "../read/source.ts";
 import { Halves } from "../values/halves.ts";
 import { quoted, Slice } from "../values/slice.ts";
@@ -45,6 +53,8 @@ export class ReaderSource implements Source {
   readonly #descriptions: Descriptions;
   readonly #halves = new Halves();
   readonly #slice = new Slice();
+  /** A scalar that has been asked for already, or whether a pointer is null. A Reader is asked once. */
+  #ahead: { readonly value: unknown } | undefined;
   #key: string | number | undefined;
 
   constructor(reader: Reader, descriptions: Descriptions) {
@@ -53,6 +63,9 @@ export class ReaderSource implements Source {
   }
 
   #value({ type, field }: Shape): unknown {
+    const ahead = this.#ahead;
+    this.#ahead = undefined;
+    if (ahead) return ahead.value;
     return this.#reader.value(this.#descriptions.type(type), this.#descriptions.field(field));
   }
 
@@ -86,7 +99,22 @@ export class ReaderSource implements Source {
   }
 
   skipNull(): boolean {
-    return this.#reader.skipNull?.() ?? false;
+    const ahead = this.#ahead;
+    this.#ahead = undefined;
+    return ahead ? ahead.value === null : (this.#reader.skipNull?.() ?? false);
+  }
+
+  takeNull(shape: Shape): number {
+    if (shape.form === "inline") return -1;
+    const value = canBeUnset(shape) ? (this.skipNull() ? null : undefined) : this.#value(shape);
+    if (value === null) return 0;
+    this.#ahead = { value };
+    return -1;
+  }
+
+  replayNull(_mark: number, read: () => void): void {
+    this.#ahead = { value: null };
+    read();
   }
 
   nothing(shape: ScalarShape): void {

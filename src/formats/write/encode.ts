@@ -1,12 +1,13 @@
 // Writing a whole accessor in a format, at once.
 
 import { isActive, StructBase } from "../../access/accessor.ts";
+import { beginResult } from "../../access/lists/expansion.ts";
 import { ListBase } from "../../access/lists/list.ts";
-import { badValue, SamebytesError, within } from "../../error.ts";
+import { badValue, checkedOptions, SamebytesError, within } from "../../error.ts";
 import { type EvalOptions, mayEvaluate } from "../../evaluate.ts";
 import type { RuntimeType } from "../../model/type.ts";
 import { rootName } from "../../model/type.ts";
-import { asView, type ByteSource, bytesAt } from "../../wire/bytes.ts";
+import { asView, type ByteSource, bytesAt, copyOf } from "../../wire/bytes.ts";
 import { maxBytesOf } from "../../wire/limits.ts";
 import { amount } from "../../wire/message.ts";
 import type { Pool } from "../../wire/pool.ts";
@@ -64,11 +65,11 @@ export function startWalk(walk: Walk, sink: Sink, shape: Shape, accessor: unknow
   if (accessor instanceof StructBase) {
     const { $segment, $at, $size, $pointers, $depth } = accessor;
     const active = isActive(accessor);
-    $segment.message.expansion = 0;
+    beginResult($segment.message);
     walk.value(shape, 0, new Holder($segment, $at, active ? $size : 0, active ? $pointers : 0, $depth));
   } else if (shape.form !== "hook") {
     const span = (accessor as ListBase).$span;
-    span.segment.message.expansion = 0;
+    beginResult(span.owner.message);
     walk.elements(shape as ListShape, span);
   } else if (!sink.hook?.(shape, () => accessor)) startWalk(walk, sink, shape.inner, accessor);
 }
@@ -79,7 +80,7 @@ export function walkAll(planner: Planner, sink: Sink, shape: Shape, accessor: un
   // For a small message, making a walk would cost as much as the writing.
   if (isFast && shape.form === "inline" && shape.layout.write && shape.type.kind === "struct") {
     const { $segment, $at, $size, $pointers, $depth } = accessor as StructBase;
-    $segment.message.expansion = 0;
+    beginResult($segment.message);
     shape.layout.write(sink, $segment, $at, $size, $pointers, $depth);
     return;
   }
@@ -126,7 +127,7 @@ function encodeWith<T, Options extends ToStringOptions>(
   options: Options,
   finish: (output: Output, options: Options) => T,
 ): T {
-  const maxBytes = maxBytesOf(options);
+  const maxBytes = maxBytesOf(checkedOptions(options));
   const output = borrowOutput(Math.ceil(Math.min(amount(options.capacity, 0, "capacity"), maxBytes, 2 ** 31)));
   output.maxBytes = maxBytes;
   try {
@@ -142,7 +143,7 @@ function finishBytes({ view, at: length }: Output, { buffer, pool }: ToBytesOpti
   if (buffer === undefined) {
     // A pool copies whole words, and what an earlier output left must not go with them.
     view.setFloat64(length, 0);
-    return pool?.$keep(view, length) ?? bytesAt(view, 0, length).slice();
+    return pool?.$keep(view, length) ?? copyOf(view, 0, length);
   }
   const memory = asView(buffer as ByteSource);
   if (length > memory.byteLength) {
@@ -161,13 +162,7 @@ export function encodeBytes<Memory extends ArrayBufferLike>(
   return encodeWith(encoder, accessor, options, finishBytes) as Uint8Array<Memory>;
 }
 
-function asString({ view, at: length }: Output): string {
-  try {
-    return decodeText(view, 0, length);
-  } catch {
-    throw new SamebytesError("too-large", `${length} bytes are too many for a string: write bytes, or a stream`);
-  }
-}
+const asString = ({ view, at: length }: Output): string => decodeText(view, 0, length);
 
 export function encodeString(encoder: Encoder, accessor: unknown, options: ToStringOptions): string {
   return encodeWith(encoder, accessor, options, asString);

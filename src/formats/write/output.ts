@@ -1,5 +1,5 @@
 import { SamebytesError } from "../../error.ts";
-import { bytesAt, viewOf } from "../../wire/bytes.ts";
+import { allocateBytes, allocateView, bytesAt, viewOf } from "../../wire/bytes.ts";
 import type { Token } from "../plan/names.ts";
 import { copyBlob } from "../values/slice.ts";
 import { utf8Of } from "../values/utf8.ts";
@@ -36,7 +36,7 @@ export class Output {
 
   constructor(capacity: number) {
     this.capacity = capacity;
-    this.view = new DataView(new ArrayBuffer(capacity + SLACK));
+    this.view = allocateView(capacity + SLACK);
   }
 
   get position(): number {
@@ -52,8 +52,9 @@ export class Output {
   #grow(end: number): void {
     if (this.at > this.maxBytes) throw overLimit(this.maxBytes);
     if (end > MAX_CAPACITY) throw new SamebytesError("too-large", "the output is over 4 GiB: write it to a stream");
-    this.capacity = Math.max(end, Math.min(this.capacity * 2, this.maxBytes + 2 ** 20, MAX_CAPACITY));
-    const bytes = new Uint8Array(this.capacity + SLACK);
+    const capacity = Math.max(end, Math.min(this.capacity * 2, this.maxBytes + 2 ** 20, MAX_CAPACITY));
+    const bytes = allocateBytes(capacity + SLACK);
+    this.capacity = capacity;
     bytes.set(bytesAt(this.view, 0, this.at));
     this.view = new DataView(bytes.buffer);
   }

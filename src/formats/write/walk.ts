@@ -2,7 +2,7 @@
 
 import { defaultSegment } from "../../access/defaults.ts";
 import { followBytes, followStruct } from "../../access/follow.ts";
-import { checkArrayLength } from "../../access/lists/expansion.ts";
+import { countArray } from "../../access/lists/expansion.ts";
 import { type Key, SamebytesError, within } from "../../error.ts";
 import { viewOf } from "../../wire/bytes.ts";
 import { BIT_LIST, ROOT_SLOT } from "../../wire/constants.ts";
@@ -261,7 +261,9 @@ export class Walk {
   }
 
   #mapKey(key: Shape, entry: Holder): void {
-    if (key.form === "text" && !entry.isUnset(key.offset)) {
+    if (this.#dialect.hasIntegerKeys && (key.form === "integer" || key.form === "int64"))
+      this.value(key, key.offset, entry);
+    else if (key.form === "text" && !entry.isUnset(key.offset)) {
       const found = followBytes(entry.segment, entry.slot(key.offset), true, "");
       this.#sink.mapKey?.(found.view, found.foundAt, found.foundSize);
     } else {
@@ -292,7 +294,7 @@ function isSameDefault(outer: Shape | undefined, inner: Shape): boolean {
 }
 
 function sortedOrder(key: Shape, span: Span): number[] {
-  checkArrayLength(span);
+  countArray(span, span.count, 48);
   const { segment, at, stride, size, pointers, depth } = span;
   const keys = Array.from({ length: span.count }, (_, index) =>
     keyText(key, new Holder(segment, at + index * stride, size, pointers, depth)),

@@ -68,8 +68,10 @@ export function unions(shape: Shape, data: Shape.$Data): void {
   Shape.encode({ $which: "radius", radius: 1 });
   // @ts-expect-error: two members of one union
   Shape.encode({ radius: 1, name: "both" });
-  // @ts-expect-error: two members of a nested union
+  // Beside another member, null is absent.
   Shape.encode({ box: { fill: { hollow: null, color: "red" } } });
+  // @ts-expect-error: a nested union's tag disagrees
+  Shape.encode({ box: { fill: { $which: "hollow", color: "red" } } });
   // @ts-expect-error: the tag disagrees
   Shape.encode({ $which: "name", radius: 1 });
 }

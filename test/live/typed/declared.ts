@@ -107,9 +107,11 @@ export function unions(shape: Shape, data: DataOf<Shape>): void {
   Shape.encode(data);
   Shape.encode({ id: 1, corners: [{ x: 1 }], style: { dashed: true } });
   // @ts-expect-error: two members of one union
-  Shape.encode({ radius: 1, none: null });
-  // @ts-expect-error: two members of a nested union
+  Shape.encode({ radius: 1, name: "a" });
+  // Beside another member, null is absent.
   Shape.encode({ box: { fill: { hollow: null, color: "red" } } });
+  // @ts-expect-error: a nested union's tag disagrees
+  Shape.encode({ box: { fill: { $which: "hollow", color: "red" } } });
 }
 
 export function setters(shape: Shape, tree: Tree): void {

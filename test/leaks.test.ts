@@ -1,0 +1,75 @@
+// What is dropped can be collected. Each test is a process of its own, with a collector to call.
+
+import { test } from "vitest";
+import { run } from "./file/support.ts";
+
+test("schemas that are discarded leave nothing behind", () => {
+  const script = `
+    import { compileSchema } from "samebytes/compiler";
+    const fields = (round) => Array.from({ length: 50 }, (_, index) => \`f\${round}x\${index}\`);
+    async function heapAfter(from, to) {
+      for (let round = from; round < to; round++) {
+        const members = fields(round).map((name, index) => \`\${name} @\${index} :Root;\`);
+        const root = compileSchema(\`@0xa000000000000001; struct Root { \${members.join("")} }\`, { allowEval: false }).Root.create();
+        for (const name of fields(round)) root[name];
+      }
+      await collect();
+      return process.memoryUsage().heapUsed;
+    }
+    const before = await heapAfter(0, 100);
+    const grown = (await heapAfter(100, 500)) - before;
+    assert.ok(grown < 2e6, \`\${grown} bytes\`);`;
+  run(script, "");
+});
+
+test("a channel whose ends are dropped unclosed is collected, and a dropped end is closed for the other side", () => {
+  const script = `
+    import { createChannel, openReceiver, openSender } from "samebytes/worker";
+    function dropped() {
+      const { sender, receiver } = createChannel();
+      openSender(sender, Entry).trySend({ id: 1 });
+      openReceiver(receiver, Entry).tryReceive();
+      return new WeakRef(sender.memory);
+    }
+    const memory = dropped();
+    await collect();
+    assert.equal(memory.deref(), undefined);
+
+    const first = createChannel();
+    const receiver = openReceiver(first.receiver, Entry);
+    (() => openSender(first.sender, Entry).trySend({ id: 7 }))();
+    const second = createChannel();
+    const sender = openSender(second.sender, Entry);
+    (() => void openReceiver(second.receiver, Entry))();
+    await collect();
+    assert.deepEqual(Array.from(receiver, (entry) => entry.id), [7]);
+    assert.throws(() => sender.trySend({}), { code: "closed" });`;
+  run(script, "");
+});
+
+test("opening an end does no work for each end that is open already", () => {
+  const script = `
+    import { createChannel, openReceiver } from "samebytes/worker";
+    const open = () => openReceiver(createChannel({ capacity: 64 }).receiver, Entry);
+    const { load } = Atomics;
+    let loads = 0;
+    Atomics.load = (...parts) => (loads++, load(...parts));
+    const loadsFor = (action) => ((loads = 0), action(), loads);
+    const first = loadsFor(open);
+    const kept = Array.from({ length: 200 }, open);
+    assert.deepEqual([loadsFor(open), kept.length], [first, 200]);`;
+  run(script, "");
+});
+
+test("a small valid message does not end a process with a small heap", () => {
+  const script = `
+    import { compileSchema } from "samebytes/compiler";
+    const { Root } = compileSchema("@0xa000000000000001; struct Root { flags @0 :List(Bool); pages @1 :List(Data); }");
+    const [flags, pages] = [Root.create(), Root.create()];
+    flags.$initFlags(9e7);
+    pages.$initPages(2e6);
+    assert.throws(() => Root.open(bytesOf(flags)).flags.toArray(), { code: "too-large" });
+    assert.throws(() => JSON.stringify(Root.open(bytesOf(flags))), { code: "too-large" });
+    assert.throws(() => Root.decode(bytesOf(pages)), { code: "too-large" });`;
+  run(script, "", { flags: ["--max-old-space-size=256"] });
+});
