@@ -28,7 +28,7 @@ process.on("exit", () => rmSync(scratch, { recursive: true, force: true }));
 
 function run(cwd, command, ...args) {
   const env = { ...process.env, NO_COLOR: "1", DENO_NO_UPDATE_CHECK: "1" };
-  const { status, stdout, stderr, error } = spawnSync(command, args, { cwd, env, encoding: "utf8" });
+  const { status, stdout, stderr, error } = spawnSync(command, args, { cwd, env, encoding: "utf8", timeout: 300_000 });
   if (status !== 0) throw new Error(`${command} ${args.join(" ")} failed:\n${error?.message ?? stdout + stderr}`);
   return stdout;
 }
@@ -80,6 +80,29 @@ function checkJavaScript(label, project) {
   check(`${label}: the example on Deno`, () => run(project, runtime("deno"), "run", "main.js"));
 }
 
+/** Runs the programs of scripts/uses. */
+function checkUses(label, project) {
+  const folder = join(project, "uses");
+  cpSync(inProject("scripts/uses"), folder, { recursive: true });
+  cpSync(inProject("node_modules/ws"), join(project, "node_modules/ws"), { recursive: true });
+  run(folder, "npx", "--no", "samebytes", "gen", "log.capnp", "--target=js");
+  const canMap = String(existsSync(join(project, "node_modules/koffi")));
+  const commands = {
+    "Node 24": [runtime("node"), "--expose-gc"],
+    Bun: [runtime("bun"), "--no-install"],
+    Deno: [runtime("deno"), "run", "--allow-all", "--v8-flags=--expose-gc"],
+  };
+  for (const [name, command] of Object.entries(commands)) {
+    for (const use of ["files", "sockets", "channels"])
+      check(`${label}: ${use} on ${name}`, () => run(folder, ...command, `${use}.js`, canMap));
+  }
+  check(`${label}: a lock holds against Deno with scoped permissions`, () => {
+    const writer = openWriter(join(folder, "held.bin"));
+    run(folder, runtime("deno"), "run", `--allow-read=${project}`, `--allow-write=${project}`, "second-writer.js");
+    writer.close();
+  });
+}
+
 /** Libraries are checked too, so that a fault in any declaration of ours shows. */
 function checkTypeScript(label, project, target, module, moduleResolution) {
   const compilerOptions = {
@@ -113,6 +136,7 @@ function checkInstall(label, ...installArgs) {
   const project = writeInto(join(scratch, label), { "package.json": '{ "type": "module" }' });
   check(`${label}: npm install`, () => run(project, "npm", "install", "--no-audit", ...installArgs));
   checkJavaScript(label, project);
+  checkUses(label, project);
   for (const target of ["ts", "js"]) {
     checkTypeScript(label, project, target, "nodenext", "nodenext");
     checkTypeScript(label, project, target, "esnext", "bundler");
@@ -121,6 +145,7 @@ function checkInstall(label, ...installArgs) {
 }
 
 run(inProject("."), "npm", "pack", "--pack-destination", scratch);
+const { openWriter } = await import("samebytes/file");
 const tarball = join(scratch, `samebytes-${version}.tgz`);
 
 check("publint", () => run(inProject("."), tool("publint"), "run", tarball, "--strict"));

@@ -1,0 +1,45 @@
+// Writing, reading and mapping files. The argument says whether mapping is expected to work.
+
+import assert from "node:assert/strict";
+import { createWriteStream, readFileSync } from "node:fs";
+import { finished } from "node:stream/promises";
+import { setTimeout } from "node:timers/promises";
+import { mapFile, openFile, openWriter, writeMessages } from "samebytes/file";
+import { jsonFormat, toJson } from "samebytes/json";
+import { writeTo } from "samebytes/visit";
+import { Entry } from "./log.capnp.js";
+
+const canMap = process.argv[2] === "true";
+const notesOf = (file) => Array.from(file.messages(Entry), (entry) => entry.note);
+
+async function collect() {
+  for (let round = 0; round < 5; round++) {
+    (globalThis.Bun?.gc ?? globalThis.gc)(true);
+    await setTimeout(5);
+  }
+}
+
+writeMessages("log.bin", Entry.encode({ note: "first" }));
+const writer = openWriter("log.bin");
+writer.append(Entry.encode({ note: "zweite Straße" }));
+assert.throws(() => openWriter("log.bin"), { code: "io" });
+writer.close();
+assert.deepEqual(notesOf(openFile("log.bin", { index: true })), ["first", "zweite Straße"]);
+
+for (let id = 1; id <= 3; id++) {
+  const file = mapFile("log.bin", { writeThrough: canMap });
+  assert.equal(file.mapped, canMap);
+  assert.deepEqual(notesOf(file), ["first", "zweite Straße"]);
+  file.get(0, Entry).id = id;
+  if (canMap) file.flush();
+  file.close();
+  assert.equal(openFile("log.bin").get(0, Entry).id, canMap ? id : 0);
+  await collect();
+}
+
+// On Node, `writeTo` uses one buffer for every chunk.
+const large = Entry.open(Entry.encode({ payload: Uint8Array.from({ length: 2 ** 20 }, (_, index) => index % 251) }));
+const stream = createWriteStream("large.json");
+await writeTo(stream, large, jsonFormat());
+await finished(stream.end());
+assert.ok(readFileSync("large.json", "utf8") === toJson(large));

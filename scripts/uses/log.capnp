@@ -1,0 +1,2 @@
+@0xd9a4c7e1b3f50268;
+struct Entry { id @0 :UInt32; note @1 :Text; payload @2 :Data; }
