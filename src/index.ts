@@ -1,23 +1,32 @@
 export { type AnyPointer, type AnyPointerData, anyPointer } from "./access/any-pointer.ts";
 export type { PointerTypeOf } from "./access/blobs.ts";
-export { append, resize } from "./access/lists/resize.ts";
-export { reset } from "./access/reset.ts";
+export type {
+  Accessor,
+  DataOf,
+  InputOf,
+  List,
+  NestedList,
+  NumberList,
+  Struct,
+  Unshared,
+} from "./access/public-types.ts";
 export type { EnumType, NumberType } from "./access/scalars.ts";
-export type { Accessor, DataOf, InputOf, List, NestedList, NumberList, Struct, Unshared } from "./access/shapes.ts";
 export type { EditOptions, EncodeOptions, StructClass } from "./access/struct-class.ts";
-export { textBytes } from "./access/text-bytes.ts";
-export { canonicalize, compact, equals, type TracedObject, trace, verify } from "./access/traced.ts";
-export { bytesOf, toObject } from "./access/whole.ts";
+export type { AnnotationInfo, Notes } from "./descriptor/notes.ts";
+export { type EnumerantInfo, type FieldInfo, reflect, type TypeInfo } from "./descriptor/reflect.ts";
+export type { TypeOf } from "./descriptor/type.ts";
 export { frame, unframe } from "./encodings/flat.ts";
 export { pack } from "./encodings/pack.ts";
 export { type SplitOptions, splitMessages } from "./encodings/split.ts";
 export { type UnpackOptions, unpack } from "./encodings/unpack.ts";
 export { type ErrorCode, SamebytesError } from "./error.ts";
-export type { AnnotationInfo, Notes } from "./model/notes.ts";
-export { type EnumerantInfo, type FieldInfo, reflect, type TypeInfo } from "./model/reflect.ts";
-export type { TypeOf } from "./model/type.ts";
+export type { ReadOptions } from "./message/message.ts";
+export { Pool } from "./message/pool.ts";
+export type { CreateOptions } from "./message/space.ts";
+export { reset } from "./ops/reset.ts";
+export { append, resize } from "./ops/resize.ts";
+export { textBytes } from "./ops/text-bytes.ts";
+export { canonicalize, compact, equals, type TracedObject, trace, verify } from "./ops/traced.ts";
+export { bytesOf, toObject } from "./ops/whole.ts";
 export * as types from "./types.ts";
-export type { CreateOptions } from "./wire/arena.ts";
 export type { ByteSource } from "./wire/bytes.ts";
-export type { ReadOptions } from "./wire/message.ts";
-export { Pool } from "./wire/pool.ts";

@@ -35,6 +35,19 @@ export { pointerList } from "./access/lists/pointers.ts";
 export { scalarList } from "./access/lists/scalars.ts";
 export { defineList, defineStructList, replaced, structList } from "./access/lists/structs.ts";
 export { fillGroup, initGroup, setGroup } from "./access/overwrite.ts";
+export type {
+  DataOf,
+  Inherited,
+  InputOf,
+  List,
+  NestedList,
+  NumberList,
+  NumbersInput,
+  OneOf,
+  Struct,
+  // Never emitted. With it, a library can emit declarations for what it infers from a generated class.
+  Unshared,
+} from "./access/public-types.ts";
 export {
   Bool,
   defineEnum,
@@ -53,26 +66,14 @@ export {
   UInt64,
   Void,
 } from "./access/scalars.ts";
-export type {
-  DataOf,
-  Inherited,
-  InputOf,
-  List,
-  NestedList,
-  NumberList,
-  NumbersInput,
-  OneOf,
-  Struct,
-  // Never emitted. With it, a library can emit declarations for what it infers from a generated class.
-  Unshared,
-} from "./access/shapes.ts";
 export { defineGroup, defineStruct, type GroupClass, nest, type StructClass } from "./access/struct-class.ts";
 export type { Plain } from "./access/struct-type.ts";
 export { inUnion, Union } from "./access/union.ts";
 export { unset } from "./access/unset.ts";
+export { type Notes, notesFor } from "./descriptor/notes.ts";
+export type { ListType, TypeOf } from "./descriptor/type.ts";
 export { within } from "./error.ts";
-export { type Notes, notesFor } from "./model/notes.ts";
-export type { ListType, TypeOf } from "./model/type.ts";
-export { isLive } from "./trace/release.ts";
-export type { Segment } from "./wire/message.ts";
-export { isNull, type Span } from "./wire/pointer.ts";
+export type { Segment } from "./message/message.ts";
+export type { Span } from "./message/span.ts";
+export { isLive } from "./walk/release.ts";
+export { isNull } from "./wire/pointer.ts";

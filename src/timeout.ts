@@ -1,5 +1,5 @@
 import { badValue } from "./error.ts";
-import { amount } from "./wire/message.ts";
+import { amount } from "./message/message.ts";
 
 /** The options of every call that waits. */
 export interface WaitOptions {

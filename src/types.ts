@@ -1,9 +1,9 @@
 // The schema language's own types, for binding a generic struct and for reading an unbound pointer.
 
 import { listOf } from "./access/lists/list-of.ts";
+import type { Accessor, List as ListOf, NestedList, NumberList } from "./access/public-types.ts";
 import type { NumberType } from "./access/scalars.ts";
-import type { Accessor, List as ListOf, NestedList, NumberList } from "./access/shapes.ts";
-import type { TypeOf } from "./model/type.ts";
+import type { TypeOf } from "./descriptor/type.ts";
 
 export { AnyList, AnyPointer, AnyStruct, Capability } from "./access/any-pointer.ts";
 export { Data, Text } from "./access/blobs.ts";

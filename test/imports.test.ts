@@ -9,15 +9,17 @@ import { projectRoot } from "./support/environment.ts";
 const LAYERS = [
   ["src/error.ts"],
   ["src/wire/"],
-  ["src/model/", "src/timeout.ts", "src/evaluate.ts"],
-  ["src/trace/"],
+  ["src/message/"],
+  ["src/descriptor/", "src/timeout.ts", "src/evaluate.ts"],
+  ["src/walk/"],
   ["src/access/", "src/encodings/"],
-  ["src/types.ts"],
+  ["src/types.ts", "src/ops/"],
   ["src/index.ts", "src/runtime-v1.ts"],
   ["src/worker/", "src/file/", "src/socket/", "src/formats/values/"],
   ["src/formats/plan/"],
   ["src/formats/read/", "src/formats/write/"],
   ["visit", "json", "text", "bson", "msgpack", "protobuf"].map((format) => `src/formats/${format}/`),
+  ["schema/model/"],
   ["schema/errors/", "schema/layout/", "schema/std/"],
   ["schema/syntax/", "schema/load/", "schema/print/"],
   ["schema/resolve/"],
@@ -25,7 +27,8 @@ const LAYERS = [
   ["codegen/emit/"],
   ["codegen/files/"],
   ["codegen/live/"],
-  ["codegen/define/", "codegen/plugin/", "codegen/cli/"],
+  ["codegen/define/", "codegen/plugin/", "codegen/convert/", "codegen/inspect/"],
+  ["codegen/cli/"],
 ];
 
 /** Inside each of these, a part may name the types of a later one, such as a plan those of the code made from it. */

@@ -4,8 +4,9 @@ import { type Finding, LEVELS, type Level } from "../../schema/compare/findings.
 import { printable } from "../../schema/errors/excerpt.ts";
 import { compileFile, type Loader } from "../../schema/index.ts";
 import { diskLoader } from "../../schema/load/disk.ts";
+import { counted } from "../../schema/print/text.ts";
 import { existingFolders } from "../files/path-options.ts";
-import { type Command, counted, oneOf, parse, UsageError } from "./command.ts";
+import { type Command, oneOf, parse, UsageError } from "./command.ts";
 
 const HEADINGS: Record<Level, string> = {
   data: "wire break",

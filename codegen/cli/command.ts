@@ -56,5 +56,3 @@ export function showFailure(error: unknown): void {
   const lines = error instanceof UsageError ? error.message.split("\n") : [error.message];
   console.error(error instanceof SchemaError ? error.message : `samebytes: ${lines.map(printable).join("\n")}`);
 }
-
-export const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? "" : "s"}`;

@@ -3,9 +3,9 @@ import { randomId } from "../../schema/index.ts";
 import { RESERVED_NAMES } from "../../schema/infer/print.ts";
 import { Samples } from "../../schema/infer/samples.ts";
 import { SamebytesError } from "../../src/error.ts";
+import { BracketBoundary } from "../convert/boundaries.ts";
+import { ValueSplitter } from "../convert/value-splitter.ts";
 import { type Command, CommandError, parse, UsageError, unreadable, warn } from "./command.ts";
-import { BracketBoundary } from "./convert/boundaries.ts";
-import { ValueSplitter } from "./convert/value-splitter.ts";
 
 async function observeFile(path: string, samples: Samples): Promise<void> {
   const label = path === "-" ? "standard input" : path;

@@ -2,11 +2,11 @@
 import { createRequire } from "node:module";
 import { check } from "./check.ts";
 import { type Command, showFailure, UsageError } from "./command.ts";
-import { convert } from "./convert/command.ts";
+import { convert } from "./convert.ts";
 import { gen } from "./gen.ts";
 import { id } from "./id.ts";
 import { infer } from "./infer.ts";
-import { inspect } from "./inspect/command.ts";
+import { inspect } from "./inspect.ts";
 import { proto } from "./proto.ts";
 
 const commands = new Map<string, Command>([

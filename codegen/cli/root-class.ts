@@ -3,10 +3,10 @@
 import { suggest } from "../../schema/errors/suggest.ts";
 import { compileFile } from "../../schema/index.ts";
 import { diskLoader } from "../../schema/load/disk.ts";
-import type { Struct } from "../../src/access/shapes.ts";
+import { declarationsOf, dottedName } from "../../schema/model/nodes.ts";
+import type { Struct } from "../../src/access/public-types.ts";
 import type { StructClass } from "../../src/access/struct-class.ts";
 import { mayEvaluate } from "../../src/evaluate.ts";
-import { declarationsOf, dottedName } from "../../src/model/nodes.ts";
 import { existingFolders } from "../files/path-options.ts";
 import { Linker } from "../live/linker.ts";
 import { CommandError } from "./command.ts";

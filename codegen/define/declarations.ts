@@ -1,7 +1,7 @@
 // What a schema is written with. Each function gives a plain description, which `defineSchema` checks.
 
+import type { TypeOf } from "../../src/descriptor/type.ts";
 import { badValue } from "../../src/error.ts";
-import type { TypeOf } from "../../src/model/type.ts";
 
 export interface Documented {
   /** Becomes a doc comment in the printed schema, and in `$notes`. */

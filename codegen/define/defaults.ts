@@ -1,10 +1,10 @@
 // A default, given as plain data, as schema text.
 
+import type { StructNode, Type } from "../../schema/model/schema.ts";
 import { dataLiteral, floatLiteral, textLiteral } from "../../schema/print/text.ts";
 import { isBytes } from "../../src/access/blobs.ts";
 import { bigInteger, bool, float32, float64, none } from "../../src/access/checks.ts";
 import { badValue, type Key, SamebytesError, within } from "../../src/error.ts";
-import type { StructNode, Type } from "../../src/model/schema.ts";
 
 function under(key: Key, value: unknown, type: Type): string {
   try {

@@ -2,13 +2,13 @@
 
 import { compileFile } from "../../schema/index.ts";
 import { resolverLoader } from "../../schema/load/resolver.ts";
+import { declarationsOf, named } from "../../schema/model/nodes.ts";
+import type { DeclarationNode, Field, FileNode, SlotField, StructNode } from "../../schema/model/schema.ts";
 import { StructBase } from "../../src/access/accessor.ts";
-import type { Struct } from "../../src/access/shapes.ts";
+import type { Struct } from "../../src/access/public-types.ts";
+import type { TypeOf } from "../../src/descriptor/type.ts";
 import { badValue, checkedOptions, SamebytesError } from "../../src/error.ts";
 import { type EvalOptions, mayEvaluate } from "../../src/evaluate.ts";
-import { declarationsOf, named } from "../../src/model/nodes.ts";
-import type { DeclarationNode, Field, FileNode, SlotField, StructNode } from "../../src/model/schema.ts";
-import type { TypeOf } from "../../src/model/type.ts";
 import { type Classes, Linker } from "../live/linker.ts";
 import type { Declarations } from "./declarations.ts";
 import { valueText } from "./defaults.ts";

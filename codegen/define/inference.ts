@@ -2,11 +2,11 @@
 // members of each struct around a field, innermost first, and then the schema's declarations.
 
 import type { AnyPointer, AnyPointerData, AnyPointerInput } from "../../src/access/any-pointer.ts";
+import type * as $ from "../../src/access/public-types.ts";
 import type { EnumType } from "../../src/access/scalars.ts";
-import type * as $ from "../../src/access/shapes.ts";
 import type { StructClass } from "../../src/access/struct-class.ts";
-import type { Notes } from "../../src/model/notes.ts";
-import type { TypeOf } from "../../src/model/type.ts";
+import type { Notes } from "../../src/descriptor/notes.ts";
+import type { TypeOf } from "../../src/descriptor/type.ts";
 
 interface TypedArrays {
   Int8: Int8Array;

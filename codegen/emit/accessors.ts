@@ -1,13 +1,13 @@
 // The classes behind a struct's accessors. Each type has its own, with literal offsets: code shared between types goes
 // megamorphic, and the engine then really allocates each accessor.
 
-import { dottedName } from "../../src/model/nodes.ts";
-import type { Field, GroupField, SlotField } from "../../src/model/schema.ts";
+import { dottedName } from "../../schema/model/nodes.ts";
+import type { Field, GroupField, SlotField } from "../../schema/model/schema.ts";
 import type { Module } from "./module.ts";
 import { flatName, helperName, propertyName } from "./names.ts";
 import { scalarCode, tagCode } from "./scalars.ts";
 import { block, type Lines, paragraphs, plus, quote } from "./source.ts";
-import { guardsOf, initParameter, isPointerField, pointerType, type StructPlace } from "./structure.ts";
+import { guardsOf, initParameter, isPointerField, pointerType, type StructContext } from "./structure.ts";
 import { isBound } from "./type-names.ts";
 
 const VIEW = "this.$segment.view";
@@ -20,8 +20,8 @@ export function parameters(module: Module, types: Record<string, string>): strin
 
 export const POSITION = { segment: "$.Segment", at: "number", size: "number", pointers: "number", depth: "number" };
 
-export function accessorClass(place: StructPlace): Lines {
-  const { module, node } = place;
+export function accessorClass(context: StructContext): Lines {
+  const { module, node } = context;
   const name = `${flatName(node)}$Accessor`;
   const guards = guardsOf(node).map(({ tagOffset, tag }) => `(${ownTag(tagOffset)}) === ${tag}`);
   // A group in a union must not read or write the bytes of the member that has replaced it.
@@ -40,7 +40,7 @@ export function accessorClass(place: StructPlace): Lines {
       block("get $which()", `return $.nameOf(${flatName(node)}$union.names, this.$tag);`),
     ],
     ...node.fields.map((field, index) =>
-      fieldMembers({ place, index, active, path: quote(`${dottedName(node)}.${field.name}`) }, field),
+      fieldMembers({ context, index, active, path: quote(`${dottedName(node)}.${field.name}`) }, field),
     ),
   ];
   return [
@@ -54,7 +54,7 @@ function ownTag(tagOffset: number): string {
 }
 
 interface Site {
-  readonly place: StructPlace;
+  readonly context: StructContext;
   readonly index: number;
   readonly path: string;
   /** The start of a condition that holds while the struct or group may be used. */
@@ -69,7 +69,7 @@ interface Member {
 }
 
 function fieldMembers(site: Site, field: Field): Lines {
-  const { module } = site.place;
+  const { module } = site.context;
   const member =
     field.kind === "group"
       ? groupMember(site, field)
@@ -90,8 +90,8 @@ function fieldMembers(site: Site, field: Field): Lines {
   ];
 }
 
-function scalarMember({ place, index, path, active }: Site, field: SlotField): Member {
-  const code = scalarCode(place.module, field);
+function scalarMember({ context, index, path, active }: Site, field: SlotField): Member {
+  const code = scalarCode(context.module, field);
   const raw = code.raw("value", path);
   if (!code.end) return { get: "return null;", set: `$.prepareScalar(this, ${index}, ${raw});` };
   const stored = `this.$size >= ${code.end}`;
@@ -108,7 +108,7 @@ function scalarMember({ place, index, path, active }: Site, field: SlotField): M
   };
 }
 
-function pointerMember({ place, index, path, active }: Site, field: SlotField): Member {
+function pointerMember({ context, index, path, active }: Site, field: SlotField): Member {
   const { type, offset, tag, defaultValue } = field;
   const slot = `${active}this.$pointers > ${offset} ? ${plus("this.$at + this.$size", offset * 8)} : -1`;
   const pointer = `this.$segment, slot, this.$depth, ${path}`;
@@ -116,26 +116,26 @@ function pointerMember({ place, index, path, active }: Site, field: SlotField): 
   if (type.kind === "struct" && !isBound(type)) {
     get = [
       `const found = $.followStruct(${pointer}, $.unset);`,
-      `return new ${place.module.refer(type.node)}(found, found.foundAt, found.foundSize, found.foundPointers, this.$depth + 1);`,
+      `return new ${context.module.refer(type.node)}(found, found.foundAt, found.foundSize, found.foundPointers, this.$depth + 1);`,
     ];
   } else if (type.kind === "List" && !isBound(type) && tag === undefined && !active) {
     // The list is made here, and not in shared code, so that the engine need not allocate it.
     const found = "segment.foundAt, count, segment.foundSize, segment.foundPointers";
     get = [
-      `const type = ${pointerType(place, field, index)};`,
+      `const type = ${pointerType(context, field, index)};`,
       "const segment = this.$segment;",
       "const count = type.find(segment, slot, this.$depth);",
       `if (count < 0) return type.get(segment, slot, this.$depth, ${path});`,
       `return new type.List(type, segment, ${found}, this.$depth + 1, slot, ${path});`,
     ];
   } else {
-    const value = `${type.kind === "Text" ? "$.getText" : `${pointerType(place, field, index)}.get`}(${pointer}${type.kind === "parameter" || type.kind === "struct" ? ", $.unset" : ""})`;
+    const value = `${type.kind === "Text" ? "$.getText" : `${pointerType(context, field, index)}.get`}(${pointer}${type.kind === "parameter" || type.kind === "struct" ? ", $.unset" : ""})`;
     const sharesSlot = (tag !== undefined || active) && (type.kind === "List" || type.kind === "parameter");
     get = `return ${sharesSlot ? `$.inUnion(${value}, this${tag === undefined ? "" : `, ${tag}`})` : value};`;
   }
   const isAlone = tag === undefined && !active && !isBound(type);
   const isBlob = type.kind === "Text" || type.kind === "Data";
-  const own = (): string => `${pointerType(place, field, index)}, this.$segment, this.$at, ${slot}`;
+  const own = (): string => `${pointerType(context, field, index)}, this.$segment, this.$at, ${slot}`;
   const usual = `$.${isBlob && tag === undefined ? "setBlob" : "setPointer"}(this, ${index}, value);`;
   let set: Lines = usual;
   if (isAlone && isBlob) set = `$.assignBlob(${own()}, value, ${path});`;

@@ -1,11 +1,11 @@
 // The types that a generated file exports.
 
-import { parametersInScope } from "../../src/model/nodes.ts";
-import type { DeclarationNode, EnumNode, Field, StructNode } from "../../src/model/schema.ts";
+import { parametersInScope } from "../../schema/model/nodes.ts";
+import type { DeclarationNode, EnumNode, Field, StructNode } from "../../schema/model/schema.ts";
 import type { Module } from "./module.ts";
 import { flatName, helperName, isInherited, parameterNames, propertyName } from "./names.ts";
 import { block, docComment, hasLines, indent, type Lines, paragraphs, quote } from "./source.ts";
-import { groupsOf, guardsOf, initParameter, isPointerField, type StructPlace, unionMembers } from "./structure.ts";
+import { groupsOf, guardsOf, initParameter, isPointerField, type StructContext, unionMembers } from "./structure.ts";
 import { accessorType, angled, dataType, inputType } from "./type-names.ts";
 
 /** The type arguments of a declaration, as its own types pass them on, and as they declare them. */
@@ -20,20 +20,20 @@ interface FieldTypes {
   readonly input: string;
 }
 
-function typesOf(place: StructPlace, field: Field): FieldTypes {
+function typesOf(context: StructContext, field: Field): FieldTypes {
   if (field.kind === "slot") {
     const { type } = field;
-    return { accessor: accessorType(place, type), data: dataType(place, type), input: inputType(place, type) };
+    return { accessor: accessorType(context, type), data: dataType(context, type), input: inputType(context, type) };
   }
   const name = flatName(field.group);
-  const { passed } = genericsOf(place.node);
+  const { passed } = genericsOf(context.node);
   return { accessor: name + passed, data: `${name}$Data${passed}`, input: `${name}$Input${passed} | ${name}${passed}` };
 }
 
 const VIEW_NOTE = "A view: in a message that grows, it lasts until the next write that allocates.";
 
-function property(place: StructPlace, field: Field, mayBeInactive: boolean): Lines {
-  const types = typesOf(place, field);
+function property(context: StructContext, field: Field, mayBeInactive: boolean): Lines {
+  const types = typesOf(context, field);
   const name = propertyName(field.name);
   const reads = mayBeInactive ? `${types.accessor} | undefined` : types.accessor;
   const takes = isPointerField(field) ? `${types.input} | undefined` : types.input;
@@ -44,17 +44,17 @@ function property(place: StructPlace, field: Field, mayBeInactive: boolean): Lin
   ];
 }
 
-function helpers(place: StructPlace, field: Field): Lines {
+function helpers(context: StructContext, field: Field): Lines {
   const init = initParameter(field);
   const parameter = { none: "", length: "length: number", "optional length": "length?: number" };
   return [
-    init && `${helperName("init", field.name)}(${parameter[init]}): ${typesOf(place, field).accessor};`,
+    init && `${helperName("init", field.name)}(${parameter[init]}): ${typesOf(context, field).accessor};`,
     isPointerField(field) && `${helperName("has", field.name)}(): boolean;`,
   ];
 }
 
-function accessorInterface(place: StructPlace): Lines {
-  const { node } = place;
+function accessorInterface(context: StructContext): Lines {
+  const { node } = context;
   const name = flatName(node);
   const { passed, declared } = genericsOf(node);
   const members = unionMembers(node);
@@ -65,7 +65,7 @@ function accessorInterface(place: StructPlace): Lines {
   const fields = (own: string): Lines =>
     block(
       `export interface ${own}${declared} extends $.Struct<${name}$Data${passed}, ${name}$Input${passed}, ${integers.join(" | ") || "never"}>`,
-      node.fields.map((field) => [property(place, field, field.tag !== undefined), helpers(place, field)]),
+      node.fields.map((field) => [property(context, field, field.tag !== undefined), helpers(context, field)]),
     );
   if (!members.length) return [docComment(node.doc), fields(name)];
 
@@ -75,7 +75,7 @@ function accessorInterface(place: StructPlace): Lines {
   return [
     fields(`${name}$Fields`),
     members.map((field) =>
-      variant(field.name, [`readonly $which: ${quote(field.name)};`, property(place, field, false)]),
+      variant(field.name, [`readonly $which: ${quote(field.name)};`, property(context, field, false)]),
     ),
     variant("Unknown", "readonly $which: number;"),
     docComment(node.doc),
@@ -90,17 +90,17 @@ function alternatives(head: string, types: readonly string[]): Lines {
   return [head, indent(types.map((type, index) => `| ${type}${index === types.length - 1 ? ";" : ""}`))];
 }
 
-function plainDataTypes(place: StructPlace): Lines {
-  const { node } = place;
+function plainDataTypes(context: StructContext): Lines {
+  const { node } = context;
   const name = flatName(node);
   const { declared } = genericsOf(node);
   const members = unionMembers(node);
   const always = node.fields.filter(({ tag }) => tag === undefined);
   const dataEntry = (field: Field): string =>
-    `${field.name}${isPointerField(field) ? "?" : ""}: ${typesOf(place, field).data}`;
+    `${field.name}${isPointerField(field) ? "?" : ""}: ${typesOf(context, field).data}`;
   const inputEntry = (field: Field): string => {
     const inherited = isInherited(field.name) ? ` | $.Inherited<${quote(field.name)}>` : "";
-    return `readonly ${field.name}?: ${typesOf(place, field).input}${inherited} | undefined;`;
+    return `readonly ${field.name}?: ${typesOf(context, field).input}${inherited} | undefined;`;
   };
   const data = always.map((field) => [docComment(field.doc), `${dataEntry(field)};`]);
   const input = always.map((field) => [docComment(field.doc), inputEntry(field)]);
@@ -132,7 +132,7 @@ function plainDataTypes(place: StructPlace): Lines {
     ],
     [
       head("$Input", input, "$.OneOf<{"),
-      indent(members.map((field) => `${field.name}: ${typesOf(place, field).input};`)),
+      indent(members.map((field) => `${field.name}: ${typesOf(context, field).input};`)),
       "}>;",
     ],
   ]);

@@ -1,7 +1,14 @@
 // The values that a generated file exports.
 
-import { dottedName, parametersInScope } from "../../src/model/nodes.ts";
-import type { ConstNode, DeclarationNode, EnumNode, Field, InterfaceNode, StructNode } from "../../src/model/schema.ts";
+import { dottedName, parametersInScope } from "../../schema/model/nodes.ts";
+import type {
+  ConstNode,
+  DeclarationNode,
+  EnumNode,
+  Field,
+  InterfaceNode,
+  StructNode,
+} from "../../schema/model/schema.ts";
 import { accessorClass, parameters } from "./accessors.ts";
 import { literal } from "./literals.ts";
 import type { Module } from "./module.ts";
@@ -10,7 +17,7 @@ import { mappingOf } from "./notes.ts";
 import { fillFunction, isPlainFunction, readFunction } from "./plain-data.ts";
 import { docComment, hex, indent, type Lines, PURE, paragraphs, quote } from "./source.ts";
 import { listClasses, listDefinition } from "./struct-lists.ts";
-import { groupsOf, leadsToStructs, ownName, type StructPlace, unionMembers } from "./structure.ts";
+import { groupsOf, leadsToStructs, ownName, type StructContext, unionMembers } from "./structure.ts";
 import { accessorType, angled, runtimeType } from "./type-names.ts";
 
 /** Whether a declaration has anything to export at run time. */
@@ -18,17 +25,17 @@ export function hasValue(node: DeclarationNode): boolean {
   return node.kind === "interface" ? node.nested.some(hasValue) : node.kind !== "annotation";
 }
 
-function fieldDefinition(place: StructPlace, field: Field): string {
+function fieldDefinition(context: StructContext, field: Field): string {
   const property = propertyName(field.name);
   const mapping = mappingOf(field);
   const slot = field.kind === "slot" ? field : undefined;
   const fallback =
-    slot?.defaultValue !== undefined && slot.defaultValue !== null && literal(slot.defaultValue, slot.type, place);
+    slot?.defaultValue !== undefined && slot.defaultValue !== null && literal(slot.defaultValue, slot.type, context);
   const parts = [
     `name: ${quote(field.name)}`,
     property !== field.name && `property: ${quote(property)}`,
     `ordinal: ${field.ordinal}`,
-    `type: ${field.kind === "group" ? flatName(field.group) : runtimeType(place, field.type)}`,
+    `type: ${field.kind === "group" ? flatName(field.group) : runtimeType(context, field.type)}`,
     `offset: ${slot?.offset ?? 0}`,
     field.tag !== undefined && `tag: ${field.tag}`,
     fallback && `fallback: () => ${fallback.startsWith("{") ? `(${fallback})` : fallback}`,
@@ -38,8 +45,8 @@ function fieldDefinition(place: StructPlace, field: Field): string {
 }
 
 /** The inside of the object literal that describes a struct or a group to the runtime. */
-function description(place: StructPlace): Lines {
-  const { node } = place;
+function description(context: StructContext): Lines {
+  const { node } = context;
   const name = flatName(node);
   const mapping = mappingOf(node);
   return indent([
@@ -55,21 +62,21 @@ function description(place: StructPlace): Lines {
     `read: ${name}$read,`,
     `fill: ${name}$fill,`,
     "fields: () => [",
-    indent(node.fields.map((field) => fieldDefinition(place, field))),
+    indent(node.fields.map((field) => fieldDefinition(context, field))),
     "],",
   ]);
 }
 
-function parts(place: StructPlace): Lines {
-  const { node } = place;
+function parts(context: StructContext): Lines {
+  const { node } = context;
   const names = unionMembers(node).map(({ name }) => quote(name));
   return paragraphs([
     node.tagOffset !== undefined &&
       `const ${flatName(node)}$union = ${PURE} new $.Union(${node.tagOffset / 8}, [${names.join(", ")}]);`,
-    accessorClass(place),
-    isPlainFunction(place),
-    readFunction(place),
-    fillFunction(place),
+    accessorClass(context),
+    isPlainFunction(context),
+    readFunction(context),
+    fillFunction(context),
   ]);
 }
 
@@ -110,7 +117,7 @@ function withNested(
 export function structDefinition(module: Module, node: StructNode): Lines {
   const name = flatName(node);
   const generics = parameterNames(parametersInScope(node));
-  const [listCall, ...listLines] = module.dialect === "d.ts" ? [""] : listDefinition({ module, node });
+  const [listCall, ...listLines] = module.language === "d.ts" ? [""] : listDefinition({ module, node });
   const classType = (): string => {
     const bindings = generics.map((each) => `${each}: $.TypeOf<${each}>`).join(", ");
     const of = generics.length ? [`of${angled(generics)}(${bindings}): $.StructClass<${name}${angled(generics)}>`] : [];
@@ -140,9 +147,9 @@ export function structDefinition(module: Module, node: StructNode): Lines {
     );
   };
   return paragraphs([
-    module.dialect !== "d.ts" && !generics.length && implementation(module, node),
+    module.language !== "d.ts" && !generics.length && implementation(module, node),
     [docComment(node.doc), module.exportConst(name, classType, value)],
-    module.dialect !== "d.ts" && !generics.length && listClasses({ module, node }),
+    module.language !== "d.ts" && !generics.length && listClasses({ module, node }),
     !generics.length &&
       module.exportConst(
         `${name}$List`,
@@ -183,15 +190,15 @@ export function enumDefinition(module: Module, node: EnumNode): Lines {
 
 /** `isInCycle` says that the file imports itself through others, which may not have run when it does. */
 export function constantDefinition(module: Module, node: ConstNode, isInCycle: boolean): Lines {
-  const place = { module, node };
+  const context = { module, node };
   const { type, value } = node;
   const expression = (): string => {
-    const plain = literal(value, type, place);
+    const plain = literal(value, type, context);
     if (value instanceof Uint8Array) return `${PURE} ${plain}`;
     if (value === null || typeof value !== "object") return plain;
-    const make = `() => [${runtimeType(place, type)}, ${plain}]`;
+    const make = `() => [${runtimeType(context, type)}, ${plain}]`;
     return `${PURE} $.${isInCycle ? "lateConstant" : "constant"}(${quote(dottedName(node))}, ${make})`;
   };
-  const declared = (): string => accessorType(place, type) + (type.kind === "enum" ? "$Name" : "");
+  const declared = (): string => accessorType(context, type) + (type.kind === "enum" ? "$Name" : "");
   return [docComment(node.doc), module.exportConst(flatName(node), declared, () => [`${expression()};`])];
 }

@@ -1,7 +1,7 @@
-import { givenFields } from "../../src/model/nodes.ts";
-import type { Type, Value } from "../../src/model/schema.ts";
+import { givenFields } from "../../schema/model/nodes.ts";
+import type { Type, Value } from "../../schema/model/schema.ts";
 import { quote } from "./source.ts";
-import { type Place, runtimeType } from "./type-names.ts";
+import { type Context, runtimeType } from "./type-names.ts";
 
 export function numberLiteral(value: number | bigint): string {
   if (typeof value === "bigint") return `${value}n`;
@@ -9,30 +9,32 @@ export function numberLiteral(value: number | bigint): string {
 }
 
 /**
- * A value as plain data. With no `place`, it names no type, so that it needs no import: that is for annotations, which
+ * A value as plain data. With no `context`, it names no type, so that it needs no import: that is for annotations, which
  * are only read.
  */
-export function literal(value: Value, type: Type, place?: Place): string {
+export function literal(value: Value, type: Type, context?: Context): string {
   if (value === null || typeof value === "boolean") return String(value);
   if (typeof value === "number" || typeof value === "bigint") return numberLiteral(value);
   if (typeof value === "string") return quote(value);
   if (value instanceof Uint8Array) return `new Uint8Array([${value.join(", ")}])`;
   if (!("kind" in value)) {
     const element = type.kind === "List" ? type.element : type;
-    return `[${value.map((each) => literal(each, element, place)).join(", ")}]`;
+    return `[${value.map((each) => literal(each, element, context)).join(", ")}]`;
   }
   switch (value.kind) {
     case "typed": {
-      const inner = literal(value.value, value.type, place);
-      return place ? `$.anyPointer(${runtimeType(place, value.type)}, ${inner})` : inner;
+      const inner = literal(value.value, value.type, context);
+      return context ? `$.anyPointer(${runtimeType(context, value.type)}, ${inner})` : inner;
     }
     case "embedded": {
       const bytes = literal(value.bytes, type);
-      return place && type.kind === "struct" ? `${runtimeType(place, type)}.open(${bytes})` : `{ $bytes: ${bytes} }`;
+      return context && type.kind === "struct"
+        ? `${runtimeType(context, type)}.open(${bytes})`
+        : `{ $bytes: ${bytes} }`;
     }
     case "struct": {
       const entries = givenFields(value, type).map(
-        (each) => `${each.field.name}: ${literal(each.value, each.type, place)}`,
+        (each) => `${each.field.name}: ${literal(each.value, each.type, context)}`,
       );
       return entries.length ? `{ ${entries.join(", ")} }` : "{}";
     }

@@ -1,28 +1,28 @@
-import { fileOf } from "../../src/model/nodes.ts";
-import type { DeclarationNode, FileNode, StructNode } from "../../src/model/schema.ts";
+import { fileOf } from "../../schema/model/nodes.ts";
+import type { DeclarationNode, FileNode, StructNode } from "../../schema/model/schema.ts";
 import { flatName } from "./names.ts";
 import { type Lines, quote } from "./source.ts";
 
 /** A `.ts` file holds what a `.js` file and its `.d.ts` hold between them. */
-export type Dialect = "ts" | "js" | "d.ts";
+export type Language = "ts" | "js" | "d.ts";
 
 export const RUNTIME = "samebytes/runtime/v1";
 
 /** One file being generated, and what it has needed from others. */
 export class Module {
   readonly file: FileNode;
-  readonly dialect: Dialect;
+  readonly language: Language;
   readonly imports = new Map<FileNode, string>();
   /** Files whose types have an import of their own, because Node and the type checker spell their path differently. */
   readonly urlImports = new Set<FileNode>();
 
-  constructor(file: FileNode, dialect: Dialect) {
+  constructor(file: FileNode, language: Language) {
     this.file = file;
-    this.dialect = dialect;
+    this.language = language;
   }
 
   get hasTypes(): boolean {
-    return this.dialect === "ts" || this.dialect === "d.ts";
+    return this.language === "ts" || this.language === "d.ts";
   }
 
   /** The name of a declaration here, imported if need be. */
@@ -50,7 +50,7 @@ export class Module {
 
   /** An exported constant, with its type, its value or both. The value may span lines. */
   exportConst(name: string, type: () => string, value: () => readonly [string, ...Lines[]]): Lines {
-    if (this.dialect === "d.ts") return `export declare const ${name}: ${type()};`;
+    if (this.language === "d.ts") return `export declare const ${name}: ${type()};`;
     const [first, ...rest] = value();
     return [`export const ${name}${this.typed(() => `: ${type()}`)} = ${first}`, rest];
   }
@@ -59,7 +59,7 @@ export class Module {
     const line = (alias: string, specifier: string): string => `import * as ${alias} from ${quote(specifier)};`;
     const others = [...this.imports].map(([file, alias]): Lines => {
       const specifier = specifierOf(file);
-      if (!this.urlImports.has(file)) return line(alias, this.dialect === "js" ? asUrl(specifier) : specifier);
+      if (!this.urlImports.has(file)) return line(alias, this.language === "js" ? asUrl(specifier) : specifier);
       return [
         "// @ts-ignore: the type checker takes this for a path, and Node for a URL.",
         line(alias, asUrl(specifier)),

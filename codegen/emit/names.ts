@@ -1,10 +1,10 @@
-// One escape rule: a name that JavaScript needs in that place gets a trailing underscore. Schema names have neither
+// One escape rule: a name that JavaScript needs in that context gets a trailing underscore. Schema names have neither
 // underscores nor dollar signs, so nothing made with those can collide with one. The lists are fixed: adding a name
 // would rename something in users' programs.
 
+import { fileOf, namesOf, type Parameter } from "../../schema/model/nodes.ts";
+import type { DeclarationNode } from "../../schema/model/schema.ts";
 import { SamebytesError } from "../../src/error.ts";
-import { fileOf, namesOf, type Parameter } from "../../src/model/nodes.ts";
-import type { DeclarationNode } from "../../src/model/schema.ts";
 
 const words = (text: string): ReadonlySet<string> => new Set(text.trim().split(/\s+/));
 

@@ -1,6 +1,6 @@
-import { mappedAnnotations } from "../../src/model/mappings.ts";
-import { dottedName, membersOf } from "../../src/model/nodes.ts";
-import type { Annotated, DeclarationNode, FileNode } from "../../src/model/schema.ts";
+import { mappedAnnotations } from "../../schema/model/mappings.ts";
+import { dottedName, membersOf } from "../../schema/model/nodes.ts";
+import type { Annotated, DeclarationNode, FileNode } from "../../schema/model/schema.ts";
 import { literal } from "./literals.ts";
 import type { Module } from "./module.ts";
 import { hex, indent, type Lines, PURE, quote } from "./source.ts";

@@ -1,13 +1,13 @@
 // A struct's two conversions to and from plain data. Each is one pass, with no accessor in between. Keys are in
 // brackets because some projects forbid a dot on an index signature.
 
-import { dottedName, named } from "../../src/model/nodes.ts";
-import type { Field } from "../../src/model/schema.ts";
+import { dottedName, named } from "../../schema/model/nodes.ts";
+import type { Field } from "../../schema/model/schema.ts";
 import { POSITION, parameters } from "./accessors.ts";
 import { flatName, isInherited } from "./names.ts";
 import { scalarCode, tagCode } from "./scalars.ts";
 import { block, indent, type Lines, mentions, plus, quote } from "./source.ts";
-import { isPointerField, pointerType, type StructPlace, unionMembers } from "./structure.ts";
+import { isPointerField, pointerType, type StructContext, unionMembers } from "./structure.ts";
 
 /** Each member of a union gets a literal that repeats the fields outside it, unless that would take more than this. */
 const MAX_REPEATED_FIELDS = 256;
@@ -16,7 +16,7 @@ const MAX_REPEATED_FIELDS = 256;
 const MAX_ASKED_MEMBERS = 4;
 
 function declareFunction(
-  { module }: StructPlace,
+  { module }: StructContext,
   name: string,
   types: Record<string, string>,
   result: string,
@@ -27,20 +27,26 @@ function declareFunction(
 }
 
 /** A spread accessor is no plain data: its fields stayed behind. */
-export function isPlainFunction(place: StructPlace): Lines {
+export function isPlainFunction(context: StructContext): Lines {
   const body = 'return value?.constructor === globalThis.Object && !value["$segment"];';
-  return declareFunction(place, `${flatName(place.node)}$isPlain`, { value: "$.Plain | undefined" }, "boolean", body);
+  return declareFunction(
+    context,
+    `${flatName(context.node)}$isPlain`,
+    { value: "$.Plain | undefined" },
+    "boolean",
+    body,
+  );
 }
 
-export function readFunction(place: StructPlace): Lines {
-  const { module, node } = place;
+export function readFunction(context: StructContext): Lines {
+  const { module, node } = context;
   /** A field's value, which for an unset pointer is undefined. */
   const expression = (field: Field): string => {
     if (field.kind === "group") return `${flatName(field.group)}$read(segment, at, size, pointers, depth)`;
     if (isPointerField(field)) {
       const slot = plus("at + size", field.offset * 8);
       const path = quote(`${dottedName(node)}.${field.name}`);
-      const value = `${pointerType(place, field, named(node.fields, field.name).index)}.read(segment, ${slot}, depth, ${path})`;
+      const value = `${pointerType(context, field, named(node.fields, field.name).index)}.read(segment, ${slot}, depth, ${path})`;
       return `pointers > ${field.offset} && !$.isNull(view, ${slot}) ? ${value} : undefined`;
     }
     const code = scalarCode(module, field);
@@ -106,14 +112,14 @@ export function readFunction(place: StructPlace): Lines {
                 "return data;",
               ],
         ];
-  return declareFunction(place, `${flatName(node)}$read`, POSITION, "$.Plain", [
+  return declareFunction(context, `${flatName(node)}$read`, POSITION, "$.Plain", [
     mentions(body, "view") && "const { view } = segment;",
     body,
   ]);
 }
 
-export function fillFunction(place: StructPlace): Lines {
-  const { module, node } = place;
+export function fillFunction(context: StructContext): Lines {
+  const { module, node } = context;
   const given = ({ name }: Field): string =>
     isInherited(name) ? `$.own(value, ${quote(name)})` : `value[${quote(name)}]`;
   const members = unionMembers(node);
@@ -130,7 +136,7 @@ export function fillFunction(place: StructPlace): Lines {
       ];
     }
     if (isPointerField(field)) {
-      const type = pointerType(place, field, named(node.fields, field.name).index);
+      const type = pointerType(context, field, named(node.fields, field.name).index);
       return [
         fetch,
         `if (field != null) ${type}.write(segment, ${plus("slots", field.offset * 8)}, field, depth, ${key});`,
@@ -153,5 +159,5 @@ export function fillFunction(place: StructPlace): Lines {
     ],
   ];
   const types = { segment: "$.Segment", at: "number", slots: "number", value: "$.Plain", depth: "number" };
-  return declareFunction(place, `${flatName(node)}$fill`, types, "void", body);
+  return declareFunction(context, `${flatName(node)}$fill`, types, "void", body);
 }

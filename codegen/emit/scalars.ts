@@ -1,7 +1,7 @@
 // Expressions that read, check and store one field of the data section. A field is stored XORed with its default.
 
 import { scalarFacts } from "../../schema/layout/scalar-facts.ts";
-import type { SlotField } from "../../src/model/schema.ts";
+import type { SlotField } from "../../schema/model/schema.ts";
 import { literal, numberLiteral } from "./literals.ts";
 import type { Module } from "./module.ts";
 import { plus, quote } from "./source.ts";

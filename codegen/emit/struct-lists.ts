@@ -3,13 +3,13 @@
 import { parameters } from "./accessors.ts";
 import { flatName } from "./names.ts";
 import { block, indent, type Lines, paragraphs } from "./source.ts";
-import { ownName, type StructPlace } from "./structure.ts";
+import { ownName, type StructContext } from "./structure.ts";
 
 const PLACE = { segment: "$.Segment", at: "number", count: "number" };
 const SIZES = { size: "number", pointers: "number", depth: "number" };
 const PARTS = { type: "$.ListType", ...PLACE, ...SIZES, slot: "number", path: "string" };
 
-export function listClasses({ module, node }: StructPlace): Lines {
+export function listClasses({ module, node }: StructContext): Lines {
   const name = flatName(node);
   const element = (list: string, size: string, pointers: string): string =>
     `new ${name}$Element(segment, ${list}.$at + index * (${list}.$size + ${list}.$pointers * 8), ${size}, ${pointers}, ${list}.$depth)`;
@@ -38,7 +38,7 @@ export function listClasses({ module, node }: StructPlace): Lines {
       ]),
     ],
     block(`class ${name}$Iterator`, [
-      module.dialect === "ts" && [`declare list: ${name}$Elements;`, "declare index: number;"],
+      module.language === "ts" && [`declare list: ${name}$Elements;`, "declare index: number;"],
       block(`constructor(${parameters(module, { list: `${name}$Elements` })})`, [
         "this.list = list;",
         "this.index = 0;",
@@ -56,7 +56,7 @@ export function listClasses({ module, node }: StructPlace): Lines {
 }
 
 /** The call that makes the list's type. */
-export function listDefinition({ module, node }: StructPlace): [string, ...Lines[]] {
+export function listDefinition({ module, node }: StructContext): [string, ...Lines[]] {
   const name = flatName(node);
   const size = node.dataWords * 8;
   const plain = `values[index]${module.typed(" as $.Plain")}`;

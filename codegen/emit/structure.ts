@@ -1,11 +1,11 @@
 // What the emitters need to know about a struct's shape.
 
-import { bitsOf, named, parametersInScope } from "../../src/model/nodes.ts";
-import type { Field, SlotField, StructNode, Type } from "../../src/model/schema.ts";
+import { bitsOf, named, parametersInScope } from "../../schema/model/nodes.ts";
+import type { Field, SlotField, StructNode, Type } from "../../schema/model/schema.ts";
 import { flatName } from "./names.ts";
-import { isBound, type Place, runtimeType } from "./type-names.ts";
+import { type Context, isBound, runtimeType } from "./type-names.ts";
 
-export interface StructPlace extends Place {
+export interface StructContext extends Context {
   readonly node: StructNode;
 }
 
@@ -45,9 +45,9 @@ export function ownName(node: StructNode): string {
 }
 
 /** An expression for a pointer field's `PointerType`. */
-export function pointerType(place: StructPlace, field: SlotField, index: number): string {
-  if (isBound(field.type)) return `$.fieldType(${ownName(place.node)}, ${index})`;
-  return runtimeType(place, field.type) + (field.type.kind === "List" ? "" : ".$type");
+export function pointerType(context: StructContext, field: SlotField, index: number): string {
+  if (isBound(field.type)) return `$.fieldType(${ownName(context.node)}, ${index})`;
+  return runtimeType(context, field.type) + (field.type.kind === "List" ? "" : ".$type");
 }
 
 /** What a field's `$init` method takes, or undefined if there is no such method. */

@@ -1,17 +1,17 @@
 // How generated code names a schema type: to the runtime, and to the type checker.
 
-import { bitsOf, isUnbound, parametersInScope } from "../../src/model/nodes.ts";
-import type { DeclarationNode, Type } from "../../src/model/schema.ts";
+import { bitsOf, isUnbound, parametersInScope } from "../../schema/model/nodes.ts";
+import type { DeclarationNode, Type } from "../../schema/model/schema.ts";
 import type { Module } from "./module.ts";
 import { parameterNames } from "./names.ts";
 
 /** Where a type is being named. Only a struct has its generic parameters to hand. */
-export interface Place {
+export interface Context {
   readonly module: Module;
   readonly node: DeclarationNode;
 }
 
-function parameterName({ node }: Place, type: Type & { kind: "parameter" }): string | undefined {
+function parameterName({ node }: Context, type: Type & { kind: "parameter" }): string | undefined {
   if (node.kind !== "struct") return undefined;
   const parameters = parametersInScope(node);
   return parameterNames(parameters)[
@@ -43,19 +43,19 @@ export function isBound(type: Type): boolean {
 }
 
 /** An expression for the type's `TypeOf`. */
-export function runtimeType(place: Place, type: Type): string {
+export function runtimeType(context: Context, type: Type): string {
   switch (type.kind) {
     case "enum":
-      return place.module.refer(type.node);
+      return context.module.refer(type.node);
     case "struct": {
-      const bindings = type.bindings.map((binding) => runtimeType(place, binding));
-      return place.module.refer(type.node) + (bindings.length ? `.of(${bindings.join(", ")})` : "");
+      const bindings = type.bindings.map((binding) => runtimeType(context, binding));
+      return context.module.refer(type.node) + (bindings.length ? `.of(${bindings.join(", ")})` : "");
     }
     case "List":
-      if (type.element.kind === "struct" && !isBound(type)) return place.module.referToList(type.element.node);
-      return `$.${listMaker(type.element)}(${runtimeType(place, type.element)})`;
+      if (type.element.kind === "struct" && !isBound(type)) return context.module.referToList(type.element.node);
+      return `$.${listMaker(type.element)}(${runtimeType(context, type.element)})`;
     case "parameter":
-      return parameterName(place, type) ?? "$.AnyPointer";
+      return parameterName(context, type) ?? "$.AnyPointer";
     case "interface":
       return "$.Capability";
     default:
@@ -70,7 +70,7 @@ function listMaker(element: Type): string {
 }
 
 /** The type of what an accessor gives. */
-export function accessorType(place: Place, type: Type, suffix: "" | "$Data" | "$Input" = ""): string {
+export function accessorType(context: Context, type: Type, suffix: "" | "$Data" | "$Input" = ""): string {
   switch (type.kind) {
     case "Void":
       return "null";
@@ -84,15 +84,17 @@ export function accessorType(place: Place, type: Type, suffix: "" | "$Data" | "$
     case "Data":
       return "Uint8Array";
     case "enum":
-      return place.module.referToType(type.node);
+      return context.module.referToType(type.node);
     case "struct":
       return (
-        place.module.referToType(type.node) + suffix + angled(type.bindings.map((each) => accessorType(place, each)))
+        context.module.referToType(type.node) +
+        suffix +
+        angled(type.bindings.map((each) => accessorType(context, each)))
       );
     case "List":
-      return listType(place, type.element);
+      return listType(context, type.element);
     case "parameter":
-      return parameterName(place, type) ?? "$.AnyPointer";
+      return parameterName(context, type) ?? "$.AnyPointer";
     case "AnyPointer":
     case "AnyStruct":
     case "AnyList":
@@ -105,11 +107,11 @@ export function accessorType(place: Place, type: Type, suffix: "" | "$Data" | "$
   }
 }
 
-function listType(place: Place, element: Type): string {
+function listType(context: Context, element: Type): string {
   const typed = typedArrays[element.kind];
   if (typed) return `$.NumberList<${typed}${isBigInteger(element) ? ", bigint" : ""}>`;
   const isNested = element.kind === "List" || element.kind === "Data";
-  return `$.${isNested ? "NestedList" : "List"}<${accessorType(place, element)}>`;
+  return `$.${isNested ? "NestedList" : "List"}<${accessorType(context, element)}>`;
 }
 
 export function angled(types: readonly string[]): string {
@@ -121,23 +123,23 @@ function arrayOf(element: string): string {
 }
 
 /** The type of the plain data that `decode` gives. */
-export function dataType(place: Place, type: Type): string {
-  if (type.kind === "List") return arrayOf(dataType(place, type.element));
-  if (type.kind === "parameter") return `$.DataOf<${accessorType(place, type)}>`;
-  return isUnbound(type) ? "$.AnyPointerData" : accessorType(place, type, "$Data");
+export function dataType(context: Context, type: Type): string {
+  if (type.kind === "List") return arrayOf(dataType(context, type.element));
+  if (type.kind === "parameter") return `$.DataOf<${accessorType(context, type)}>`;
+  return isUnbound(type) ? "$.AnyPointerData" : accessorType(context, type, "$Data");
 }
 
 /** The type of what `encode` and setters take. */
-export function inputType(place: Place, type: Type): string {
-  const accessor = accessorType(place, type);
+export function inputType(context: Context, type: Type): string {
+  const accessor = accessorType(context, type);
   if (isBigInteger(type)) return "bigint | number";
   if (isUnbound(type)) return "$.AnyPointerInput";
   if (type.kind === "parameter") return `$.InputOf<${accessor}>`;
-  if (type.kind === "struct") return `${accessorType(place, type, "$Input")} | ${accessor}`;
+  if (type.kind === "struct") return `${accessorType(context, type, "$Input")} | ${accessor}`;
   if (type.kind !== "List") return accessor;
   const { element } = type;
   const plain = typedArrays[element.kind]
-    ? `$.NumbersInput<${accessorType(place, element)}>`
-    : `readonly ${arrayOf(inputType(place, element))}`;
+    ? `$.NumbersInput<${accessorType(context, element)}>`
+    : `readonly ${arrayOf(inputType(context, element))}`;
   return `${plain} | ${accessor}`;
 }

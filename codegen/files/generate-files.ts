@@ -2,10 +2,10 @@ import { realpathSync } from "node:fs";
 import { resolve } from "node:path";
 import { compileFiles } from "../../schema/index.ts";
 import { diskLoader } from "../../schema/load/disk.ts";
+import type { FileNode } from "../../schema/model/schema.ts";
 import { SamebytesError } from "../../src/error.ts";
-import type { FileNode } from "../../src/model/schema.ts";
 import { type Generated, generate } from "../emit/generate.ts";
-import type { Dialect } from "../emit/module.ts";
+import type { Language } from "../emit/module.ts";
 import { declarationFiles } from "./importable.ts";
 import { existingFolders } from "./path-options.ts";
 import { isUsersOwn, placeFiles, specifier } from "./places.ts";
@@ -29,11 +29,11 @@ export function generateFiles(paths: readonly string[], options: GenOptions): Ma
     throw new SamebytesError("unsupported", `${installed.path} is in a system folder: choose another with -o`);
   if (options.target === "types") return new Map(inputs.flatMap((file) => [...declarationFiles(file, "node")]));
 
-  const dialects: Dialect[] = options.target === "ts" ? ["ts"] : ["js", "d.ts"];
+  const languages: Language[] = options.target === "ts" ? ["ts"] : ["js", "d.ts"];
   const outputs = new Map<FileNode, Generated[]>();
   const wanted = new Set(inputs);
   for (const file of wanted) {
-    const generated = dialects.map((dialect) => generate(file, dialect));
+    const generated = languages.map((language) => generate(file, language));
     outputs.set(file, generated);
     // A standard file is mostly imported for its annotations, and then needs no code.
     for (const each of [...file.imports.filter(isUsersOwn), ...generated.flatMap(({ imports }) => imports)])
@@ -45,7 +45,7 @@ export function generateFiles(paths: readonly string[], options: GenOptions): Ma
   for (const [file, generated] of outputs) {
     const place = places.get(file) as string;
     generated.forEach(({ text }, index) => {
-      const path = `${place}.${dialects[index]}`;
+      const path = `${place}.${languages[index]}`;
       if (texts.has(path)) throw new SamebytesError("unsupported", `two schemas would both be written to ${path}`);
       texts.set(
         path,

@@ -2,7 +2,7 @@
 
 import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
-import type { FileNode } from "../../src/model/schema.ts";
+import type { FileNode } from "../../schema/model/schema.ts";
 import { generate } from "../emit/generate.ts";
 import { RUNTIME } from "../emit/module.ts";
 import { installedName, isUsersOwn, specifier } from "./places.ts";

@@ -1,7 +1,7 @@
 // Where generated files go, and how they refer to each other.
 
 import { dirname, isAbsolute, join, relative, sep } from "node:path";
-import type { FileNode } from "../../src/model/schema.ts";
+import type { FileNode } from "../../schema/model/schema.ts";
 
 function isInside(folder: string, path: string): boolean {
   const rest = relative(folder, path);

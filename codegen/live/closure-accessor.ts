@@ -1,10 +1,10 @@
 // The class behind a struct's accessors: what `accessors.ts` gives as source text.
 
+import type { SlotField, StructNode } from "../../schema/model/schema.ts";
 import type { StructBase } from "../../src/access/accessor.ts";
 import type { Tagged } from "../../src/access/assign.ts";
 import type { AccessorClass, Plain } from "../../src/access/struct-type.ts";
-import type { SlotField, StructNode } from "../../src/model/schema.ts";
-import type { PointerType } from "../../src/model/type.ts";
+import type { PointerType } from "../../src/descriptor/type.ts";
 import * as $ from "../../src/runtime-v1.ts";
 import { ABSENT } from "../../src/wire/constants.ts";
 import { flatName, helperName, propertyName } from "../emit/names.ts";

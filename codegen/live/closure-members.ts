@@ -1,7 +1,7 @@
+import { dottedName } from "../../schema/model/nodes.ts";
+import type { Field, StructNode } from "../../schema/model/schema.ts";
 import type { StructType } from "../../src/access/struct-type.ts";
-import { dottedName } from "../../src/model/nodes.ts";
-import type { Field, StructNode } from "../../src/model/schema.ts";
-import type { PointerType, TypeOf } from "../../src/model/type.ts";
+import type { PointerType, TypeOf } from "../../src/descriptor/type.ts";
 import { isPointerField } from "../emit/structure.ts";
 import { type Scalar, scalarOf } from "./closure-scalars.ts";
 

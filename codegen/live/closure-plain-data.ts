@@ -1,7 +1,7 @@
 // A struct's two conversions to and from plain data: what `plain-data.ts` gives as source text.
 
 import type { Plain, StructDefinition } from "../../src/access/struct-type.ts";
-import type { PointerType } from "../../src/model/type.ts";
+import type { PointerType } from "../../src/descriptor/type.ts";
 import { fillGroup, isNull, nameOf, own, type Segment, type Union } from "../../src/runtime-v1.ts";
 import { isInherited } from "../emit/names.ts";
 import { groupTypeOf, type Member, pointerTypeOf, tagIn } from "./closure-members.ts";

@@ -1,9 +1,9 @@
 // Functions that read, check and store one field of the data section: what `scalars.ts` gives as source text.
 
 import { scalarFacts } from "../../schema/layout/scalar-facts.ts";
+import type { SlotField } from "../../schema/model/schema.ts";
 import type { EnumLayout } from "../../src/access/scalars.ts";
-import type { SlotField } from "../../src/model/schema.ts";
-import type { TypeOf } from "../../src/model/type.ts";
+import type { TypeOf } from "../../src/descriptor/type.ts";
 import * as $ from "../../src/runtime-v1.ts";
 
 export interface Scalar<Raw = number | bigint> {

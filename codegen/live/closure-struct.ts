@@ -1,19 +1,19 @@
 // One struct's class, made without evaluating any text. The closure-*.ts files do what the emitters' code does, and
 // one test suite runs on both.
 
+import { dottedName, parametersInScope } from "../../schema/model/nodes.ts";
+import type { Field, StructNode } from "../../schema/model/schema.ts";
 import type { FieldDefinition, StructDefinition } from "../../src/access/struct-type.ts";
-import { dottedName, parametersInScope } from "../../src/model/nodes.ts";
-import type { Field, StructNode } from "../../src/model/schema.ts";
-import type { TypeOf } from "../../src/model/type.ts";
+import type { TypeOf } from "../../src/descriptor/type.ts";
 import { childTypes, defineGeneric, defineGroup, defineStruct, Union } from "../../src/runtime-v1.ts";
 import { propertyName } from "../emit/names.ts";
 import { leadsToStructs, unionMembers } from "../emit/structure.ts";
 import { closureAccessor } from "./closure-accessor.ts";
 import { type Member, memberOf } from "./closure-members.ts";
 import { closureFill, closureRead } from "./closure-plain-data.ts";
-import { type Link, mappingValue, plainValue, type Scope, typeHandle } from "./values.ts";
+import { type Bindings, type Link, mappingValue, plainValue, typeHandle } from "./values.ts";
 
-function fieldDefinition({ field, handle }: Member, scope: Scope): FieldDefinition {
+function fieldDefinition({ field, handle }: Member, scope: Bindings): FieldDefinition {
   const { name, ordinal, tag } = field;
   const slot = field.kind === "slot" ? field : undefined;
   const initial = slot?.defaultValue ?? undefined;
@@ -29,7 +29,7 @@ function fieldDefinition({ field, handle }: Member, scope: Scope): FieldDefiniti
   };
 }
 
-function definitionOf(node: StructNode, scope: Scope): StructDefinition {
+function definitionOf(node: StructNode, scope: Bindings): StructDefinition {
   const handleOf = (field: Field): (() => TypeOf) => {
     if (field.kind === "slot") return () => typeHandle(field.type, scope);
     const Group = defineGroup(definitionOf(field.group, scope));

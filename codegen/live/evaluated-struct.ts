@@ -1,7 +1,7 @@
 // One struct's class, from the text that `gen` would write for it.
 
-import { fileOf } from "../../src/model/nodes.ts";
-import type { DeclarationNode, StructNode } from "../../src/model/schema.ts";
+import { fileOf } from "../../schema/model/nodes.ts";
+import type { DeclarationNode, StructNode } from "../../schema/model/schema.ts";
 import * as runtime from "../../src/runtime-v1.ts";
 import { structDefinition } from "../emit/definitions.ts";
 import { Module } from "../emit/module.ts";

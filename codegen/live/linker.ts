@@ -1,6 +1,6 @@
 // Turns the model into the values that a generated file would export, each when it is first asked for.
 
-import { declarationsOf, dottedName } from "../../src/model/nodes.ts";
+import { declarationsOf, dottedName } from "../../schema/model/nodes.ts";
 import type {
   ConstNode,
   DeclarationNode,
@@ -8,15 +8,15 @@ import type {
   FileNode,
   InterfaceNode,
   StructNode,
-} from "../../src/model/schema.ts";
-import type { TypeOf } from "../../src/model/type.ts";
+} from "../../schema/model/schema.ts";
+import type { TypeOf } from "../../src/descriptor/type.ts";
 import { constant, defineEnum, nest, notesFor } from "../../src/runtime-v1.ts";
 import { hasValue, nestedValues } from "../emit/definitions.ts";
 import { flatName, staticName } from "../emit/names.ts";
 import { idsUnder, notedIn } from "../emit/notes.ts";
 import { closureStruct } from "./closure-struct.ts";
 import { evaluatedStruct } from "./evaluated-struct.ts";
-import { mappingValue, plainValue, type Scope, typeHandle } from "./values.ts";
+import { type Bindings, mappingValue, plainValue, typeHandle } from "./values.ts";
 
 /** What a generated file exports, by name. */
 // biome-ignore lint/suspicious/noExplicitAny: the type checker cannot see a schema that is read at run time
@@ -91,7 +91,7 @@ function enumOf(node: EnumNode): TypeOf {
   return defineEnum(dottedName(node), id, names, mappings.length ? Object.fromEntries(mappings) : undefined);
 }
 
-function constantOf(node: ConstNode, scope: Scope): unknown {
+function constantOf(node: ConstNode, scope: Bindings): unknown {
   const plain = plainValue(node.value, node.type, scope);
   if (plain === null || typeof plain !== "object" || plain instanceof Uint8Array) return plain;
   return constant(dottedName(node), () => [typeHandle(node.type, scope), plain]);

@@ -1,12 +1,12 @@
 // The model's types and values as the runtime takes them. `type-names.ts` and `literals.ts` give the same as source text.
 
+import { mappedAnnotations } from "../../schema/model/mappings.ts";
+import { givenFields, type Parameter } from "../../schema/model/nodes.ts";
+import type { Annotated, DeclarationNode, Type, Value } from "../../schema/model/schema.ts";
 import { AnyPointer, anyPointer, Capability } from "../../src/access/any-pointer.ts";
 import { listOf } from "../../src/access/lists/list-of.ts";
 import type { StructClass } from "../../src/access/struct-class.ts";
-import { mappedAnnotations } from "../../src/model/mappings.ts";
-import { givenFields, type Parameter } from "../../src/model/nodes.ts";
-import type { Annotated, DeclarationNode, Type, Value } from "../../src/model/schema.ts";
-import type { Mapping, TypeOf } from "../../src/model/type.ts";
+import type { Mapping, TypeOf } from "../../src/descriptor/type.ts";
 import * as types from "../../src/types.ts";
 
 const BUILT_IN = { ...types };
@@ -14,14 +14,14 @@ const BUILT_IN = { ...types };
 /** Gives what a generated file would export for a declaration. */
 export type Link = (node: DeclarationNode) => unknown;
 
-export interface Scope {
+export interface Bindings {
   readonly link: Link;
   /** The generic parameters at hand, and what each is bound to. */
   readonly parameters: readonly Parameter[];
   readonly bindings: readonly TypeOf[];
 }
 
-export function typeHandle(type: Type, scope: Scope): TypeOf {
+export function typeHandle(type: Type, scope: Bindings): TypeOf {
   switch (type.kind) {
     case "enum":
       return scope.link(type.node) as TypeOf;
@@ -43,7 +43,7 @@ export function typeHandle(type: Type, scope: Scope): TypeOf {
 }
 
 /** A value as fresh plain data. With no `scope` it needs no type, which is enough for annotations. */
-export function plainValue(value: Value, type: Type, scope?: Scope): unknown {
+export function plainValue(value: Value, type: Type, scope?: Bindings): unknown {
   if (value === null || typeof value !== "object") return value;
   if (value instanceof Uint8Array) return value.slice();
   if (!("kind" in value))

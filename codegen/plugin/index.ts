@@ -5,7 +5,7 @@ import { dirname, relative, resolve, sep } from "node:path";
 import { createUnplugin, type UnpluginInstance } from "unplugin";
 import { compileFile } from "../../schema/index.ts";
 import { diskLoader } from "../../schema/load/disk.ts";
-import type { FileNode } from "../../src/model/schema.ts";
+import type { FileNode } from "../../schema/model/schema.ts";
 import { canFindPackage, declarationFiles, moduleText, ownCopyOf } from "../files/importable.ts";
 import { type IncludeOptions, includeDirsOf } from "../files/path-options.ts";
 import { isUsersOwn } from "../files/places.ts";

@@ -1,8 +1,8 @@
 // Compares types by what they put on the wire. Names only decide how bad a harmless change is.
 
-import { bind, bitsOf, dottedName, isUnbound } from "../../src/model/nodes.ts";
-import type { Annotated, DeclarationNode, EnumNode, Field, InterfaceNode, Type } from "../../src/model/schema.ts";
 import { placeOf } from "../errors/places.ts";
+import { bind, bitsOf, dottedName, isUnbound } from "../model/nodes.ts";
+import type { Annotated, DeclarationNode, EnumNode, Field, InterfaceNode, Type } from "../model/schema.ts";
 import { describeType } from "../resolve/types.ts";
 import {
   type Finding,

@@ -1,8 +1,8 @@
 // Finds which declaration of the new file each of the old one has become.
 
-import { declarationsOf, dottedName, membersOf } from "../../src/model/nodes.ts";
-import type { DeclarationNode, FileNode } from "../../src/model/schema.ts";
 import { formatId } from "../layout/ids.ts";
+import { declarationsOf, dottedName, membersOf } from "../model/nodes.ts";
+import type { DeclarationNode, FileNode } from "../model/schema.ts";
 import { Comparison } from "./comparison.ts";
 import { type Finding, isWireBreak, LEVELS, UPDATE_CODE } from "./findings.ts";
 

@@ -1,7 +1,7 @@
 // The verdicts on one member that both versions have, apart from its type.
 
-import { bitsOf } from "../../src/model/nodes.ts";
-import type { Annotated, SlotField, StructNode } from "../../src/model/schema.ts";
+import { bitsOf } from "../model/nodes.ts";
+import type { Annotated, SlotField, StructNode } from "../model/schema.ts";
 import { textLiteral } from "../print/text.ts";
 import { NEW_FIELD, UPDATE_CODE, UPDATE_DOCUMENTS, type Verdict } from "./findings.ts";
 import { defaultKey, documentName, formatKey, type Guard, groupPathOf, mappingKeys, type Slot } from "./slots.ts";

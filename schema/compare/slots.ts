@@ -1,9 +1,9 @@
 // A struct as the wire has it: groups are gone, and each field is a place and the union tags under which it is there.
 
-import { mappedAnnotations } from "../../src/model/mappings.ts";
-import { bitsOf, givenFields, named } from "../../src/model/nodes.ts";
-import type { Annotated, Field, SlotField, StructNode, Type, Value } from "../../src/model/schema.ts";
 import { scalarFacts } from "../layout/scalar-facts.ts";
+import { mappedAnnotations } from "../model/mappings.ts";
+import { bitsOf, givenFields, named } from "../model/nodes.ts";
+import type { Annotated, Field, SlotField, StructNode, Type, Value } from "../model/schema.ts";
 
 export interface Guard {
   readonly tagOffset: number;

@@ -1,7 +1,7 @@
 // Facts about one type, for comparing it with another.
 
-import { bind, bitsOf, declarationsOf, dottedName, fileOf, parametersInScope } from "../../src/model/nodes.ts";
-import type { DeclarationNode, FileNode, SlotField, Type } from "../../src/model/schema.ts";
+import { bind, bitsOf, declarationsOf, dottedName, fileOf, parametersInScope } from "../model/nodes.ts";
+import type { DeclarationNode, FileNode, SlotField, Type } from "../model/schema.ts";
 import { type Slot, slotsOf } from "./slots.ts";
 
 export type Reference = Type & { kind: "struct" | "interface" };

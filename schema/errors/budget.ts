@@ -1,4 +1,4 @@
-import type { Diagnostics, Place } from "./diagnostics.ts";
+import type { Diagnostics, Location } from "./diagnostics.ts";
 import { formatLimit, limits } from "./limits.ts";
 
 const split = "compile fewer or smaller files at a time";
@@ -24,7 +24,7 @@ export class Budget {
     this.#diagnostics = diagnostics;
   }
 
-  spend(resource: keyof typeof refusals, amount: number, place: Place): void {
+  spend(resource: keyof typeof refusals, amount: number, place: Location): void {
     this.#spent[resource] += amount;
     if (this.#spent[resource] <= limits[resource]) return;
     const [message, hint] = refusals[resource];
@@ -32,7 +32,7 @@ export class Budget {
   }
 
   /** Runs a step that may recurse through aliases and constants, whose chains no nesting limit bounds. */
-  descend<T>(place: Place, step: () => T): T {
+  descend<T>(place: Location, step: () => T): T {
     if (++this.#depth > limits.dependencyDepth) {
       const message = `aliases or constants depend on one another more than ${limits.dependencyDepth} levels deep`;
       this.#diagnostics.abort(place, message, "refer to the end of the chain directly");
@@ -42,7 +42,7 @@ export class Budget {
     return result;
   }
 
-  checkNesting(depth: number, place: Place, what: string): void {
+  checkNesting(depth: number, place: Location, what: string): void {
     if (depth <= limits.nesting) return;
     this.#diagnostics.abort(place, `${what} is nested more than ${limits.nesting} levels deep`, "use fewer levels");
   }

@@ -1,6 +1,6 @@
 import { SamebytesError } from "../../src/error.ts";
-import type { Source } from "../syntax/source.ts";
-import type { Span } from "../syntax/tree.ts";
+import type { SchemaText } from "../syntax/source.ts";
+import type { TextRange } from "../syntax/tree.ts";
 import { excerpt, printable } from "./excerpt.ts";
 import { limits } from "./limits.ts";
 
@@ -26,29 +26,29 @@ export class SchemaError extends SamebytesError {
 }
 
 /** A stretch of a schema, or without a span, a file as a whole. */
-export interface Place {
-  readonly source: Source;
-  readonly span?: Span;
+export interface Location {
+  readonly source: SchemaText;
+  readonly span?: TextRange;
 }
 
-interface Entry extends Place {
+interface Entry extends Location {
   readonly message: string;
   readonly hint: string;
 }
 
 /** Collects the errors of one compilation. */
 export class Diagnostics {
-  readonly #entries = new Map<Source, Map<string, Entry>>();
+  readonly #entries = new Map<SchemaText, Map<string, Entry>>();
   #count = 0;
 
   /** Reporting the same thing twice is harmless. */
-  report(place: Place, message: string, hint: string): void {
+  report(place: Location, message: string, hint: string): void {
     this.#add({ ...place, message, hint });
     if (this.#count >= limits.errors) throw this.#toError(`stopped after ${this.#count} errors`);
   }
 
   /** Ends the compilation, for a limit past which going on would cost too much. */
-  abort(place: Place, message: string, hint: string): never {
+  abort(place: Location, message: string, hint: string): never {
     this.#add({ ...place, message, hint });
     throw this.#toError();
   }
@@ -95,7 +95,7 @@ function render({ source, span, ...entry }: Entry): { diagnostic: Diagnostic; te
   return { diagnostic: { file, line, column, message, hint }, text: lines.join("\n") };
 }
 
-/** Source text as a message quotes it. */
+/** SchemaText text as a message quotes it. */
 export function quote(text: string): string {
   return `\`${text.length > 80 ? `${text.slice(0, 77)}...` : text}\``;
 }

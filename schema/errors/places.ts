@@ -1,10 +1,10 @@
 // Where each declaration and member of the model was written. The model itself knows no text.
 
-import type { Place } from "./diagnostics.ts";
+import type { Location } from "./diagnostics.ts";
 
-const places = new WeakMap<object, Place>();
+const places = new WeakMap<object, Location>();
 
-export function writtenAt<T extends object>(place: Place, part: T): T {
+export function writtenAt<T extends object>(place: Location, part: T): T {
   places.set(part, place);
   return part;
 }

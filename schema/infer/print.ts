@@ -36,7 +36,7 @@ interface Member {
 }
 
 /** What a place is called: for types, in its own right and with its struct's name in front; for people, by its path. */
-interface Place {
+interface Position {
   readonly name: string;
   readonly owner: string;
   readonly path: string;
@@ -132,7 +132,7 @@ class Printer {
   }
 
   /** Undefined if nothing, or too little, is known to give it a type. */
-  #members(observed: Observed, place: Place): Member[] | undefined {
+  #members(observed: Observed, place: Position): Member[] | undefined {
     const { numbers, elements, objects } = observed;
     const number = numbers && numberType(numbers);
     if (numbers?.isRounded) this.rounded.push(place.path);
@@ -151,7 +151,7 @@ class Printer {
     return observed.hasNull ? [{ name: "null", type: "Void" }, ...members] : members;
   }
 
-  #typeOf(observed: Observed, place: Place): string {
+  #typeOf(observed: Observed, place: Position): string {
     return this.#oneType(this.#members(observed, place), false);
   }
 
@@ -198,7 +198,7 @@ class Printer {
     return name;
   }
 
-  #entry(map: ObservedObjects, values: Observed, place: Place): string {
+  #entry(map: ObservedObjects, values: Observed, place: Position): string {
     this.#openMaps.add(map);
     const type = this.#typeOf(values, { ...place, name: singular(place.name), path: `${place.path}.*`, listDepth: 0 });
     this.#openMaps.delete(map);
@@ -206,7 +206,7 @@ class Printer {
     return this.#sharedStruct(`${asName(type)}Entry`, this.#use("samebytesMap"), body);
   }
 
-  #record(objects: ObservedObjects, place: Place, givenName?: string): string {
+  #record(objects: ObservedObjects, place: Position, givenName?: string): string {
     const known = this.#records.get(objects);
     if (known) return known;
     const wanted = this.#names.has(place.name) ? place.owner + place.name : place.name;

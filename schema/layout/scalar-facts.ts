@@ -1,6 +1,6 @@
 import { float32ToBits, float64ToBits } from "../../src/access/bits.ts";
-import { bitsOf, named } from "../../src/model/nodes.ts";
-import type { SlotField } from "../../src/model/schema.ts";
+import { bitsOf, named } from "../model/nodes.ts";
+import type { SlotField } from "../model/schema.ts";
 
 interface ScalarFacts {
   readonly bits: number;

@@ -39,3 +39,5 @@ export function fileText(parts: readonly (readonly string[])[]): string {
     .map((part) => part.join("\n"))
     .join("\n\n")}\n`;
 }
+
+export const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? "" : "s"}`;

@@ -1,6 +1,6 @@
-import type { Annotation } from "../../src/model/schema.ts";
 import { quote } from "../errors/diagnostics.ts";
 import { suggest } from "../errors/suggest.ts";
+import type { Annotation } from "../model/schema.ts";
 import type { Annotatable, AnnotationUse, Name } from "../syntax/tree.ts";
 import type { Compilation } from "./compilation.ts";
 import { resolveName } from "./lookup.ts";

@@ -1,9 +1,9 @@
-import type { DeclarationNode, FileNode, Value } from "../../src/model/schema.ts";
 import { Budget } from "../errors/budget.ts";
-import { Diagnostics, type Place } from "../errors/diagnostics.ts";
+import { Diagnostics, type Location } from "../errors/diagnostics.ts";
 import { formatId, randomId } from "../layout/ids.ts";
 import type { Loader } from "../load/loader.ts";
-import type { Expression, Span, Statement } from "../syntax/tree.ts";
+import type { DeclarationNode, FileNode, Value } from "../model/schema.ts";
+import type { Expression, Statement, TextRange } from "../syntax/tree.ts";
 import { Files, type ParsedFile } from "./files.ts";
 import type { Alias, Scope } from "./scope.ts";
 import type { Meaning } from "./types.ts";
@@ -31,7 +31,7 @@ export class Compilation {
   readonly typeSteps: (() => void)[] = [];
   readonly valueSteps: (() => void)[] = [];
   readonly #scopes = new Map<FileNode | DeclarationNode, Scope>();
-  readonly #ids = new Map<bigint, { place: Place; stated: boolean }>();
+  readonly #ids = new Map<bigint, { place: Location; stated: boolean }>();
   readonly #skippedNames = new Map<Scope, Set<string>>();
   readonly #indexes = new Map<readonly unknown[], Map<string, number>>();
 
@@ -50,21 +50,21 @@ export class Compilation {
     return scope;
   }
 
-  place(scope: Scope, span: Span): Place {
+  place(scope: Scope, span: TextRange): Location {
     return { source: scope.file.source, span };
   }
 
-  report(scope: Scope, span: Span, message: string, hint: string): undefined {
+  report(scope: Scope, span: TextRange, message: string, hint: string): undefined {
     this.diagnostics.report(this.place(scope, span), message, hint);
     return undefined;
   }
 
-  textOf(scope: Scope, span: Span): string {
+  textOf(scope: Scope, span: TextRange): string {
     return scope.file.source.text.slice(span.start, span.end).replace(/\s+/g, " ");
   }
 
   /** `stated` tells an id that the schema gives from one that is derived. */
-  claimId(scope: Scope, id: bigint, span: Span, stated: boolean): void {
+  claimId(scope: Scope, id: bigint, span: TextRange, stated: boolean): void {
     // Projects often carry their own copy of a standard file, which may meet the built-in one.
     if (scope.file.origin === "built-in") return;
     const place = this.place(scope, span);

@@ -1,5 +1,5 @@
-import type { FileNode } from "../../src/model/schema.ts";
 import type { Loader } from "../load/loader.ts";
+import type { FileNode } from "../model/schema.ts";
 import { Compilation } from "./compilation.ts";
 import { declareFile } from "./declarations.ts";
 import { checkInheritance } from "./interfaces.ts";

@@ -1,7 +1,7 @@
 // Which values each type accepts.
 
-import type { Type, Value } from "../../src/model/schema.ts";
 import { viewOf } from "../../src/wire/bytes.ts";
+import type { Type, Value } from "../model/schema.ts";
 import { sameType } from "./types.ts";
 
 /** A literal or a constant, before it is fitted to the type that is wanted. Numbers suit many types. */

@@ -1,5 +1,7 @@
 // Makes a node and a scope for every declaration, and queues the steps that fill them in.
 
+import { writtenAt } from "../errors/places.ts";
+import { childId, randomId } from "../layout/ids.ts";
 import type {
   AnnotationNode,
   ConstNode,
@@ -8,9 +10,7 @@ import type {
   FileNode,
   InterfaceNode,
   StructNode,
-} from "../../src/model/schema.ts";
-import { writtenAt } from "../errors/places.ts";
-import { childId, randomId } from "../layout/ids.ts";
+} from "../model/schema.ts";
 import type { DeclarationSyntax, EnumerantSyntax, Name } from "../syntax/tree.ts";
 import { annotate, targetsOf } from "./annotations.ts";
 import type { Compilation } from "./compilation.ts";

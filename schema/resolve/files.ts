@@ -1,12 +1,12 @@
-import type { FileNode } from "../../src/model/schema.ts";
 import type { Budget } from "../errors/budget.ts";
-import { type Diagnostics, type Place, quote } from "../errors/diagnostics.ts";
+import { type Diagnostics, type Location, quote } from "../errors/diagnostics.ts";
 import { formatLimit, limits } from "../errors/limits.ts";
 import { suggest } from "../errors/suggest.ts";
 import { type FoundFile, type Loader, normalizeName } from "../load/loader.ts";
+import type { FileNode } from "../model/schema.ts";
 import { builtInFile, builtInPaths } from "../std/index.ts";
 import { parseFile } from "../syntax/parser.ts";
-import { Source } from "../syntax/source.ts";
+import { SchemaText } from "../syntax/source.ts";
 import type { FileSyntax, Name } from "../syntax/tree.ts";
 
 /** A file and the way by which it was reached. */
@@ -17,7 +17,7 @@ interface Reached {
 }
 
 export interface ParsedFile extends Reached {
-  readonly source: Source;
+  readonly source: SchemaText;
   readonly syntax: FileSyntax;
   /** By the path as written. An import that failed has been reported and is absent. */
   readonly imports: Map<string, ParsedFile>;
@@ -43,7 +43,7 @@ export class Files {
   load(paths: readonly string[]): ParsedFile[] {
     const requested = paths.flatMap((path) => {
       const found = this.#loader.requested(path);
-      const place = { source: new Source(found.label, "") };
+      const place = { source: new SchemaText(found.label, "") };
       return this.#parse({ found, origin: "user", importName: undefined }, place, 0) ?? [];
     });
     // The list grows as it is walked, so a long chain of imports needs no stack.
@@ -102,7 +102,7 @@ export class Files {
   }
 
   /** `place` is what asked for the file. */
-  #parse(reached: Reached, place: Place, importDepth: number): ParsedFile | undefined {
+  #parse(reached: Reached, place: Location, importDepth: number): ParsedFile | undefined {
     const { found } = reached;
     if (this.#byIdentity.has(found.identity)) return this.#byIdentity.get(found.identity);
     if (importDepth > limits.importDepth) {
@@ -117,10 +117,10 @@ export class Files {
     return file;
   }
 
-  #readSource(found: FoundFile, place: Place): Source | undefined {
+  #readSource(found: FoundFile, place: Location): SchemaText | undefined {
     const content = this.#read(found, place);
     if (content === undefined) return undefined;
-    const source = new Source(found.label, content);
+    const source = new SchemaText(found.label, content);
     const zero = source.text.indexOf("\0");
     if (zero < 0) return source;
     const hint = "a schema is UTF-8 or UTF-16 text; is this a message, or text in another encoding?";
@@ -129,7 +129,7 @@ export class Files {
     return undefined;
   }
 
-  #read(found: FoundFile, place: Place): Uint8Array | string | undefined {
+  #read(found: FoundFile, place: Location): Uint8Array | string | undefined {
     const cannotRead = `cannot read ${place.span ? quote(found.label) : "the file"}`;
     let content: Uint8Array | string;
     try {

@@ -1,5 +1,8 @@
 // Fills in the superclasses and methods of interfaces.
 
+import { quote } from "../errors/diagnostics.ts";
+import { writtenAt } from "../errors/places.ts";
+import { methodStructId } from "../layout/ids.ts";
 import type {
   DeclarationNode,
   FileNode,
@@ -7,10 +10,7 @@ import type {
   InterfaceReference,
   Method,
   StructReference,
-} from "../../src/model/schema.ts";
-import { quote } from "../errors/diagnostics.ts";
-import { writtenAt } from "../errors/places.ts";
-import { methodStructId } from "../layout/ids.ts";
+} from "../model/schema.ts";
 import type { FieldSyntax, InterfaceSyntax, MethodSyntax } from "../syntax/tree.ts";
 import { annotate } from "./annotations.ts";
 import type { Compilation } from "./compilation.ts";

@@ -1,10 +1,10 @@
 // Finds what names and type expressions stand for. Undefined means that an error has been reported.
 
-import { bitsOf } from "../../src/model/nodes.ts";
-import type { Type } from "../../src/model/schema.ts";
 import { quote } from "../errors/diagnostics.ts";
 import { suggest } from "../errors/suggest.ts";
-import type { Argument, Expression, Name, Span } from "../syntax/tree.ts";
+import { bitsOf } from "../model/nodes.ts";
+import type { Type } from "../model/schema.ts";
+import type { Argument, Expression, Name, TextRange } from "../syntax/tree.ts";
 import type { Compilation } from "./compilation.ts";
 import type { Alias, Scope } from "./scope.ts";
 import { anyPointer, builtInNames, type Meaning, measureTypes, substitute, unresolved } from "./types.ts";
@@ -152,7 +152,7 @@ class Lookup {
   }
 
   /** `outer` binds the parameters around the member. Its own are unbound until it is applied. */
-  #enter(member: Scope | Alias, outer: readonly Type[], span: Span): Meaning | undefined {
+  #enter(member: Scope | Alias, outer: readonly Type[], span: TextRange): Meaning | undefined {
     if (member.kind === "scope") {
       const bindings = member.identity.map((_, index) => outer[index] ?? anyPointer);
       return { kind: "declared", scope: member, bindings, applied: false };
@@ -168,7 +168,7 @@ class Lookup {
     return this.#measured({ kind: "declared", scope, bindings: type.bindings, applied: true }, span);
   }
 
-  #apply(base: Expression, items: readonly Argument[], span: Span): Meaning | undefined {
+  #apply(base: Expression, items: readonly Argument[], span: TextRange): Meaning | undefined {
     const generic = this.meaning(base);
     const bindsParameters = generic?.kind === "declared" && generic.scope.parameters.size > 0;
     const types = items.map((item) => this.#argument(item, bindsParameters));
@@ -205,24 +205,24 @@ class Lookup {
   }
 
   /** A list of structs is laid out differently from a list of pointers, so the element must be known to be one. */
-  #checkElement(type: Type, span: Span): Type | undefined {
+  #checkElement(type: Type, span: TextRange): Type | undefined {
     const kind = type.kind === "List" ? type.element.kind : undefined;
     if (kind !== "AnyPointer" && kind !== "AnyStruct" && kind !== "parameter") return type;
     const what = kind === "parameter" ? "a generic parameter" : kind;
     return this.#report(span, `the elements of a list cannot be ${what}`, "use a list of structs that each hold one");
   }
 
-  #measured(meaning: Meaning, span: Span): Meaning {
+  #measured(meaning: Meaning, span: TextRange): Meaning {
     const types = meaning.kind === "declared" ? meaning.bindings : meaning.kind === "type" ? [meaning.type] : [];
     measureTypes(this.#compilation, types, this.#compilation.place(this.#scope, span));
     return meaning;
   }
 
-  #quote(span: Span): string {
+  #quote(span: TextRange): string {
     return quote(this.#compilation.textOf(this.#scope, span));
   }
 
-  #report(span: Span, message: string, hint: string): undefined {
+  #report(span: TextRange, message: string, hint: string): undefined {
     return this.#compilation.report(this.#scope, span, message, hint);
   }
 }

@@ -1,8 +1,8 @@
 // Opens the scopes that can have generic parameters.
 
-import type { DeclarationNode, InterfaceNode, Method, StructNode, Type } from "../../src/model/schema.ts";
 import { quote } from "../errors/diagnostics.ts";
 import { limits } from "../errors/limits.ts";
+import type { DeclarationNode, InterfaceNode, Method, StructNode, Type } from "../model/schema.ts";
 import type { Name, Statement } from "../syntax/tree.ts";
 import type { Compilation } from "./compilation.ts";
 import type { Scope } from "./scope.ts";

@@ -1,5 +1,5 @@
-import type { DeclarationNode, FileNode, Type } from "../../src/model/schema.ts";
-import type { AliasSyntax, Span, Statement } from "../syntax/tree.ts";
+import type { DeclarationNode, FileNode, Type } from "../model/schema.ts";
+import type { AliasSyntax, Statement, TextRange } from "../syntax/tree.ts";
 import type { ParsedFile } from "./files.ts";
 
 /** A node of the model while it is being filled in. Nodes refer to one another, so they exist before they are whole. */
@@ -12,7 +12,7 @@ export interface Scope {
   readonly parent: Scope | undefined;
   readonly node: FileNode | DeclarationNode;
   /** Where errors about the declaration as a whole are shown. */
-  readonly name: Span;
+  readonly name: TextRange;
   readonly body: readonly Statement[];
   readonly members: Map<string, Scope | Alias>;
   /** Its own generic parameters. */

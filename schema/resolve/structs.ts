@@ -1,7 +1,5 @@
 // Turns the body of a struct into fields with types and offsets.
 
-import { bitsOf } from "../../src/model/nodes.ts";
-import type { Field, SlotField, StructNode, Type } from "../../src/model/schema.ts";
 import { formatLimit } from "../errors/limits.ts";
 import { writtenAt } from "../errors/places.ts";
 import { groupId } from "../layout/ids.ts";
@@ -16,7 +14,9 @@ import {
   type SlotPlan,
   type UnionPlan,
 } from "../layout/struct-layout.ts";
-import type { FieldSyntax, GroupSyntax, Name, NamedUnionSyntax, Span, Statement } from "../syntax/tree.ts";
+import { bitsOf } from "../model/nodes.ts";
+import type { Field, SlotField, StructNode, Type } from "../model/schema.ts";
+import type { FieldSyntax, GroupSyntax, Name, NamedUnionSyntax, Statement, TextRange } from "../syntax/tree.ts";
 import { annotate } from "./annotations.ts";
 import type { Compilation } from "./compilation.ts";
 import { resolveType } from "./lookup.ts";
@@ -107,7 +107,7 @@ class StructBuilder {
   }
 
   plan(body: readonly Statement[]): MemberPlan<Slot, Group>[] {
-    let firstUnion: Span | undefined;
+    let firstUnion: TextRange | undefined;
     return body.flatMap((statement): MemberPlan<Slot, Group>[] => {
       if (statement.kind !== "unnamed-union") return this.#planField(statement);
       if (firstUnion) {
@@ -136,7 +136,7 @@ class StructBuilder {
     return [{ kind: "group", source: syntax, members: this.plan(syntax.body) }];
   }
 
-  #planUnion(body: readonly Statement[], span: Span, ordinal: number | undefined): UnionPlan<Slot, Group> {
+  #planUnion(body: readonly Statement[], span: TextRange, ordinal: number | undefined): UnionPlan<Slot, Group> {
     if (body.length < 2 && body.every(({ kind }) => kind !== "broken" && kind !== "unnamed-union")) {
       this.#report(span, "a union needs at least two members", "add one, such as a Void field for the other case");
     }
@@ -197,7 +197,7 @@ class StructBuilder {
     return writtenAt(compilation.place(scope, syntax.name), field);
   }
 
-  #report(span: Span, message: string, hint: string): void {
+  #report(span: TextRange, message: string, hint: string): void {
     this.valid = false;
     this.#compilation.report(this.#scope, span, message, hint);
   }

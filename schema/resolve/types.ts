@@ -1,9 +1,9 @@
 // Operations on types that need no syntax.
 
-import { dottedName } from "../../src/model/nodes.ts";
-import type { Type } from "../../src/model/schema.ts";
-import type { Place } from "../errors/diagnostics.ts";
+import type { Location } from "../errors/diagnostics.ts";
 import { formatLimit, limits } from "../errors/limits.ts";
+import { dottedName } from "../model/nodes.ts";
+import type { Type } from "../model/schema.ts";
 import type { Compilation } from "./compilation.ts";
 import type { Scope } from "./scope.ts";
 
@@ -51,7 +51,7 @@ function partsOf(type: Type): readonly Type[] {
 }
 
 /** Types share their parts, so a small schema can describe a huge one. This counts them as trees, up to the limits. */
-export function measureTypes(compilation: Compilation, types: readonly Type[], place: Place): number {
+export function measureTypes(compilation: Compilation, types: readonly Type[], place: Location): number {
   let size = 0;
   const visit = (type: Type, depth: number) => {
     compilation.budget.checkNesting(depth, place, "this type");

@@ -1,11 +1,11 @@
 // Works out defaults, constants and the arguments of annotations. Undefined means that an error has been reported.
 
-import { dottedName } from "../../src/model/nodes.ts";
-import type { ConstNode, EnumNode, Field, StructReference, Type, Value } from "../../src/model/schema.ts";
 import { quote } from "../errors/diagnostics.ts";
 import { suggest } from "../errors/suggest.ts";
+import { dottedName } from "../model/nodes.ts";
+import type { ConstNode, EnumNode, Field, StructReference, Type, Value } from "../model/schema.ts";
 import { toBytes, toText } from "../syntax/byte-string.ts";
-import type { Argument, Expression, Name, Span } from "../syntax/tree.ts";
+import type { Argument, Expression, Name, TextRange } from "../syntax/tree.ts";
 import type { Compilation, Measured } from "./compilation.ts";
 import { convert, framingFault, howToWrite, integerRange, type Operand, operandOf } from "./conversions.ts";
 import { resolveName, scopeDeclaring } from "./lookup.ts";
@@ -93,7 +93,7 @@ class Evaluator {
   }
 
   /** As in the reference compiler, a later assignment replaces an earlier one to the same field or union. */
-  #struct(items: readonly Argument[], type: StructReference, depth: number, span: Span): Value | undefined {
+  #struct(items: readonly Argument[], type: StructReference, depth: number, span: TextRange): Value | undefined {
     this.#countStruct(type, depth, span);
     const fields = new Map<string, Value>();
     let unionMember: string | undefined;
@@ -124,19 +124,19 @@ class Evaluator {
     return this.#report(name, `${quote(dottedName(node))} has no field ${quote(name.text)}`, hint);
   }
 
-  #typeOfField(field: Field, { node, bindings }: StructReference, span: Span): Type {
+  #typeOfField(field: Field, { node, bindings }: StructReference, span: TextRange): Type {
     if (field.kind === "group") return { kind: "struct", node: field.group, bindings };
     return this.#bind(field.type, this.#compilation.scopeOf(node), bindings, span);
   }
 
-  #bind(type: Type, owner: Scope, bindings: readonly Type[], span: Span): Type {
+  #bind(type: Type, owner: Scope, bindings: readonly Type[], span: TextRange): Type {
     if (bindings.length === 0) return type;
     const bound = substitute(type, owner.identity, bindings);
     measureTypes(this.#compilation, [bound], this.#compilation.place(this.#scope, span));
     return bound;
   }
 
-  #embed(path: Name, type: Type, depth: number, span: Span): Value | undefined {
+  #embed(path: Name, type: Type, depth: number, span: TextRange): Value | undefined {
     if (type.kind !== "Text" && type.kind !== "Data" && (type.kind !== "struct" || type.node.isGroup)) {
       return this.#report(
         span,
@@ -227,7 +227,7 @@ class Evaluator {
   }
 
   /** A struct also accepts a bare value for its first field. */
-  #fit(operand: Operand, type: Type, depth: number, span: Span): Value | undefined {
+  #fit(operand: Operand, type: Type, depth: number, span: TextRange): Value | undefined {
     const direct = convert(operand, type);
     if (direct !== undefined) return direct;
     const first = type.kind === "struct" ? type.node.fields[0] : undefined;
@@ -240,7 +240,7 @@ class Evaluator {
     return { kind: "struct", fields: new Map([[first.name, value]]) };
   }
 
-  #mismatch(span: Span, type: Type, operand?: Operand): undefined {
+  #mismatch(span: TextRange, type: Type, operand?: Operand): undefined {
     const wanted = quote(describeType(type));
     if (operand && isOutOfRange(operand, type)) {
       return this.#report(span, `${operand.value} is out of range for ${wanted}`, howToWrite(type));
@@ -254,11 +254,11 @@ class Evaluator {
   }
 
   /** A struct takes its full size in a message, however few of its fields are given. */
-  #countStruct({ node }: StructReference, depth: number, span: Span): void {
+  #countStruct({ node }: StructReference, depth: number, span: TextRange): void {
     this.#count(node.isGroup ? 0 : node.dataWords + node.pointerCount, depth, span);
   }
 
-  #count(words: number, depth: number, span: Span): void {
+  #count(words: number, depth: number, span: TextRange): void {
     const place = this.#compilation.place(this.#scope, span);
     this.words += words;
     this.deepest = Math.max(this.deepest, depth);
@@ -266,7 +266,7 @@ class Evaluator {
     this.#compilation.budget.checkNesting(depth, place, "this value");
   }
 
-  #report(span: Span, message: string, hint: string): undefined {
+  #report(span: TextRange, message: string, hint: string): undefined {
     return this.#compilation.report(this.#scope, span, message, hint);
   }
 }

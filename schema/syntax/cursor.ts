@@ -1,14 +1,14 @@
 import type { Budget } from "../errors/budget.ts";
 import { type Diagnostics, quote } from "../errors/diagnostics.ts";
 import { Lexer, type Token } from "./lexer.ts";
-import type { Source } from "./source.ts";
-import type { Name, Span } from "./tree.ts";
+import type { SchemaText } from "./source.ts";
+import type { Name, TextRange } from "./tree.ts";
 
 /** Thrown to give up on a statement, once the reason is reported. It never leaves the parser. */
 export const abandoned = Symbol("abandoned statement");
 
 /** The parser's position among the tokens. */
-export class Cursor {
+export class TokenCursor {
   token: Token;
   /** Where the last token that was consumed ends. */
   previousEnd = 0;
@@ -18,11 +18,11 @@ export class Cursor {
   readonly imports: Name[] = [];
   #following: Token | undefined;
   readonly #lexer: Lexer;
-  readonly #source: Source;
+  readonly #source: SchemaText;
   readonly #diagnostics: Diagnostics;
   readonly #budget: Budget;
 
-  constructor(source: Source, diagnostics: Diagnostics, budget: Budget) {
+  constructor(source: SchemaText, diagnostics: Diagnostics, budget: Budget) {
     this.#source = source;
     this.#diagnostics = diagnostics;
     this.#budget = budget;
@@ -93,7 +93,7 @@ export class Cursor {
     return this.#lexer.docAfter(this.previousEnd);
   }
 
-  spanFrom(start: number): Span {
+  spanFrom(start: number): TextRange {
     return { start, end: this.previousEnd };
   }
 
@@ -105,11 +105,11 @@ export class Cursor {
     this.#budget.spend("declarations", 1, { source: this.#source, span: this.token });
   }
 
-  report(span: Span, message: string, hint: string): void {
+  report(span: TextRange, message: string, hint: string): void {
     this.#diagnostics.report({ source: this.#source, span }, message, hint);
   }
 
-  fail(span: Span, message: string, hint: string): never {
+  fail(span: TextRange, message: string, hint: string): never {
     this.report(span, message, hint);
     throw abandoned;
   }

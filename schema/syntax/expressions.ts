@@ -2,11 +2,11 @@
 
 import { formatLimit, limits } from "../errors/limits.ts";
 import { type ByteString, toText } from "./byte-string.ts";
-import type { Cursor } from "./cursor.ts";
+import type { TokenCursor } from "./cursor.ts";
 import type { AnnotationUse, Argument, Expression } from "./tree.ts";
 
 /** `what` names the expression in an error: "a type" or "a value". */
-export function parseExpression(cursor: Cursor, what: string, depth = 1): Expression {
+export function parseExpression(cursor: TokenCursor, what: string, depth = 1): Expression {
   cursor.checkNesting(depth, "this expression");
   const { start } = cursor.token;
   let base = parseOperand(cursor, what, depth);
@@ -24,7 +24,7 @@ export function parseExpression(cursor: Cursor, what: string, depth = 1): Expres
   return base;
 }
 
-function parseOperand(cursor: Cursor, what: string, depth: number): Expression {
+function parseOperand(cursor: TokenCursor, what: string, depth: number): Expression {
   const { token } = cursor;
   const { start, end } = token;
   switch (token.kind) {
@@ -53,7 +53,7 @@ function parseOperand(cursor: Cursor, what: string, depth: number): Expression {
   return cursor.expected(what);
 }
 
-function parseWord(cursor: Cursor): Expression {
+function parseWord(cursor: TokenCursor): Expression {
   const name = cursor.name();
   const { token } = cursor;
   if ((name.text !== "import" && name.text !== "embed") || token.kind !== "string") {
@@ -68,7 +68,7 @@ function parseWord(cursor: Cursor): Expression {
   return { kind: name.text, path, start: name.start, end: token.end };
 }
 
-function parseNegative(cursor: Cursor, start: number): Expression {
+function parseNegative(cursor: TokenCursor, start: number): Expression {
   const { token } = cursor;
   const { end } = token;
   if (token.kind !== "integer" && token.kind !== "float" && !cursor.at("inf")) cursor.expected("a number after `-`");
@@ -78,7 +78,7 @@ function parseNegative(cursor: Cursor, start: number): Expression {
 }
 
 /** Strings that follow one another are one. */
-function parseStrings(cursor: Cursor): ByteString {
+function parseStrings(cursor: TokenCursor): ByteString {
   let joined = "";
   for (let { token } = cursor; token.kind === "string"; token = cursor.token) {
     joined += token.value;
@@ -87,7 +87,7 @@ function parseStrings(cursor: Cursor): ByteString {
   return joined;
 }
 
-function parseArguments(cursor: Cursor, what: string, depth: number): Argument[] {
+function parseArguments(cursor: TokenCursor, what: string, depth: number): Argument[] {
   return cursor.list("(", ")", () => {
     const name = cursor.token.kind === "name" && cursor.peek().text === "=" ? cursor.name() : undefined;
     if (name) cursor.advance();
@@ -102,7 +102,7 @@ function tupleOrSingle(items: readonly Argument[], start: number, end: number): 
 }
 
 /** Reads `$name` or `$name(value)`. */
-export function parseAnnotation(cursor: Cursor): AnnotationUse {
+export function parseAnnotation(cursor: TokenCursor): AnnotationUse {
   cursor.expect("$");
   cursor.example = 'an annotation is used like `$name("value")`';
   const whole = parseExpression(cursor, "a name or a value");
@@ -110,7 +110,7 @@ export function parseAnnotation(cursor: Cursor): AnnotationUse {
   return { name: whole.base, value: tupleOrSingle(whole.items, whole.base.end, whole.end) };
 }
 
-export function parseAnnotations(cursor: Cursor): AnnotationUse[] {
+export function parseAnnotations(cursor: TokenCursor): AnnotationUse[] {
   const annotations: AnnotationUse[] = [];
   while (cursor.at("$")) annotations.push(parseAnnotation(cursor));
   return annotations;

@@ -8,7 +8,7 @@ import {
   numberLiteral,
   stringLiteral,
 } from "./literals.ts";
-import type { Source } from "./source.ts";
+import type { SchemaText } from "./source.ts";
 import type { Name } from "./tree.ts";
 
 /** An "invalid" token has been reported already. */
@@ -29,11 +29,11 @@ const clingingPairs = new Set(["=-", "=.", ":.", "$.", "!:"]);
 /** Splits a source into tokens, one at a time. */
 export class Lexer {
   position = 0;
-  readonly #source: Source;
+  readonly #source: SchemaText;
   readonly #text: string;
   readonly #diagnostics: Diagnostics;
 
-  constructor(source: Source, diagnostics: Diagnostics) {
+  constructor(source: SchemaText, diagnostics: Diagnostics) {
     this.#source = source;
     this.#text = source.text;
     this.#diagnostics = diagnostics;

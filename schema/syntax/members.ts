@@ -1,13 +1,13 @@
 // Parses the members that end in a semicolon: fields, enumerants and methods.
 
-import type { Cursor } from "./cursor.ts";
+import type { TokenCursor } from "./cursor.ts";
 import { parseAnnotations, parseExpression } from "./expressions.ts";
 import type { EnumerantSyntax, Expression, FieldSyntax, MethodSyntax, Name, Ordinal, ParameterList } from "./tree.ts";
 
 export const maxOrdinal = 65535;
 
 /** Reads the final semicolon, and gives the doc comment after it. */
-export function endStatement(cursor: Cursor): string {
+export function endStatement(cursor: TokenCursor): string {
   if (cursor.accept(";")) return cursor.doc();
   const nextStatement = cursor.atLineStart() && (cursor.token.kind === "name" || cursor.at("@"));
   if (!nextStatement && !cursor.at("}") && !cursor.atEnd()) cursor.expected("`;`");
@@ -15,7 +15,7 @@ export function endStatement(cursor: Cursor): string {
   return "";
 }
 
-export function parseOrdinal(cursor: Cursor): Ordinal {
+export function parseOrdinal(cursor: TokenCursor): Ordinal {
   const { start } = cursor.token;
   if (!cursor.accept("@")) cursor.expected("an ordinal such as `@0`");
   const { token } = cursor;
@@ -25,23 +25,23 @@ export function parseOrdinal(cursor: Cursor): Ordinal {
   return { value: Number(token.value), start, end: token.end };
 }
 
-export function parseType(cursor: Cursor): Expression {
+export function parseType(cursor: TokenCursor): Expression {
   if (!cursor.accept(":")) cursor.expected("`:` and a type");
   return parseExpression(cursor, "a type");
 }
 
-function parseDefault(cursor: Cursor): Expression | undefined {
+function parseDefault(cursor: TokenCursor): Expression | undefined {
   return cursor.accept("=") ? parseExpression(cursor, "a value") : undefined;
 }
 
 /** Reads what follows a field's type. */
-export function finishField(cursor: Cursor, name: Name, ordinal: Ordinal, type: Expression): FieldSyntax {
+export function finishField(cursor: TokenCursor, name: Name, ordinal: Ordinal, type: Expression): FieldSyntax {
   const defaultValue = parseDefault(cursor);
   const annotations = parseAnnotations(cursor);
   return { kind: "field", name, ordinal, type, defaultValue, annotations, doc: endStatement(cursor) };
 }
 
-export function parseEnumerant(cursor: Cursor): EnumerantSyntax {
+export function parseEnumerant(cursor: TokenCursor): EnumerantSyntax {
   cursor.example = "an enumerant looks like `name @0;`";
   const name = cursor.name("an enumerant");
   const ordinal = parseOrdinal(cursor);
@@ -51,7 +51,7 @@ export function parseEnumerant(cursor: Cursor): EnumerantSyntax {
 
 const noFields: ParameterList = { kind: "fields", fields: [] };
 
-export function parseMethod(cursor: Cursor): MethodSyntax {
+export function parseMethod(cursor: TokenCursor): MethodSyntax {
   cursor.example = "a method looks like `name @0 (a :Text) -> (b :Text);`";
   cursor.countDeclaration();
   const name = cursor.name("a method");
@@ -66,7 +66,7 @@ export function parseMethod(cursor: Cursor): MethodSyntax {
   return { kind: "method", name, ordinal, parameters, params, results, annotations, doc: endStatement(cursor) };
 }
 
-function parseParameterList(cursor: Cursor): ParameterList {
+function parseParameterList(cursor: TokenCursor): ParameterList {
   if (cursor.at("stream")) return { kind: "type", type: parseStream(cursor) };
   if (!cursor.at("(")) return { kind: "type", type: parseExpression(cursor, "a parameter list or a struct type") };
   const fields = cursor.list("(", ")", (index): FieldSyntax => {
@@ -80,7 +80,7 @@ function parseParameterList(cursor: Cursor): ParameterList {
 }
 
 /** `stream` is short for `import "/capnp/stream.capnp".StreamResult`. */
-function parseStream(cursor: Cursor): Expression {
+function parseStream(cursor: TokenCursor): Expression {
   const { start, end } = cursor.advance();
   const path = { text: "/capnp/stream.capnp", start, end };
   cursor.imports.push(path);

@@ -2,7 +2,7 @@ import type { Budget } from "../errors/budget.ts";
 import { type Diagnostics, quote } from "../errors/diagnostics.ts";
 import { suggest } from "../errors/suggest.ts";
 import { formatId, randomId } from "../layout/ids.ts";
-import { abandoned, Cursor } from "./cursor.ts";
+import { abandoned, TokenCursor } from "./cursor.ts";
 import { parseAnnotation, parseAnnotations, parseExpression } from "./expressions.ts";
 import {
   endStatement,
@@ -13,7 +13,7 @@ import {
   parseOrdinal,
   parseType,
 } from "./members.ts";
-import type { Source } from "./source.ts";
+import type { SchemaText } from "./source.ts";
 import type { AnnotationUse, BrokenSyntax, FileSyntax, Id, Name, Ordinal, Statement } from "./tree.ts";
 
 /** What a block belongs to. A union's block is read like a group's. */
@@ -29,19 +29,19 @@ const examples = new Map([
 ]);
 
 /** Parses a whole file. A statement with a syntax error is reported and skipped. */
-export function parseFile(source: Source, diagnostics: Diagnostics, budget: Budget): FileSyntax {
-  return new Parser(new Cursor(source, diagnostics, budget)).file();
+export function parseFile(source: SchemaText, diagnostics: Diagnostics, budget: Budget): FileSyntax {
+  return new Parser(new TokenCursor(source, diagnostics, budget)).file();
 }
 
 class Parser {
-  readonly #cursor: Cursor;
+  readonly #cursor: TokenCursor;
   readonly #fileAnnotations: AnnotationUse[] = [];
   #fileId: Id | undefined;
   #fileDoc = "";
   #sawFileId = false;
   #balanced = true;
 
-  constructor(cursor: Cursor) {
+  constructor(cursor: TokenCursor) {
     this.#cursor = cursor;
   }
 

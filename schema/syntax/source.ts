@@ -1,7 +1,7 @@
 import { decodeFile, detectEncoding } from "../../src/encodings/text-file.ts";
 
 /** The text of a schema, the same whatever its encoding and line ends were. */
-export class Source {
+export class SchemaText {
   readonly label: string;
   readonly text: string;
   /** Some bytes could not be decoded, and stand as U+FFFD. */

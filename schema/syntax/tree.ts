@@ -3,20 +3,20 @@
 import type { ByteString } from "./byte-string.ts";
 
 /** Offsets into the source text. */
-export interface Span {
+export interface TextRange {
   readonly start: number;
   readonly end: number;
 }
 
-export interface Name extends Span {
+export interface Name extends TextRange {
   readonly text: string;
 }
 
-export interface Ordinal extends Span {
+export interface Ordinal extends TextRange {
   readonly value: number;
 }
 
-export interface Id extends Span {
+export interface Id extends TextRange {
   readonly value: bigint;
 }
 
@@ -26,7 +26,7 @@ export interface Argument {
 }
 
 /** Types and values share one grammar. */
-export type Expression = Span &
+export type Expression = TextRange &
   (
     | { readonly kind: "integer"; readonly value: bigint }
     | { readonly kind: "float"; readonly value: number }
@@ -118,7 +118,7 @@ export interface NamedUnionSyntax extends Named {
 
 interface UnnamedUnionSyntax {
   readonly kind: "unnamed-union";
-  readonly keyword: Span;
+  readonly keyword: TextRange;
   readonly body: readonly Statement[];
 }
 

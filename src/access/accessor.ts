@@ -1,10 +1,11 @@
 import { inspectStructs } from "#inspect";
+import { type FieldType, isPointer } from "../descriptor/type.ts";
 import { SamebytesError } from "../error.ts";
-import { type FieldType, isPointer } from "../model/type.ts";
-import { isLive } from "../trace/release.ts";
+import type { Segment } from "../message/message.ts";
+import { Span } from "../message/span.ts";
+import { isLive } from "../walk/release.ts";
 import { ABSENT, STRUCT } from "../wire/constants.ts";
-import type { Segment } from "../wire/message.ts";
-import { isNull, Span } from "../wire/pointer.ts";
+import { isNull } from "../wire/pointer.ts";
 import { jsonOf } from "./json-value.ts";
 import type { StructType } from "./struct-type.ts";
 

@@ -1,6 +1,7 @@
-import { type FieldType, hasFields, type StructLayout } from "../model/type.ts";
-import { collect } from "../trace/release.ts";
-import { type Extent, isNull, putPointer } from "../wire/pointer.ts";
+import { type FieldType, hasFields, type StructLayout } from "../descriptor/type.ts";
+import type { Extent } from "../message/span.ts";
+import { collect } from "../walk/release.ts";
+import { isNull, putPointer } from "../wire/pointer.ts";
 import type { StructBase } from "./accessor.ts";
 
 /** The part of a struct that some of its fields take: a mask for each byte of data, by offset, and pointer indexes. */

@@ -1,12 +1,13 @@
 // The writes that are not worth specialising for each type. Each does all that can fail before it changes the message.
 
+import type { FieldType, PointerType } from "../descriptor/type.ts";
 import { type Key, SamebytesError, within } from "../error.ts";
-import type { FieldType, PointerType } from "../model/type.ts";
-import { collect, isLive, release, wipe } from "../trace/release.ts";
-import { allocate, rollBack, seal, tooOld } from "../wire/arena.ts";
+import { type Segment, tooDeep } from "../message/message.ts";
+import { allocate, rollBack, seal, tooOld } from "../message/space.ts";
+import { type Extent, link, resolve, wrongKind } from "../message/span.ts";
+import { collect, isLive, release, wipe } from "../walk/release.ts";
 import { ABSENT, BYTE_LIST, MAX_ELEMENTS } from "../wire/constants.ts";
-import { type Segment, tooDeep } from "../wire/message.ts";
-import { type Extent, isNull, link, linkStruct, putPointer, resolve, wrongKind } from "../wire/pointer.ts";
+import { isNull, linkStruct, putPointer } from "../wire/pointer.ts";
 import { checkWritable, isActive, type StructBase, slotOf, stale } from "./accessor.ts";
 import { integer } from "./checks.ts";
 import type { StructType } from "./struct-type.ts";

@@ -1,11 +1,11 @@
-import { decodeText, writeText } from "#text";
+import { decodeText } from "#text";
+import type { PointerType, TypeOf } from "../descriptor/type.ts";
 import { badValue, within } from "../error.ts";
-import type { PointerType, TypeOf } from "../model/type.ts";
-import { allocateSpan } from "../wire/arena.ts";
+import type { Segment } from "../message/message.ts";
+import { allocateSpan } from "../message/space.ts";
+import { writeBytes, writeText } from "../message/write-bytes.ts";
 import { bytesAt, checkAttached, copyOf, wordAligned } from "../wire/bytes.ts";
 import { BYTE_LIST } from "../wire/constants.ts";
-import type { Segment } from "../wire/message.ts";
-import { writeBytes } from "../wire/text.ts";
 import { followBytes } from "./follow.ts";
 import { BYTE_ARRAY_BYTES, countResult } from "./lists/expansion.ts";
 

@@ -1,5 +1,5 @@
-import { isPointer, type RuntimeType } from "../model/type.ts";
-import type { Span } from "../wire/pointer.ts";
+import { isPointer, type RuntimeType } from "../descriptor/type.ts";
+import type { Span } from "../message/span.ts";
 import type { StructType } from "./struct-type.ts";
 import type { Union } from "./union.ts";
 

@@ -1,10 +1,10 @@
 // Constants, and the defaults of pointer fields. Each is built once, in a message that cannot be written to.
 
-import type { FieldType, PointerType, TypeOf } from "../model/type.ts";
-import { markReleased } from "../trace/release.ts";
-import { createMessage, seal } from "../wire/arena.ts";
+import type { FieldType, PointerType, TypeOf } from "../descriptor/type.ts";
+import type { Segment } from "../message/message.ts";
+import { createMessage, seal } from "../message/space.ts";
+import { markReleased } from "../walk/release.ts";
 import { ROOT_SLOT } from "../wire/constants.ts";
-import type { Segment } from "../wire/message.ts";
 import type { StructBase } from "./accessor.ts";
 import { unsetAdvice } from "./unset.ts";
 

@@ -1,11 +1,11 @@
 // Following pointers for accessors. The fast paths take near pointers that are in bounds, and leave all else,
 // errors included, to `resolve`.
 
-import type { Unset } from "../model/type.ts";
-import { charge } from "../trace/budget.ts";
+import type { Unset } from "../descriptor/type.ts";
+import type { Segment } from "../message/message.ts";
+import { resolve, wrongKind } from "../message/span.ts";
+import { charge } from "../walk/budget.ts";
 import { BYTE_LIST, STRUCT } from "../wire/constants.ts";
-import type { Segment } from "../wire/message.ts";
-import { resolve, wrongKind } from "../wire/pointer.ts";
 
 /**
  * Gives the struct's segment, whose `found` fields say where the struct lies until the next pointer is followed. A null

@@ -1,5 +1,5 @@
+import { type FieldType, type PointerType, type RuntimeType, sameType, type TypeOf } from "../descriptor/type.ts";
 import { badValue } from "../error.ts";
-import { type FieldType, type PointerType, type RuntimeType, sameType, type TypeOf } from "../model/type.ts";
 import { AnyPointer, pointerTypeOf } from "./any-pointer.ts";
 import type { StructType } from "./struct-type.ts";
 

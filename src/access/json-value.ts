@@ -1,8 +1,8 @@
 // What `JSON.stringify` gets for an accessor: its plain data, with what JSON lacks spelled as `fromJson` reads it.
 
 import { SamebytesError, withoutOverflow } from "../error.ts";
+import type { Segment } from "../message/message.ts";
 import { ABSENT } from "../wire/constants.ts";
-import type { Segment } from "../wire/message.ts";
 import { ARRAY_BYTES, beginResult, countResult, MAX_ARRAY_LENGTH } from "./lists/expansion.ts";
 
 export function jsonOf(segment: Segment, path: string, plainData: () => unknown): unknown {

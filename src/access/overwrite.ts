@@ -2,13 +2,14 @@
 // where a bad value does no harm and the old one can still be read, and is then moved into place.
 
 import { type Key, SamebytesError, within } from "../error.ts";
-import { copyData, copyInto } from "../trace/copy.ts";
-import { collectUnder, release } from "../trace/release.ts";
-import { allocate, borrowScratch, returnScratch, seal, tooOld } from "../wire/arena.ts";
+import type { Segment } from "../message/message.ts";
+import { allocate, borrowScratch, returnScratch, seal, tooOld } from "../message/space.ts";
+import type { Extent, Span } from "../message/span.ts";
+import { copyData, copyInto } from "../walk/copy.ts";
+import { collectUnder, release } from "../walk/release.ts";
 import { copyBytes, zero } from "../wire/bytes.ts";
 import { ABSENT } from "../wire/constants.ts";
-import type { Segment } from "../wire/message.ts";
-import { type Extent, isNull, movePointer, type Span } from "../wire/pointer.ts";
+import { isNull, movePointer } from "../wire/pointer.ts";
 import { type StructBase, shallow, spanOf } from "./accessor.ts";
 import { areaOfGroup, clearArea, collectArea } from "./area.ts";
 import { writableField } from "./assign.ts";

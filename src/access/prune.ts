@@ -1,10 +1,11 @@
 // Other implementations leave a union's old member behind when they switch it. Only the schema tells which bytes those are.
 
-import { type FieldType, hasFields, type RuntimeType, type StructLayout } from "../model/type.ts";
-import { typeAt } from "../trace/copy.ts";
-import { walk } from "../trace/walk.ts";
+import { type FieldType, hasFields, type RuntimeType, type StructLayout } from "../descriptor/type.ts";
+import type { Span } from "../message/span.ts";
+import { typeAt } from "../walk/copy.ts";
+import { walk } from "../walk/walk.ts";
 import { STRUCT } from "../wire/constants.ts";
-import { isNull, putPointer, type Span } from "../wire/pointer.ts";
+import { isNull, putPointer } from "../wire/pointer.ts";
 import { type Area, areaOf } from "./area.ts";
 
 const unusedAreas = /* @__PURE__ */ new WeakMap<FieldType, Area>();

@@ -1,6 +1,5 @@
+import type { Mapping, RuntimeType, ScalarKind, TypeOf } from "../descriptor/type.ts";
 import { badValue, type Key } from "../error.ts";
-import type { ScalarKind } from "../model/schema.ts";
-import type { Mapping, RuntimeType, TypeOf } from "../model/type.ts";
 import { integer } from "./checks.ts";
 
 function scalar<T>(kind: ScalarKind, bits: number): TypeOf<T> {

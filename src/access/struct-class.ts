@@ -1,17 +1,17 @@
 // The static methods of a generated class. Bundlers keep all of them, and all that they call.
 
 import { beginBatch, endBatch } from "#text";
+import type { PointerType, TypeOf } from "../descriptor/type.ts";
 import { checkedOptions, withoutOverflow } from "../error.ts";
-import type { PointerType, TypeOf } from "../model/type.ts";
-import { borrowScratch, type CreateOptions, createMessage, returnScratch, seal } from "../wire/arena.ts";
+import { NO_OPTIONS, type ReadOptions, type Segment, sizeOf } from "../message/message.ts";
+import { openFramed } from "../message/open.ts";
+import type { Pool } from "../message/pool.ts";
+import { borrowScratch, type CreateOptions, createMessage, returnScratch, seal } from "../message/space.ts";
 import { type ByteSource, copyOf } from "../wire/bytes.ts";
 import { ROOT_SLOT } from "../wire/constants.ts";
-import { openFramed } from "../wire/framing.ts";
-import { NO_OPTIONS, type ReadOptions, type Segment, sizeOf } from "../wire/message.ts";
-import type { Pool } from "../wire/pool.ts";
 import type { StructBase } from "./accessor.ts";
 import { beginResult } from "./lists/expansion.ts";
-import type { DataOf, InputOf, Unshared } from "./shapes.ts";
+import type { DataOf, InputOf, Unshared } from "./public-types.ts";
 import { type AccessorClass, type StructDefinition, StructType } from "./struct-type.ts";
 
 /** The options of `encode`. */
@@ -84,7 +84,7 @@ export function defineStruct<Class>(definition: StructDefinition): Class {
     decode(source: ByteSource, options?: ReadOptions) {
       const first = openFramed(source, options);
       beginResult(first.message);
-      beginBatch(first);
+      beginBatch(first.view, first.start, first.message.origin + sizeOf(first.message));
       try {
         return type.read(first, first.start, 0, name);
       } catch (error) {

@@ -1,5 +1,5 @@
+import type { TypeOf } from "../descriptor/type.ts";
 import { badValue } from "../error.ts";
-import type { TypeOf } from "../model/type.ts";
 import type { StructType } from "./struct-type.ts";
 
 /** The type behind what a caller passed as a struct's class. */

@@ -1,4 +1,3 @@
-import { badValue, type Key, SamebytesError, within } from "../error.ts";
 import {
   type FieldType,
   type ListType,
@@ -9,13 +8,15 @@ import {
   sameType,
   type TypeOf,
   type Unset,
-} from "../model/type.ts";
-import { copyTo } from "../trace/copy.ts";
-import { allocate, allocateSpan } from "../wire/arena.ts";
+} from "../descriptor/type.ts";
+import { badValue, type Key, SamebytesError, within } from "../error.ts";
+import { type Segment, tooDeep } from "../message/message.ts";
+import { allocate, allocateSpan } from "../message/space.ts";
+import type { Span } from "../message/span.ts";
+import { copyTo } from "../walk/copy.ts";
 import { wordAligned } from "../wire/bytes.ts";
 import { STRUCT } from "../wire/constants.ts";
-import { type Segment, tooDeep } from "../wire/message.ts";
-import { linkStruct, type Span } from "../wire/pointer.ts";
+import { linkStruct } from "../wire/pointer.ts";
 import { StructBase, spanOf } from "./accessor.ts";
 import { own } from "./checks.ts";
 import { followStruct } from "./follow.ts";

@@ -1,8 +1,8 @@
+import type { FieldType } from "../descriptor/type.ts";
 import { badValue, SamebytesError } from "../error.ts";
-import type { FieldType } from "../model/type.ts";
-import { release } from "../trace/release.ts";
-import { tooOld } from "../wire/arena.ts";
-import type { Span } from "../wire/pointer.ts";
+import { tooOld } from "../message/space.ts";
+import type { Span } from "../message/span.ts";
+import { release } from "../walk/release.ts";
 import { isActive, type StructBase, slotOf } from "./accessor.ts";
 import { type Area, areaOf, clearArea, collectArea, type FlatArea, flatten, isBlank } from "./area.ts";
 import { atomically, type Tagged } from "./assign.ts";

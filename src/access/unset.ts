@@ -1,4 +1,4 @@
-import { Message, Segment } from "../wire/message.ts";
+import { newMessage, type Segment } from "../message/message.ts";
 
 /** What to tell someone who writes through the default of the field at `path`. An unbound pointer has no `$init` method. */
 export function unsetAdvice(path: string, canInit: boolean): string {
@@ -9,7 +9,7 @@ export function unsetAdvice(path: string, canInit: boolean): string {
 const NOTHING = /* @__PURE__ */ new DataView(/* @__PURE__ */ new ArrayBuffer(0));
 
 function emptySegment(advice: string): Segment {
-  const segment = new Segment(new Message(0, 0, { trusted: true }), NOTHING, 0, 0);
+  const segment = newMessage(NOTHING, 0, 0, 0, { trusted: true });
   segment.message.readOnly = advice;
   return segment;
 }

@@ -1,9 +1,10 @@
 // A flat message is one segment with no header.
 
-import { copyAsMessage, rootOf } from "../trace/whole-message.ts";
+import type { ReadOptions } from "../message/message.ts";
+import { openFramed } from "../message/open.ts";
+import { copyAsMessage, rootOf } from "../walk/whole-message.ts";
 import { allocateBytes, asBytes, type ByteSource, bytesAt } from "../wire/bytes.ts";
-import { openFramed, truncated } from "../wire/framing.ts";
-import type { ReadOptions } from "../wire/message.ts";
+import { truncated } from "../wire/frame.ts";
 import { checkWholeWords } from "./pack.ts";
 
 /** A copy of a flat or canonical message with a header in front, which `open` takes. */

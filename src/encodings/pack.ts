@@ -1,6 +1,6 @@
 import { SamebytesError } from "../error.ts";
 import { allocateBytes, asBytes, type ByteSource, copyOf, viewOf } from "../wire/bytes.ts";
-import { headerBytes } from "../wire/framing.ts";
+import { measureFrame, segmentEdges } from "../wire/frame.ts";
 import { countOf, squeezed } from "./moves.ts";
 
 export function checkWholeWords({ length }: Uint8Array): void {
@@ -38,16 +38,10 @@ export function pack(source: ByteSource): Uint8Array<ArrayBuffer> {
 function* pieceEnds(words: DataView): Generator<number> {
   const length = words.byteLength;
   for (let header = 0; header < length; ) {
-    const count = words.getUint32(header, true) + 1;
-    let end = header + headerBytes(count);
-    const ends = [end];
-    for (let index = 0; index < count && end <= length; index++) {
-      end += words.getUint32(header + 4 + 4 * index, true) * 8;
-      ends.push(end);
-    }
-    if (end > length || ends[1] === ends[0]) break;
-    yield* ends;
-    header = end;
+    const size = measureFrame(words, header, length - header, Number.POSITIVE_INFINITY);
+    if (size < 0 || size > length - header) break;
+    yield* segmentEdges(words, header);
+    header += size;
   }
   yield length;
 }

@@ -1,8 +1,8 @@
 import { badValue, SamebytesError } from "../error.ts";
-import { allocateBytes, asBytes, type ByteSource, isByteSource } from "../wire/bytes.ts";
-import { headerBytes, maxSegmentsOf, noRoot, notAMessage } from "../wire/framing.ts";
-import { maxBytesOf, overMaxBytes } from "../wire/limits.ts";
-import type { ReadOptions } from "../wire/message.ts";
+import { maxBytesOf, maxSegmentsOf, overMaxBytes } from "../message/limits.ts";
+import type { ReadOptions } from "../message/message.ts";
+import { allocateBytes, asBytes, type ByteSource, isByteSource, viewOf } from "../wire/bytes.ts";
+import { measureFrame, NO_ROOT, noRoot, notAMessage, TOO_MANY_SEGMENTS } from "../wire/frame.ts";
 import { GZIPPED, isGzip } from "./gzip.ts";
 import { Unpacker, type UnpackOptions } from "./unpack.ts";
 
@@ -10,11 +10,6 @@ import { Unpacker, type UnpackOptions } from "./unpack.ts";
 export interface SplitOptions extends UnpackOptions, Pick<ReadOptions, "maxSegments"> {
   /** The chunks are packed. The messages come out unpacked. */
   readonly packed?: boolean | undefined;
-}
-
-function uint32(bytes: Uint8Array, at: number): number {
-  const low = (bytes[at] as number) | ((bytes[at + 1] as number) << 8) | ((bytes[at + 2] as number) << 16);
-  return low + (bytes[at + 3] as number) * 2 ** 24;
 }
 
 /** Memory for a message is taken as its bytes arrive, never on its header's word, beyond this much. */
@@ -46,11 +41,12 @@ export class Splitter {
   /** The messages that this chunk completes. One that lies within the chunk is a view of it. */
   *push(source: ByteSource): Generator<Uint8Array> {
     const chunk = asBytes(source);
+    const view = viewOf(chunk);
     const unpacker = this.#unpacker;
     unpacker?.feed(chunk);
     for (let at = 0; unpacker || at < chunk.length; ) {
       if (!unpacker && !this.#heldLength) {
-        const size = this.#measure(chunk, at, chunk.length - at);
+        const size = this.#measure(view, at, chunk.length - at);
         if (at + size <= chunk.length) {
           yield chunk.subarray(at, at + size);
           at += size;
@@ -70,7 +66,7 @@ export class Splitter {
       }
       if (this.#heldLength < room) break;
       if (this.#heldLength < this.#needed) continue;
-      this.#needed = this.#measure(this.#held, 0, this.#heldLength);
+      this.#needed = this.#measure(viewOf(this.#held), 0, this.#heldLength);
       if (this.#heldLength === this.#needed) yield* this.#release();
     }
     unpacker?.keepRest();
@@ -112,11 +108,10 @@ export class Splitter {
   }
 
   /** The size of the message at `at`, as far as the `length` bytes there tell. */
-  #measure(bytes: Uint8Array, at: number, length: number): number {
-    if (length < 8) return 8;
+  #measure(bytes: DataView, at: number, length: number): number {
     const offset = this.#messageOffset;
-    const count = uint32(bytes, at) + 1;
-    if (count > this.#maxSegments) {
+    const size = measureFrame(bytes, at, length, this.#maxSegments);
+    if (size === TOO_MANY_SEGMENTS) {
       const view = new DataView(bytes.buffer, bytes.byteOffset + at, length);
       if (!offset && isGzip(view)) throw new SamebytesError("not-a-message", GZIPPED, undefined, 0);
       const { code, reason } = notAMessage(view, 0, length);
@@ -127,10 +122,8 @@ export class Splitter {
         offset,
       );
     }
-    if (!uint32(bytes, at + 4)) throw noRoot(offset);
-    let size = headerBytes(count);
-    if (size <= length) for (let index = 0; index < count; index++) size += uint32(bytes, at + 4 + 4 * index) * 8;
-    if (size > this.#maxBytes) throw overMaxBytes(size, this.#maxBytes, offset);
+    if (size === NO_ROOT) throw noRoot(offset);
+    if (length >= 8 && size > this.#maxBytes) throw overMaxBytes(size, this.#maxBytes, offset);
     return size;
   }
 }

@@ -1,6 +1,6 @@
 import { SamebytesError } from "../error.ts";
+import { maxBytesOf, overMaxBytes } from "../message/limits.ts";
 import { allocateBytes, asBytes, type ByteSource, copyBytes, viewOf } from "../wire/bytes.ts";
-import { maxBytesOf, overMaxBytes } from "../wire/limits.ts";
 import { countOf, spread } from "./moves.ts";
 import { copyRun } from "./pack.ts";
 

@@ -6,7 +6,15 @@
 import { fstatSync } from "node:fs";
 import { GZIPPED, isGzip } from "../encodings/gzip.ts";
 import { allocateBytes } from "../wire/bytes.ts";
-import { headerBytes, noRoot, notAMessage } from "../wire/framing.ts";
+import {
+  headerBytes,
+  measureFrame,
+  NO_ROOT,
+  noRoot,
+  notAMessage,
+  segmentCount,
+  TOO_MANY_SEGMENTS,
+} from "../wire/frame.ts";
 import { attempt, fileError, placed, readAt } from "./disk.ts";
 
 const SHORT_READ = 512;
@@ -84,17 +92,18 @@ export class Boundaries {
   /** Past the end of the file if the message is torn. */
   #endOfMessageAt(start: number): number {
     if (!this.#load(start, 8)) return Number.POSITIVE_INFINITY;
-    const segments = this.#uint32(start) + 1;
-    if (segments > this.#maxSegments) throw this.#foreign(start, true);
-    if (!this.#uint32(start + 4)) {
+    const measure = (): number =>
+      measureFrame(this.#chunk, start - this.#chunkStart, this.#chunkEnd - start, this.#maxSegments);
+    const size = measure();
+    const segments = segmentCount(this.#chunk, start - this.#chunkStart);
+    if (size === TOO_MANY_SEGMENTS) throw this.#foreign(start, true);
+    if (size === NO_ROOT) {
       // After a loss of power, a file can have its new length and zeros for its new bytes.
       if (start && segments === 1) return Number.POSITIVE_INFINITY;
       throw placed(noRoot(0), this.#path, start);
     }
-    let size = headerBytes(segments);
-    if (!this.#load(start, size)) return Number.POSITIVE_INFINITY;
-    for (let index = 1; index <= segments; index++) size += this.#uint32(start + 4 * index) * 8;
-    return start + size;
+    if (segments === 1) return start + size;
+    return this.#load(start, headerBytes(segments)) && measure() > 0 ? start + measure() : Number.POSITIVE_INFINITY;
   }
 
   /** The format has no magic number, so a file with no whole message needs more evidence that it was to have one. */

@@ -1,13 +1,13 @@
 // What the writers take.
 
 import { StructBase } from "../access/accessor.ts";
-import type { Struct } from "../access/shapes.ts";
-import { bytesOf } from "../access/whole.ts";
+import type { Struct } from "../access/public-types.ts";
 import { Splitter } from "../encodings/split.ts";
 import { restated, SamebytesError } from "../error.ts";
+import { bytesOf } from "../ops/whole.ts";
 import type { ByteSource } from "../wire/bytes.ts";
 import { asBytes } from "../wire/bytes.ts";
-import { truncated } from "../wire/framing.ts";
+import { truncated } from "../wire/frame.ts";
 
 /** The root of a message, or the bytes of one or more framed messages. */
 export type RootOrBytes = Struct | ByteSource;

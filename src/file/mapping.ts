@@ -29,9 +29,9 @@ function unmap({ address, length }: Region): void {
 
 const unreachable = new FinalizationRegistry(unmap);
 /** Each buffer keeps its mapping alive. */
-const owners = new WeakMap<ArrayBuffer, Mapping>();
+const owners = new WeakMap<ArrayBuffer, FileMapping>();
 /** Mappings whose memory has moved to a buffer that cannot be watched, and that must therefore stay. */
-const pinned = new Set<Mapping>();
+const pinned = new Set<FileMapping>();
 
 /** Says whether it could. Node 20 has no `transfer`, and its `structuredClone` copies an outside buffer. */
 function detach(memory: ArrayBuffer & { transfer?(length: number): ArrayBuffer }): boolean {
@@ -62,7 +62,7 @@ class Window extends DataView<ArrayBuffer> {
   }
 }
 
-export class Mapping {
+export class FileMapping {
   readonly #path: string;
   readonly #region: Region;
   readonly #isShared: boolean;

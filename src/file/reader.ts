@@ -1,13 +1,12 @@
 import { closeSync, constants, fstatSync, fsyncSync } from "node:fs";
-import type { Unshared } from "../access/shapes.ts";
+import type { Unshared } from "../access/public-types.ts";
 import type { StructClass } from "../access/struct-class.ts";
 import { structTypeOf } from "../access/struct-type-of.ts";
 import { badValue, checkedOptions, SamebytesError } from "../error.ts";
+import { checkedLimits, maxBytesOf, maxSegmentsOf, overMaxBytes } from "../message/limits.ts";
+import { type ReadOptions, type Segment, sizeOf } from "../message/message.ts";
+import { openAt, openFramed } from "../message/open.ts";
 import { allocateBytes } from "../wire/bytes.ts";
-import { maxSegmentsOf, openFramed } from "../wire/framing.ts";
-import { checkedLimits, maxBytesOf, overMaxBytes } from "../wire/limits.ts";
-import { type ReadOptions, type Segment, sizeOf } from "../wire/message.ts";
-import { replaceViews } from "../wire/revoke.ts";
 import { Boundaries } from "./boundaries.ts";
 import {
   attempt,
@@ -21,7 +20,7 @@ import {
   readAt,
 } from "./disk.ts";
 import { libc } from "./libc.ts";
-import { Mapping } from "./mapping.ts";
+import { FileMapping } from "./mapping.ts";
 import { useIndex } from "./offset-index.ts";
 
 /** The limits apply to each message. */
@@ -78,7 +77,7 @@ export function mapFile(path: string | URL, options: MapOptions = {}): MappedFil
   return new Reader(pathOf(path), checkedOptions(options), true);
 }
 
-const dropped = new FinalizationRegistry<{ fd: number; mapping: Mapping | undefined }>(({ fd, mapping }) => {
+const dropped = new FinalizationRegistry<{ fd: number; mapping: FileMapping | undefined }>(({ fd, mapping }) => {
   mapping?.abandon();
   ignoringFailure(() => closeSync(fd));
 });
@@ -90,7 +89,7 @@ class Reader implements MappedFile {
   readonly #maxBytes: number;
   readonly #fd: number;
   #boundaries: Boundaries | undefined;
-  #mapping: Mapping | undefined;
+  #mapping: FileMapping | undefined;
 
   constructor(path: string, options: MapOptions, wantsMapping: boolean) {
     this.#path = path;
@@ -196,7 +195,7 @@ class Reader implements MappedFile {
     try {
       libc();
       // The system refuses to map no bytes, and an empty file needs none.
-      if (size) this.#mapping = new Mapping(this.#fd, this.#path, size, writeThrough);
+      if (size) this.#mapping = new FileMapping(this.#fd, this.#path, size, writeThrough);
       return true;
     } catch (cause) {
       if (!writeThrough) return false;
@@ -205,12 +204,9 @@ class Reader implements MappedFile {
     }
   }
 
-  #view(mapping: Mapping, start: number, size: number): Segment {
+  #view(mapping: FileMapping, start: number, size: number): Segment {
     const window = mapping.windowOver(start, start + size);
-    const first = openFramed(new Uint8Array(window.memory, start - window.start, size), this.#options);
-    // The window has the same offsets as the view that it replaces, and closing it reaches this message.
-    replaceViews(first.message, window);
-    return first;
+    return openAt(window, start - window.start, size, this.#options);
   }
 
   #read(start: number, size: number): Segment {

@@ -1,6 +1,6 @@
 import { closeSync, constants, fstatSync, fsyncSync, ftruncateSync, openSync, realpathSync, rmSync } from "node:fs";
 import type { SamebytesError } from "../error.ts";
-import { maxSegmentsOf } from "../wire/framing.ts";
+import { maxSegmentsOf } from "../message/limits.ts";
 import { Boundaries } from "./boundaries.ts";
 import { type RootOrBytes, wholeMessages, wholeWithin } from "./content.ts";
 import {

@@ -2,8 +2,8 @@
 
 import type { StructType } from "../access/struct-type.ts";
 import { SamebytesError } from "../error.ts";
+import type { ReadOptions } from "../message/message.ts";
 import { timeoutOf, type WaitOptions } from "../timeout.ts";
-import type { ReadOptions } from "../wire/message.ts";
 import { checkClose, closeCodeFor, closedError, isNormalClose, LOST, NORMAL, payloadFault } from "./closing.ts";
 import { FrameWriter, readFrame } from "./frames.ts";
 import { Inbox } from "./inbox.ts";

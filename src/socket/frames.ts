@@ -3,14 +3,14 @@
 import { StructBase } from "../access/accessor.ts";
 import { type EncodeOptions, encode } from "../access/struct-class.ts";
 import type { StructType } from "../access/struct-type.ts";
-import { bytesOf } from "../access/whole.ts";
+import { sameType } from "../descriptor/type.ts";
 import { badValue, SamebytesError } from "../error.ts";
-import { sameType } from "../model/type.ts";
-import { verifyMessage } from "../trace/verify.ts";
+import { type ReadOptions, type Segment, sizeOf } from "../message/message.ts";
+import { openFramed } from "../message/open.ts";
+import { Pool } from "../message/pool.ts";
+import { bytesOf } from "../ops/whole.ts";
+import { verifyMessage } from "../walk/verify.ts";
 import { asView, bytesAt, isByteSource, isPlainMemory, viewOf } from "../wire/bytes.ts";
-import { openFramed } from "../wire/framing.ts";
-import { type ReadOptions, type Segment, sizeOf } from "../wire/message.ts";
-import { Pool } from "../wire/pool.ts";
 
 // Each connection has its own pool, or a slow one would keep alive the slabs that the others have filled.
 const SLAB_BYTES = 16384;

@@ -1,13 +1,13 @@
 // The public face of a connection: its types, its options and their defaults.
 
-import type { InputOf, Struct, Unshared } from "../access/shapes.ts";
+import type { InputOf, Struct, Unshared } from "../access/public-types.ts";
 import type { StructClass } from "../access/struct-class.ts";
 import { structTypeOf } from "../access/struct-type-of.ts";
 import { checkedOptions } from "../error.ts";
+import { checkedLimits } from "../message/limits.ts";
+import { amount, type ReadOptions } from "../message/message.ts";
 import type { WaitOptions } from "../timeout.ts";
 import type { ByteSource } from "../wire/bytes.ts";
-import { checkedLimits } from "../wire/limits.ts";
-import { amount, type ReadOptions } from "../wire/message.ts";
 import { Connection } from "./connection.ts";
 import { transportOf, type WebSocketLike } from "./transport.ts";
 

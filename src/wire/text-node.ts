@@ -1,11 +1,4 @@
-// Text where there is Node's Buffer, whose methods work on our DataView itself and cost far less than the web's. It is apart
-// from `text.ts` so that no browser bundle carries it.
-
-import { allocate } from "./arena.ts";
-import { canChange, wordAligned } from "./bytes.ts";
-import { BYTE_LIST } from "./constants.ts";
-import { type Segment, sizeOf } from "./message.ts";
-import { linkList } from "./pointer.ts";
+import { canChange } from "./bytes.ts";
 import * as portable from "./text.ts";
 
 interface Natives {
@@ -40,12 +33,11 @@ let batchEnd = 0;
 let window = "";
 let windowStart = 0;
 
-export function beginBatch({ message, view }: Segment): void {
-  const size = sizeOf(message);
+export function beginBatch(view: DataView, start: number, end: number): void {
   endBatch();
-  if (size <= 256) return;
+  if (end - start <= 256) return;
   batchView = view;
-  batchEnd = message.origin + size;
+  batchEnd = end;
 }
 
 export function endBatch(): void {
@@ -100,36 +92,10 @@ export function decodeText(view: DataView, at: number, length: number): string {
   return length > 8 ? shortAscii(view, at, 8) + shortAscii(view, at + 8, length - 8) : shortAscii(view, at, length);
 }
 
-/** Says whether the text was ASCII. If not, nothing is left of it. */
-function putAscii(view: DataView, at: number, text: string): boolean {
+export function putText(view: DataView, at: number, text: string): number {
   const { length } = text;
-  let bits = 0;
-  let four = 0;
-  for (let index = 0; index < length; index++) {
-    const code = text.charCodeAt(index);
-    bits |= code;
-    four |= code << (index << 3);
-    if ((index & 3) === 3) {
-      view.setInt32(at + index - 3, four, true);
-      four = 0;
-    }
-  }
-  view.setInt32(at + (length & ~3), four, true);
-  if (bits < 128) return true;
-  for (let index = 0; index <= length; index += 4) view.setInt32(at + index, 0, true);
-  return false;
-}
-
-export function writeText(segment: Segment, slot: number, text: string): void {
-  const { view, end: at } = segment;
-  const { length } = text;
-  const room = length * 3;
-  // Where the free space would hold it at its longest, text goes straight there, and is claimed afterwards.
-  if (at + room + 8 > Math.min(segment.capacity, NATIVE_END)) {
-    portable.writeText(segment, slot, text);
-    return;
-  }
-  const bytes = length <= SHORT_WRITE && putAscii(view, at, text) ? length : utf8Write.call(view, text, at, room);
-  allocate(segment, wordAligned(bytes + 1));
-  linkList(view, slot, at, BYTE_LIST, bytes + 1);
+  if (at + length * 3 > NATIVE_END) return portable.putText(view, at, text);
+  return length <= SHORT_WRITE && portable.putAscii(view, at, text)
+    ? length
+    : utf8Write.call(view, text, at, length * 3);
 }

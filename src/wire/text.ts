@@ -1,11 +1,7 @@
 // Text with web APIs alone. `#text` is this in a browser, and `text-node.ts` elsewhere.
 
 import { SamebytesError } from "../error.ts";
-import { allocate, checkLength, rollBack } from "./arena.ts";
-import { bytesAt, copyOf, isPlainMemory, noMemory, wordAligned } from "./bytes.ts";
-import { BYTE_LIST } from "./constants.ts";
-import type { Segment } from "./message.ts";
-import { linkList } from "./pointer.ts";
+import { bytesAt, copyOf, isPlainMemory, noMemory } from "./bytes.ts";
 
 const decoder = /* @__PURE__ */ new TextDecoder("utf-8", { ignoreBOM: true });
 const encoder = /* @__PURE__ */ new TextEncoder();
@@ -52,38 +48,37 @@ export function utf8Of(text: string): Uint8Array {
   }
 }
 
-/** All Text up to `endBatch` is from this segment's message, which does not change meanwhile. */
-export function beginBatch(_first: Segment): void {}
+/** All Text up to `endBatch` lies in `view` between these, and does not change meanwhile. */
+export function beginBatch(_view: DataView, _start: number, _end: number): void {}
 
 export function endBatch(): void {}
 
-export function writeText(segment: Segment, slot: number, text: string): void {
+/** Says whether the text was ASCII. If not, nothing is left of it. It writes up to four zeros after it. */
+export function putAscii(view: DataView, at: number, text: string): boolean {
   const { length } = text;
-  if (length <= SHORT_WRITE) {
-    // UTF-8 is never shorter than this, so a buffer that is too full for it is too full.
-    const at = allocate(segment, wordAligned(length + 1));
-    const { view } = segment;
-    let highBits = 0;
-    for (let index = 0; index < length; index++) {
-      const code = text.charCodeAt(index);
-      highBits |= code;
-      view.setUint8(at + index, code);
+  let bits = 0;
+  let four = 0;
+  for (let index = 0; index < length; index++) {
+    const code = text.charCodeAt(index);
+    bits |= code;
+    four |= code << (index << 3);
+    if ((index & 3) === 3) {
+      view.setInt32(at + index - 3, four, true);
+      four = 0;
     }
-    if (highBits < 128) {
-      linkList(view, slot, at, BYTE_LIST, length + 1);
-      return;
-    }
-    rollBack(segment, at);
   }
-  const fits = length * 3 <= encoded.length;
-  writeBytes(segment, slot, fits ? encoded.subarray(0, encoder.encodeInto(text, encoded).written) : utf8Of(text), 1);
+  view.setInt32(at + (length & ~3), four, true);
+  if (bits < 128) return true;
+  for (let index = 0; index <= length; index += 4) view.setInt32(at + index, 0, true);
+  return false;
 }
 
-/** Writes Data, or Text if one byte of `padding` is added for its NUL. */
-export function writeBytes(segment: Segment, slot: number, bytes: Uint8Array, padding: number): void {
-  const { length } = bytes;
-  checkLength(length + padding);
-  const at = allocate(segment, wordAligned(length + padding));
-  if (length) bytesAt(segment.view, at, length).set(bytes);
-  linkList(segment.view, slot, at, BYTE_LIST, length + padding);
+/** Writes UTF-8 into zeroed space of three bytes for each character and eight more, and gives its length. */
+export function putText(view: DataView, at: number, text: string): number {
+  const { length } = text;
+  if (length <= SHORT_WRITE && putAscii(view, at, text)) return length;
+  const bytes =
+    length * 3 <= encoded.length ? encoded.subarray(0, encoder.encodeInto(text, encoded).written) : utf8Of(text);
+  bytesAt(view, at, bytes.length).set(bytes);
+  return bytes.length;
 }

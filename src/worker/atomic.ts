@@ -1,12 +1,12 @@
 import { checkWritable, StructBase, stale } from "../access/accessor.ts";
 import { bigInteger, integer } from "../access/checks.ts";
 import { type TypedArrayClass, typedArrays } from "../access/lists/typed.ts";
-import type { DataOf, InputOf, Struct } from "../access/shapes.ts";
+import type { DataOf, InputOf, Struct } from "../access/public-types.ts";
+import type { FieldType } from "../descriptor/type.ts";
 import { badValue, SamebytesError } from "../error.ts";
-import type { FieldType } from "../model/type.ts";
+import { amount } from "../message/message.ts";
+import { tooOld } from "../message/space.ts";
 import type { WaitOptions } from "../timeout.ts";
-import { tooOld } from "../wire/arena.ts";
-import { amount } from "../wire/message.ts";
 import { checkCanBlock, deadlineOf, timeLeft, type WaitResult, waitAsync, waitBlocking } from "./waiting.ts";
 
 /** Atomic operations on one integer field. Values are the field's own, whatever its default. */

@@ -1,11 +1,11 @@
 import { StructBase } from "../access/accessor.ts";
-import type { Struct } from "../access/shapes.ts";
-import { bytesOf } from "../access/whole.ts";
+import type { Struct } from "../access/public-types.ts";
 import { SamebytesError } from "../error.ts";
-import { ownsMemory } from "../wire/arena.ts";
+import { sizeOf } from "../message/message.ts";
+import { openFramed } from "../message/open.ts";
+import { ownsMemory } from "../message/space.ts";
+import { bytesOf } from "../ops/whole.ts";
 import { type ByteSource, bytesAt, copyOf, isPlainMemory } from "../wire/bytes.ts";
-import { openFramed } from "../wire/framing.ts";
-import { sizeOf } from "../wire/message.ts";
 
 export function sharedMemory(length: number): SharedArrayBuffer {
   if (typeof SharedArrayBuffer === "undefined") {

@@ -2,11 +2,12 @@ import type { StructClass } from "../access/struct-class.ts";
 import type { StructType } from "../access/struct-type.ts";
 import { structTypeOf } from "../access/struct-type-of.ts";
 import { checkedOptions, SamebytesError } from "../error.ts";
+import { checkedLimits } from "../message/limits.ts";
+import { amount, type Message, newMessage, type ReadOptions } from "../message/message.ts";
+import { replaceViews, revokedView } from "../message/revoke.ts";
 import type { WaitOptions } from "../timeout.ts";
 import { ROOT_SLOT } from "../wire/constants.ts";
-import { checkedLimits } from "../wire/limits.ts";
-import { amount, Message, type ReadOptions, Segment } from "../wire/message.ts";
-import { replaceViews, revokedView } from "../wire/revoke.ts";
+import { measureFrame } from "../wire/frame.ts";
 import {
   type ChannelEnd,
   CLOSED,
@@ -178,16 +179,15 @@ class RingReceiver implements Receiver<unknown> {
         lane.position = (lane.position + capacity - at) | 0;
         continue;
       }
-      const size = ROOT_SLOT + lane.ring.getUint32(at + 4, true) * 8;
-      if (size === ROOT_SLOT || size > Math.min(maxBytes, capacity - at, (lane.head - lane.position) | 0)) {
+      const available = Math.min(maxBytes, capacity - at, (lane.head - lane.position) | 0);
+      const size = measureFrame(lane.ring, at, available, 1);
+      if (size < 0 || size > available) {
         this.close();
         throw new SamebytesError("not-a-message", `the ring of sender ${lane.index} is damaged`, undefined, at);
       }
       lane.position = (lane.position + size) | 0;
-      const message = new Message(at, size, this.#limits);
-      const segment = new Segment(message, lane.ring, at + ROOT_SLOT, at + size);
-      message.segments = [segment];
-      this.#lent = message;
+      const segment = newMessage(lane.ring, at, at + ROOT_SLOT, at + size, this.#limits);
+      this.#lent = segment.message;
       return this.#type.get(segment, at + ROOT_SLOT, 0, this.#type.name);
     }
   }

@@ -1,15 +1,15 @@
-import type { InputOf } from "../access/shapes.ts";
+import type { InputOf } from "../access/public-types.ts";
 import { type EncodeOptions, plant, type StructClass } from "../access/struct-class.ts";
 import type { StructType } from "../access/struct-type.ts";
 import { structTypeOf } from "../access/struct-type-of.ts";
 import { badValue, checkedOptions, SamebytesError } from "../error.ts";
+import { firstSegment, newMessage, type Segment } from "../message/message.ts";
+import { openSole } from "../message/open.ts";
+import { replaceViews, revokedView } from "../message/revoke.ts";
+import { allocate } from "../message/space.ts";
 import { after, type Timer, type WaitOptions } from "../timeout.ts";
-import { allocate } from "../wire/arena.ts";
 import { type ByteSource, bytesAt, isByteSource, zero } from "../wire/bytes.ts";
 import { ROOT_SLOT } from "../wire/constants.ts";
-import { openSole } from "../wire/framing.ts";
-import { firstSegment, Message, Segment } from "../wire/message.ts";
-import { replaceViews, revokedView } from "../wire/revoke.ts";
 import {
   type ChannelEnd,
   HEAD,
@@ -289,10 +289,8 @@ class RingSender implements Sender<unknown> {
   }
 
   #segmentOver(view: DataView): Segment {
-    const message = new Message(0, this.#rings.maxBytes, this.#limits);
-    const segment = new Segment(message, view, ROOT_SLOT, 0);
-    message.segments = [segment];
-    message.grow = this.#grow;
+    const segment = newMessage(view, 0, ROOT_SLOT, 0, this.#limits, this.#rings.maxBytes);
+    segment.message.grow = this.#grow;
     return segment;
   }
 

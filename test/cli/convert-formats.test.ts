@@ -5,7 +5,7 @@ import { setTimeout } from "node:timers/promises";
 import { toJson } from "samebytes/json";
 import { printProto } from "samebytes/protobuf";
 import { expect, test } from "vitest";
-import { BracketBoundary, DelimitedBoundary, MsgpackBoundary } from "../../dist/codegen/cli/convert/boundaries.js";
+import { BracketBoundary, DelimitedBoundary, MsgpackBoundary } from "../../dist/codegen/convert/boundaries.js";
 import { bytesFrom } from "../formats/support.ts";
 import { concat, hexOf } from "../support/bytes.ts";
 import { capnp, testNeeding } from "../support/environment.ts";

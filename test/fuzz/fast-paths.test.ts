@@ -1,11 +1,10 @@
 import assert from "node:assert/strict";
 import { followBytes, followStruct } from "../../dist/src/access/follow.js";
-import { verifyAny } from "../../dist/src/trace/verify.js";
-import { isSoundAndNear } from "../../dist/src/trace/verify-near.js";
-import { allocate, createMessage } from "../../dist/src/wire/arena.js";
+import { openFramed } from "../../dist/src/message/open.js";
+import { resolve } from "../../dist/src/message/span.js";
+import { verifyAny } from "../../dist/src/walk/verify.js";
+import { isSoundAndNear } from "../../dist/src/walk/verify-near.js";
 import { BYTE_LIST, STRUCT } from "../../dist/src/wire/constants.js";
-import { openFramed } from "../../dist/src/wire/framing.js";
-import { resolve } from "../../dist/src/wire/pointer.js";
 import * as portableText from "../../dist/src/wire/text.js";
 import * as nodeText from "../../dist/src/wire/text-node.js";
 import { farPointer, framed, listPointer, structPointer } from "../support/bytes.ts";
@@ -81,22 +80,22 @@ fuzz("Node's text and the portable text are the same, in and out of a batch", (r
   const texts = Array.from({ length: random.below(30) }, () =>
     Array.from({ length: length() }, () => random.pick(letters.split(""))).join(""),
   );
-  const capacity = random.pick([64, 2 ** 16]);
-  const [ours, portable] = [nodeText, portableText].map(({ writeText }) => {
-    const segment = createMessage({ capacity });
-    const slots = allocate(segment, texts.length * 8);
-    for (const [index, text] of texts.entries()) writeText(segment, slots + index * 8, text);
-    return segment;
+  const [ours, portable] = [nodeText, portableText].map(({ putText }) => {
+    const view = new DataView(new ArrayBuffer(2 ** 17));
+    let end = 0;
+    const places = texts.map((text) => {
+      const place = [end, putText(view, end, text)];
+      end += (place[1] + 8) & ~7;
+      return place;
+    });
+    return { view, end, places };
   });
-  const upTo = ({ view, capacity: end }) =>
-    Buffer.from(view.buffer, 0, Math.min(end, ours.capacity, portable.capacity));
-  assert.ok(ours.end === portable.end && upTo(ours).equals(upTo(portable)));
-  if (random.chance(0.7)) nodeText.beginBatch(ours);
+  assert.ok(ours.end === portable.end && Buffer.from(ours.view.buffer).equals(Buffer.from(portable.view.buffer)));
+  if (random.chance(0.7)) nodeText.beginBatch(ours.view, 0, ours.end);
   for (let step = 0; step < texts.length; step++) {
     const index = random.chance(0.8) ? step : random.below(texts.length);
-    const { view, foundAt, foundSize } = followBytes(ours, 16 + index * 8, true, "");
-    assert.equal(nodeText.decodeText(view, foundAt, foundSize), texts[index].toWellFormed());
-    assert.equal(portableText.decodeText(view, foundAt, foundSize), texts[index].toWellFormed());
+    for (const { decodeText } of [nodeText, portableText])
+      assert.equal(decodeText(ours.view, ...ours.places[index]), texts[index].toWellFormed());
   }
   nodeText.endBatch();
   return letters === "ab";

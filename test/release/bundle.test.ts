@@ -32,8 +32,8 @@ function bundleOf(declarations) {
 
 test("reading one struct takes no compiler, format or Node code", () => {
   const { text, files } = bundleOf(READING);
-  expect(files).toContain("dist/src/wire/framing.js");
-  const core = /^dist\/src\/((wire|model|trace|access)\/|(error|runtime-v1)\.js)/;
+  expect(files).toContain("dist/src/message/open.js");
+  const core = /^dist\/src\/((wire|message|descriptor|walk|access)\/|(error|runtime-v1)\.js)/;
   expect(files.filter((path) => !core.test(path) || path.endsWith("-node.js"))).toEqual([]);
   expect(text).not.toMatch(/node:|\bBuffer\b|\bprocess\b|\bFunction\(/);
 });

@@ -6,7 +6,7 @@ import { Linker } from "../../dist/codegen/live/linker.js";
 import { plainValue } from "../../dist/codegen/live/values.js";
 import { compileFiles } from "../../dist/schema/index.js";
 import { diskLoader } from "../../dist/schema/load/disk.js";
-import { declarationsOf, namesOf } from "../../dist/src/model/nodes.js";
+import { declarationsOf, namesOf } from "../../dist/schema/model/nodes.js";
 
 const typeText = (type) =>
   type.kind === "List" ? `List(${typeText(type.element)})` : type.node ? namesOf(type.node).join(".") : type.kind;

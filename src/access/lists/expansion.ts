@@ -1,10 +1,10 @@
 // Values that take little or no space in a message can ask for far more memory than it has, once they are decoded or
 // widened. What one call makes is counted before it is allocated. The sizes are estimates of V8's.
 
+import { hasFields, type RuntimeType } from "../../descriptor/type.ts";
 import { SamebytesError } from "../../error.ts";
-import { hasFields, type RuntimeType } from "../../model/type.ts";
-import { amount, type Message } from "../../wire/message.ts";
-import { fault, type Site, type Span } from "../../wire/pointer.ts";
+import { amount, type Message } from "../../message/message.ts";
+import { fault, type Site, type Span } from "../../message/span.ts";
 
 const FAIR_SHARE = 16;
 

@@ -1,5 +1,5 @@
 import { badValue } from "../../error.ts";
-import type { Span } from "../../wire/pointer.ts";
+import type { Span } from "../../message/span.ts";
 
 export function isIndex(index: number, count: number): boolean {
   return typeof index === "number" && index >>> 0 === index && index < count;

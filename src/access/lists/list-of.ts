@@ -1,4 +1,4 @@
-import { type ListType, type TypeOf, typeOf } from "../../model/type.ts";
+import { type ListType, type TypeOf, typeOf } from "../../descriptor/type.ts";
 import type { StructType } from "../struct-type.ts";
 import { numberList } from "./numbers.ts";
 import { pointerList } from "./pointers.ts";

@@ -1,7 +1,7 @@
 import { inspectLists } from "#inspect";
-import type { ListType } from "../../model/type.ts";
-import type { Segment } from "../../wire/message.ts";
-import { resolve, Span } from "../../wire/pointer.ts";
+import type { ListType } from "../../descriptor/type.ts";
+import type { Segment } from "../../message/message.ts";
+import { resolve, Span } from "../../message/span.ts";
 import { checkWritable, stale } from "../accessor.ts";
 import { jsonOf } from "../json-value.ts";
 import { ACCESSOR_BYTES, beginResult, countArray, countResult, plainBytesOf } from "./expansion.ts";

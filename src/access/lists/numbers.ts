@@ -1,10 +1,10 @@
 // Lists of the types that read as numbers. One class with a switch serves them all, so that its call sites stay
 // monomorphic however many kinds a program uses.
 
+import type { ListType, RuntimeType, TypeOf } from "../../descriptor/type.ts";
 import { type Key, within } from "../../error.ts";
-import type { ListType, RuntimeType, TypeOf } from "../../model/type.ts";
-import { allocateSpan } from "../../wire/arena.ts";
-import type { Segment } from "../../wire/message.ts";
+import type { Segment } from "../../message/message.ts";
+import { allocateSpan } from "../../message/space.ts";
 import { shapeOfBits } from "../../wire/pointer.ts";
 import { float32, float64, integer } from "../checks.ts";
 import { badIndex, isIndex } from "./indexes.ts";

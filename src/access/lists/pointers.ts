@@ -1,7 +1,7 @@
-import type { ListType, PointerType, TypeOf } from "../../model/type.ts";
-import { allocateSpan } from "../../wire/arena.ts";
+import type { ListType, PointerType, TypeOf } from "../../descriptor/type.ts";
+import { allocateSpan } from "../../message/space.ts";
+import type { Span } from "../../message/span.ts";
 import { POINTER_LIST } from "../../wire/constants.ts";
-import type { Span } from "../../wire/pointer.ts";
 import { replacePointer, writeEmpty, writeOrClear } from "../assign.ts";
 import { badIndex, elementPath, isIndex } from "./indexes.ts";
 import { checkElementWritable } from "./list.ts";

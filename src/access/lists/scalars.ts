@@ -1,9 +1,9 @@
 // Lists of Void, Bool, enums and 64-bit integers.
 
+import type { ListType, RuntimeType, TypeOf } from "../../descriptor/type.ts";
 import { within } from "../../error.ts";
-import type { ListType, RuntimeType, TypeOf } from "../../model/type.ts";
-import { allocateSpan } from "../../wire/arena.ts";
-import type { Span } from "../../wire/pointer.ts";
+import { allocateSpan } from "../../message/space.ts";
+import type { Span } from "../../message/span.ts";
 import { shapeOfBits } from "../../wire/pointer.ts";
 import { setBit } from "../bits.ts";
 import { bigInteger, bool, none } from "../checks.ts";

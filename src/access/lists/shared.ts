@@ -1,5 +1,5 @@
-import type { ListType } from "../../model/type.ts";
-import type { Segment } from "../../wire/message.ts";
+import type { ListType } from "../../descriptor/type.ts";
+import type { Segment } from "../../message/message.ts";
 import { badIndex, isIndex } from "./indexes.ts";
 import { ListBase } from "./list.ts";
 

@@ -1,10 +1,10 @@
+import type { ListType } from "../../descriptor/type.ts";
 import { badValue, within } from "../../error.ts";
-import type { ListType } from "../../model/type.ts";
-import { copyInto } from "../../trace/copy.ts";
-import { allocateSpan } from "../../wire/arena.ts";
+import { allocateSpan } from "../../message/space.ts";
+import { Span } from "../../message/span.ts";
+import { copyInto } from "../../walk/copy.ts";
 import { wordAligned } from "../../wire/bytes.ts";
 import { COMPOSITE_LIST, STRUCT } from "../../wire/constants.ts";
-import { Span } from "../../wire/pointer.ts";
 import { StructBase, spanOf } from "../accessor.ts";
 import { overwriteStruct } from "../overwrite.ts";
 import type { Plain, StructType } from "../struct-type.ts";

@@ -1,8 +1,8 @@
+import type { RuntimeType } from "../../descriptor/type.ts";
 import { SamebytesError } from "../../error.ts";
-import type { RuntimeType } from "../../model/type.ts";
-import { chargeWords } from "../../trace/budget.ts";
+import type { Span } from "../../message/span.ts";
+import { chargeWords } from "../../walk/budget.ts";
 import { allocateBytes, bytesAt, copyBytes, copyOf } from "../../wire/bytes.ts";
-import type { Span } from "../../wire/pointer.ts";
 import { BYTE_ARRAY_BYTES, beginResult, countResult } from "./expansion.ts";
 import type { ListBase } from "./list.ts";
 

@@ -1,7 +1,7 @@
-import type { Struct } from "../../access/shapes.ts";
-import type { TypeOf } from "../../model/type.ts";
+import type { Struct } from "../../access/public-types.ts";
+import type { TypeOf } from "../../descriptor/type.ts";
+import { NO_OPTIONS } from "../../message/message.ts";
 import type { ByteSource } from "../../wire/bytes.ts";
-import { NO_OPTIONS } from "../../wire/message.ts";
 import { Planner } from "../plan/planner.ts";
 import { type BinaryDecoder, type Built, decodeBinary, type FromOptions } from "../read/decode.ts";
 import { utf8Of } from "../values/utf8.ts";

@@ -1,6 +1,6 @@
 import { SamebytesError } from "../../error.ts";
+import type { Segment } from "../../message/message.ts";
 import { bytesAt, viewOf } from "../../wire/bytes.ts";
-import type { Segment } from "../../wire/message.ts";
 import { unsupported } from "../plan/dialect.ts";
 import { Token } from "../plan/names.ts";
 import type { BlobShape, Entry, OpaqueShape, ScalarShape } from "../plan/shape.ts";

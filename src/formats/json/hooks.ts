@@ -2,10 +2,10 @@
 
 import { StructBase } from "../../access/accessor.ts";
 import { ListBase } from "../../access/lists/list.ts";
-import type { Accessor } from "../../access/shapes.ts";
+import type { Accessor } from "../../access/public-types.ts";
+import type { TypeOf } from "../../descriptor/type.ts";
 import { badValue, SamebytesError } from "../../error.ts";
 import type { EvalOptions } from "../../evaluate.ts";
-import type { TypeOf } from "../../model/type.ts";
 import { viewOf } from "../../wire/bytes.ts";
 import type { Planner } from "../plan/planner.ts";
 import type { HookShape, Shape } from "../plan/shape.ts";

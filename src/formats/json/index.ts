@@ -1,8 +1,8 @@
-import type { Accessor } from "../../access/shapes.ts";
+import type { Accessor } from "../../access/public-types.ts";
+import type { TypeOf } from "../../descriptor/type.ts";
 import { type ErrorCode, isOurError } from "../../error.ts";
-import type { TypeOf } from "../../model/type.ts";
+import { maxDepthOf, NO_OPTIONS } from "../../message/message.ts";
 import type { ByteSource } from "../../wire/bytes.ts";
-import { maxDepthOf, NO_OPTIONS } from "../../wire/message.ts";
 import type { AnyFromOptions, Built, FromOptions } from "../read/decode.ts";
 import { decodeTextual } from "../read/decode-text.ts";
 import {

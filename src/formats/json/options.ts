@@ -2,8 +2,8 @@
 
 import type { StructType } from "../../access/struct-type.ts";
 import { structTypeOf } from "../../access/struct-type-of.ts";
+import { hasFields, type RuntimeType, sameType, type TypeOf, typeOf } from "../../descriptor/type.ts";
 import { badValue, checkedOptions } from "../../error.ts";
-import { hasFields, type RuntimeType, sameType, type TypeOf, typeOf } from "../../model/type.ts";
 import type { Dialect } from "../plan/dialect.ts";
 import { Planner } from "../plan/planner.ts";
 import { utf8Of } from "../values/utf8.ts";

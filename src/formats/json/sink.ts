@@ -1,6 +1,6 @@
 import { SamebytesError } from "../../error.ts";
+import { maxDepthOf, NO_OPTIONS, type Segment } from "../../message/message.ts";
 import { copyOf } from "../../wire/bytes.ts";
-import { maxDepthOf, NO_OPTIONS, type Segment } from "../../wire/message.ts";
 import type { BlobShape, Entry, HookShape, OpaqueShape, ScalarShape } from "../plan/shape.ts";
 import {
   BACKSLASH,

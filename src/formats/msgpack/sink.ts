@@ -1,5 +1,5 @@
 import { SamebytesError } from "../../error.ts";
-import type { Segment } from "../../wire/message.ts";
+import type { Segment } from "../../message/message.ts";
 import type { Entry, Layout, ListShape, OpaqueShape, ScalarShape } from "../plan/shape.ts";
 import { rawInteger } from "../values/halves.ts";
 import { splitSeconds } from "../values/timestamps.ts";

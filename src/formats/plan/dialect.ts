@@ -1,6 +1,6 @@
 import type { StructType } from "../../access/struct-type.ts";
+import type { FieldType, Mapping, RuntimeType } from "../../descriptor/type.ts";
 import { SamebytesError } from "../../error.ts";
-import type { FieldType, Mapping, RuntimeType } from "../../model/type.ts";
 import type { Entry, Layout, Shape } from "./shape.ts";
 
 /** What a format, with its options, tells the planner. */

@@ -2,7 +2,7 @@
 
 import { UInt16 } from "../../access/scalars.ts";
 import type { StructType } from "../../access/struct-type.ts";
-import { type FieldType, hasFields, isPointer, type Mapping } from "../../model/type.ts";
+import { type FieldType, hasFields, isPointer, type Mapping } from "../../descriptor/type.ts";
 import { badAnnotation, unsupported } from "./dialect.ts";
 import { Names, Token } from "./names.ts";
 import type { Planner } from "./planner.ts";
@@ -16,7 +16,7 @@ interface Discriminator {
 }
 
 /** A struct or a group whose fields become keys of the layout. */
-interface Scope {
+interface KeyGroup {
   readonly type: StructType;
   readonly mapping: Mapping | undefined;
   /** The name of a flattened group, which its discriminator may use. */
@@ -40,7 +40,7 @@ class EntryList {
     this.#layout = layout;
   }
 
-  addScope(scope: Scope): void {
+  addScope(scope: KeyGroup): void {
     const { isJson, unionKey } = this.#planner.dialect;
     const { type } = scope;
     const annotated = (isJson ? scope.mapping?.["json.discriminator"] : undefined) as Discriminator | undefined;
@@ -65,7 +65,7 @@ class EntryList {
   }
 
   #addField(
-    scope: Scope,
+    scope: KeyGroup,
     field: FieldType,
     route: readonly Step[],
     valueName: string | undefined,
@@ -96,7 +96,7 @@ class EntryList {
     list.push({ name, token: this.#tokenOf(name, shape), path, route, shape, optional, selects: -1, isMember });
   }
 
-  #flatten(scope: Scope, field: FieldType, route: readonly Step[], prefix: string): void {
+  #flatten(scope: KeyGroup, field: FieldType, route: readonly Step[], prefix: string): void {
     if (!hasFields(field.type)) throw badAnnotation("only a struct, a group or a union can be flattened", field.path);
     const type = field.type as StructType;
     const outer = [...scope.outer, scope.type];
@@ -115,7 +115,12 @@ class EntryList {
   }
 
   /** A discriminator is planned as an enum that lies where the tag does. */
-  #addTag({ type, prefix, path, route }: Scope, tagName: string, members: readonly FieldType[], selects: number): void {
+  #addTag(
+    { type, prefix, path, route }: KeyGroup,
+    tagName: string,
+    members: readonly FieldType[],
+    selects: number,
+  ): void {
     const planner = this.#planner;
     const spelled = members.map(({ name, mapping }) => planner.spell(name, mapping));
     const shape = makeShape<ScalarShape>({

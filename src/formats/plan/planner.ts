@@ -1,6 +1,6 @@
 import type { EnumLayout } from "../../access/scalars.ts";
 import type { StructType } from "../../access/struct-type.ts";
-import { type FieldType, hasFields, type Mapping, type RuntimeType } from "../../model/type.ts";
+import { type FieldType, hasFields, type Mapping, type RuntimeType } from "../../descriptor/type.ts";
 import { badAnnotation, type Dialect, hasMapping, unsupported } from "./dialect.ts";
 import { planEntries } from "./entries.ts";
 import { Names, Token } from "./names.ts";

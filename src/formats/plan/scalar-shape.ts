@@ -1,6 +1,6 @@
 import { float32ToBits, float64ToBits } from "../../access/bits.ts";
 import type { EnumLayout } from "../../access/scalars.ts";
-import type { FieldType, RuntimeType } from "../../model/type.ts";
+import type { FieldType, RuntimeType } from "../../descriptor/type.ts";
 import { badAnnotation } from "./dialect.ts";
 import type { Names } from "./names.ts";
 import { makeShape, type ScalarShape, type TimestampShape } from "./shape.ts";

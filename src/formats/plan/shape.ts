@@ -2,7 +2,7 @@
 // walks and the code that is specialised from it do what it says.
 
 import type { StructType } from "../../access/struct-type.ts";
-import type { FieldType, ListType, RuntimeType } from "../../model/type.ts";
+import type { FieldType, ListType, RuntimeType } from "../../descriptor/type.ts";
 import type { ReadList, ReadStruct } from "../read/source.ts";
 import type { WriteList, WriteStruct } from "../write/sink.ts";
 import type { Names, Token } from "./names.ts";

@@ -1,8 +1,8 @@
 // A struct or a group that is only a union need not look like an object.
 
 import type { StructType } from "../../access/struct-type.ts";
+import type { FieldType, Mapping } from "../../descriptor/type.ts";
 import { SamebytesError } from "../../error.ts";
-import type { FieldType, Mapping } from "../../model/type.ts";
 import { badAnnotation, type Dialect, hasMapping, unsupported } from "./dialect.ts";
 import { asNumber } from "./scalar-shape.ts";
 import {

@@ -1,9 +1,9 @@
-import type { Struct } from "../../access/shapes.ts";
+import type { Struct } from "../../access/public-types.ts";
 import { structTypeOf } from "../../access/struct-type-of.ts";
-import type { TypeOf } from "../../model/type.ts";
+import type { TypeOf } from "../../descriptor/type.ts";
+import { maxBytesOf } from "../../message/limits.ts";
+import { maxDepthOf, NO_OPTIONS } from "../../message/message.ts";
 import type { ByteSource } from "../../wire/bytes.ts";
-import { maxBytesOf } from "../../wire/limits.ts";
-import { maxDepthOf, NO_OPTIONS } from "../../wire/message.ts";
 import { type BinaryDecoder, type Built, decodeBinary, type FromOptions } from "../read/decode.ts";
 import { type Encoder, encodeBytes, type Format, formatOf, type ToBytesOptions } from "../write/encode.ts";
 import { planner } from "./mapping.ts";

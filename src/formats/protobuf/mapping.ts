@@ -1,6 +1,6 @@
 // How a struct is a protobuf message: field numbers, wire types, and what cannot be expressed.
 
-import { type FieldType, hasFields } from "../../model/type.ts";
+import { type FieldType, hasFields } from "../../descriptor/type.ts";
 import { noForm, unsupported } from "../plan/dialect.ts";
 import { Planner } from "../plan/planner.ts";
 import type { Entry, Layout, Shape } from "../plan/shape.ts";

@@ -1,6 +1,6 @@
 import type { EnumLayout } from "../../access/scalars.ts";
 import type { StructType } from "../../access/struct-type.ts";
-import type { RuntimeType } from "../../model/type.ts";
+import type { RuntimeType } from "../../descriptor/type.ts";
 import type { Entry, Layout, Shape, StructShape } from "../plan/shape.ts";
 import { entryNumber, planner } from "./mapping.ts";
 

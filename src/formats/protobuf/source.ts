@@ -3,6 +3,7 @@
 
 import { SamebytesError, within } from "../../error.ts";
 import { allocateBytes } from "../../wire/bytes.ts";
+import { Spare } from "../../wire/spare.ts";
 import { noForm } from "../plan/dialect.ts";
 import type { Entry, Layout, ListShape, OpaqueShape, ScalarShape } from "../plan/shape.ts";
 import type { Cursor } from "../read/cursor.ts";
@@ -22,7 +23,7 @@ const VALUE_AT = 1;
 const VALUE_END = 2;
 const NEXT = 3;
 
-let idleIndex: Int32Array | undefined;
+const spareIndex = /* @__PURE__ */ new Spare<Int32Array>();
 
 class OpenMessage {
   /** By key, its first and last record. */
@@ -62,8 +63,7 @@ export class ProtobufSource implements Source {
     this.#refusesWireTypes = isStrict;
     this.#records = new RecordReader(cursor, maxDepth);
     this.#maxIndexBytes = Math.min(Math.max(maxBytes, 2 ** 26), 2 ** 32);
-    this.#index = idleIndex ?? new Int32Array(1024);
-    idleIndex = undefined;
+    this.#index = spareIndex.take() ?? new Int32Array(1024);
     this.#addRecord(DELIMITED, 0, cursor.end);
   }
 
@@ -167,7 +167,7 @@ export class ProtobufSource implements Source {
     this.#indexLength = message.indexLength;
     if (--this.#depth === 0) {
       cursor.at = cursor.view.byteLength;
-      if (this.#index.length <= 2 ** 18) idleIndex = this.#index;
+      spareIndex.giveBack(this.#index, this.#index.byteLength);
     }
     return END;
   }

@@ -4,14 +4,16 @@
 import { areaOfGroup } from "../../access/area.ts";
 import { draftOf } from "../../access/overwrite.ts";
 import type { StructType } from "../../access/struct-type.ts";
+import { hasFields, type PointerType, type RuntimeType } from "../../descriptor/type.ts";
 import { SamebytesError } from "../../error.ts";
-import { hasFields, type PointerType, type RuntimeType } from "../../model/type.ts";
-import { collect, wipe } from "../../trace/release.ts";
-import { allocate, borrowScratch, checkLength, returnScratch } from "../../wire/arena.ts";
+import { Segment, tooDeep } from "../../message/message.ts";
+import { allocate, borrowScratch, checkLength, returnScratch } from "../../message/space.ts";
+import type { Extent } from "../../message/span.ts";
+import { collect, wipe } from "../../walk/release.ts";
 import { allocateView, copyBytes, wordAligned, zero } from "../../wire/bytes.ts";
 import { BYTE_LIST, COMPOSITE_LIST, POINTER_LIST, ROOT_SLOT } from "../../wire/constants.ts";
-import { Segment, tooDeep } from "../../wire/message.ts";
-import { type Extent, isNull, linkList, linkStruct, movePointer, putPointer, shapeOfBits } from "../../wire/pointer.ts";
+import { isNull, linkList, linkStruct, movePointer, putPointer, shapeOfBits } from "../../wire/pointer.ts";
+import { Spare } from "../../wire/spare.ts";
 import type { Layout } from "../plan/shape.ts";
 import { copyBlob, type Slice } from "../values/slice.ts";
 import type { Source } from "./source.ts";
@@ -40,7 +42,7 @@ export function strideOf(element: RuntimeType): number {
 
 const MAX_OPEN_GROUPS = 512;
 
-let idleStack: DataView | undefined;
+const spareStack = /* @__PURE__ */ new Spare<DataView>();
 
 export class Builder {
   readonly segment: Segment;
@@ -51,8 +53,7 @@ export class Builder {
   readonly #limit: number;
 
   constructor(segment: Segment, limits: BuildLimits) {
-    const view = idleStack ?? new DataView(new ArrayBuffer(4096));
-    idleStack = undefined;
+    const view = spareStack.take() ?? new DataView(new ArrayBuffer(4096));
     this.segment = segment;
     this.stack = new Segment(segment.message, view, 0, 0);
     // The last word is spare, so that zeroing can go four bytes at a time.
@@ -67,7 +68,7 @@ export class Builder {
 
   /** After success, when the stack is empty and zero again. */
   release(): void {
-    if (this.stack.capacity <= 2 ** 20) idleStack = this.stack.view;
+    spareStack.giveBack(this.stack.view, this.stack.capacity);
   }
 
   /** Points `slot`, in an object at `depth`, at a new struct, and gives where that lies in the message. */

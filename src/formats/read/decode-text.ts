@@ -1,7 +1,7 @@
-import type { Accessor } from "../../access/shapes.ts";
+import type { Accessor } from "../../access/public-types.ts";
+import type { TypeOf } from "../../descriptor/type.ts";
+import { rootName } from "../../descriptor/type.ts";
 import { within } from "../../error.ts";
-import type { TypeOf } from "../../model/type.ts";
-import { rootName } from "../../model/type.ts";
 import type { ByteSource } from "../../wire/bytes.ts";
 import type { Planner } from "../plan/planner.ts";
 import { type AnyFromOptions, buildFrom, checkInput, rootType } from "./decode.ts";

@@ -1,16 +1,16 @@
 // Reading one whole value of a format into a new message.
 
-import type { Accessor, Unshared } from "../../access/shapes.ts";
+import type { Accessor, Unshared } from "../../access/public-types.ts";
 import type { StructType } from "../../access/struct-type.ts";
+import { type PointerType, rootName, type TypeOf, typeOf } from "../../descriptor/type.ts";
 import { badValue, checkedOptions, isOurError, restated, SamebytesError, within } from "../../error.ts";
 import { type EvalOptions, mayEvaluate } from "../../evaluate.ts";
-import { type PointerType, rootName, type TypeOf, typeOf } from "../../model/type.ts";
-import { type CreateOptions, createMessage, seal } from "../../wire/arena.ts";
+import { maxBytesOf, overMaxBytes } from "../../message/limits.ts";
+import { amount, type ReadOptions } from "../../message/message.ts";
+import { type CreateOptions, createMessage, seal } from "../../message/space.ts";
 import type { ByteSource } from "../../wire/bytes.ts";
 import { asBytes } from "../../wire/bytes.ts";
 import { ROOT_SLOT } from "../../wire/constants.ts";
-import { maxBytesOf, overMaxBytes } from "../../wire/limits.ts";
-import { amount, type ReadOptions } from "../../wire/message.ts";
 import { linkStruct, movePointer } from "../../wire/pointer.ts";
 import type { Planner } from "../plan/planner.ts";
 import type { Shape } from "../plan/shape.ts";

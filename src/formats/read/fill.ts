@@ -1,8 +1,8 @@
 // The generic reader: it asks a source for what a plan says comes next, and puts that in the message.
 
 import type { StructType } from "../../access/struct-type.ts";
+import type { PointerType } from "../../descriptor/type.ts";
 import { SamebytesError, within } from "../../error.ts";
-import type { PointerType } from "../../model/type.ts";
 import type { Entry, HookShape, Layout, ListShape, ScalarShape, Shape, TimestampShape } from "../plan/shape.ts";
 import { canBeUnset } from "../plan/shape.ts";
 import { Halves } from "../values/halves.ts";

@@ -3,6 +3,7 @@
 import { decodeFile, detectEncoding, type TextEncoding } from "../../encodings/text-file.ts";
 import { badValue, isOurError, restated, SamebytesError } from "../../error.ts";
 import { asBytes, type ByteSource, isByteSource } from "../../wire/bytes.ts";
+import { Spare } from "../../wire/spare.ts";
 import { isContinuation, utf8Of } from "../values/utf8.ts";
 
 export interface TextPlace {
@@ -41,7 +42,7 @@ export function badUtf16(place: TextPlace): SamebytesError {
 }
 
 const encoder = /* @__PURE__ */ new TextEncoder();
-let idleBytes: Uint8Array | undefined;
+const spareBytes = /* @__PURE__ */ new Spare<Uint8Array>();
 
 /** A string or bytes, as UTF-8 with no BOM. */
 export class TextInput {
@@ -58,8 +59,7 @@ export class TextInput {
       if (text.length > 2 ** 14) this.bytes = utf8Of(text);
       else {
         // Making a buffer costs more than reading a small message.
-        this.#borrowed = idleBytes ?? new Uint8Array(3 * 2 ** 14);
-        idleBytes = undefined;
+        this.#borrowed = spareBytes.take() ?? new Uint8Array(3 * 2 ** 14);
         this.bytes = this.#borrowed.subarray(0, encoder.encodeInto(text, this.#borrowed).written);
       }
       return;
@@ -73,7 +73,7 @@ export class TextInput {
   }
 
   release(): void {
-    idleBytes = this.#borrowed ?? idleBytes;
+    if (this.#borrowed) spareBytes.giveBack(this.#borrowed, this.#borrowed.length);
   }
 
   /** The same error, at a position in `bytes`. */

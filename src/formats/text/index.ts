@@ -1,8 +1,8 @@
-import type { Accessor } from "../../access/shapes.ts";
+import type { Accessor } from "../../access/public-types.ts";
+import type { TypeOf } from "../../descriptor/type.ts";
 import { checkedOptions } from "../../error.ts";
-import type { TypeOf } from "../../model/type.ts";
+import { NO_OPTIONS } from "../../message/message.ts";
 import type { ByteSource } from "../../wire/bytes.ts";
-import { NO_OPTIONS } from "../../wire/message.ts";
 import { Planner } from "../plan/planner.ts";
 import type { Built, FromOptions } from "../read/decode.ts";
 import { decodeTextual } from "../read/decode-text.ts";

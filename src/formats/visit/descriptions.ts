@@ -1,7 +1,7 @@
+import { describes, type Notes } from "../../descriptor/notes.ts";
+import { type FieldInfo, reflect, type TypeInfo } from "../../descriptor/reflect.ts";
+import { type FieldType, hasFields, type RuntimeType } from "../../descriptor/type.ts";
 import { checkedOptions } from "../../error.ts";
-import { describes, type Notes } from "../../model/notes.ts";
-import { type FieldInfo, reflect, type TypeInfo } from "../../model/reflect.ts";
-import { type FieldType, hasFields, type RuntimeType } from "../../model/type.ts";
 import { Planner } from "../plan/planner.ts";
 
 export interface NotesOptions {

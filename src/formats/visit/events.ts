@@ -1,7 +1,7 @@
+import type { FieldInfo, TypeInfo } from "../../descriptor/reflect.ts";
+import type { RuntimeType } from "../../descriptor/type.ts";
+import { rootName } from "../../descriptor/type.ts";
 import { within } from "../../error.ts";
-import type { FieldInfo, TypeInfo } from "../../model/reflect.ts";
-import type { RuntimeType } from "../../model/type.ts";
-import { rootName } from "../../model/type.ts";
 import { accessorType, startWalk } from "../write/encode.ts";
 import { Walk } from "../write/walk.ts";
 import { type Descriptions, planner } from "./descriptions.ts";

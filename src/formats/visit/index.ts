@@ -1,10 +1,10 @@
 import { isBytes } from "../../access/blobs.ts";
-import type { Accessor } from "../../access/shapes.ts";
+import type { Accessor } from "../../access/public-types.ts";
+import type { TypeOf } from "../../descriptor/type.ts";
 import { badValue } from "../../error.ts";
 import type { EvalOptions } from "../../evaluate.ts";
-import type { TypeOf } from "../../model/type.ts";
+import { NO_OPTIONS } from "../../message/message.ts";
 import { asView, viewOf } from "../../wire/bytes.ts";
-import { NO_OPTIONS } from "../../wire/message.ts";
 import { type Built, buildFrom, type FromOptions, placedAt, rootType } from "../read/decode.ts";
 import { borrowedChunks } from "../write/chunks.ts";
 import { type Encoder, type Format, writeRoot } from "../write/encode.ts";

@@ -1,8 +1,8 @@
 import { isBytes } from "../../access/blobs.ts";
 import { bigInteger, bool, float64, none } from "../../access/checks.ts";
 import { type EnumLayout, enumValue } from "../../access/scalars.ts";
+import type { FieldInfo, TypeInfo } from "../../descriptor/reflect.ts";
 import { badValue } from "../../error.ts";
-import type { FieldInfo, TypeInfo } from "../../model/reflect.ts";
 import {
   type BlobShape,
   canBeUnset,

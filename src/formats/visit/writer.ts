@@ -1,8 +1,8 @@
 import { type EnumLayout, nameOf } from "../../access/scalars.ts";
-import type { FieldInfo, TypeInfo } from "../../model/reflect.ts";
-import type { PointerType, RuntimeType } from "../../model/type.ts";
+import type { FieldInfo, TypeInfo } from "../../descriptor/reflect.ts";
+import type { PointerType, RuntimeType } from "../../descriptor/type.ts";
+import type { Segment } from "../../message/message.ts";
 import { bytesAt } from "../../wire/bytes.ts";
-import type { Segment } from "../../wire/message.ts";
 import { decodeText } from "../../wire/text.ts";
 import type { BlobShape, Entry, Layout, ListShape, OpaqueShape, ScalarShape } from "../plan/shape.ts";
 import { joinBig } from "../values/halves.ts";

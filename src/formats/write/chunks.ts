@@ -1,8 +1,8 @@
 // Writing a format a chunk at a time. The walk rests between chunks, so memory does not grow with the message.
 
+import { rootName } from "../../descriptor/type.ts";
 import { within } from "../../error.ts";
 import { type EvalOptions, mayEvaluate } from "../../evaluate.ts";
-import { rootName } from "../../model/type.ts";
 import { accessorType, type Encoder, startWalk } from "./encode.ts";
 import { Foresight } from "./foresight.ts";
 import { Output } from "./output.ts";

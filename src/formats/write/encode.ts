@@ -3,14 +3,15 @@
 import { isActive, StructBase } from "../../access/accessor.ts";
 import { beginResult } from "../../access/lists/expansion.ts";
 import { ListBase } from "../../access/lists/list.ts";
+import type { RuntimeType } from "../../descriptor/type.ts";
+import { rootName } from "../../descriptor/type.ts";
 import { badValue, checkedOptions, SamebytesError, within } from "../../error.ts";
 import { type EvalOptions, mayEvaluate } from "../../evaluate.ts";
-import type { RuntimeType } from "../../model/type.ts";
-import { rootName } from "../../model/type.ts";
+import { maxBytesOf } from "../../message/limits.ts";
+import { amount } from "../../message/message.ts";
+import type { Pool } from "../../message/pool.ts";
 import { asView, type ByteSource, bytesAt, copyOf } from "../../wire/bytes.ts";
-import { maxBytesOf } from "../../wire/limits.ts";
-import { amount } from "../../wire/message.ts";
-import type { Pool } from "../../wire/pool.ts";
+import { Spare } from "../../wire/spare.ts";
 import { decodeText } from "../../wire/text.ts";
 import type { Planner } from "../plan/planner.ts";
 import type { ListShape, Shape } from "../plan/shape.ts";
@@ -103,22 +104,11 @@ export function writeRoot(planner: Planner, sink: Sink, accessor: unknown, optio
   }
 }
 
-// Outputs are reused, because fresh memory costs as much as filling it. A large one is held only weakly.
-let smallOutput: Output | undefined;
-let largeOutput: WeakRef<Output> | undefined;
+const spareOutput = /* @__PURE__ */ new Spare<Output>();
 
 function borrowOutput(capacity: number): Output {
-  const large = largeOutput?.deref();
-  const idle = large ?? smallOutput;
-  if (large) largeOutput = undefined;
-  else smallOutput = undefined;
-  return idle && idle.capacity >= capacity ? idle : new Output(Math.max(capacity, 8192));
-}
-
-function returnOutput(output: Output): void {
-  output.at = 0;
-  if (output.capacity > 2 ** 20) largeOutput = new WeakRef(output);
-  else smallOutput = output;
+  const spare = spareOutput.take();
+  return spare && spare.capacity >= capacity ? spare : new Output(Math.max(capacity, 8192));
 }
 
 function encodeWith<T, Options extends ToStringOptions>(
@@ -135,7 +125,8 @@ function encodeWith<T, Options extends ToStringOptions>(
     if (output.at > maxBytes) throw overLimit(maxBytes);
     return finish(output, options);
   } finally {
-    returnOutput(output);
+    output.at = 0;
+    spareOutput.giveBack(output, output.capacity);
   }
 }
 

@@ -2,9 +2,9 @@
 // as the schema has them, and leaves all else, errors included, to `resolve`.
 
 import { elementLayout } from "../../access/lists/list-type.ts";
-import type { RuntimeType } from "../../model/type.ts";
+import type { RuntimeType } from "../../descriptor/type.ts";
+import type { Segment } from "../../message/message.ts";
 import { COMPOSITE_LIST } from "../../wire/constants.ts";
-import type { Segment } from "../../wire/message.ts";
 
 /** What the fast path looks for. */
 interface Expected {

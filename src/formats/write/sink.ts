@@ -1,5 +1,5 @@
-import type { Segment } from "../../wire/message.ts";
-import type { Span } from "../../wire/pointer.ts";
+import type { Segment } from "../../message/message.ts";
+import type { Span } from "../../message/span.ts";
 import type { BlobShape, Entry, HookShape, Layout, ListShape, OpaqueShape, ScalarShape } from "../plan/shape.ts";
 
 /** Text and Data that are longer go to a sink in pieces. It is a multiple of three, so that base64 needs no carry. */

@@ -1,8 +1,8 @@
 // Specialised code cannot pause, so a stream uses it only for parts of a message that are seen to be small.
 
-import { walk } from "../../trace/walk.ts";
+import { Span } from "../../message/span.ts";
+import { walk } from "../../walk/walk.ts";
 import { BYTE_LIST, STRUCT } from "../../wire/constants.ts";
-import { Span } from "../../wire/pointer.ts";
 import type { WriteSpecialist } from "./specialise.ts";
 import type { Specialist } from "./walk.ts";
 

@@ -4,8 +4,8 @@
 import { followBytes, followStruct } from "../../access/follow.ts";
 import { within } from "../../error.ts";
 import { Emitter } from "../../evaluate.ts";
+import type { Segment } from "../../message/message.ts";
 import { BIT_LIST } from "../../wire/constants.ts";
-import type { Segment } from "../../wire/message.ts";
 import type { Dialect } from "../plan/dialect.ts";
 import type { Entry, Layout, ListShape, ScalarShape, Shape } from "../plan/shape.ts";
 import { loadFloat, loadHigh, loadLow } from "../values/scalars.ts";

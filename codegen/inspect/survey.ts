@@ -1,0 +1,157 @@
+// A walk that knows what each object is, and goes on past damage.
+
+import { followBytes } from "../../src/access/follow.ts";
+import type { StructType } from "../../src/access/struct-type.ts";
+import type { PointerType, RuntimeType } from "../../src/descriptor/type.ts";
+import { SamebytesError } from "../../src/error.ts";
+import type { Message } from "../../src/message/message.ts";
+import { type Extent, isZeroSizeList, resolve, type Span } from "../../src/message/span.ts";
+import { rootHolder } from "../../src/walk/walk.ts";
+import { STRUCT } from "../../src/wire/constants.ts";
+import { isNull } from "../../src/wire/pointer.ts";
+import type { Fault } from "./messages.ts";
+import { describeChain } from "./pointers.ts";
+import { type Part, pointerPart } from "./struct-parts.ts";
+
+/** An object, and how it was reached. The first of a message is its root pointer. */
+export interface Found {
+  readonly span: Span;
+  /** Undefined where there is no schema, or the schema does not say, or the object is not what it says. */
+  readonly type: RuntimeType | undefined;
+  readonly parent: Found | undefined;
+  readonly element: number;
+  /** Its pointer's name in the parent's element. Empty in a list of pointers. */
+  readonly name: string;
+  /** The field that its bytes count for. Undefined with no schema. */
+  readonly field: string | undefined;
+}
+
+export const UNKNOWN_FIELDS = "(fields that the schema lacks)";
+export const INACTIVE = "(garbage: left by inactive union members)";
+
+/** The struct that an object is, or that its elements are. */
+export function structOf({ type }: Found): StructType | undefined {
+  const struct = type?.element ?? type;
+  return struct?.kind === "struct" ? (struct as StructType) : undefined;
+}
+
+export function elementPath(found: Found, element: number): string {
+  let path = "";
+  let index = element;
+  for (let each = found; each.parent; each = each.parent) {
+    path = each.name + (each.span.shape === STRUCT || index < 0 ? "" : `[${index}]`) + path;
+    index = each.element;
+  }
+  return path.length > 160 ? `${path.slice(0, 60)}…${path.slice(-90)}` : path;
+}
+
+export const pathOf = (found: Found): string => elementPath(found, -1);
+
+/** What the schema says of one pointer of an object. */
+export function slotIn(found: Found, element: number, index: number): Pick<Found, "type" | "name" | "field"> {
+  const { span, type, field } = found;
+  const struct = structOf(found);
+  if (!found.parent) return { type: type?.element, name: type?.element?.name ?? "root", field };
+  if (struct) {
+    const part: Part | string = pointerPart(struct, span, span.at + element * span.stride, index);
+    if (typeof part !== "string") return { type: part.field?.type, name: `.${part.name}`, field: part.path };
+    return { type: undefined, name: `.(pointer ${index})`, field: part === "inactive" ? INACTIVE : UNKNOWN_FIELDS };
+  }
+  const isElement = span.shape !== STRUCT && span.stride === 8;
+  const elementType = index === 0 && type?.element?.bits === undefined ? type?.element : undefined;
+  return { type: elementType, name: isElement ? "" : `.(pointer ${index})`, field };
+}
+
+/** One bit for each word of a file: whether an object lies there. */
+export class Claims {
+  readonly #bits: Uint8Array;
+
+  constructor(bytes: number) {
+    this.#bits = new Uint8Array(bytes / 64 + 1);
+  }
+
+  has(offset: number): boolean {
+    return ((this.#bits[(offset / 64) | 0] as number) & (1 << ((offset / 8) & 7))) !== 0;
+  }
+
+  /** Gives the first word that is taken already, and then claims none. */
+  claim({ start, end }: Pick<Extent, "start" | "end">): number | undefined {
+    for (let at = start; at < end; at += 8) if (this.has(at)) return at;
+    for (let at = start; at < end; at += 8) (this.#bits[(at / 64) | 0] as number) |= 1 << ((at / 8) & 7);
+    return undefined;
+  }
+}
+
+interface Surveyor {
+  object(found: Found): void;
+  /** It is lazy, because a damaged message can have any number. */
+  fault(describe: () => Fault): void;
+}
+
+/** The reason why an accessor of the type would refuse the pointer, if it would. */
+function refusal(type: RuntimeType, { owner, slot, depth }: Span): string | undefined {
+  try {
+    if (type.kind === "Text" || type.kind === "Data") followBytes(owner, slot, type.kind === "Text", "");
+    else (type as PointerType).get(owner, slot, depth - 1, "");
+    return undefined;
+  } catch (error) {
+    if (error instanceof SamebytesError) return error.reason;
+    throw error;
+  }
+}
+
+/** Past this many overlaps, looking for each one's first word could take time out of proportion to the message. */
+const MAX_OVERLAPS = 100;
+
+export function survey(message: Message, rootType: StructType | undefined, claims: Claims, surveyor: Surveyor): void {
+  const holder = rootHolder(message, 0);
+  const type: RuntimeType | undefined = rootType && { kind: "List", element: rootType };
+  const root: Found = { span: holder, type, parent: undefined, element: 0, name: "", field: rootType?.name };
+  claims.claim(holder);
+  surveyor.object(root);
+  const stack = [{ found: root, next: 0 }];
+  let zeroSize = 0;
+  let overlaps = 0;
+  for (let top = stack.at(-1); top && overlaps < MAX_OVERLAPS; top = stack.at(-1)) {
+    const { found: parent } = top;
+    const { segment, at, count, size, pointers, stride, depth } = parent.span;
+    if (top.next >= count * pointers) {
+      stack.pop();
+      continue;
+    }
+    const [element, index] = [Math.floor(top.next / pointers), top.next++ % pointers];
+    const slot = at + element * stride + size + index * 8;
+    if (isNull(segment.view, slot)) continue;
+    const { type: expected, name, field } = slotIn(parent, element, index);
+    const report = (reason: string): void =>
+      surveyor.fault(() => ({
+        offset: slot,
+        path: elementPath(parent, element) + name,
+        reason: `${reason}; it is ${describeChain(segment, slot)}`,
+      }));
+
+    let span: Span;
+    try {
+      span = resolve(segment, slot, depth, "") as Span;
+    } catch (error) {
+      if (!(error instanceof SamebytesError)) throw error;
+      const bounds = error.code === "out-of-bounds" ? ` of its segment, bytes ${segment.start} to ${segment.end}` : "";
+      report(error.reason + ((segment.view.getUint8(slot) & 3) === 2 ? "" : bounds));
+      continue;
+    }
+    const taken = claims.claim(span) ?? (span.pad && claims.claim(span.pad));
+    if (taken !== undefined) {
+      overlaps++;
+      report(`the pointer leads to byte ${taken}, where another object lies`);
+      continue;
+    }
+    if (isZeroSizeList(span) && zeroSize <= message.maxZeroSize && zeroSize + span.count > message.maxZeroSize)
+      report("with this list, the message is over maxZeroSizeElements");
+    if (isZeroSizeList(span)) zeroSize += span.count;
+    const reason = expected && refusal(expected, span);
+    if (reason) report(reason);
+    const found = { span, type: reason ? undefined : expected, parent, element, name, field };
+    surveyor.object(found);
+    if (span.pointers) stack.push({ found, next: 0 });
+  }
+}

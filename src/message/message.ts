@@ -1,0 +1,137 @@
+import { badValue, checkedOptions, type Key, SamebytesError } from "../error.ts";
+
+/** Limits on reading. The defaults are safe for bytes from strangers. */
+export interface ReadOptions {
+  /** How many pointers may be followed from the root. Default 512. */
+  readonly maxDepth?: number | undefined;
+  /** How many segments a message may have. Default 65,536. */
+  readonly maxSegments?: number | undefined;
+  /** How many list elements may take no space, such as Void. Default 2^20 plus one for each byte of the message. */
+  readonly maxZeroSizeElements?: number | undefined;
+  /** Bytes that one call may make for values, beyond 16 times what they take in the message. Default 64 MiB. */
+  readonly maxExpansion?: number | undefined;
+  /** The estimated memory of what one call gives, such as `decode`, `toObject` or `toArray`. By default there is no limit. */
+  readonly maxResultBytes?: number | undefined;
+  /** Skips the counting that stops overlapping pointers and lists that expand, never the bounds checks. */
+  readonly trusted?: boolean | undefined;
+}
+
+export const NO_OPTIONS = {};
+
+/** A limit or a size from the caller. NaN would turn a check off, so it is refused. */
+export function amount(value: number | undefined, fallback: number, name: string): number {
+  if (value === undefined) return fallback;
+  if (typeof value === "number" && value >= 0) return value;
+  throw badValue("a number, 0 or more", value, name);
+}
+
+export function maxDepthOf(options: ReadOptions): number {
+  return amount(checkedOptions(options).maxDepth, 512, "maxDepth");
+}
+
+/** What the segments of one message share. All positions are byte offsets in the segments' `view`. */
+export class Message {
+  declare segments: Segment[];
+  /** Where the message's first byte lies. */
+  declare origin: number;
+  declare maxDepth: number;
+  declare maxZeroSize: number;
+  declare trusted: boolean;
+  /** `strict` is for a scratch message that plain data is being written to. */
+  declare options: ReadOptions & { readonly strict?: boolean | undefined };
+  /** Counts towards `maxExpansion`, from the start of the current operation. */
+  declare expansion: number;
+  /** What is left of `maxResultBytes`, likewise. Undefined if there is no such limit. */
+  declare resultBytesLeft: number | undefined;
+  /** Work that may be done before the next look at `reserve`. Kept small, so that it stays an integer in the engine. */
+  declare budget: number;
+  /** Work that may be done before the message is walked to look for overlap. */
+  declare reserve: number;
+  declare lastGrant: number;
+  /** Makes room for an allocation that passes the segment's capacity. A message that is merely opened has none. */
+  declare grow: ((segment: Segment, end: number) => void) | undefined;
+  /** Set if this holds a default or a constant: what to tell whoever writes to it. */
+  declare readOnly: string | undefined;
+
+  constructor(origin: number, bytes: number, options: ReadOptions) {
+    this.origin = origin;
+    this.maxDepth = maxDepthOf(options);
+    this.trusted = options.trusted === true;
+    this.maxZeroSize = this.trusted
+      ? 2 ** 30 - 1
+      : amount(options.maxZeroSizeElements, 2 ** 20 + bytes, "maxZeroSizeElements");
+    this.options = options;
+    this.expansion = 0;
+    this.budget = 4096;
+    this.reserve = this.lastGrant = bytes;
+    this.grow = this.readOnly = this.resultBytesLeft = undefined;
+  }
+}
+
+export class Segment {
+  declare readonly message: Message;
+  /** Replaced when the message grows, so it must be read again after anything that allocates. */
+  declare view: DataView;
+  declare readonly start: number;
+  declare end: number;
+  /** The bytes from `end` to here are zero and free. */
+  declare capacity: number;
+  /** One byte for each word before `releasedEnd`, set where the object that lay there has been released. */
+  declare released: Uint8Array | undefined;
+  declare releasedEnd: number;
+  // What the last pointer followed into this segment points to. Handing it over here saves an allocation.
+  declare foundAt: number;
+  declare foundSize: number;
+  declare foundPointers: number;
+
+  constructor(message: Message, view: DataView, start: number, end: number) {
+    this.message = message;
+    this.view = view;
+    this.start = start;
+    this.end = this.capacity = end;
+    this.released = undefined;
+    this.releasedEnd = this.foundAt = this.foundSize = this.foundPointers = 0;
+  }
+}
+
+/** The one way to make a message. Gives its only segment, which lies from `start` to `end`. */
+export function newMessage(
+  view: DataView,
+  origin: number,
+  start: number,
+  end: number,
+  options: ReadOptions,
+  bytes = end - origin,
+): Segment {
+  const message = new Message(origin, bytes, options);
+  const segment = new Segment(message, view, start, end);
+  message.segments = [segment];
+  return segment;
+}
+
+/** The same with a segment between each two edges. Gives the first. */
+export function messageOfSegments(
+  view: DataView,
+  origin: number,
+  edges: readonly number[],
+  options: ReadOptions,
+): Segment {
+  const edge = (index: number): number => edges.at(index) as number;
+  const first = newMessage(view, origin, edge(0), edge(1), options, edge(-1) - origin);
+  for (let index = 2; index < edges.length; index++)
+    first.message.segments.push(new Segment(first.message, view, edge(index - 1), edge(index)));
+  return first;
+}
+
+export function firstSegment(message: Message): Segment {
+  return message.segments[0] as Segment;
+}
+
+/** The message's size with its header. */
+export function sizeOf(message: Message): number {
+  return (message.segments.at(-1) as Segment).end - message.origin;
+}
+
+export function tooDeep(message: Message, key: Key, offset?: number): SamebytesError {
+  return new SamebytesError("too-deep", `nested past maxDepth (${message.maxDepth}), or a cycle`, key, offset);
+}

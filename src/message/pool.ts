@@ -1,0 +1,99 @@
+import { allocateBytes, copyBytes, copyOf, wordAligned, zero } from "../wire/bytes.ts";
+import { ROOT_SLOT } from "../wire/constants.ts";
+import { amount, type Message, maxDepthOf, newMessage, type Segment } from "./message.ts";
+import { growOwn } from "./space.ts";
+
+/** What `encode` needs of a type. */
+interface Root {
+  write(segment: Segment, slot: number, value: unknown, depth: number, key: string): void;
+}
+
+/**
+ * Lets `encode` put many messages in one ArrayBuffer, since making a buffer costs more than writing a small message.
+ * A result is never overwritten, and keeps its whole slab alive. Do not transfer one: its neighbours would go with it.
+ */
+export class Pool {
+  readonly #capacity: number;
+  #slab = new Uint8Array();
+  #buffer = this.#slab.buffer;
+  #view = new DataView(this.#buffer);
+  #used = 0;
+  /** A message is built in this, which leaves the slab for memory of its own if it must grow. */
+  readonly #segment = newMessage(this.#view, 0, 0, 0, { trusted: true });
+  #isBuilding = false;
+  /** The next message is likely to be about as large as the last. */
+  #lastSize = 16;
+
+  /** `capacity` is the size of each slab, 64 KiB by default. A message over a quarter of that gets its own buffer. */
+  constructor(options?: { readonly capacity?: number | undefined }) {
+    this.#capacity = Math.min(amount(options?.capacity, 65536, "capacity"), 2 ** 30) & ~7;
+    this.#segment.message.grow = growOwn;
+  }
+
+  /** Makes sure that the slab has room. A detached one has no length, so it is replaced like a full one. */
+  #reserve(bytes: number): void {
+    if (this.#used + bytes <= this.#slab.length) return;
+    this.#slab = allocateBytes(this.#capacity);
+    this.#buffer = this.#slab.buffer;
+    this.#view = new DataView(this.#buffer);
+    this.#used = 0;
+  }
+
+  /** Not for users. Builds a message in the slab itself, unless that is too small to be of use, or is being built in. */
+  $encode(type: Root, value: unknown, options: Message["options"], name: string): Uint8Array<ArrayBuffer> | undefined {
+    if (this.#isBuilding || this.#capacity < 64) return undefined;
+    this.#reserve(Math.min(this.#lastSize * 2, this.#capacity / 4));
+    const segment = this.#segment;
+    const { message } = segment;
+    const view = this.#view;
+    const at = this.#used;
+    message.maxDepth = maxDepthOf(options);
+    message.options = options;
+    message.expansion = 0;
+    segment.view = view;
+    segment.end = at + ROOT_SLOT + 8;
+    segment.capacity = this.#capacity;
+    this.#isBuilding = true;
+    try {
+      type.write(segment, at + ROOT_SLOT, value, 0, name);
+    } catch (error) {
+      this.#abandon(at);
+      throw error;
+    }
+    const length = segment.end - at;
+    this.#lastSize = Math.min(length, 2 ** 30);
+    segment.view.setUint32(at + 4, length / 8 - 1, true);
+    if (segment.view !== view || length * 4 > this.#capacity) {
+      // It has outgrown the slab, or its share of one.
+      let bytes: Uint8Array<ArrayBuffer>;
+      try {
+        bytes = copyOf(segment.view, at, length);
+      } finally {
+        this.#abandon(at);
+      }
+      return length * 4 > this.#capacity ? bytes : this.$keep(new DataView(bytes.buffer), length);
+    }
+    this.#isBuilding = false;
+    this.#used = segment.end;
+    return new Uint8Array(this.#buffer, at, length);
+  }
+
+  /** Leaves nothing in the slab of the message that was begun at `at`. */
+  #abandon(at: number): void {
+    this.#isBuilding = false;
+    if (this.#slab.length) zero(this.#view, at, Math.min(this.#segment.end, this.#capacity));
+    this.#segment.view = this.#view;
+  }
+
+  /** Not for users. Copies finished bytes into the slab. */
+  $keep(message: DataView, length: number): Uint8Array<ArrayBuffer> {
+    // Another format's output can have any length, and the message after it must still be aligned.
+    const taken = wordAligned(length);
+    if (this.#isBuilding || taken * 4 > this.#capacity) return copyOf(message, 0, length);
+    this.#reserve(taken);
+    const at = this.#used;
+    this.#used += taken;
+    copyBytes(message, 0, this.#view, at, taken);
+    return new Uint8Array(this.#buffer, at, length);
+  }
+}

@@ -1,0 +1,40 @@
+import { putText } from "#text";
+import { bytesAt, copyBytes, wordAligned, zero } from "../wire/bytes.ts";
+import { BYTE_LIST, MAX_ELEMENTS } from "../wire/constants.ts";
+import { linkList } from "../wire/pointer.ts";
+import { utf8Of } from "../wire/text.ts";
+import type { Segment } from "./message.ts";
+import { allocate, checkLength } from "./space.ts";
+
+/** For text that the free space might not hold at its longest. */
+const staged = /* @__PURE__ */ new DataView(/* @__PURE__ */ new ArrayBuffer(1024));
+
+export function writeText(segment: Segment, slot: number, text: string): void {
+  const { view, end: at } = segment;
+  const room = text.length * 3 + 8;
+  if (at + room <= segment.capacity) {
+    // It goes straight into the free space, and is claimed afterwards.
+    const length = putText(view, at, text) + 1;
+    if (length > MAX_ELEMENTS) zero(view, at, at + length);
+    checkLength(length);
+    linkList(view, slot, allocate(segment, wordAligned(length)), BYTE_LIST, length);
+  } else if (room <= staged.byteLength) {
+    const length = putText(staged, 0, text) + 1;
+    try {
+      const start = allocate(segment, wordAligned(length));
+      copyBytes(staged, 0, segment.view, start, wordAligned(length));
+      linkList(segment.view, slot, start, BYTE_LIST, length);
+    } finally {
+      zero(staged, 0, wordAligned(length));
+    }
+  } else writeBytes(segment, slot, utf8Of(text), 1);
+}
+
+/** Writes Data, or Text if one byte of `padding` is added for its NUL. */
+export function writeBytes(segment: Segment, slot: number, bytes: Uint8Array, padding: number): void {
+  const { length } = bytes;
+  checkLength(length + padding);
+  const at = allocate(segment, wordAligned(length + padding));
+  if (length) bytesAt(segment.view, at, length).set(bytes);
+  linkList(segment.view, slot, at, BYTE_LIST, length + padding);
+}

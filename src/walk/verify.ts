@@ -1,0 +1,25 @@
+import { firstSegment, type Message, sizeOf } from "../message/message.ts";
+import type { Extent, Span } from "../message/span.ts";
+import { allocateBytes } from "../wire/bytes.ts";
+import { claim, isSoundAndNear } from "./verify-near.ts";
+import { overlap, rootHolder, walk } from "./walk.ts";
+
+/** One linear pass that checks every pointer, and refuses any word that is claimed twice. */
+export function verifyMessage(message: Message): void {
+  const claimed = new Int32Array(allocateBytes(Math.floor(sizeOf(message) / 256 + 1) * 4).buffer);
+  if (!isSoundAndNear(firstSegment(message), claimed)) verifyAny(message, claimed.fill(0));
+}
+
+export function verifyAny(message: Message, claimed: Int32Array): void {
+  const { origin } = message;
+  const claimFor = ({ start, end }: Extent, span: Span): void => {
+    if (!claim(claimed, (start - origin) / 8, (end - origin) / 8)) throw overlap(span);
+  };
+  const root = rootHolder(message, 0);
+  claimFor(root, root);
+  walk(root, true, (span) => {
+    claimFor(span, span);
+    if (span.pad) claimFor(span.pad, span);
+    return true;
+  });
+}
