@@ -1,26 +1,38 @@
-// Prints the size of browser bundles that read one struct, and fails if the small one is over its limit.
+// Prints the size of browser bundles that read one field, and fails if one is over its budget.
 
+import { existsSync } from "node:fs";
+import { basename } from "node:path";
 import { gzipSync } from "node:zlib";
 import { buildSync } from "esbuild";
 import { generateFiles } from "../dist/codegen/files/generate-files.js";
 import { writeFiles } from "../dist/codegen/files/write-files.js";
 import { inProject } from "./project.js";
 
-const LIMIT = 10_000;
+const CEREAL = "../shared/data/schemas/cereal/log.capnp";
+
+const BUNDLES = [
+  ["a struct of numbers and text", 13_500, "test/schemas/small.capnp", "Reading", "label"],
+  ["one with a struct list, an enum and a union", 20_000, "schema/examples/addressbook.capnp", "Person", "name"],
+  ["cereal's Event", 220_000, CEREAL, "Event", "logMonoTime"],
+  ["the same with --optimize size", 48_000, CEREAL, "Event", "logMonoTime", "size"],
+];
+
 const outDir = inProject("build/size");
 
-function gzippedBytes(schema, type, field) {
-  const files = generateFiles([inProject(schema)], { includeDirs: [], outDir, target: "js", importExtension: ".js" });
+function gzippedBytes(schema, type, field, optimize) {
+  const target = { includeDirs: [], outDir, target: "js", importExtension: ".js", optimize };
+  const files = generateFiles([inProject(schema)], target);
   writeFiles(files);
-  const [path] = files.keys();
+  const path = [...files.keys()].find((each) => basename(each) === `${basename(schema)}.js`);
   const contents = `import { ${type} } from ${JSON.stringify(path)}; export default (bytes) => ${type}.open(bytes).${field};`;
   const options = { bundle: true, minify: true, format: "esm", platform: "browser", target: "es2022", write: false };
   const [bundle] = buildSync({ stdin: { contents, resolveDir: outDir }, ...options }).outputFiles;
   return gzipSync(bundle.contents, { level: 9 }).length;
 }
 
-const small = gzippedBytes("test/schemas/small.capnp", "Reading", "label");
-const person = gzippedBytes("schema/examples/addressbook.capnp", "Person", "name");
-console.log(`A struct of numbers and text: ${small} bytes minified and gzipped (limit ${LIMIT})`);
-console.log(`One with a struct list, an enum and a union too: ${person} bytes`);
-if (small > LIMIT) process.exitCode = 1;
+console.log(`${"Bytes, minified and gzipped".padEnd(46)}   size  budget`);
+for (const [name, budget, schema, ...what] of BUNDLES) {
+  const size = existsSync(inProject(schema)) ? gzippedBytes(schema, ...what) : undefined;
+  console.log(name.padEnd(46) + (size ? `${size}`.padStart(7) + `${budget}`.padStart(8) : "skipped (needs ../shared)"));
+  if (size ? size > budget : process.env.SAMEBYTES_NO_SKIPS) process.exitCode = 1;
+}

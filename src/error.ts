@@ -42,6 +42,16 @@ export class SamebytesError extends Error {
   declare readonly line?: number;
   declare readonly column?: number;
 
+  /** Not for users. Another installed copy of the package knows our errors by this. */
+  static readonly $isSamebytes = true;
+
+  static override [Symbol.hasInstance](value: unknown): boolean {
+    const { constructor: Class, name } = Object(value);
+    // biome-ignore lint/complexity/noThisInStatic: a subclass inherits this method, and needs the usual test
+    if (this !== SamebytesError) return Function.prototype[Symbol.hasInstance].call(this, value);
+    return Class?.$isSamebytes === true || name === "SamebytesError";
+  }
+
   constructor(code: ErrorCode, reason: string, key?: Key, offset?: number) {
     const path = typeof key === "number" ? `[${key}]` : key || undefined;
     super((path ? `${path}: ` : "") + reason + (offset === undefined ? "" : ` (at byte ${offset})`));
@@ -54,7 +64,7 @@ export type Key = string | number;
 
 /** A subclass is someone else's, and passes through as it is. */
 export function isOurError(error: unknown): error is SamebytesError {
-  return error instanceof SamebytesError && error.constructor === SamebytesError;
+  return error instanceof SamebytesError && Object.hasOwn(error.constructor, "$isSamebytes");
 }
 
 type Wording = Partial<Pick<SamebytesError, "reason" | "path" | "offset" | "line" | "column">>;

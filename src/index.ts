@@ -10,10 +10,10 @@ export type {
   Struct,
   Unshared,
 } from "./access/public-types.ts";
-export type { EnumType, NumberType } from "./access/scalars.ts";
 export type { EditOptions, EncodeOptions, StructClass } from "./access/struct-class.ts";
 export type { AnnotationInfo, Notes } from "./descriptor/notes.ts";
 export { type EnumerantInfo, type FieldInfo, reflect, type TypeInfo } from "./descriptor/reflect.ts";
+export type { EnumType, NumberType } from "./descriptor/scalars.ts";
 export type { TypeOf } from "./descriptor/type.ts";
 export { frame, unframe } from "./encodings/flat.ts";
 export { pack } from "./encodings/pack.ts";
@@ -23,10 +23,12 @@ export { type ErrorCode, SamebytesError } from "./error.ts";
 export type { ReadOptions } from "./message/message.ts";
 export { Pool } from "./message/pool.ts";
 export type { CreateOptions } from "./message/space.ts";
+export { compact } from "./ops/compact.ts";
+export { equalityTester, equals } from "./ops/equals.ts";
+export { bytesOf, toObject } from "./ops/plain.ts";
 export { reset } from "./ops/reset.ts";
 export { append, resize } from "./ops/resize.ts";
 export { textBytes } from "./ops/text-bytes.ts";
-export { canonicalize, compact, equals, type TracedObject, trace, verify } from "./ops/traced.ts";
-export { bytesOf, toObject } from "./ops/whole.ts";
+export { canonicalize, type TracedObject, trace, verify } from "./ops/trace.ts";
 export * as types from "./types.ts";
 export type { ByteSource } from "./wire/bytes.ts";

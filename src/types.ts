@@ -2,25 +2,25 @@
 
 import { listOf } from "./access/lists/list-of.ts";
 import type { Accessor, List as ListOf, NestedList, NumberList } from "./access/public-types.ts";
-import type { NumberType } from "./access/scalars.ts";
+import type { NumberType } from "./descriptor/scalars.ts";
+import * as scalars from "./descriptor/scalars.ts";
 import type { TypeOf } from "./descriptor/type.ts";
 
 export { AnyList, AnyPointer, AnyStruct, Capability } from "./access/any-pointer.ts";
 export { Data, Text } from "./access/blobs.ts";
-export {
-  Bool,
-  Float32,
-  Float64,
-  Int8,
-  Int16,
-  Int32,
-  Int64,
-  UInt8,
-  UInt16,
-  UInt32,
-  UInt64,
-  Void,
-} from "./access/scalars.ts";
+
+export const Void: TypeOf<null> = scalars.Void;
+export const Bool: TypeOf<boolean> = scalars.Bool;
+export const Int8: NumberType<Int8Array> = scalars.Int8;
+export const Int16: NumberType<Int16Array> = scalars.Int16;
+export const Int32: NumberType<Int32Array> = scalars.Int32;
+export const Int64: NumberType<BigInt64Array, bigint> = scalars.Int64;
+export const UInt8: NumberType<Uint8Array> = scalars.UInt8;
+export const UInt16: NumberType<Uint16Array> = scalars.UInt16;
+export const UInt32: NumberType<Uint32Array> = scalars.UInt32;
+export const UInt64: NumberType<BigUint64Array, bigint> = scalars.UInt64;
+export const Float32: NumberType<Float32Array> = scalars.Float32;
+export const Float64: NumberType<Float64Array> = scalars.Float64;
 
 /** The type of a list of `element`. */
 export function List<Element extends TypeOf>(element: Element): TypeOf<ListFor<Element>> {

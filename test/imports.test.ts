@@ -8,13 +8,13 @@ import { projectRoot } from "./support/environment.ts";
 /** From the bottom up. A part may import from itself and from earlier rows. */
 const LAYERS = [
   ["src/error.ts"],
-  ["src/wire/"],
+  ["src/wire/", "src/internals.ts"],
   ["src/message/"],
   ["src/descriptor/", "src/timeout.ts", "src/evaluate.ts"],
   ["src/walk/"],
   ["src/access/", "src/encodings/"],
   ["src/types.ts", "src/ops/"],
-  ["src/index.ts", "src/runtime-v1.ts"],
+  ["src/index.ts", "src/runtime/"],
   ["src/worker/", "src/file/", "src/socket/", "src/formats/values/"],
   ["src/formats/plan/"],
   ["src/formats/read/", "src/formats/write/"],
@@ -86,7 +86,7 @@ function filesInCycles(all) {
 
 test("imports flow one way, and only the parts meant for Node use it", () => {
   expect(edges.length).toBeGreaterThan(1000);
-  expect(edges.filter((edge) => !isAllowed(edge))).toEqual([]);
+  expect(edges.filter((edge) => !isAllowed(edge)).map(({ file, target }) => `${file} imports ${target}`)).toEqual([]);
 });
 
 test("no file is part of a cycle at run time", () => {
@@ -94,7 +94,7 @@ test("no file is part of a cycle at run time", () => {
 });
 
 test("the checks see a breach", () => {
-  const text = `import { a } from "../access/area.ts";\nimport "node:fs";\nexport {\n  b,\n} from "ws";\nimport { c } from "#inspect";`;
+  const text = `import { a } from "../access/accessor.ts";\nimport "node:fs";\nexport {\n  b,\n} from "ws";\nimport { c } from "#inspect";`;
   const breaches = importsOf("src/wire/pointer.ts", text);
   expect(breaches.map(isAllowed)).toEqual(new Array(5).fill(false));
   expect(filesInCycles([...edges, breaches[0]])).toContain("src/wire/pointer.ts");

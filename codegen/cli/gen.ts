@@ -68,6 +68,7 @@ Generates classes from each schema, and from the schemas that it imports.
   -I, --include DIR         look in DIR for imports that start with "/"; may be repeated
   --target ts|js|types      NAME.capnp.ts (the default); NAME.capnp.js and NAME.capnp.d.ts;
                             or NAME.d.capnp.ts, the types of a schema that Node imports as it is
+  --optimize speed|size     for size, the same types with far less code, which runs several times slower
   --import-extension EXT    how generated files import each other: js (the default), ts or none
   --watch                   generate again whenever a schema or one of its imports changes
   --check                   write nothing, and fail if the output is stale or missing
@@ -79,6 +80,7 @@ Example: samebytes gen schemas/person.capnp -o src/generated`,
       out: { type: "string", short: "o" },
       include: { type: "string", short: "I", multiple: true },
       target: { type: "string" },
+      optimize: { type: "string" },
       "import-extension": { type: "string" },
       watch: { type: "boolean" },
       check: { type: "boolean" },
@@ -94,11 +96,13 @@ Example: samebytes gen schemas/person.capnp -o src/generated`,
     if (target === "js" && extension === "ts") throw new UsageError("--import-extension ts needs --target ts");
     if (target === "types" && (values.out ?? values["import-extension"]))
       throw new UsageError("--target types writes beside each schema, and takes neither -o nor --import-extension");
+    if (target === "types" && values.optimize) throw new UsageError("--target types writes no code to optimize");
     if (values.watch && values.check) throw new UsageError("give --watch or --check, not both");
     const options = {
       includeDirs: values.include ?? [],
       outDir: values.out,
       target,
+      optimize: oneOf("--optimize", values.optimize ?? "speed", ["speed", "size"]),
       importExtension: extension === "none" ? "" : `.${extension}`,
     };
     if (values.watch) await watch(positionals, options);

@@ -12,8 +12,9 @@ import { fromProtobuf } from "../../src/formats/protobuf/index.ts";
 import type { KeyObserver } from "../../src/formats/read/builder.ts";
 import { fromText } from "../../src/formats/text/index.ts";
 import { maxBytesOf, overMaxBytes } from "../../src/message/limits.ts";
-import { canonicalize, sameBytes, verify } from "../../src/ops/traced.ts";
-import { bytesOf } from "../../src/ops/whole.ts";
+import { sameBytes } from "../../src/ops/equals.ts";
+import { bytesOf } from "../../src/ops/plain.ts";
+import { canonicalize, verify } from "../../src/ops/trace.ts";
 import {
   type Boundary,
   BracketBoundary,

@@ -12,7 +12,7 @@ import { textFormat } from "../../src/formats/text/index.ts";
 import { chunks } from "../../src/formats/visit/index.ts";
 import { type Encoder, encodeBytes, type Format } from "../../src/formats/write/encode.ts";
 import { Pool } from "../../src/message/pool.ts";
-import { canonicalize } from "../../src/ops/traced.ts";
+import { canonicalize } from "../../src/ops/trace.ts";
 import { viewOf } from "../../src/wire/bytes.ts";
 import { ENCODINGS, type Encoding, type FormatName, isAmong, type Settings, TEXT_FORMATS } from "./settings.ts";
 

@@ -3,7 +3,7 @@
 import type { StructNode, Type } from "../../schema/model/schema.ts";
 import { dataLiteral, floatLiteral, textLiteral } from "../../schema/print/text.ts";
 import { isBytes } from "../../src/access/blobs.ts";
-import { bigInteger, bool, float32, float64, none } from "../../src/access/checks.ts";
+import { bigInteger, bool, float32, float64, none } from "../../src/descriptor/checks.ts";
 import { badValue, type Key, SamebytesError, within } from "../../src/error.ts";
 
 function under(key: Key, value: unknown, type: Type): string {
@@ -23,7 +23,7 @@ function structText(value: unknown, node: StructNode): string {
   const entries = given.map(([name, each]) => {
     const field = node.fields.find((known) => known.name === name);
     if (!field) throw new SamebytesError("unknown-name", `${node.name} has no such field`, name);
-    if (field.tag !== undefined) chosen.add(name);
+    if (field.discriminant !== undefined) chosen.add(name);
     const type: Type = field.kind === "slot" ? field.type : { kind: "struct", node: field.group, bindings: [] };
     return `${name} = ${under(name, each, type)}`;
   });

@@ -4,7 +4,7 @@ import { compileFile } from "../../schema/index.ts";
 import { resolverLoader } from "../../schema/load/resolver.ts";
 import { declarationsOf, named } from "../../schema/model/nodes.ts";
 import type { DeclarationNode, Field, FileNode, SlotField, StructNode } from "../../schema/model/schema.ts";
-import { StructBase } from "../../src/access/accessor.ts";
+import { isStruct } from "../../src/access/accessor.ts";
 import type { Struct } from "../../src/access/public-types.ts";
 import type { TypeOf } from "../../src/descriptor/type.ts";
 import { badValue, checkedOptions, SamebytesError } from "../../src/error.ts";
@@ -133,11 +133,9 @@ export function assign<Target extends Struct & { readonly $types: { readonly set
   accessor: Target,
   fields: NoInfer<Target["$types"]["setters"]>,
 ): void {
-  if (!(accessor instanceof StructBase)) throw badValue("the accessor of a struct or a group", accessor);
+  if (!isStruct(accessor)) throw badValue("the accessor of a struct or a group", accessor);
   const { name, fields: known } = accessor.$type;
-  const stray = Object.keys(fields as object).find(
-    (key) => !known.some((each) => key === (each.property ?? each.name)),
-  );
+  const stray = Object.keys(fields as object).find((key) => !known.some((each) => key === each.property));
   if (stray !== undefined) throw new SamebytesError("unknown-name", `${name} has no such field`, stray);
   Object.assign(accessor, fields);
 }

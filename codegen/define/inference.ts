@@ -3,9 +3,9 @@
 
 import type { AnyPointer, AnyPointerData, AnyPointerInput } from "../../src/access/any-pointer.ts";
 import type * as $ from "../../src/access/public-types.ts";
-import type { EnumType } from "../../src/access/scalars.ts";
 import type { StructClass } from "../../src/access/struct-class.ts";
 import type { Notes } from "../../src/descriptor/notes.ts";
+import type { EnumType } from "../../src/descriptor/scalars.ts";
 import type { TypeOf } from "../../src/descriptor/type.ts";
 
 interface TypedArrays {

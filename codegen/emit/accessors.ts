@@ -1,168 +1,181 @@
-// The classes behind a struct's accessors. Each type has its own, with literal offsets: code shared between types goes
-// megamorphic, and the engine then really allocates each accessor.
+// The quick members of a struct's accessors. Each type has its own, with literal offsets: code shared between types goes
+// megamorphic, and the engine then really allocates each accessor. What is left out here falls to the general members.
 
 import { dottedName } from "../../schema/model/nodes.ts";
 import type { Field, GroupField, SlotField } from "../../schema/model/schema.ts";
-import type { Module } from "./module.ts";
-import { flatName, helperName, propertyName } from "./names.ts";
-import { scalarCode, tagCode } from "./scalars.ts";
-import { block, type Lines, paragraphs, plus, quote } from "./source.ts";
+import { helperName } from "../../src/descriptor/fields.ts";
+import { flatName, propertyName } from "./names.ts";
+import { discriminantCode, discriminantOrZero, scalarCode } from "./scalars.ts";
+import { block, type Lines, mentions, paragraphs, plus, quote, quoteLong } from "./source.ts";
 import { guardsOf, initParameter, isPointerField, pointerType, type StructContext } from "./structure.ts";
-import { isBound } from "./type-names.ts";
 
-const VIEW = "this.$segment.view";
+const PLACE = { at: "number", size: "number", pointers: "number", depth: "number" };
 
-export function parameters(module: Module, types: Record<string, string>): string {
-  return Object.entries(types)
-    .map(([name, type]) => name + module.typed(`: ${type}`))
-    .join(", ");
+interface Site extends StructContext {
+  /** An expression for a lease to follow pointers with. */
+  readonly lease: string;
+  /** One for the view, which throws if the struct is gone. */
+  readonly view: string;
 }
 
-export const POSITION = { segment: "$.Segment", at: "number", size: "number", pointers: "number", depth: "number" };
+interface FieldSite extends Site {
+  readonly index: number;
+  readonly path: string;
+}
 
 export function accessorClass(context: StructContext): Lines {
   const { module, node } = context;
   const name = `${flatName(node)}$Accessor`;
-  const guards = guardsOf(node).map(({ tagOffset, tag }) => `(${ownTag(tagOffset)}) === ${tag}`);
-  // A group in a union must not read or write the bytes of the member that has replaced it.
-  const active = guards.length ? "this.$active && " : "";
+  const site: Site = node.isGroup
+    ? { ...context, lease: "this.$lease", view: `this.$lease.view${module.typed("!")}` }
+    : { ...context, lease: "this.$segment", view: "(this.$segment.view ?? this.$checkedView)" };
+  const { discriminantOffset } = node;
   const members = [
-    block(
-      `constructor(${parameters(module, POSITION)})`,
-      Object.keys(POSITION).map((each) => `this.$${each} = ${each};`),
-    ),
-    guards.length > 0 && block(`get $active()${module.typed(": boolean")}`, `return ${guards.join(" && ")};`),
-    node.tagOffset !== undefined && [
+    discriminantOffset !== undefined && [
       block(
-        `get $tag()${module.typed(": number")}`,
-        `return ${active ? "!this.$active ? -1 : " : ""}${ownTag(node.tagOffset)};`,
+        `get $discriminant()${module.typed(": number")}`,
+        `return ${discriminantOrZero(discriminantOffset, site.view, "this.$at", "this.$size")};`,
       ),
-      block("get $which()", `return $.nameOf(${flatName(node)}$union.names, this.$tag);`),
+      block("get $which()", `return $.nameOf(${module.referToUnion(node)}.names, this.$discriminant);`),
     ],
     ...node.fields.map((field, index) =>
-      fieldMembers({ context, index, active, path: quote(`${dottedName(node)}.${field.name}`) }, field),
+      fieldMembers({ ...site, index, path: quote(`${dottedName(node)}.${field.name}`) }, field),
     ),
   ];
+  const construct = block(`constructor(${module.parameters({ lease: "$.Lease", ...PLACE })})`, [
+    "this.$segment = lease;",
+    Object.keys(PLACE).map((each) => `this.$${each} = ${each};`),
+    node.isGroup && `this.$group = ${quote(dottedName(node))};`,
+  ]);
   return [
     module.typed(`interface ${name} extends $.StructBase {}`) || undefined,
-    block(`class ${name}`, paragraphs(members)),
+    block(`class ${name}`, paragraphs([construct, node.isGroup && groupLease(context), ...members])),
   ];
 }
 
-function ownTag(tagOffset: number): string {
-  return tagCode(tagOffset, VIEW, "this.$at", "this.$size");
+/** A group can be replaced while its struct stays, and its union can be switched by another thread. */
+function groupLease({ module, node }: StructContext): Lines {
+  const conditions = guardsOf(node).map(
+    ({ discriminantOffset, discriminant }) =>
+      ` && (${discriminantOrZero(discriminantOffset, "view", "this.$at", "this.$size")}) === ${discriminant}`,
+  );
+  return block(`get $lease()${module.typed(": $.Lease")}`, [
+    "const { view } = this.$segment;",
+    `return view${conditions.join("")} ? this.$segment : $.currentLease(this);`,
+  ]);
 }
 
-interface Site {
-  readonly context: StructContext;
-  readonly index: number;
-  readonly path: string;
-  /** The start of a condition that holds while the struct or group may be used. */
-  readonly active: string;
+/** Getters that check nothing, and so are short enough for V8 to inline any number of them. */
+export function uncheckedGetters({ module, node }: StructContext): Lines {
+  if (guardsOf(node).length) return undefined;
+  const view = "this.$segment.view";
+  const getter = (name: string, value: string): string => `get ${name}() { return ${value}; },`;
+  return [
+    node.discriminantOffset !== undefined &&
+      getter("$discriminant", discriminantCode(node.discriminantOffset, view, "this.$at")),
+    node.fields.map((field) => {
+      if (field.kind === "group" || isPointerField(field) || field.discriminant !== undefined) return undefined;
+      const code = scalarCode(module, field);
+      return code.end > 0 && getter(propertyName(field.name), code.load(view, "this.$at"));
+    }),
+  ];
 }
 
 interface Member {
-  readonly get: Lines;
-  readonly set: Lines;
+  readonly get?: Lines;
+  readonly set?: Lines;
   readonly init?: Lines;
   readonly has?: string;
 }
 
-function fieldMembers(site: Site, field: Field): Lines {
-  const { module } = site.context;
-  const member =
+function fieldMembers(site: FieldSite, field: Field): Lines {
+  const { module } = site;
+  const { get, set, init, has } =
     field.kind === "group"
       ? groupMember(site, field)
       : isPointerField(field)
         ? pointerMember(site, field)
         : scalarMember(site, field);
   const property = propertyName(field.name);
-  const init = initParameter(field);
-  const length = init === "none" ? "" : `length${module.typed("?: number")}`;
+  const { discriminant } = field;
+  const length = mentions(init, "length") ? module.parameters({ length: "unknown" }) : "";
   return [
-    block(`get ${property}()`, [
-      field.tag !== undefined && `if (this.$tag !== ${field.tag}) return undefined;`,
-      member.get,
-    ]),
-    block(`set ${property}(${parameters(module, { value: "unknown" })})`, member.set),
-    init && block(`${helperName("init", field.name)}(${length})`, member.init),
-    member.has && block(`${helperName("has", field.name)}()`, `return ${member.has};`),
+    get &&
+      block(`get ${property}()`, [
+        discriminant !== undefined && `if (this.$discriminant !== ${discriminant}) return undefined;`,
+        get,
+      ]),
+    set && block(`set ${property}(${module.parameters({ value: "unknown" })})`, set),
+    init && block(`${helperName("init", field.name)}(${length})`, [init, `return this.${property};`]),
+    has && block(`${helperName("has", field.name)}()`, `return ${whileActive(field)}${has};`),
   ];
 }
 
-function scalarMember({ context, index, path, active }: Site, field: SlotField): Member {
-  const code = scalarCode(context.module, field);
-  const raw = code.raw("value", path);
-  if (!code.end) return { get: "return null;", set: `$.prepareScalar(this, ${index}, ${raw});` };
-  const stored = `this.$size >= ${code.end}`;
-  const current = field.tag === undefined ? active : `this.$tag === ${field.tag} && `;
+/** The start of a condition. */
+function whileActive({ discriminant }: Field): string {
+  return discriminant === undefined ? "" : `this.$discriminant === ${discriminant} && `;
+}
+
+function scalarMember({ module, index, path, lease, view }: FieldSite, field: SlotField): Member {
+  const code = scalarCode(module, field);
+  if (!code.end) return field.discriminant === undefined ? {} : { get: "return null;" };
+  const isStored = `this.$size >= ${code.end}`;
   return {
-    get: `return ${field.tag === undefined ? active : ""}${stored} ? ${code.load(VIEW, "this.$at")} : $.absent(${code.fallback});`,
+    get: `return ${isStored} ? ${code.load(view, "this.$at")} : ${code.initial};`,
     set: [
-      `const raw = ${raw};`,
-      block(
-        `if ((${current}${stored} && $.isLive(this.$segment, this.$at)) || $.prepareScalar(this, ${index}, raw))`,
-        `${code.store(VIEW, "this.$at", "raw")};`,
-      ),
+      `const view = ${lease}.writable;`,
+      `if (view && ${whileActive(field)}${isStored}) ${code.store("view", "this.$at", "value", path)};`,
+      `else $.setField(this, ${index}, value);`,
     ],
   };
 }
 
-function pointerMember({ context, index, path, active }: Site, field: SlotField): Member {
-  const { type, offset, tag, defaultValue } = field;
-  const slot = `${active}this.$pointers > ${offset} ? ${plus("this.$at + this.$size", offset * 8)} : -1`;
-  const pointer = `this.$segment, slot, this.$depth, ${path}`;
-  let get: Lines;
-  if (type.kind === "struct" && !isBound(type)) {
-    get = [
-      `const found = $.followStruct(${pointer}, $.unset);`,
-      `return new ${context.module.refer(type.node)}(found, found.foundAt, found.foundSize, found.foundPointers, this.$depth + 1);`,
-    ];
-  } else if (type.kind === "List" && !isBound(type) && tag === undefined && !active) {
-    // The list is made here, and not in shared code, so that the engine need not allocate it.
-    const found = "segment.foundAt, count, segment.foundSize, segment.foundPointers";
-    get = [
-      `const type = ${pointerType(context, field, index)};`,
-      "const segment = this.$segment;",
-      "const count = type.find(segment, slot, this.$depth);",
-      `if (count < 0) return type.get(segment, slot, this.$depth, ${path});`,
-      `return new type.List(type, segment, ${found}, this.$depth + 1, slot, ${path});`,
-    ];
-  } else {
-    const value = `${type.kind === "Text" ? "$.getText" : `${pointerType(context, field, index)}.get`}(${pointer}${type.kind === "parameter" || type.kind === "struct" ? ", $.unset" : ""})`;
-    const sharesSlot = (tag !== undefined || active) && (type.kind === "List" || type.kind === "parameter");
-    get = `return ${sharesSlot ? `$.inUnion(${value}, this${tag === undefined ? "" : `, ${tag}`})` : value};`;
-  }
-  const isAlone = tag === undefined && !active && !isBound(type);
+function pointerMember(site: FieldSite, field: SlotField): Member {
+  const { type, offset, discriminant, defaultValue } = field;
+  const { lease, view, path } = site;
+  const slot = `this.$pointers > ${offset} ? ${plus("this.$at + this.$size", offset * 8)} : -1`;
+  const has = `!$.isNull(${view}, ${slot})`;
+  if (typeof defaultValue === "object" && defaultValue !== null) return { has };
+  const handle = pointerType(site, field, site.index);
+  const pointer = `${lease}, slot, this.$depth, ${path}`;
+  // An accessor is made here, and not in shared code, so that the engine need not allocate it.
+  const made = (parts: string): Lines => [
+    `const type = ${handle};`,
+    `const found = type.locate(${pointer});`,
+    `return new type.Accessor(${parts});`,
+  ];
+  const isNamed = !handle.startsWith("$.fieldType");
+  const get = [
+    `const slot = ${slot};`,
+    typeof defaultValue === "string" && `if ($.isNull(${view}, slot)) return ${quoteLong(defaultValue)};`,
+    type.kind === "struct" && isNamed
+      ? made("found.lease, found.foundAt, found.foundSize, found.foundPointers, this.$depth + 1")
+      : type.kind === "List" && isNamed
+        ? made(`found, slot, this.$depth, ${path}`)
+        : `return ${type.kind === "Text" ? "$.getText" : `${handle}.get`}(${pointer});`,
+  ];
+  if (discriminant !== undefined) return { get, has };
+  const write = (call: string, ...rest: string[]): Lines => [
+    `const slot = ${slot};`,
+    `$.${call}(${[handle, lease, "slot", ...rest, path].join(", ")});`,
+  ];
   const isBlob = type.kind === "Text" || type.kind === "Data";
-  const own = (): string => `${pointerType(context, field, index)}, this.$segment, this.$at, ${slot}`;
-  const usual = `$.${isBlob && tag === undefined ? "setBlob" : "setPointer"}(this, ${index}, value);`;
-  let set: Lines = usual;
-  if (isAlone && isBlob) set = `$.assignBlob(${own()}, value, ${path});`;
-  else if (isAlone) set = `if (!$.assignUnset(${own()}, this.$depth, value, ${path})) ${usual}`;
-  const quickInit =
-    type.kind === "struct"
-      ? () => `initUnset(${own()}, this.$depth)`
-      : type.kind === "List" && (() => `initUnsetList(${own()}, this.$depth, length, ${path})`);
-  const init = `return $.initPointer(this, ${index}${initParameter(field) === "none" ? "" : ", length"});`;
+  const init = initParameter(field);
+  return {
+    get,
+    has,
+    set: isBlob ? write("assignBlob", "value") : write("assignPointer", "value", "this.$depth"),
+    init: init && write("initPointer", init === "none" ? "0" : "length", "this.$depth"),
+  };
+}
+
+function groupMember({ module, node, lease }: FieldSite, { group }: GroupField): Member {
+  // With a lease that has ended, the new accessor would pass for one to a group that has since been replaced.
+  const current = node.isGroup ? lease : `${lease}.view ? ${lease} : $.currentLease(this)`;
   return {
     get: [
-      `const slot = ${slot};`,
-      defaultValue !== undefined &&
-        defaultValue !== null &&
-        `if ($.isNull(${VIEW}, slot)) return ${typeof defaultValue === "string" ? quote(defaultValue) : `$.defaultOf(this, ${index})`};`,
-      get,
+      `const lease = ${current};`,
+      `return new ${module.refer(group)}.$type.Accessor(lease, this.$at, this.$size, this.$pointers, this.$depth);`,
     ],
-    set,
-    init: [isAlone && quickInit && `if ($.${quickInit()}) return this.${propertyName(field.name)};`, init],
-    has: `${tag === undefined ? "" : `this.$tag === ${tag} && `}!$.isNull(${VIEW}, ${slot})`,
-  };
-}
-
-function groupMember({ index }: Site, { group, name }: GroupField): Member {
-  return {
-    get: `return new ${flatName(group)}(this.$segment, this.$at, this.$size, this.$pointers, this.$depth);`,
-    set: `$.setGroup(this, ${index}, value);`,
-    init: [`$.initGroup(this, ${index});`, `return this.${propertyName(name)};`],
   };
 }

@@ -2,8 +2,9 @@
 
 import { parametersInScope } from "../../schema/model/nodes.ts";
 import type { DeclarationNode, EnumNode, Field, StructNode } from "../../schema/model/schema.ts";
+import { helperName } from "../../src/descriptor/fields.ts";
 import type { Module } from "./module.ts";
-import { flatName, helperName, isInherited, parameterNames, propertyName } from "./names.ts";
+import { flatName, isInherited, parameterNames, propertyName } from "./names.ts";
 import { block, docComment, hasLines, indent, type Lines, paragraphs, quote } from "./source.ts";
 import { groupsOf, guardsOf, initParameter, isPointerField, type StructContext, unionMembers } from "./structure.ts";
 import { accessorType, angled, dataType, inputType } from "./type-names.ts";
@@ -60,12 +61,15 @@ function accessorInterface(context: StructContext): Lines {
   const members = unionMembers(node);
   const isInUnion = guardsOf(node).length > 0;
   const integers = node.fields
-    .filter((field) => field.kind === "slot" && /Int\d/.test(field.type.kind) && field.tag === undefined && !isInUnion)
+    .filter(
+      (field) =>
+        field.kind === "slot" && /Int\d/.test(field.type.kind) && field.discriminant === undefined && !isInUnion,
+    )
     .map((field) => quote(field.name));
   const fields = (own: string): Lines =>
     block(
       `export interface ${own}${declared} extends $.Struct<${name}$Data${passed}, ${name}$Input${passed}, ${integers.join(" | ") || "never"}>`,
-      node.fields.map((field) => [property(context, field, field.tag !== undefined), helpers(context, field)]),
+      node.fields.map((field) => [property(context, field, field.discriminant !== undefined), helpers(context, field)]),
     );
   if (!members.length) return [docComment(node.doc), fields(name)];
 
@@ -95,7 +99,7 @@ function plainDataTypes(context: StructContext): Lines {
   const name = flatName(node);
   const { declared } = genericsOf(node);
   const members = unionMembers(node);
-  const always = node.fields.filter(({ tag }) => tag === undefined);
+  const always = node.fields.filter(({ discriminant }) => discriminant === undefined);
   const dataEntry = (field: Field): string =>
     `${field.name}${isPointerField(field) ? "?" : ""}: ${typesOf(context, field).data}`;
   const inputEntry = (field: Field): string => {

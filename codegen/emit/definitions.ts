@@ -9,15 +9,13 @@ import type {
   InterfaceNode,
   StructNode,
 } from "../../schema/model/schema.ts";
-import { accessorClass, parameters } from "./accessors.ts";
 import { literal } from "./literals.ts";
 import type { Module } from "./module.ts";
 import { flatName, parameterNames, propertyName, staticName } from "./names.ts";
 import { mappingOf } from "./notes.ts";
-import { fillFunction, isPlainFunction, readFunction } from "./plain-data.ts";
 import { docComment, hex, indent, type Lines, PURE, paragraphs, quote } from "./source.ts";
-import { listClasses, listDefinition } from "./struct-lists.ts";
-import { groupsOf, leadsToStructs, ownName, type StructContext, unionMembers } from "./structure.ts";
+import { structCode } from "./struct-code.ts";
+import { groupsOf, type StructContext, unionMembers } from "./structure.ts";
 import { accessorType, angled, runtimeType } from "./type-names.ts";
 
 /** Whether a declaration has anything to export at run time. */
@@ -25,45 +23,41 @@ export function hasValue(node: DeclarationNode): boolean {
   return node.kind === "interface" ? node.nested.some(hasValue) : node.kind !== "annotation";
 }
 
-function fieldDefinition(context: StructContext, field: Field): string {
+function fieldDescriptor(context: StructContext, field: Field, index: number): string {
   const property = propertyName(field.name);
   const mapping = mappingOf(field);
   const slot = field.kind === "slot" ? field : undefined;
-  const fallback =
+  const initial =
     slot?.defaultValue !== undefined && slot.defaultValue !== null && literal(slot.defaultValue, slot.type, context);
   const parts = [
     `name: ${quote(field.name)}`,
     property !== field.name && `property: ${quote(property)}`,
-    `ordinal: ${field.ordinal}`,
+    field.ordinal !== index && `ordinal: ${field.ordinal}`,
     `type: ${field.kind === "group" ? flatName(field.group) : runtimeType(context, field.type)}`,
-    `offset: ${slot?.offset ?? 0}`,
-    field.tag !== undefined && `tag: ${field.tag}`,
-    fallback && `fallback: () => ${fallback.startsWith("{") ? `(${fallback})` : fallback}`,
+    slot?.offset && `offset: ${slot.offset}`,
+    field.discriminant !== undefined && `discriminant: ${field.discriminant}`,
+    initial && `makeDefault: () => ${initial.startsWith("{") ? `(${initial})` : initial}`,
     mapping && `mapping: ${mapping}`,
   ];
   return `{ ${parts.filter(Boolean).join(", ")} },`;
 }
 
 /** The inside of the object literal that describes a struct or a group to the runtime. */
-function description(context: StructContext): Lines {
-  const { node } = context;
+function descriptor(context: StructContext): Lines {
+  const { module, node } = context;
   const name = flatName(node);
   const mapping = mappingOf(node);
   return indent([
     `name: ${quote(dottedName(node))},`,
     `id: ${hex(node.id)},`,
-    `size: ${node.dataWords * 8},`,
+    `dataSize: ${node.dataWords * 8},`,
     `pointers: ${node.pointerCount},`,
-    node.tagOffset !== undefined && `union: ${name}$union,`,
+    node.discriminantOffset !== undefined && `union: ${name}$union,`,
     mapping && `mapping: ${mapping},`,
-    !node.isGroup && leadsToStructs(node) && `typeAt: ${PURE} $.childTypes(),`,
-    `Accessor: ${name}$Accessor,`,
-    `isPlain: ${name}$isPlain,`,
-    `read: ${name}$read,`,
-    `fill: ${name}$fill,`,
     "fields: () => [",
-    indent(node.fields.map((field) => fieldDefinition(context, field))),
+    indent(node.fields.map((field, index) => fieldDescriptor(context, field, index))),
     "],",
+    `code: ${module.optimize === "size" ? "$.dynamicCode" : `${name}$code`},`,
   ]);
 }
 
@@ -71,22 +65,19 @@ function parts(context: StructContext): Lines {
   const { node } = context;
   const names = unionMembers(node).map(({ name }) => quote(name));
   return paragraphs([
-    node.tagOffset !== undefined &&
-      `const ${flatName(node)}$union = ${PURE} new $.Union(${node.tagOffset / 8}, [${names.join(", ")}]);`,
-    accessorClass(context),
-    isPlainFunction(context),
-    readFunction(context),
-    fillFunction(context),
+    node.discriminantOffset !== undefined &&
+      `const ${flatName(node)}$union = ${PURE} new $.Union(${node.discriminantOffset / 8}, [${names.join(", ")}]);`,
+    context.module.optimize === "speed" && structCode(context),
   ]);
 }
 
-/** All that a struct's description refers to: its groups, classes and functions. */
+/** All that a struct's descriptor refers to: its groups, classes and functions. */
 function implementation(module: Module, node: StructNode): Lines {
   const groups = groupsOf(node).flatMap((group): Lines[] => [
     parts({ module, node: group }),
     [
-      `const ${flatName(group)}${module.typed(": $.GroupClass")} = ${PURE} $.defineGroup({`,
-      description({ module, node: group }),
+      `const ${flatName(group)}${module.typed(": $.StructHandle")} = ${PURE} $.defineGroup({`,
+      descriptor({ module, node: group }),
       "});",
     ],
   ]);
@@ -117,7 +108,6 @@ function withNested(
 export function structDefinition(module: Module, node: StructNode): Lines {
   const name = flatName(node);
   const generics = parameterNames(parametersInScope(node));
-  const [listCall, ...listLines] = module.language === "d.ts" ? [""] : listDefinition({ module, node });
   const classType = (): string => {
     const bindings = generics.map((each) => `${each}: $.TypeOf<${each}>`).join(", ");
     const of = generics.length ? [`of${angled(generics)}(${bindings}): $.StructClass<${name}${angled(generics)}>`] : [];
@@ -126,17 +116,16 @@ export function structDefinition(module: Module, node: StructNode): Lines {
   };
   const value = (): [string, ...Lines[]] => {
     if (!generics.length)
-      return withNested(module, node, `${PURE} $.defineStruct({`, description({ module, node }), "})");
-    const bindings = parameters(module, Object.fromEntries(generics.map((each) => [each, "$.TypeOf"])));
+      return withNested(module, node, `${PURE} $.defineStruct({`, descriptor({ module, node }), "})");
+    const bindings = module.parameters(Object.fromEntries(generics.map((each) => [each, "$.TypeOf"])));
     const body = paragraphs([
       implementation(module, node),
       [
-        `const ${ownName(node)}${module.typed(": $.GroupClass")} = $.defineStruct({`,
-        description({ module, node }),
+        `const ${module.referToOwn(node)}${module.typed(": $.StructHandle")} = $.defineStruct({`,
+        descriptor({ module, node }),
         "});",
       ],
-      listClasses({ module, node }),
-      [listCall, listLines, `return ${ownName(node)};`],
+      `return ${module.referToOwn(node)};`,
     ]);
     return withNested(
       module,
@@ -149,12 +138,11 @@ export function structDefinition(module: Module, node: StructNode): Lines {
   return paragraphs([
     module.language !== "d.ts" && !generics.length && implementation(module, node),
     [docComment(node.doc), module.exportConst(name, classType, value)],
-    module.language !== "d.ts" && !generics.length && listClasses({ module, node }),
     !generics.length &&
       module.exportConst(
         `${name}$List`,
         () => "$.ListType",
-        () => [`${PURE} ${listCall}`, listLines],
+        () => [`${PURE} $.structList(${name});`],
       ),
   ]);
 }

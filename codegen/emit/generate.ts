@@ -2,7 +2,7 @@ import { declarationsOf } from "../../schema/model/nodes.ts";
 import type { FileNode } from "../../schema/model/schema.ts";
 import { enumDeclarations, namespaceOf, structDeclarations } from "./declarations.ts";
 import { constantDefinition, enumDefinition, interfaceDefinition, structDefinition } from "./definitions.ts";
-import { asUrl, baseName, type Language, Module, RUNTIME } from "./module.ts";
+import { asUrl, baseName, type Language, Module, type Optimize, RUNTIME } from "./module.ts";
 import { notesExport } from "./notes.ts";
 import { type Lines, paragraphs, quote, render } from "./source.ts";
 
@@ -28,17 +28,19 @@ function bodyOf(module: Module): Lines {
     hasTypes && node.kind === "struct" && structDeclarations(module, node),
     hasTypes && node.kind === "enum" && enumDeclarations(node),
     hasTypes && node.parent.kind === "file" && namespaceOf(node),
+  ]);
+  const values = nodes.flatMap((node): Lines[] => [
     node.kind === "struct" && structDefinition(module, node),
     node.kind === "enum" && enumDefinition(module, node),
     node.kind === "interface" && interfaceDefinition(module, node),
   ]);
   // Constants come last, because building one needs the classes.
   const constants = nodes.map((node) => node.kind === "const" && constantDefinition(module, node, isInCycle));
-  return paragraphs([...types, ...constants, notesExport(module)]);
+  return paragraphs([...types, ...values, ...module.helpers, ...constants, notesExport(module)]);
 }
 
-export function generate(file: FileNode, language: Language): Generated {
-  const module = new Module(file, language);
+export function generate(file: FileNode, language: Language, optimize?: Optimize): Generated {
+  const module = new Module(file, language, optimize);
   const body = bodyOf(module);
   const imports = [...module.imports.keys()];
   return {

@@ -1,6 +1,6 @@
 import { givenFields } from "../../schema/model/nodes.ts";
 import type { Type, Value } from "../../schema/model/schema.ts";
-import { quote } from "./source.ts";
+import { quoteLong } from "./source.ts";
 import { type Context, runtimeType } from "./type-names.ts";
 
 export function numberLiteral(value: number | bigint): string {
@@ -15,7 +15,7 @@ export function numberLiteral(value: number | bigint): string {
 export function literal(value: Value, type: Type, context?: Context): string {
   if (value === null || typeof value === "boolean") return String(value);
   if (typeof value === "number" || typeof value === "bigint") return numberLiteral(value);
-  if (typeof value === "string") return quote(value);
+  if (typeof value === "string") return quoteLong(value);
   if (value instanceof Uint8Array) return `new Uint8Array([${value.join(", ")}])`;
   if (!("kind" in value)) {
     const element = type.kind === "List" ? type.element : type;

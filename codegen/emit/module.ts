@@ -1,22 +1,28 @@
-import { fileOf } from "../../schema/model/nodes.ts";
+import { fileOf, parametersInScope } from "../../schema/model/nodes.ts";
 import type { DeclarationNode, FileNode, StructNode } from "../../schema/model/schema.ts";
 import { flatName } from "./names.ts";
-import { type Lines, quote } from "./source.ts";
+import { block, type Lines, mentions, quote } from "./source.ts";
 
 /** A `.ts` file holds what a `.js` file and its `.d.ts` hold between them. */
 export type Language = "ts" | "js" | "d.ts";
 
-export const RUNTIME = "samebytes/runtime/v1";
+export const RUNTIME = "samebytes/runtime/v2";
+
+/** For size, a struct is its descriptor alone, and its code is made of closures when it is first used. */
+export type Optimize = "speed" | "size";
 
 /** One file being generated, and what it has needed from others. */
 export class Module {
   readonly file: FileNode;
   readonly language: Language;
+  readonly optimize: Optimize;
   readonly imports = new Map<FileNode, string>();
   /** Files whose types have an import of their own, because Node and the type checker spell their path differently. */
   readonly urlImports = new Set<FileNode>();
+  readonly #helpers = new Map<string, Lines>();
 
-  constructor(file: FileNode, language: Language) {
+  constructor(file: FileNode, language: Language, optimize: Optimize = "speed") {
+    this.optimize = optimize;
     this.file = file;
     this.language = language;
   }
@@ -40,6 +46,47 @@ export class Module {
   /** The type of a list of a struct that is not generic. */
   referToList(node: StructNode): string {
     return `${this.refer(node)}$List`;
+  }
+
+  /** The class as its own code names it. In a generic struct, that is the class for the bindings at hand. */
+  referToOwn(node: StructNode): string {
+    return flatName(node) + (!node.isGroup && parametersInScope(node).length ? "$bound" : "");
+  }
+
+  referToUnion(node: StructNode): string {
+    return `${flatName(node)}$union`;
+  }
+
+  /** Whether the functions of a group, or of a struct that is not generic, are declared here. */
+  declares(node: StructNode): boolean {
+    return fileOf(node) === this.file;
+  }
+
+  referToFunction(node: StructNode, name: "read" | "fill"): string {
+    return this.declares(node) ? `${flatName(node)}$${name}` : `${this.refer(node)}.$type.code.${name}`;
+  }
+
+  /** The name of a function about a struct, which `declare` writes the first time that it is needed. */
+  helper(node: StructNode, suffix: string, declare: (name: string) => Lines): string {
+    const name = `${this.refer(node).replace(".", "$")}$${suffix}`;
+    if (!this.#helpers.has(name)) this.#helpers.set(name, declare(name));
+    return name;
+  }
+
+  get helpers(): Lines[] {
+    return [...this.#helpers.values()];
+  }
+
+  /** A list of parameters, from their types by name. */
+  parameters(types: Record<string, string>): string {
+    return Object.entries(types)
+      .map(([name, type]) => name + this.typed(`: ${type}`))
+      .join(", ");
+  }
+
+  declareFunction(name: string, types: Record<string, string>, result: string, body: Lines): Lines {
+    const used = Object.entries(types).map(([each, type]) => [mentions(body, each) ? each : `_${each}`, type]);
+    return block(`function ${name}(${this.parameters(Object.fromEntries(used))})${this.typed(`: ${result}`)}`, body);
   }
 
   /** Text that only the type checker needs. It is lazy, so that JavaScript does not import what only types use. */

@@ -1,4 +1,4 @@
-// One escape rule: a name that JavaScript needs in that context gets a trailing underscore. Schema names have neither
+// One escape rule: a name that JavaScript needs in that place gets a trailing underscore. Schema names have neither
 // underscores nor dollar signs, so nothing made with those can collide with one. The lists are fixed: adding a name
 // would rename something in users' programs.
 
@@ -40,10 +40,6 @@ export function flatName(node: DeclarationNode): string {
   if (name.length <= MAX_NAME_LENGTH) return name;
   const reason = `with the names around it, ${name.slice(0, 60)}… is over ${MAX_NAME_LENGTH} characters long`;
   throw new SamebytesError("bad-schema", reason, fileOf(node).path);
-}
-
-export function helperName(verb: "init" | "has", field: string): string {
-  return `$${verb}${field.charAt(0).toUpperCase()}${field.slice(1)}`;
 }
 
 /** The underscore also lets a parameter go unused. An inner one may repeat an outer one's name, and is then numbered. */

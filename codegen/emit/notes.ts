@@ -3,7 +3,7 @@ import { dottedName, membersOf } from "../../schema/model/nodes.ts";
 import type { Annotated, DeclarationNode, FileNode } from "../../schema/model/schema.ts";
 import { literal } from "./literals.ts";
 import type { Module } from "./module.ts";
-import { hex, indent, type Lines, PURE, quote } from "./source.ts";
+import { block, hex, indent, type Lines, PURE, quote, quoteLong } from "./source.ts";
 
 /** The annotations that formats must see on a class, as an object literal. Undefined if there are none. */
 export function mappingOf(annotated: Annotated): string | undefined {
@@ -40,7 +40,9 @@ function note([name, { doc, annotations }]: [string, Annotated]): Lines {
     ({ node, type, value }) =>
       `{ id: ${hex(node.id)}, name: ${quote(dottedName(node))}, value: ${literal(value, type)} }`,
   );
-  const parts = [doc && `doc: ${quote(doc)}`, applied.length && `annotations: [${applied.join(", ")}]`].filter(Boolean);
+  const parts = [doc && `doc: ${quoteLong(doc)}`, applied.length && `annotations: [${applied.join(", ")}]`].filter(
+    Boolean,
+  );
   return `${quote(name)}: { ${parts.join(", ")} },`;
 }
 
@@ -60,9 +62,12 @@ export function notesExport(module: Module): Lines {
       "$notes",
       () => "$.Notes",
       () => [
-        `${PURE} (() => $.notesFor([${idsUnder(file).map(hex).join(", ")}], {`,
-        indent(notedIn(file).map(note)),
-        "}))();",
+        `${PURE} (() => {`,
+        indent([
+          `const ids = [${idsUnder(file).map(hex).join(", ")}]${module.typed(" as const")};`,
+          block("return $.notesFor(ids,", notedIn(file).map(note), ");"),
+        ]),
+        "})();",
       ],
     ),
   ];

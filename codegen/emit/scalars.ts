@@ -1,91 +1,72 @@
-// Expressions that read, check and store one field of the data section. A field is stored XORed with its default.
+// Expressions that load and store one field of the data section. A field is stored XORed with its default.
 
 import { scalarFacts } from "../../schema/layout/scalar-facts.ts";
 import type { SlotField } from "../../schema/model/schema.ts";
-import { literal, numberLiteral } from "./literals.ts";
+import { numberLiteral } from "./literals.ts";
 import type { Module } from "./module.ts";
 import { plus, quote } from "./source.ts";
 
 interface ScalarCode {
-  /** How many bytes of data a struct must store to have the field. */
+  /** How many bytes of data a struct must store to have the field. 0 for Void. */
   readonly end: number;
   /** What it reads as otherwise. */
-  readonly fallback: string;
+  readonly initial: string;
   load(view: string, at: string): string;
-  /** Checks `value`, and gives what `store` takes. */
-  raw(value: string, key: string): string;
-  store(view: string, at: string, raw: string): string;
+  /** Checks `value`, and stores it. */
+  store(view: string, at: string, value: string, key: string): string;
 }
 
 export function scalarCode(module: Module, field: SlotField): ScalarCode {
   const { type, offset } = field;
-  const { bits, end, initial, mask } = scalarFacts(field);
-  const fallback = typeof initial === "string" ? quote(initial) : literal(initial, type);
+  const { type: scalar, end, raw, maskLow, maskHigh } = scalarFacts(field);
+  const { bits, method, range, fromRaw } = scalar;
+  const handle = type.kind === "enum" ? `${module.refer(type.node)}.$type` : `$.${type.kind}`;
   const position = (at: string): string => plus(at, Math.floor(offset / 8));
   const littleEndian = bits > 8 ? ", true" : "";
-  const through = (method: string) => ({
-    get: (view: string, at: string) => `${view}.get${method}(${position(at)}${littleEndian})`,
-    store: (view: string, at: string, raw: string) => `${view}.set${method}(${position(at)}, ${raw}${littleEndian})`,
-  });
-  const masked = (code: string): string => (mask ? `${code} ^ ${numberLiteral(mask)}` : code);
+  const hasMask = (maskLow | maskHigh) !== 0;
+  const masked = (code: string): string => (hasMask ? `${code} ^ ${numberLiteral(raw)}` : code);
+  const checked = (value: string, key: string): string => masked(`${handle}.check(${value}, ${key})`);
+  const name = type.kind === "enum" ? type.node.enumerants[raw as number]?.name : undefined;
+  const initial = name ? quote(name) : fromRaw ? String(fromRaw(raw as number)) : numberLiteral(raw);
 
-  if (type.kind === "Void") {
-    return {
-      end: 0,
-      fallback,
-      load: () => "null",
-      raw: (value, key) => `$.none(${value}, ${key})`,
-      store: (_view, _at, raw) => raw,
-    };
-  }
-  if (type.kind === "Bool") {
+  if (bits === 0)
+    return { end: 0, initial, load: () => initial, store: (_view, _at, value, key) => checked(value, key) };
+  if (bits === 1) {
     return {
       end,
-      fallback,
-      load: (view, at) => `(${through("Uint8").get(view, at)} & ${1 << (offset % 8)}) ${mask ? "===" : "!=="} 0`,
-      raw: (value, key) => masked(`$.bool(${value}, ${key})`),
-      store: (view, at, raw) => `$.setBit(${view}, ${position(at)}, ${offset % 8}, ${raw})`,
+      initial,
+      load: (view, at) => `(${view}.getUint8(${position(at)}) & ${1 << (offset % 8)}) ${hasMask ? "===" : "!=="} 0`,
+      store: (view, at, value, key) => `$.setBit(${view}, ${position(at)}, ${offset % 8}, ${checked(value, key)})`,
     };
   }
-  if (type.kind === "enum") {
-    const { get, store } = through("Uint16");
-    const layout = `${module.refer(type.node)}.$type`;
+  // The mask of a float applies to its bits, which no operator reaches.
+  if (hasMask && !range && typeof raw === "number") {
+    const slot = `{ type: ${handle}, offset: ${offset}, maskLow: ${maskLow}, maskHigh: ${maskHigh} }`;
     return {
       end,
-      fallback,
-      load: (view, at) => `$.nameOf(${layout}.names, ${masked(get(view, at))})`,
-      raw: (value, key) => masked(`$.enumValue(${layout}, ${value}, ${key})`),
-      store,
+      initial,
+      load: (view, at) =>
+        `$.unmasked(${view}, ${position(at)}, ${bits / 8}, ${maskLow}, ${maskHigh}).get${method}(0, true)`,
+      store: (view, at, value, key) => `$.storeScalar(${slot}, ${view}, ${at}, ${value}, ${key})`,
     };
   }
-
-  if (type.kind === "Float32" || type.kind === "Float64") {
-    const check = (value: string, key: string): string => `$.float${bits}(${value}, ${key})`;
-    const { get, store } = through(!mask ? type.kind : bits === 32 ? "Int32" : "BigUint64");
-    if (!mask) return { end, fallback, load: get, raw: check, store };
-    return {
-      end,
-      fallback,
-      load: (view, at) => `$.float${bits}FromBits(${masked(get(view, at))})`,
-      raw: (value, key) => masked(`$.float${bits}ToBits(${check(value, key)})`),
-      store,
-    };
-  }
-
-  const signed = type.kind.startsWith("Int");
-  const { get, store } = through(`${bits === 64 ? "Big" : ""}${signed ? "Int" : "Uint"}${bits}`);
-  const range = signed ? `${-(2 ** (bits - 1))}, ${2 ** (bits - 1) - 1}` : `0, ${2 ** bits - 1}`;
   return {
     end,
-    fallback,
-    load: (view, at) => (mask && type.kind === "UInt32" ? `(${masked(get(view, at))}) >>> 0` : masked(get(view, at))),
-    raw: (value, key) =>
-      masked(bits === 64 ? `$.bigInteger(${value}, ${signed}, ${key})` : `$.integer(${value}, ${range}, ${key})`),
-    store,
+    initial,
+    load(view, at) {
+      const stored = masked(`${view}.get${method}(${position(at)}${littleEndian})`);
+      if (type.kind === "enum") return `$.nameOf(${handle}.names, ${stored})`;
+      return hasMask && range?.[1] === 0xffffffff ? `(${stored}) >>> 0` : stored;
+    },
+    store: (view, at, value, key) => `${view}.set${method}(${position(at)}, ${checked(value, key)}${littleEndian})`,
   };
 }
 
-/** An expression for a union's tag, which is 0 in a struct too old to store it. */
-export function tagCode(tagOffset: number, view: string, at: string, size: string): string {
-  return `${size} >= ${tagOffset / 8 + 2} ? ${view}.getUint16(${plus(at, tagOffset / 8)}, true) : 0`;
+export function discriminantCode(discriminantOffset: number, view: string, at: string): string {
+  return `${view}.getUint16(${plus(at, discriminantOffset / 8)}, true)`;
+}
+
+/** The same where the struct may be too old to store it, and it is then 0. */
+export function discriminantOrZero(discriminantOffset: number, view: string, at: string, size: string): string {
+  return `${size} >= ${discriminantOffset / 8 + 2} ? ${discriminantCode(discriminantOffset, view, at)} : 0`;
 }

@@ -1,6 +1,7 @@
 // Source text. All that comes from a schema, other than a checked name, passes through `quote` or `docComment`.
 
 import { SamebytesError } from "../../src/error.ts";
+import { fitted } from "./wrap.ts";
 
 /** Lines of code. A nested array is spliced in, and a falsy entry is left out. */
 export type Lines = string | false | undefined | readonly Lines[] | { readonly indented: Lines };
@@ -36,7 +37,7 @@ export function render(lines: Lines): string {
   const rendered: string[] = [];
   let length = 0;
   someLine(lines, (line, margin) => {
-    rendered.push(line && margin + line);
+    rendered.push(line && fitted(line, margin));
     length += margin.length + line.length + 1;
     if (length > MAX_OUTPUT)
       throw new SamebytesError("bad-schema", "a generated file would be over 256 MiB: split its schema");
@@ -55,6 +56,16 @@ function escapeUnsafe(text: string): string {
 /** A string literal, which is also safe inside a script element. */
 export function quote(text: string): string {
   return escapeUnsafe(JSON.stringify(text)).replace(/<(?=[/!])/g, "\\u003c");
+}
+
+/** The same for a text of any length, in pieces that lines can be broken between. */
+export function quoteLong(text: string): string {
+  // Some bundlers overflow their stack on a sum of thousands of terms.
+  const length = Math.max(80, Math.ceil(text.length / 200));
+  const pieces = text.match(new RegExp(`.{1,${length}}$|.{${length >> 1},${length - 1}}\\s|.{1,${length}}`, "gsu")) ?? [
+    "",
+  ];
+  return pieces.map(quote).join(" + ");
 }
 
 export function docComment(doc: string): Lines {

@@ -1,9 +1,10 @@
 // How generated code names a schema type: to the runtime, and to the type checker.
 
-import { bitsOf, isUnbound, parametersInScope } from "../../schema/model/nodes.ts";
+import { dottedName, isUnbound, parametersInScope, scalarOf } from "../../schema/model/nodes.ts";
 import type { DeclarationNode, Type } from "../../schema/model/schema.ts";
 import type { Module } from "./module.ts";
 import { parameterNames } from "./names.ts";
+import { hex, quote } from "./source.ts";
 
 /** Where a type is being named. Only a struct has its generic parameters to hand. */
 export interface Context {
@@ -19,18 +20,9 @@ function parameterName({ node }: Context, type: Type & { kind: "parameter" }): s
   ];
 }
 
-const typedArrays: Partial<Record<Type["kind"], string>> = {
-  Int8: "Int8Array",
-  Int16: "Int16Array",
-  Int32: "Int32Array",
-  Int64: "BigInt64Array",
-  UInt8: "Uint8Array",
-  UInt16: "Uint16Array",
-  UInt32: "Uint32Array",
-  UInt64: "BigUint64Array",
-  Float32: "Float32Array",
-  Float64: "Float64Array",
-};
+function typedArrayOf(type: Type): string | undefined {
+  return type.kind === "enum" ? undefined : scalarOf(type)?.Typed?.name;
+}
 
 function isBigInteger({ kind }: Type): boolean {
   return kind === "Int64" || kind === "UInt64";
@@ -57,7 +49,7 @@ export function runtimeType(context: Context, type: Type): string {
     case "parameter":
       return parameterName(context, type) ?? "$.AnyPointer";
     case "interface":
-      return "$.Capability";
+      return `$.capabilityOf(${quote(dottedName(type.node))}, ${hex(type.node.id)})`;
     default:
       return `$.${type.kind}`;
   }
@@ -65,8 +57,7 @@ export function runtimeType(context: Context, type: Type): string {
 
 function listMaker(element: Type): string {
   if (element.kind === "struct") return "structList";
-  if (bitsOf(element) === undefined) return "pointerList";
-  return typedArrays[element.kind] && !isBigInteger(element) ? "numberList" : "scalarList";
+  return scalarOf(element) ? "scalarList" : "pointerList";
 }
 
 /** The type of what an accessor gives. */
@@ -108,7 +99,7 @@ export function accessorType(context: Context, type: Type, suffix: "" | "$Data" 
 }
 
 function listType(context: Context, element: Type): string {
-  const typed = typedArrays[element.kind];
+  const typed = typedArrayOf(element);
   if (typed) return `$.NumberList<${typed}${isBigInteger(element) ? ", bigint" : ""}>`;
   const isNested = element.kind === "List" || element.kind === "Data";
   return `$.${isNested ? "NestedList" : "List"}<${accessorType(context, element)}>`;
@@ -138,7 +129,7 @@ export function inputType(context: Context, type: Type): string {
   if (type.kind === "struct") return `${accessorType(context, type, "$Input")} | ${accessor}`;
   if (type.kind !== "List") return accessor;
   const { element } = type;
-  const plain = typedArrays[element.kind]
+  const plain = typedArrayOf(element)
     ? `$.NumbersInput<${accessorType(context, element)}>`
     : `readonly ${arrayOf(inputType(context, element))}`;
   return `${plain} | ${accessor}`;

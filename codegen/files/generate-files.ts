@@ -5,7 +5,7 @@ import { diskLoader } from "../../schema/load/disk.ts";
 import type { FileNode } from "../../schema/model/schema.ts";
 import { SamebytesError } from "../../src/error.ts";
 import { type Generated, generate } from "../emit/generate.ts";
-import type { Language } from "../emit/module.ts";
+import type { Language, Optimize } from "../emit/module.ts";
 import { declarationFiles } from "./importable.ts";
 import { existingFolders } from "./path-options.ts";
 import { isUsersOwn, placeFiles, specifier } from "./places.ts";
@@ -16,6 +16,7 @@ export interface GenOptions {
   readonly target: "ts" | "js" | "types";
   /** With its dot, or empty. */
   readonly importExtension: string;
+  readonly optimize?: Optimize;
   readonly onLook?: (path: string) => void;
 }
 
@@ -33,7 +34,7 @@ export function generateFiles(paths: readonly string[], options: GenOptions): Ma
   const outputs = new Map<FileNode, Generated[]>();
   const wanted = new Set(inputs);
   for (const file of wanted) {
-    const generated = languages.map((language) => generate(file, language));
+    const generated = languages.map((language) => generate(file, language, options.optimize));
     outputs.set(file, generated);
     // A standard file is mostly imported for its annotations, and then needs no code.
     for (const each of [...file.imports.filter(isUsersOwn), ...generated.flatMap(({ imports }) => imports)])

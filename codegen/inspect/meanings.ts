@@ -1,17 +1,21 @@
 // What the bytes of one word mean. Text from the message is quoted here, and made safe by whoever shows it.
 
 import { counted } from "../../schema/print/text.ts";
-import type { Plain, StructType } from "../../src/access/struct-type.ts";
+import type { StructType } from "../../src/access/struct-type.ts";
+import { isPresent, type Part, partsOf } from "../../src/descriptor/parts.ts";
+import { nameOf } from "../../src/descriptor/scalars.ts";
+import { loadScalar } from "../../src/descriptor/slots.ts";
 import type { ListType, RuntimeType } from "../../src/descriptor/type.ts";
+import { loadDiscriminant } from "../../src/descriptor/type.ts";
 import { floatText } from "../../src/formats/text/floats.ts";
 import { isContinuation } from "../../src/formats/values/utf8.ts";
+import { leaseOf } from "../../src/message/lease.ts";
 import type { Span } from "../../src/message/span.ts";
 import { BIT_LIST, BYTE_LIST, STRUCT } from "../../src/wire/constants.ts";
 import { segmentCount } from "../../src/wire/frame.ts";
 import { decodeText } from "../../src/wire/text.ts";
 import type { Framed } from "./messages.ts";
 import { describePointer, structShape } from "./pointers.ts";
-import { isPresent, type Part, partsOf } from "./struct-parts.ts";
 import { elementPath, type Found, INACTIVE, pathOf, slotIn, structOf, UNKNOWN_FIELDS } from "./survey.ts";
 import { FRAMING, shareOf, unusedIn } from "./usage.ts";
 
@@ -51,16 +55,16 @@ function valueText(value: unknown, type: RuntimeType | undefined): string {
   return type?.kind.startsWith("Float") ? floatText(value as number, type.bits as number) : String(value);
 }
 
-function partText({ owner, field }: Part, { segment, size, pointers, depth }: Span, at: number): string {
-  const accessor = new owner.Accessor(segment, at, size, pointers, depth) as Plain;
-  return valueText(accessor[field ? (field.property ?? field.name) : "$which"], field?.type);
+function partText({ owner: { union }, field }: Part, { segment: { view }, dataSize }: Span, at: number): string {
+  if (field) return valueText(loadScalar(field, view, at, dataSize), field.type);
+  return String(union && nameOf(union.names, loadDiscriminant(view, at, dataSize, union.discriminantAt)));
 }
 
 function structData(found: Found, struct: StructType, element: number, word: number): Meaning[] {
   const { span } = found;
   const at = span.at + element * span.stride;
   const subject = elementPath(found, element);
-  if (word - at >= struct.size) return [wholeWord(word, "data that the schema lacks", UNKNOWN_FIELDS, subject)];
+  if (word - at >= struct.dataSize) return [wholeWord(word, "data that the schema lacks", UNKNOWN_FIELDS, subject)];
   const meanings = partsOf(struct)
     .data.filter((part) => at + (part.offset >> 6) * 8 === word && isPresent(part, span, at))
     .map((part) => {
@@ -87,24 +91,24 @@ function textIn({ segment: { view }, at, count }: Span, word: number): string {
 /** Of a list that holds neither pointers nor known structs. */
 function elements(found: Found, word: number): Meaning[] {
   const { span, type } = found;
-  const { segment, at, count, stride, shape } = span;
+  const { segment, at, count, stride, elementSize } = span;
   const subject = pathOf(found);
   const share = shareOf(found, false);
   const used = {
     start: word,
-    end: Math.min(word + 8, shape === BIT_LIST ? at + Math.ceil(count / 8) : at + count * stride),
+    end: Math.min(word + 8, elementSize === BIT_LIST ? at + Math.ceil(count / 8) : at + count * stride),
   };
-  if (shape === BYTE_LIST && !type?.element) {
+  if (elementSize === BYTE_LIST && !type?.element) {
     const isText = type?.kind === "Text" || (type?.kind !== "Data" && !segment.view.getUint8(at + count - 1));
     return [{ ...used, subject, name: "", text: isText ? textIn(span, word) : "bytes", share }];
   }
-  const perByte = shape === BIT_LIST ? 8 : 1 / stride;
+  const perByte = elementSize === BIT_LIST ? 8 : 1 / stride;
   const first = (word - at) * perByte;
   const indexes = Array.from({ length: Math.min(count - first, 8 * perByte) }, (_, index) => first + index);
   const list =
     type?.element &&
-    ((type as ListType).get(span.owner, span.slot, span.depth - 1, "") as { get(index: number): unknown });
-  if (list && shape !== BIT_LIST) {
+    ((type as ListType).get(leaseOf(span.owner), span.slot, span.depth - 1, "") as { get(index: number): unknown });
+  if (list && elementSize !== BIT_LIST) {
     return indexes.map((index) => {
       const start = at + index * stride;
       return {
@@ -123,13 +127,16 @@ function elements(found: Found, word: number): Meaning[] {
 
 export function meaningsIn(found: Found, word: number): Meaning[] {
   const { span, parent } = found;
-  const { segment, at, count, size, stride, shape } = span;
+  const { segment, at, count, dataSize, stride, elementSize } = span;
   if (word < at) {
     const text = `${counted(count, "element")} of ${structShape(segment.view.getUint32(word + 4, true))}`;
     return [wholeWord(word, text, shareOf(found, false), pathOf(found))];
   }
-  if (shape === BIT_LIST || (!span.pointers && stride <= 8 && shape < STRUCT && !structOf(found) && stride)) {
-    if (shape === BIT_LIST || word < at + count * stride) return elements(found, word);
+  if (
+    elementSize === BIT_LIST ||
+    (!span.pointers && stride <= 8 && elementSize < STRUCT && !structOf(found) && stride)
+  ) {
+    if (elementSize === BIT_LIST || word < at + count * stride) return elements(found, word);
   }
   if (word >= at + count * stride) return [wholeWord(word, "unused", shareOf(found, false), pathOf(found))];
   const struct = parent && structOf(found);
@@ -137,10 +144,10 @@ export function meaningsIn(found: Found, word: number): Meaning[] {
   if (struct && stride < 8) return elements({ ...found, type: undefined }, word);
   const element = Math.floor((word - at) / stride);
   const inside = word - at - element * stride;
-  if (inside < size && struct) return structData(found, struct, element, word);
-  if (inside < size)
+  if (inside < dataSize && struct) return structData(found, struct, element, word);
+  if (inside < dataSize)
     return [wholeWord(word, `data word ${inside / 8}`, shareOf(found, false), elementPath(found, element))];
-  const { name, field } = slotIn(found, element, (inside - size) / 8);
+  const { name, field } = slotIn(found, element, (inside - dataSize) / 8);
   const share = !struct ? shareOf(found, true) : field === INACTIVE ? unusedIn(struct.name) : (field as string);
   const note = struct && field === INACTIVE ? ", of an inactive member" : "";
   return [wholeWord(word, `→ ${describePointer(segment, word)}${note}`, share, elementPath(found, element) + name)];

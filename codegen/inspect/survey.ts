@@ -1,17 +1,18 @@
 // A walk that knows what each object is, and goes on past damage.
 
-import { followBytes } from "../../src/access/follow.ts";
+import { structList } from "../../src/access/lists/structs.ts";
+import { followBytes } from "../../src/access/read/follow.ts";
 import type { StructType } from "../../src/access/struct-type.ts";
+import { type Part, pointerPart } from "../../src/descriptor/parts.ts";
 import type { PointerType, RuntimeType } from "../../src/descriptor/type.ts";
 import { SamebytesError } from "../../src/error.ts";
+import { leaseOf } from "../../src/message/lease.ts";
 import type { Message } from "../../src/message/message.ts";
-import { type Extent, isZeroSizeList, resolve, type Span } from "../../src/message/span.ts";
-import { rootHolder } from "../../src/walk/walk.ts";
+import { type Extent, isZeroSizeList, type Span } from "../../src/message/span.ts";
+import { type Frame, rootHolder, walk } from "../../src/walk/walk.ts";
 import { STRUCT } from "../../src/wire/constants.ts";
-import { isNull } from "../../src/wire/pointer.ts";
 import type { Fault } from "./messages.ts";
 import { describeChain } from "./pointers.ts";
-import { type Part, pointerPart } from "./struct-parts.ts";
 
 /** An object, and how it was reached. The first of a message is its root pointer. */
 export interface Found {
@@ -39,7 +40,7 @@ export function elementPath(found: Found, element: number): string {
   let path = "";
   let index = element;
   for (let each = found; each.parent; each = each.parent) {
-    path = each.name + (each.span.shape === STRUCT || index < 0 ? "" : `[${index}]`) + path;
+    path = each.name + (each.span.elementSize === STRUCT || index < 0 ? "" : `[${index}]`) + path;
     index = each.element;
   }
   return path.length > 160 ? `${path.slice(0, 60)}…${path.slice(-90)}` : path;
@@ -57,7 +58,7 @@ export function slotIn(found: Found, element: number, index: number): Pick<Found
     if (typeof part !== "string") return { type: part.field?.type, name: `.${part.name}`, field: part.path };
     return { type: undefined, name: `.(pointer ${index})`, field: part === "inactive" ? INACTIVE : UNKNOWN_FIELDS };
   }
-  const isElement = span.shape !== STRUCT && span.stride === 8;
+  const isElement = span.elementSize !== STRUCT && span.stride === 8;
   const elementType = index === 0 && type?.element?.bits === undefined ? type?.element : undefined;
   return { type: elementType, name: isElement ? "" : `.(pointer ${index})`, field };
 }
@@ -92,7 +93,7 @@ interface Surveyor {
 function refusal(type: RuntimeType, { owner, slot, depth }: Span): string | undefined {
   try {
     if (type.kind === "Text" || type.kind === "Data") followBytes(owner, slot, type.kind === "Text", "");
-    else (type as PointerType).get(owner, slot, depth - 1, "");
+    else (type as PointerType).get(leaseOf(owner), slot, depth - 1, "");
     return undefined;
   } catch (error) {
     if (error instanceof SamebytesError) return error.reason;
@@ -105,53 +106,48 @@ const MAX_OVERLAPS = 100;
 
 export function survey(message: Message, rootType: StructType | undefined, claims: Claims, surveyor: Surveyor): void {
   const holder = rootHolder(message, 0);
-  const type: RuntimeType | undefined = rootType && { kind: "List", element: rootType };
+  const type: RuntimeType | undefined = rootType && structList({ $type: rootType });
   const root: Found = { span: holder, type, parent: undefined, element: 0, name: "", field: rootType?.name };
   claims.claim(holder);
   surveyor.object(root);
-  const stack = [{ found: root, next: 0 }];
   let zeroSize = 0;
   let overlaps = 0;
-  for (let top = stack.at(-1); top && overlaps < MAX_OVERLAPS; top = stack.at(-1)) {
-    const { found: parent } = top;
-    const { segment, at, count, size, pointers, stride, depth } = parent.span;
-    if (top.next >= count * pointers) {
-      stack.pop();
-      continue;
-    }
-    const [element, index] = [Math.floor(top.next / pointers), top.next++ % pointers];
-    const slot = at + element * stride + size + index * 8;
-    if (isNull(segment.view, slot)) continue;
-    const { type: expected, name, field } = slotIn(parent, element, index);
-    const report = (reason: string): void =>
-      surveyor.fault(() => ({
-        offset: slot,
-        path: elementPath(parent, element) + name,
-        reason: `${reason}; it is ${describeChain(segment, slot)}`,
-      }));
-
-    let span: Span;
-    try {
-      span = resolve(segment, slot, depth, "") as Span;
-    } catch (error) {
-      if (!(error instanceof SamebytesError)) throw error;
-      const bounds = error.code === "out-of-bounds" ? ` of its segment, bytes ${segment.start} to ${segment.end}` : "";
-      report(error.reason + ((segment.view.getUint8(slot) & 3) === 2 ? "" : bounds));
-      continue;
-    }
+  const slotAt = ({ span: { at, stride, dataSize }, element, pointer }: Frame<Found>): number =>
+    at + element * stride + dataSize + pointer * 8;
+  const report = (frame: Frame<Found>, reason: string): void => {
+    const { context: parent, element, pointer } = frame;
+    const slot = slotAt(frame);
+    surveyor.fault(() => ({
+      offset: slot,
+      path: elementPath(parent, element) + slotIn(parent, element, pointer).name,
+      reason: `${reason}; it is ${describeChain(parent.span.segment, slot)}`,
+    }));
+  };
+  const recover = (error: unknown, frame: Frame<Found>): void => {
+    if (!(error instanceof SamebytesError)) throw error;
+    if (overlaps >= MAX_OVERLAPS) return;
+    const { view, start, end } = frame.span.segment;
+    const isNear = error.code === "out-of-bounds" && (view.getUint8(slotAt(frame)) & 3) !== 2;
+    report(frame, error.reason + (isNear ? ` of its segment, bytes ${start} to ${end}` : ""));
+  };
+  const visit = (span: Span, frame: Frame<Found>): Found | undefined => {
+    if (overlaps >= MAX_OVERLAPS) return undefined;
     const taken = claims.claim(span) ?? (span.pad && claims.claim(span.pad));
     if (taken !== undefined) {
       overlaps++;
-      report(`the pointer leads to byte ${taken}, where another object lies`);
-      continue;
+      report(frame, `the pointer leads to byte ${taken}, where another object lies`);
+      return undefined;
     }
     if (isZeroSizeList(span) && zeroSize <= message.maxZeroSize && zeroSize + span.count > message.maxZeroSize)
-      report("with this list, the message is over maxZeroSizeElements");
+      report(frame, "with this list, the message is over maxZeroSizeElements");
     if (isZeroSizeList(span)) zeroSize += span.count;
+    const { context: parent, element, pointer } = frame;
+    const { type: expected, name, field } = slotIn(parent, element, pointer);
     const reason = expected && refusal(expected, span);
-    if (reason) report(reason);
+    if (reason) report(frame, reason);
     const found = { span, type: reason ? undefined : expected, parent, element, name, field };
     surveyor.object(found);
-    if (span.pointers) stack.push({ found, next: 0 });
-  }
+    return found;
+  };
+  walk(holder, root, visit, { recover });
 }

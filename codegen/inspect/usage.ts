@@ -1,7 +1,7 @@
 // Where the bytes go. Every byte of a file counts once.
 
+import { isPresent, partsOf, pointerPart } from "../../src/descriptor/parts.ts";
 import { BYTE_LIST, CAPABILITY, COMPOSITE_LIST, STRUCT } from "../../src/wire/constants.ts";
-import { isPresent, partsOf, pointerPart } from "./struct-parts.ts";
 import { type Found, INACTIVE, structOf, UNKNOWN_FIELDS } from "./survey.ts";
 
 export const FRAMING = "(headers, root pointers and landing pads)";
@@ -10,13 +10,13 @@ export const UNREACHED = "(garbage: no pointer leads there)";
 export const unusedIn = (struct: string | undefined): string => `${struct} (padding and unused slots)`;
 
 /** What the bytes of an object that is no known struct count for. */
-export function shareOf({ span: { shape }, field, parent }: Found, isPointer: boolean): string {
+export function shareOf({ span: { elementSize }, field, parent }: Found, isPointer: boolean): string {
   if (!parent) return FRAMING;
   if (field) return field;
   if (isPointer) return "(pointers)";
-  return shape === BYTE_LIST
+  return elementSize === BYTE_LIST
     ? "(text and bytes)"
-    : shape >= COMPOSITE_LIST
+    : elementSize >= COMPOSITE_LIST
       ? "(data of structs)"
       : "(lists of numbers)";
 }
@@ -39,9 +39,9 @@ export class Usage {
 
   addObject(found: Found): void {
     const { span } = found;
-    const { pad, shape, count, stride, pointers } = span;
+    const { pad, elementSize, count, stride, pointers } = span;
     if (pad) this.add(FRAMING, pad.end - pad.start);
-    if (shape === CAPABILITY) return;
+    if (elementSize === CAPABILITY) return;
     const struct = structOf(found);
     const inStructs = struct && found.parent ? count * stride : 0;
     const inPointers = inStructs ? 0 : count * pointers * 8;
@@ -51,12 +51,12 @@ export class Usage {
 
     // Without a union, all elements are alike.
     const { data, hasUnion } = partsOf(struct);
-    const weight = hasUnion || shape === STRUCT ? 1 : count;
+    const weight = hasUnion || elementSize === STRUCT ? 1 : count;
     const unused = unusedIn(struct.name);
     for (let element = 0; element < count; element += weight) {
       const at = span.at + element * stride;
-      let left = Math.min(span.size, struct.size);
-      this.add(UNKNOWN_FIELDS, (span.size - left) * weight);
+      let left = Math.min(span.dataSize, struct.dataSize);
+      this.add(UNKNOWN_FIELDS, (span.dataSize - left) * weight);
       for (const part of data) {
         if (!isPresent(part, span, at)) continue;
         this.add(part.path, (part.bits / 8) * weight);

@@ -10,12 +10,11 @@ import type {
   StructNode,
 } from "../../schema/model/schema.ts";
 import type { TypeOf } from "../../src/descriptor/type.ts";
-import { constant, defineEnum, nest, notesFor } from "../../src/runtime-v1.ts";
+import { constant, defineEnum, nest, notesFor } from "../../src/runtime/v2.ts";
 import { hasValue, nestedValues } from "../emit/definitions.ts";
 import { flatName, staticName } from "../emit/names.ts";
 import { idsUnder, notedIn } from "../emit/notes.ts";
-import { closureStruct } from "./closure-struct.ts";
-import { evaluatedStruct } from "./evaluated-struct.ts";
+import { structOf } from "./struct.ts";
 import { type Bindings, mappingValue, plainValue, typeHandle } from "./values.ts";
 
 /** What a generated file exports, by name. */
@@ -68,7 +67,7 @@ export class Linker {
   #make(node: DeclarationNode): unknown {
     switch (node.kind) {
       case "struct":
-        return this.#mayEvaluate ? evaluatedStruct(node, this.link) : this.#nest(node, closureStruct(node, this.link));
+        return this.#nest(node, structOf(node, this.link, this.#mayEvaluate));
       case "interface":
         return this.#nest(node, {});
       case "enum":

@@ -1,12 +1,12 @@
 // The model's types and values as the runtime takes them. `type-names.ts` and `literals.ts` give the same as source text.
 
 import { mappedAnnotations } from "../../schema/model/mappings.ts";
-import { givenFields, type Parameter } from "../../schema/model/nodes.ts";
+import { dottedName, givenFields, type Parameter } from "../../schema/model/nodes.ts";
 import type { Annotated, DeclarationNode, Type, Value } from "../../schema/model/schema.ts";
-import { AnyPointer, anyPointer, Capability } from "../../src/access/any-pointer.ts";
+import { AnyPointer, anyPointer, capabilityOf } from "../../src/access/any-pointer.ts";
 import { listOf } from "../../src/access/lists/list-of.ts";
 import type { StructClass } from "../../src/access/struct-class.ts";
-import type { Mapping, TypeOf } from "../../src/descriptor/type.ts";
+import type { FormatAnnotations, TypeOf } from "../../src/descriptor/type.ts";
 import * as types from "../../src/types.ts";
 
 const BUILT_IN = { ...types };
@@ -36,7 +36,7 @@ export function typeHandle(type: Type, scope: Bindings): TypeOf {
       return scope.bindings[position] ?? AnyPointer;
     }
     case "interface":
-      return Capability;
+      return capabilityOf(dottedName(type.node), type.node.id);
     default:
       return BUILT_IN[type.kind];
   }
@@ -66,7 +66,7 @@ export function plainValue(value: Value, type: Type, scope?: Bindings): unknown 
   }
 }
 
-export function mappingValue(annotated: Annotated): Mapping | undefined {
+export function mappingValue(annotated: Annotated): FormatAnnotations | undefined {
   const entries = mappedAnnotations(annotated).map(([key, { type, value }]) => [key, plainValue(value, type)]);
   return entries.length ? Object.fromEntries(entries) : undefined;
 }

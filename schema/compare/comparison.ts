@@ -99,7 +99,9 @@ export class Comparison {
   #slots(before: ReadonlyMap<number, Slot>, after: ReadonlyMap<number, Slot>, owner: string, bound?: Bound): void {
     const namesakeOf = namesakes(before, after);
     const groups = groupPaths(after);
-    const oldTags = new Set([...before.values()].flatMap(({ guards }) => guards.map(({ tagOffset }) => tagOffset)));
+    const oldTags = new Set(
+      [...before.values()].flatMap(({ guards }) => guards.map(({ discriminantOffset }) => discriminantOffset)),
+    );
     for (const [ordinal, was] of before) {
       const namesake = namesakeOf(was);
       const is = after.get(ordinal);

@@ -95,7 +95,10 @@ function comparePlaces(before: SlotField, after: SlotField): Verdict | undefined
 }
 
 const lacking = (guards: readonly Guard[], others: readonly Guard[]): Guard[] =>
-  guards.filter(({ tagOffset, tag }) => !others.some((each) => each.tagOffset === tagOffset && each.tag === tag));
+  guards.filter(
+    ({ discriminantOffset, discriminant }) =>
+      !others.some((each) => each.discriminantOffset === discriminantOffset && each.discriminant === discriminant),
+  );
 
 function compareGuards(
   before: readonly Guard[],
@@ -104,7 +107,10 @@ function compareGuards(
 ): Verdict | undefined {
   const [lost, gained] = [lacking(before, after), lacking(after, before)];
   if (!lost.length && !gained.length) return undefined;
-  if (!lost.length && gained.every(({ tag, tagOffset }) => tag === 0 && !oldTags.has(tagOffset))) {
+  if (
+    !lost.length &&
+    gained.every(({ discriminant, discriminantOffset }) => discriminant === 0 && !oldTags.has(discriminantOffset))
+  ) {
     return {
       level: "peers",
       change: "it was moved into a new union, so old programs misread it when another member is set",
@@ -114,7 +120,7 @@ function compareGuards(
   const change = !lost.length
     ? "it was moved into a union beside an older field, so its stored values can read as unset"
     : gained.length
-      ? "the union tag that says it is set has changed"
+      ? "the union discriminant that says it is set has changed"
       : "it was taken out of its union, so it reads the bytes of other members";
   return { level: "data", change, remedy: `restore the union's members and their ordinals, ${NEW_FIELD}` };
 }
@@ -123,7 +129,7 @@ function compareGuards(
 export function compareLayout(was: Slot, is: Slot, oldTags: ReadonlySet<number> = new Set()): (Verdict | undefined)[] {
   const guards = compareGuards(was.guards, is.guards, oldTags);
   const moved = comparePlaces(was.field, is.field);
-  // A tag that has only moved says less than the field that has.
+  // A discriminant that has only moved says less than the field that has.
   return [
     ...(was.guards.length === is.guards.length ? [moved, guards] : [guards, moved]),
     compareDefaults(was.field, is.field),

@@ -1,4 +1,4 @@
-// A struct as the wire has it: groups are gone, and each field is a place and the union tags under which it is there.
+// A struct as the wire has it: groups are gone, and each field is a place and the union discriminants under which it is there.
 
 import { scalarFacts } from "../layout/scalar-facts.ts";
 import { mappedAnnotations } from "../model/mappings.ts";
@@ -6,8 +6,8 @@ import { bitsOf, givenFields, named } from "../model/nodes.ts";
 import type { Annotated, Field, SlotField, StructNode, Type, Value } from "../model/schema.ts";
 
 export interface Guard {
-  readonly tagOffset: number;
-  readonly tag: number;
+  readonly discriminantOffset: number;
+  readonly discriminant: number;
 }
 
 export interface Slot {
@@ -20,11 +20,12 @@ export interface Slot {
 
 /** By ordinal. */
 export function slotsOf(struct: StructNode): Map<number, Slot> {
-  const under = ({ fields, tagOffset = 0 }: StructNode, outer: Pick<Slot, "route" | "guards">): Slot[] =>
+  const under = ({ fields, discriminantOffset = 0 }: StructNode, outer: Pick<Slot, "route" | "guards">): Slot[] =>
     fields.flatMap((field) => {
-      const { tag } = field;
+      const { discriminant } = field;
       const route = [...outer.route, field];
-      const guards = tag === undefined ? outer.guards : [...outer.guards, { tagOffset, tag }];
+      const guards =
+        discriminant === undefined ? outer.guards : [...outer.guards, { discriminantOffset, discriminant }];
       if (field.kind === "group") return under(field.group, { route, guards });
       return [{ field, route, guards, path: route.map(({ name }) => name).join(".") }];
     });
@@ -67,12 +68,15 @@ export function valueKey(value: Value, type: Type): string {
 
 /** Likewise for what a field reads as while its bytes are zero. An empty default reads as none does. */
 export function defaultKey(field: SlotField): string {
-  if (bitsOf(field.type) !== undefined) return String(scalarFacts(field).mask);
+  if (bitsOf(field.type) !== undefined) {
+    const { maskLow, maskHigh } = scalarFacts(field);
+    return `${maskLow} ${maskHigh}`;
+  }
   const key = field.defaultValue === undefined ? "" : valueKey(field.defaultValue, field.type);
   return ['""', "[]", "()", "null"].includes(key) ? "" : key;
 }
 
-/** The values of the annotations that formats act on, by their keys in a `Mapping`. */
+/** The values of the annotations that formats act on, by their keys in a `FormatAnnotations`. */
 export function mappingKeys(annotated: Annotated): Map<string, string> {
   return new Map(mappedAnnotations(annotated).map(([key, { value, type }]) => [key, valueKey(value, type)]));
 }

@@ -52,7 +52,7 @@ interface Cell {
 
 /** The room that a union has taken from the space around it. */
 export class UnionSpace {
-  tagOffset: number | undefined;
+  discriminantOffset: number | undefined;
   readonly outer: Space;
   readonly observer: LayoutObserver;
   readonly cells: Cell[] = [];
@@ -66,16 +66,16 @@ export class UnionSpace {
     this.observer = observer;
   }
 
-  /** Gives the new arm's tag value. A union of one arm has no tag yet, so that a field can become one later. */
+  /** Gives the new arm's discriminant value. A union of one arm has no discriminant yet, so that a field can become one later. */
   addArm(): number {
     if (this.#armCount === 1) this.addTag();
     return this.#armCount++;
   }
 
-  /** False if there is a tag already. */
+  /** False if there is a discriminant already. */
   addTag(): boolean {
-    if (this.tagOffset !== undefined) return false;
-    this.tagOffset = this.outer.addData(16);
+    if (this.discriminantOffset !== undefined) return false;
+    this.discriminantOffset = this.outer.addData(16);
     return true;
   }
 
@@ -109,7 +109,7 @@ interface Use {
 /** One direct member of a union, with everything inside it. */
 export class ArmSpace implements Space {
   /** Set when the arm gets its first member. */
-  tag: number | undefined;
+  discriminant: number | undefined;
   readonly #union: UnionSpace;
   readonly #uses = new Map<Cell, Use>();
   readonly #cellOfValue = new Map<number, Cell>();
@@ -124,17 +124,17 @@ export class ArmSpace implements Space {
   }
 
   addVoid(): void {
-    this.tag ??= this.#union.addArm();
+    this.discriminant ??= this.#union.addArm();
     this.#union.outer.addVoid();
   }
 
   addPointer(): number {
-    this.tag ??= this.#union.addArm();
+    this.discriminant ??= this.#union.addArm();
     return this.#union.pointer(this.#pointerCount++);
   }
 
   addData(bits: number): number {
-    this.tag ??= this.#union.addArm();
+    this.discriminant ??= this.#union.addArm();
     const cell = this.#bestCell(bits) ?? this.#grownCell(bits) ?? this.#union.addCell(bits);
     const offset = this.#place(cell, bits);
     const use = this.#uses.get(cell);

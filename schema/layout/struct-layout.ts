@@ -20,7 +20,7 @@ export interface GroupPlan<Slot, Group> {
 /** A struct or a group has at most one. */
 export interface UnionPlan<Slot, Group> {
   readonly kind: "union";
-  /** The ordinal at which the tag is placed, in the old syntax. */
+  /** The ordinal at which the discriminant is placed, in the old syntax. */
   readonly ordinal: number | undefined;
   readonly members: readonly (SlotPlan<Slot> | GroupPlan<Slot, Group>)[];
 }
@@ -31,7 +31,7 @@ export interface PlacedSlot<Slot> {
   readonly kind: "slot";
   readonly source: Slot;
   readonly ordinal: number;
-  readonly tag: number | undefined;
+  readonly discriminant: number | undefined;
   readonly offset: number;
 }
 
@@ -42,13 +42,13 @@ interface PlacedGroup<Slot, Group> extends PlacedFields<Slot, Group> {
   readonly ordinal: number;
   /** That of its union, in the old syntax. */
   readonly ownOrdinal: number | undefined;
-  readonly tag: number | undefined;
+  readonly discriminant: number | undefined;
 }
 
 export interface PlacedFields<Slot, Group> {
   /** In the order in which ordinals first reach them. */
   readonly fields: readonly (PlacedSlot<Slot> | PlacedGroup<Slot, Group>)[];
-  readonly tagOffset: number | undefined;
+  readonly discriminantOffset: number | undefined;
 }
 
 export interface LayoutFault {
@@ -88,7 +88,7 @@ export function layOutStruct<Slot, Group>(
   function scheduleField(plan: SlotPlan<Slot> | GroupPlan<Slot, Group>, space: Space, arm?: ArmSpace): () => Placed {
     if (plan.kind === "group") {
       const collect = scheduleMembers(plan.members, space);
-      return () => ({ kind: "group", source: plan.source, tag: arm?.tag, ...collect() });
+      return () => ({ kind: "group", source: plan.source, discriminant: arm?.discriminant, ...collect() });
     }
     const { source, ordinal, bits } = plan;
     let offset = 0;
@@ -97,7 +97,7 @@ export function layOutStruct<Slot, Group>(
       else offset = bits === undefined ? space.addPointer() : space.addData(bits);
     };
     steps.push({ ordinal, run });
-    return () => ({ kind: "slot", source, ordinal, tag: arm?.tag, offset });
+    return () => ({ kind: "slot", source, ordinal, discriminant: arm?.discriminant, offset });
   }
 
   function scheduleMembers(plans: readonly MemberPlan<Slot, Group>[], space: Space) {
@@ -120,7 +120,7 @@ export function layOutStruct<Slot, Group>(
       const fields = collectors.map((collect) => collect()).sort(byOrdinal);
       const ordinal = Math.min(fields[0]?.ordinal ?? Number.MAX_VALUE, ownOrdinal ?? Number.MAX_VALUE);
       for (const fault of overtakenUnions(fields)) faults.push(fault);
-      return { fields, ordinal, ownOrdinal, tagOffset: union?.tagOffset };
+      return { fields, ordinal, ownOrdinal, discriminantOffset: union?.discriminantOffset };
     };
   }
 
@@ -138,8 +138,8 @@ export function layOutStruct<Slot, Group>(
     current = step.ordinal;
     step.run();
   }
-  const { fields, tagOffset } = collect();
-  return { fields, tagOffset, dataWords: struct.dataWords, pointerCount: struct.pointerCount, faults };
+  const { fields, discriminantOffset } = collect();
+  return { fields, discriminantOffset, dataWords: struct.dataWords, pointerCount: struct.pointerCount, faults };
 }
 
 /** The reference compiler needs the ordinals that fields state to rise in the order in which fields are reached. */

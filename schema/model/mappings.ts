@@ -21,7 +21,7 @@ function keyOf(node: AnnotationNode): string | undefined {
   return prefix ? `${prefix}.${node.name}` : BY_NAME.get(node.name);
 }
 
-/** Each with its key in a `Mapping`. */
+/** Each with its key in `FormatAnnotations`. */
 export function mappedAnnotations({ annotations }: Annotated): [key: string, annotation: Annotation][] {
   return annotations.flatMap((annotation) => {
     const key = keyOf(annotation.node);

@@ -1,3 +1,5 @@
+import { SCALARS, type ScalarType } from "../../src/descriptor/scalars.ts";
+import type { ScalarKind } from "../../src/descriptor/type.ts";
 import type {
   DeclarationNode,
   Enumerant,
@@ -12,25 +14,13 @@ import type {
   Value,
 } from "./schema.ts";
 
-const dataBits: Partial<Record<Type["kind"], number>> = {
-  Void: 0,
-  Bool: 1,
-  Int8: 8,
-  UInt8: 8,
-  Int16: 16,
-  UInt16: 16,
-  enum: 16,
-  Int32: 32,
-  UInt32: 32,
-  Float32: 32,
-  Int64: 64,
-  UInt64: 64,
-  Float64: 64,
-};
+/** How a type is stored in the data section, or undefined for a type that takes a pointer. */
+export function scalarOf({ kind }: Type): ScalarType | undefined {
+  return SCALARS[(kind === "enum" ? "UInt16" : kind) as ScalarKind];
+}
 
-/** The width of a type in the data section, or undefined for a type that takes a pointer. */
 export function bitsOf(type: Type): number | undefined {
-  return dataBits[type.kind];
+  return scalarOf(type)?.bits;
 }
 
 export function fileOf(node: DeclarationNode | FileNode): FileNode {

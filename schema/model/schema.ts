@@ -87,8 +87,8 @@ export interface StructNode extends Declaration {
   readonly pointerCount: number;
   /** In the order in which ordinals first reach them. Members of the unnamed union are among them. */
   readonly fields: readonly Field[];
-  /** Where the tag of its union lies, in bits from the start of the data section. */
-  readonly tagOffset: number | undefined;
+  /** Where the discriminant of its union lies, in bits from the start of the data section. */
+  readonly discriminantOffset: number | undefined;
   /** In source order, without groups. */
   readonly nested: readonly DeclarationNode[];
 }
@@ -97,8 +97,8 @@ interface Member extends Annotated {
   readonly name: string;
   /** For a group, the lowest ordinal inside it, or a union's own if that is lower. */
   readonly ordinal: number;
-  /** The union's tag value when this member is active. Undefined outside a union. */
-  readonly tag: number | undefined;
+  /** The union's discriminant value when this member is active. Undefined outside a union. */
+  readonly discriminant: number | undefined;
 }
 
 export interface SlotField extends Member {

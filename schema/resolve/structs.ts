@@ -48,7 +48,7 @@ export function emptyStruct(
     dataWords: 0,
     pointerCount: 0,
     fields: [],
-    tagOffset: undefined,
+    discriminantOffset: undefined,
     nested: [],
   };
 }
@@ -151,10 +151,10 @@ class StructBuilder {
   fill(node: Draft<StructNode>, placed: PlacedFields<Slot, Group>): void {
     const compilation = this.#compilation;
     const scope = this.#scope;
-    node.tagOffset = placed.tagOffset;
+    node.discriminantOffset = placed.discriminantOffset;
     node.fields = placed.fields.map((field, index): Field => {
       if (field.kind === "slot") return this.#slot(field);
-      const { source: syntax, ordinal, tag } = field;
+      const { source: syntax, ordinal, discriminant } = field;
       const { doc } = syntax;
       const name = syntax.name.text;
       const group = emptyStruct({ id: groupId(node.id, index), name, parent: node, doc }, []);
@@ -166,11 +166,19 @@ class StructBuilder {
       compilation.claimId(scope, group.id, syntax.name, false);
       this.fill(group, field);
       const place = compilation.place(scope, syntax.name);
-      return writtenAt(place, { kind: "group", name, ordinal, tag, group, doc, annotations: group.annotations });
+      return writtenAt(place, {
+        kind: "group",
+        name,
+        ordinal,
+        discriminant,
+        group,
+        doc,
+        annotations: group.annotations,
+      });
     });
   }
 
-  #slot({ source: { syntax, type }, ordinal, tag, offset }: PlacedSlot<Slot>): SlotField {
+  #slot({ source: { syntax, type }, ordinal, discriminant, offset }: PlacedSlot<Slot>): SlotField {
     const compilation = this.#compilation;
     const scope = this.#scope;
     const target = this.#target;
@@ -178,7 +186,7 @@ class StructBuilder {
       kind: "slot",
       name: syntax.name.text,
       ordinal,
-      tag,
+      discriminant,
       type,
       offset,
       defaultValue: undefined,

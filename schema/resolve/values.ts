@@ -105,7 +105,7 @@ class Evaluator {
         valid = false;
         continue;
       }
-      if (field.tag !== undefined) {
+      if (field.discriminant !== undefined) {
         if (unionMember) fields.delete(unionMember);
         unionMember = field.name;
       }

@@ -1,81 +1,141 @@
+// What all accessors are, and how the rest of the package tells them and finds their objects.
+
 import { inspectStructs } from "#inspect";
-import { type FieldType, isPointer } from "../descriptor/type.ts";
-import { SamebytesError } from "../error.ts";
+import { type FieldType, isPointer, loadDiscriminant, type RuntimeType, rootName } from "../descriptor/type.ts";
+import { isOurError, SamebytesError } from "../error.ts";
+import { checkInternals, INTERNALS } from "../internals.ts";
+import { type Lease, leaseOf, stale } from "../message/lease.ts";
 import type { Segment } from "../message/message.ts";
 import { Span } from "../message/span.ts";
-import { isLive } from "../walk/release.ts";
 import { ABSENT, STRUCT } from "../wire/constants.ts";
 import { isNull } from "../wire/pointer.ts";
-import { jsonOf } from "./json-value.ts";
-import type { StructType } from "./struct-type.ts";
+import type { ListBase } from "./lists/list.ts";
+import { jsonOf } from "./read/json-value.ts";
+import type { Condition, StructType } from "./struct-type.ts";
 
 /**
- * The prototype behind every generated class. They do not extend it, because a shared constructor stops the engine
- * from optimising their allocation away.
+ * Makes the end of a prototype chain. It is reached only by a name that the accessor lacks, so it costs the others nothing.
+ * The accessor's own properties are declared before it, or a constructor's stores would reach it too.
  */
+export function endChain(prototype: object, kind: string, own: readonly string[], handler: ProxyHandler<object>): void {
+  for (const name of own) Object.defineProperty(prototype, name, { writable: true });
+  // Vue leaves alone what has this mark.
+  const marks = { $internals: INTERNALS, $kind: kind, __v_skip: true };
+  for (const [name, value] of Object.entries(marks)) Object.defineProperty(prototype, name, { value });
+  Object.setPrototypeOf(prototype, new Proxy({}, handler));
+}
+
+/** Refuses a misspelt setter. Other libraries may add a key that no schema can have. */
+export function setUnknown(
+  target: object,
+  key: string | symbol,
+  value: unknown,
+  accessor: { readonly $type: RuntimeType },
+): boolean {
+  if (typeof key === "symbol" || /^[_$]/.test(key) || key in target) return Reflect.set(target, key, value, accessor);
+  throw new SamebytesError("unknown-name", `${rootName(accessor.$type)} has no such field`, key);
+}
+
+/** The prototype behind every struct's and group's. No class extends it: each has a constructor of its own. */
 export class StructBase {
   declare readonly $type: StructType;
-  declare $segment: Segment;
+  /** Code from 1.0.0 fixes this name. */
+  declare $segment: Lease;
   declare $at: number;
   /** The bytes of data that the struct stores, which may be fewer or more than its type has. */
   declare $size: number;
   declare $pointers: number;
   declare $depth: number;
+  /** A group's name. Without it, two groups of one struct would look equal to a matcher. */
+  declare $group?: string;
+
+  /** For a getter whose lease has ended. This is short enough that V8 always inlines it, so the accessor does not escape. */
+  get $checkedView(): DataView {
+    return this.$segment.viewAt(this.$at, this.$type);
+  }
 
   toJSON(): unknown {
-    return isActive(this) ? jsonOf(this.$segment, this.$type.name, () => plainStruct(this)) : {};
+    return jsonOf(segmentOf(this), this.$type.name, () => plainStruct(this));
   }
 }
 
+endChain(StructBase.prototype, "struct", ["$segment", "$at", "$size", "$pointers", "$depth", "$group"], {
+  set: setUnknown,
+});
 inspectStructs(StructBase.prototype, shallow);
 
-export function plainStruct(accessor: StructBase): unknown {
-  const { $type, $segment, $at, $size, $pointers, $depth } = accessor;
-  const active = isActive(accessor);
-  return $type.readAt($segment, $at, active ? $size : 0, active ? $pointers : 0, $depth);
+/** "struct" for a group too. Undefined for what is no accessor. */
+export function accessorKind(value: unknown): "struct" | "list" | "pointer" | undefined {
+  const accessor = value as { $segment?: unknown; $type?: unknown; $kind?: "struct" } | null | undefined;
+  if (!accessor?.$segment || !(accessor.$kind || accessor.$type)) return undefined;
+  checkInternals(accessor, "accessor");
+  return accessor.$kind;
 }
 
-/** The fields that plain data would have, as the accessor gives them. */
-export function shallow(accessor: StructBase): Record<string, unknown> {
-  const properties = accessor as unknown as Record<string, unknown>;
-  const fields: Record<string, unknown> = {};
-  if (!isActive(accessor)) return fields;
-  for (const field of accessor.$type.fields) {
-    if (field.tag !== undefined) fields.$which = properties.$which;
-    if (isPointer(field.type) && isNull(accessor.$segment.view, slotOf(accessor, field))) continue;
-    const value = properties[field.property ?? field.name];
-    if (value !== undefined) fields[field.name] = value;
+export const isStruct = (value: unknown): value is StructBase => accessorKind(value) === "struct";
+export const isList = (value: unknown): value is ListBase => accessorKind(value) === "list";
+
+/** Throws if the message is gone, in words of ours. */
+export function checkPresent({ view }: Segment, path: string): void {
+  try {
+    view.byteLength;
+  } catch (error) {
+    throw isOurError(error) ? error : new SamebytesError("stale", "the message's buffer was transferred", path);
   }
-  return fields;
 }
 
-/** False for a group in a union that has since switched to another member, whose bytes it now covers. */
-export function isActive(accessor: StructBase): boolean {
-  return (accessor as { $active?: boolean }).$active !== false;
+/** Throws unless the accessor's struct or group is still there. */
+export function segmentOf(accessor: StructBase): Segment {
+  const { $type: type, $at: at, $size: dataSize } = accessor;
+  const lease = accessor.$segment.self();
+  // A struct of no size has the place of whatever follows it.
+  const segment = lease.segmentAt(dataSize + accessor.$pointers ? at : ABSENT, type.name);
+  checkPresent(segment, type.name);
+  if (type.kind === "group") {
+    const isReplaced = segment.message.drops?.groups.get(type)?.isAfter(at, lease.began);
+    // Another thread, or another opening of the same bytes, may have switched its union.
+    const isActive = ({ at: discriminantAt, discriminant }: Condition): boolean =>
+      loadDiscriminant(segment.view, at, dataSize, discriminantAt) === discriminant;
+    if (isReplaced || !type.conditions.every(isActive)) throw stale(type.name);
+  }
+  return segment;
+}
+
+export function currentLease(accessor: StructBase): Lease {
+  return leaseOf(segmentOf(accessor));
+}
+
+export function spanOf(accessor: StructBase): Span {
+  const { $type, $at, $size, $pointers, $depth } = accessor;
+  return new Span(segmentOf(accessor), STRUCT, $at, 1, $size, $pointers, $depth, $type.name);
 }
 
 export function slotOf({ $at, $size, $pointers }: StructBase, { offset }: FieldType): number {
   return offset < $pointers ? $at + $size + offset * 8 : ABSENT;
 }
 
-export function spanOf({ $type, $segment, $at, $size, $pointers, $depth }: StructBase): Span {
-  return new Span($segment, STRUCT, $at, 1, $size, $pointers, $depth, $type.name);
+/** Whether the field is in no union, or is the member that is active. */
+export function isActive({ $type, $at, $size }: StructBase, { view }: Segment, { discriminant }: FieldType): boolean {
+  return (
+    discriminant === undefined || discriminant === loadDiscriminant(view, $at, $size, $type.union?.discriminantAt ?? 0)
+  );
 }
 
-export function checkWritable(segment: Segment, at: number, path: string): void {
-  const { readOnly } = segment.message;
-  if (readOnly) throw new SamebytesError("read-only", readOnly, path);
-  if (!isLive(segment, at)) throw stale(path);
+export function plainStruct(accessor: StructBase): unknown {
+  const { $type, $at, $size, $pointers, $depth } = accessor;
+  return $type.code.read(segmentOf(accessor), $at, $size, $pointers, $depth);
 }
 
-export function stale(path: string): SamebytesError {
-  return new SamebytesError("stale", "this was replaced or moved: get it again", path);
-}
-
-/**
- * The default of a field that a struct does not store. It is a call so that V8 can see that it has never run, and compile
- * the getter with no branch at all: that halves the time of a scan.
- */
-export function absent<T>(fallback: T): T {
-  return fallback;
+/** The fields that plain data would have, as the accessor gives them. */
+export function shallow(accessor: StructBase): Record<string, unknown> {
+  const properties = accessor as unknown as Record<string, unknown>;
+  const { view } = segmentOf(accessor);
+  const fields: Record<string, unknown> = {};
+  for (const field of accessor.$type.fields) {
+    if (field.discriminant !== undefined) fields.$which = properties.$which;
+    if (isPointer(field.type) && isNull(view, slotOf(accessor, field))) continue;
+    const value = properties[field.property];
+    if (value !== undefined) fields[field.name] = value;
+  }
+  return fields;
 }

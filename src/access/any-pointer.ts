@@ -1,24 +1,27 @@
 import { inspectPointers } from "#inspect";
-import { isPointer, type PointerType, type RuntimeType, type TypeOf } from "../descriptor/type.ts";
+import { integer } from "../descriptor/checks.ts";
+import { isPointer, type PointerType, type RuntimeType, type TypeOf, typeOf } from "../descriptor/type.ts";
 import { badValue, type Key, within } from "../error.ts";
+import { INTERNALS } from "../internals.ts";
+import { type Lease, leaseFor, leaseOf, stale } from "../message/lease.ts";
 import type { Segment } from "../message/message.ts";
 import { openFramed } from "../message/open.ts";
+import { BYTE_ARRAY_BYTES, countResult } from "../message/result-size.ts";
 import { borrowScratch, returnScratch, seal } from "../message/space.ts";
 import { resolve, type Span, wrongKind } from "../message/span.ts";
 import { copyTo } from "../walk/copy.ts";
 import { rootOf } from "../walk/whole-message.ts";
 import { copyOf } from "../wire/bytes.ts";
 import { ABSENT, CAPABILITY, ROOT_SLOT, STRUCT } from "../wire/constants.ts";
-import { putPointer } from "../wire/pointer.ts";
-import { StructBase, spanOf, stale } from "./accessor.ts";
+import { isNull, putPointer } from "../wire/pointer.ts";
+import { accessorKind, checkPresent, endChain, isList, isStruct, spanOf } from "./accessor.ts";
 import { Data, isBytes, type PointerTypeOf, Text } from "./blobs.ts";
-import { integer } from "./checks.ts";
-import { jsonOf } from "./json-value.ts";
-import { BYTE_ARRAY_BYTES, countResult } from "./lists/expansion.ts";
-import { ListBase } from "./lists/list.ts";
+import { spanOfList } from "./lists/list.ts";
 import type { Accessor, InputOf } from "./public-types.ts";
+import { unsetAdvice, unsetSegment } from "./read/defaults.ts";
+import { jsonOf } from "./read/json-value.ts";
 import { encode } from "./struct-class.ts";
-import { unsetUnbound } from "./unset.ts";
+import type { StructType } from "./struct-type.ts";
 
 /** An unbound pointer as plain data: a framed message whose root is the value. */
 export interface AnyPointerData {
@@ -36,54 +39,76 @@ export interface AnyPointer extends Accessor<AnyPointerData, AnyPointerInput> {
 }
 
 export function pointerTypeOf(handle: TypeOf): PointerType {
-  if (handle?.$type?.kind && isPointer(handle.$type)) return handle.$type;
-  throw badValue("a struct, list, Text, Data or AnyPointer type", handle?.$type?.kind ?? handle);
+  const expected = "a struct, list, Text, Data or AnyPointer type";
+  const type = typeOf(handle, expected);
+  if (isPointer(type)) return type;
+  throw badValue(expected, type.kind);
 }
 
 export function kindOf(span: Span | undefined): AnyPointer["kind"] {
-  return !span ? "null" : span.shape === STRUCT ? "struct" : span.shape === CAPABILITY ? "capability" : "list";
+  return !span
+    ? "null"
+    : span.elementSize === STRUCT
+      ? "struct"
+      : span.elementSize === CAPABILITY
+        ? "capability"
+        : "list";
 }
 
 export class UnboundPointer {
-  declare readonly $segment: Segment;
+  declare readonly $segment: Lease;
+  /** ABSENT if the pointer was null, which it then stays for this accessor. */
   declare readonly $slot: number;
   declare readonly $depth: number;
   declare readonly $path: string;
-  /** The pointer as it was, since its slot can pass to another value, or to another member of a union. */
-  readonly #word: bigint;
 
-  constructor(segment: Segment, slot: number, depth: number, path: string) {
-    this.$segment = segment;
-    this.$slot = slot;
+  constructor(lease: Lease, slot: number, depth: number, path: string) {
+    this.$segment = lease;
+    this.$slot = isNull(lease.segmentAt(slot, path).view, slot) ? ABSENT : slot;
     this.$depth = depth;
     this.$path = path;
-    this.#word = slot < 0 ? 0n : segment.view.getBigInt64(slot);
-  }
-
-  #currentSlot(): number {
-    if (!this.#word) return ABSENT;
-    if (this.$segment.view.getBigInt64(this.$slot) !== this.#word) throw stale(this.$path);
-    return this.$slot;
-  }
-
-  get $span(): Span | undefined {
-    return resolve(this.$segment, this.#currentSlot(), this.$depth, this.$path);
   }
 
   get kind(): AnyPointer["kind"] {
-    return kindOf(this.$span);
+    return kindOf(pointedSpan(this));
   }
 
-  as(type: TypeOf): unknown {
-    return pointerTypeOf(type).get(this.$segment, this.#currentSlot(), this.$depth, this.$path, unsetUnbound);
+  as(handle: TypeOf): unknown {
+    const type = pointerTypeOf(handle);
+    const { $slot: slot, $depth: depth, $path: path } = this;
+    const segment = segmentOfPointer(this);
+    if (slot >= 0 || type.kind !== "struct") return type.get(leaseFor(type, segment), slot, depth, path);
+    const struct = type as StructType;
+    return struct.accessorAt(leaseOf(unsetSegment(struct, unsetAdvice(path, false))), 0, struct.dataSize, 0, depth + 1);
   }
 
   toJSON(): unknown {
-    return jsonOf(this.$segment, this.$path, () => toData(this.$span));
+    return jsonOf(segmentOfPointer(this), this.$path, () => toData(pointedSpan(this)));
   }
 }
 
-inspectPointers(UnboundPointer.prototype);
+/** Throws if the pointer has been replaced since. */
+function segmentOfPointer({ $segment, $slot, $path }: UnboundPointer): Segment {
+  const lease = $segment.self();
+  const segment = lease.segmentAt($slot, $path);
+  checkPresent(segment, $path);
+  if (segment.message.drops?.slots.isAfter($slot, lease.began)) throw stale($path);
+  return segment;
+}
+
+export function pointedSpan(pointer: UnboundPointer): Span | undefined {
+  return resolve(segmentOfPointer(pointer), pointer.$slot, pointer.$depth, pointer.$path);
+}
+
+export const isUnboundPointer = (value: unknown): value is UnboundPointer => accessorKind(value) === "pointer";
+
+function pointerClass(): typeof UnboundPointer {
+  endChain(UnboundPointer.prototype, "pointer", ["$segment", "$slot", "$depth", "$path"], {});
+  inspectPointers(UnboundPointer.prototype);
+  return UnboundPointer;
+}
+
+const Pointer = /* @__PURE__ */ pointerClass();
 
 export function toData(span: Span | undefined): AnyPointerData {
   const scratch = borrowScratch({ maxDepth: span?.segment.message.maxDepth });
@@ -98,14 +123,14 @@ export function toData(span: Span | undefined): AnyPointerData {
 
 /** The object behind an accessor of any kind. A group has none of its own. */
 export function targetOf(value: unknown): { span: Span | undefined; type?: RuntimeType } | undefined {
-  if (value instanceof StructBase && value.$type.kind === "struct") return { span: spanOf(value), type: value.$type };
-  if (value instanceof ListBase) return { span: value.$span, type: value.$type };
-  return value instanceof UnboundPointer ? { span: value.$span } : undefined;
+  if (isStruct(value) && value.$type.kind === "struct") return { span: spanOf(value), type: value.$type };
+  if (isList(value)) return { span: spanOfList(value), type: value.$type };
+  return isUnboundPointer(value) ? { span: pointedSpan(value) } : undefined;
 }
 
 function writeAny(kind: AnyKind, segment: Segment, slot: number, value: unknown, depth: number, key: Key): void {
   const blob = typeof value === "string" ? Text : isBytes(value) ? Data : undefined;
-  const type = value instanceof ListBase ? value.$type : blob?.$type;
+  const type = isList(value) ? value.$type : blob?.$type;
   if (type && kind !== "AnyStruct") {
     type.write(segment, slot, value, depth, key);
     return;
@@ -129,8 +154,9 @@ type AnyKind = "AnyPointer" | "AnyStruct" | "AnyList";
 function unbound(kind: AnyKind): PointerTypeOf<AnyPointer> {
   return {
     $type: {
+      $internals: INTERNALS,
       kind,
-      get: (segment, slot, depth, path) => new UnboundPointer(segment, slot, depth, path),
+      get: (lease, slot, depth, path) => new Pointer(lease, slot, depth, path),
       read(segment, slot, depth, path) {
         const data = toData(resolve(segment, slot, depth, path));
         countResult(segment, slot, path, data.$bytes.length - 8, BYTE_ARRAY_BYTES + 32 + data.$bytes.length);
@@ -153,15 +179,16 @@ export function anyPointer<T>(type: TypeOf<T>, value: InputOf<T>): AnyPointerDat
 
 function getCapability(segment: Segment, slot: number, depth: number, path: string): number | null {
   const span = resolve(segment, slot, depth, path);
-  if (span && span.shape !== CAPABILITY) throw wrongKind("a capability", span);
+  if (span && span.elementSize !== CAPABILITY) throw wrongKind("a capability", span);
   return span?.count ?? null;
 }
 
 /** There is no RPC, so a capability is only its index in the sender's table. */
 export const Capability: PointerTypeOf<number | null> = {
   $type: {
+    $internals: INTERNALS,
     kind: "Capability",
-    get: getCapability,
+    get: (lease, slot, depth, path) => getCapability(lease.segmentAt(slot, path), slot, depth, path),
     read: getCapability,
     write(segment, slot, value, _depth, key) {
       if (value === null) putPointer(segment.view, slot, 0, 0);
@@ -169,3 +196,13 @@ export const Capability: PointerTypeOf<number | null> = {
     },
   },
 };
+
+const capabilities = /* @__PURE__ */ new Map<string, PointerTypeOf<number | null>>();
+
+/** A capability whose interface the schema names. It is the same each time, so that it binds a generic struct to one class. */
+export function capabilityOf(name: string, id: bigint): PointerTypeOf<number | null> {
+  const key = `${id} ${name}`;
+  const handle = capabilities.get(key) ?? { $type: { ...Capability.$type, list: undefined, interface: { name, id } } };
+  capabilities.set(key, handle);
+  return handle;
+}

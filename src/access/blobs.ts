@@ -1,20 +1,26 @@
 import { decodeText } from "#text";
 import type { PointerType, TypeOf } from "../descriptor/type.ts";
 import { badValue, within } from "../error.ts";
+import { INTERNALS } from "../internals.ts";
+import type { Lease } from "../message/lease.ts";
 import type { Segment } from "../message/message.ts";
+import { BYTE_ARRAY_BYTES, countResult } from "../message/result-size.ts";
 import { allocateSpan } from "../message/space.ts";
 import { writeBytes, writeText } from "../message/write-bytes.ts";
 import { bytesAt, checkAttached, copyOf, wordAligned } from "../wire/bytes.ts";
 import { BYTE_LIST } from "../wire/constants.ts";
-import { followBytes } from "./follow.ts";
-import { BYTE_ARRAY_BYTES, countResult } from "./lists/expansion.ts";
+import { followBytes } from "./read/follow.ts";
 
 /** A type that is stored behind a pointer, and so can bind a generic parameter. */
 export interface PointerTypeOf<T> extends TypeOf<T> {
   readonly $type: PointerType & { readonly reads?: T };
 }
 
-export function getText(segment: Segment, slot: number, _depth: number, path: string): string {
+export function getText(lease: Lease, slot: number, _depth: number, path: string): string {
+  return textAt(lease.segmentAt(slot, path), slot, path);
+}
+
+function textAt(segment: Segment, slot: number, path: string): string {
   const found = followBytes(segment, slot, true, path);
   try {
     return decodeText(found.view, found.foundAt, found.foundSize);
@@ -25,10 +31,11 @@ export function getText(segment: Segment, slot: number, _depth: number, path: st
 
 export const Text: PointerTypeOf<string> = {
   $type: {
+    $internals: INTERNALS,
     kind: "Text",
     get: getText,
-    read(segment, slot, depth, path) {
-      const text = getText(segment, slot, depth, path);
+    read(segment, slot, _depth, path) {
+      const text = textAt(segment, slot, path);
       countResult(segment, slot, path, 8 + text.length, 16 + text.length);
       return text;
     },
@@ -57,8 +64,9 @@ export function isBytes(value: unknown): value is Uint8Array {
 
 export const Data: PointerTypeOf<Uint8Array> = {
   $type: {
+    $internals: INTERNALS,
     kind: "Data",
-    get: (segment, slot, _depth, path) => getBytes(segment, slot, false, path),
+    get: (lease, slot, _depth, path) => getBytes(lease.segmentAt(slot, path), slot, false, path),
     read(segment, slot, _depth, path) {
       const { view, foundAt, foundSize } = followBytes(segment, slot, false, path);
       countResult(segment, slot, path, 8 + wordAligned(foundSize), BYTE_ARRAY_BYTES + foundSize);

@@ -1,4 +1,4 @@
-import { type FieldType, type PointerType, type RuntimeType, sameType, type TypeOf } from "../descriptor/type.ts";
+import type { FieldType, PointerType, RuntimeType, TypeOf } from "../descriptor/type.ts";
 import { badValue } from "../error.ts";
 import { AnyPointer, pointerTypeOf } from "./any-pointer.ts";
 import type { StructType } from "./struct-type.ts";
@@ -6,16 +6,6 @@ import type { StructType } from "./struct-type.ts";
 interface Instances {
   readonly next: WeakMap<RuntimeType, Instances>;
   bound?: TypeOf;
-}
-
-const bindingsOf = /* @__PURE__ */ new WeakMap<RuntimeType, readonly RuntimeType[]>();
-
-function withBindings(bound: TypeOf, bindings: readonly RuntimeType[]): TypeOf {
-  const agree = (ours: RuntimeType, theirs = ours): boolean =>
-    ours.kind === "AnyPointer" || theirs.kind === "AnyPointer" || sameType(ours, theirs);
-  bindingsOf.set(bound.$type, bindings);
-  bound.$type.matches = (other) => bindings.every((ours, index) => agree(ours, bindingsOf.get(other)?.[index]));
-  return bound;
 }
 
 /** The class with every parameter unbound. Its `of` gives the class for other bindings, the same one each time. */
@@ -29,7 +19,10 @@ export function defineGeneric<Class>(count: number, make: (...bindings: TypeOf[]
       found.next.set(type, next);
       found = next;
     }
-    found.bound ??= withBindings(make(...bindings), bindings.map(pointerTypeOf));
+    if (!found.bound) {
+      found.bound = make(...bindings);
+      found.bound.$type.bindings = bindings.map(pointerTypeOf);
+    }
     return found.bound;
   };
   return Object.assign(of(...new Array(count).fill(AnyPointer)), { of }) as Class;

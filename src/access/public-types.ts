@@ -28,6 +28,8 @@ export interface Unshared {
 
 export interface ListMethods<T> extends Iterable<T> {
   readonly length: number;
+  /** As on an array, an index outside the list reads as undefined. `get` and `set` are far quicker. */
+  [index: number]: T;
   /** The element at `index`. Throws if there is none. */
   get(index: number): T;
   /** Replaces the element at `index`. Throws if there is none. */
@@ -46,7 +48,7 @@ export interface ListMethods<T> extends Iterable<T> {
   toArray(): T[];
 }
 
-/** The accessor of a list. Elements are read where they lie, with `get` and not with brackets. */
+/** The accessor of a list. Elements are read where they lie. */
 export interface List<T> extends ListMethods<T>, Accessor<DataOf<T>[], readonly InputOf<T>[]> {}
 
 /** A list of lists or of Data. */

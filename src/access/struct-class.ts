@@ -3,16 +3,19 @@
 import { beginBatch, endBatch } from "#text";
 import type { PointerType, TypeOf } from "../descriptor/type.ts";
 import { checkedOptions, withoutOverflow } from "../error.ts";
+import { checkInternals } from "../internals.ts";
+import type { Lease } from "../message/lease.ts";
 import { NO_OPTIONS, type ReadOptions, type Segment, sizeOf } from "../message/message.ts";
 import { openFramed } from "../message/open.ts";
 import type { Pool } from "../message/pool.ts";
+import { beginResult } from "../message/result-size.ts";
 import { borrowScratch, type CreateOptions, createMessage, returnScratch, seal } from "../message/space.ts";
 import { type ByteSource, copyOf } from "../wire/bytes.ts";
 import { ROOT_SLOT } from "../wire/constants.ts";
 import type { StructBase } from "./accessor.ts";
-import { beginResult } from "./lists/expansion.ts";
+import { segmentOf } from "./accessor.ts";
 import type { DataOf, InputOf, Unshared } from "./public-types.ts";
-import { type AccessorClass, type StructDefinition, StructType } from "./struct-type.ts";
+import { type AccessorClass, type StructDescriptor, StructType } from "./struct-type.ts";
 
 /** The options of `encode`. */
 export interface EncodeOptions extends Pick<ReadOptions, "maxDepth"> {
@@ -27,8 +30,8 @@ export interface EditOptions extends ReadOptions, Pick<CreateOptions, "capacity"
 
 /** A generated struct whose accessors are `T`. */
 export interface StructClass<T> extends TypeOf<T> {
-  /** For `instanceof` and for generated code. Accessors come from `open`, `create` and `edit`. */
-  new (segment: Segment, at: number, size: number, pointers: number, depth: number): T;
+  /** For `instanceof`, and for code from 1.0.0. Accessors come from `open`, `create` and `edit`. */
+  new (lease: Lease, at: number, dataSize: number, pointers: number, depth: number): T;
   readonly $type: StructType & { readonly reads?: T };
   /** The root of a framed message, in constant time and with no copy. Fixed-size fields can be written in place. */
   open(source: ArrayBuffer | ArrayBufferView<ArrayBuffer>, options?: ReadOptions): T & Unshared;
@@ -52,7 +55,9 @@ export function encode(
   options: EncodeOptions,
   name: string,
 ): Uint8Array<ArrayBuffer> {
-  const pooled = checkedOptions(options).pool?.$encode(type, value, options, name);
+  const { pool } = checkedOptions(options);
+  if (pool) checkInternals(pool, "pool");
+  const pooled = pool?.$encode(type, value, options, name);
   if (pooled) return pooled;
   const scratch = borrowScratch(options);
   try {
@@ -65,20 +70,30 @@ export function encode(
 }
 
 /** Makes `value` the root of an empty message. */
-export function plant(type: StructType, segment: Segment, value: unknown): StructBase {
+export function makeRoot(type: StructType, segment: Segment, value: unknown): StructBase {
   type.write(segment, ROOT_SLOT, value, 0, type.name);
   seal(segment);
-  return type.get(segment, ROOT_SLOT, 0, type.name);
+  return type.rootOf(segment);
 }
 
-export function defineStruct<Class>(definition: StructDefinition): Class {
-  const type = new StructType("struct", definition);
+/** The class that a program sees. It is not the one that makes accessors, which is not needed until the first is. */
+export function classOf(type: StructType): AccessorClass {
+  function Class(lease: Lease, at: number, dataSize: number, pointers: number, depth: number): StructBase {
+    return type.accessorAt(lease, at, dataSize, pointers, depth);
+  }
+  Object.defineProperty(type.prototype, "constructor", { value: Class, writable: true, configurable: true });
+  return Object.defineProperties(Class, { name: { value: type.name }, prototype: { value: type.prototype } }) as never;
+}
+
+export function defineStruct<Class>(descriptor: StructDescriptor): Class {
+  const type = new StructType("struct", descriptor);
+  return withStatics(classOf(type), type) as Class;
+}
+
+export function withStatics(Class: AccessorClass, type: StructType): object {
   const { name } = type;
-  const open = (source: ByteSource, options?: ReadOptions): StructBase => {
-    const first = openFramed(source, options);
-    return type.get(first, first.start, 0, name);
-  };
-  return Object.assign(definition.Accessor, {
+  const open = (source: ByteSource, options?: ReadOptions): StructBase => type.rootOf(openFramed(source, options));
+  return Object.assign(Class, {
     $type: type,
     open,
     decode(source: ByteSource, options?: ReadOptions) {
@@ -94,21 +109,13 @@ export function defineStruct<Class>(definition: StructDefinition): Class {
       }
     },
     encode: (value: unknown, options: EncodeOptions = NO_OPTIONS) => encode(type, value, options, name),
-    create: (options: CreateOptions = NO_OPTIONS) => plant(type, createMessage(options), {}),
+    create: (options: CreateOptions = NO_OPTIONS) => makeRoot(type, createMessage(options), {}),
     edit(source: ByteSource, options: EditOptions = NO_OPTIONS) {
       const root = open(source, options);
-      const capacity = options.capacity ?? sizeOf(root.$segment.message) + 256;
-      return plant(type, createMessage({ capacity, maxDepth: options.maxDepth }, options), root);
+      const capacity = options.capacity ?? sizeOf(segmentOf(root).message) + 256;
+      return makeRoot(type, createMessage({ capacity, maxDepth: options.maxDepth }, options), root);
     },
-  }) as Class;
-}
-
-export interface GroupClass extends AccessorClass {
-  readonly $type: StructType;
-}
-
-export function defineGroup(definition: StructDefinition): GroupClass {
-  return Object.assign(definition.Accessor, { $type: new StructType("group", definition) });
+  });
 }
 
 /** Adds the declarations nested in a struct or an interface. Each is made on first use, as it may refer to its parent. */

@@ -1,176 +1,278 @@
+import { own } from "../descriptor/checks.ts";
+import { boxedBytesOf, type FieldDescriptor, fieldOf, plainBytesOf } from "../descriptor/fields.ts";
 import {
   type FieldType,
+  type FormatAnnotations,
   type ListType,
-  type Mapping,
   type PointerType,
   type RuntimeType,
   type StructLayout,
   sameType,
   type TypeOf,
-  type Unset,
+  typeOf,
 } from "../descriptor/type.ts";
 import { badValue, type Key, SamebytesError, within } from "../error.ts";
+import { INTERNALS } from "../internals.ts";
+import { CHECKED, type Guardable, type Lease, leaseOf, UNCHECKED } from "../message/lease.ts";
 import { type Segment, tooDeep } from "../message/message.ts";
+import { countResult } from "../message/result-size.ts";
 import { allocate, allocateSpan } from "../message/space.ts";
 import type { Span } from "../message/span.ts";
 import { copyTo } from "../walk/copy.ts";
 import { wordAligned } from "../wire/bytes.ts";
 import { STRUCT } from "../wire/constants.ts";
 import { linkStruct } from "../wire/pointer.ts";
-import { StructBase, spanOf } from "./accessor.ts";
-import { own } from "./checks.ts";
-import { followStruct } from "./follow.ts";
-import { countResult, plainBytesOf } from "./lists/expansion.ts";
-import type { Union } from "./union.ts";
+import { isStruct, StructBase, spanOf } from "./accessor.ts";
+import { Layers } from "./dynamic/layers.ts";
+import { addMembers } from "./dynamic/members.ts";
+import { unsetAdvice, unsetSegment } from "./read/defaults.ts";
+import { followStruct } from "./read/follow.ts";
+import type { Union } from "./write/union.ts";
 
 export type Plain = Record<string, unknown>;
 
 export type AccessorClass<T = object> = new (
-  segment: Segment,
+  lease: Lease,
   at: number,
-  size: number,
+  dataSize: number,
   pointers: number,
   depth: number,
 ) => T;
 
-export interface FieldDefinition {
-  readonly name: string;
-  readonly property?: string | undefined;
-  readonly ordinal: number;
-  readonly type: TypeOf;
-  readonly offset: number;
-  readonly tag?: number | undefined;
-  readonly fallback?: (() => unknown) | undefined;
-  readonly mapping?: Mapping | undefined;
-}
-
-/** What generated code says of a struct or a group. */
-export interface StructDefinition {
-  readonly name: string;
-  readonly id: bigint;
-  readonly size: number;
-  readonly pointers: number;
-  readonly union?: Union | undefined;
-  readonly mapping?: Mapping | undefined;
-  readonly typeAt?: RuntimeType["typeAt"];
+/** The code of one struct or group. It is generated, or else made of closures from the descriptor. */
+export interface StructCode {
+  /** Its members are quicker forms of those that the descriptor gives every accessor. It need not have them all. */
   readonly Accessor: AccessorClass;
+  /** Quicker getters still, which are right until the type meets an older struct, or a message that drops an object. */
+  readonly unchecked?: (object & ThisType<StructBase & { readonly $segment: { readonly view: DataView } }>) | undefined;
   /** Whether a value is certainly plain data. Each type has its own, so that the engine sees few shapes there. */
-  readonly isPlain?: ((value: Plain | undefined) => boolean) | undefined;
+  readonly isPlain?: ((value: unknown) => boolean) | undefined;
   /** The struct at `at` as plain data. */
-  read(segment: Segment, at: number, size: number, pointers: number, depth: number): Plain;
+  read(segment: Segment, at: number, dataSize: number, pointers: number, depth: number): Plain;
   /** Writes plain data into a zeroed struct whose pointers start at `slots`. */
   fill(segment: Segment, at: number, slots: number, value: Plain, depth: number): void;
-  /** A function, so that types can refer to each other, and cost nothing until they are used. */
-  fields(): readonly FieldDefinition[];
 }
 
-/** Gives every field one shape, so that code that reads fields stays monomorphic. */
-const BLANK_FIELD = { property: undefined, tag: undefined, fallback: undefined, mapping: undefined };
+/** What generated code says of a struct or a group. The two functions let types refer to each other, and cost nothing until used. */
+export interface StructDescriptor {
+  readonly name: string;
+  readonly id: bigint;
+  readonly dataSize: number;
+  readonly pointers: number;
+  readonly union?: Union | undefined;
+  readonly mapping?: FormatAnnotations | undefined;
+  fields(): readonly FieldDescriptor[];
+  code(type: StructType): StructCode;
+}
+
+/** The discriminant at `at` must have this value for a group to be active. */
+export interface Condition {
+  readonly at: number;
+  readonly discriminant: number;
+}
+
+/** More than any data section has. */
+export const NEVER_QUICK = 2 ** 20;
 
 export class StructType implements StructLayout, PointerType {
+  declare readonly $internals: number;
   declare readonly kind: "struct" | "group";
   declare readonly name: string;
   declare readonly id: bigint;
-  declare readonly size: number;
+  declare readonly dataSize: number;
   declare readonly pointers: number;
   declare readonly union: Union | undefined;
-  declare readonly typeAt: RuntimeType["typeAt"];
-  declare readonly definition: StructDefinition;
-  // Definitions have many shapes, so what is hot is repeated here.
-  declare readonly Accessor: AccessorClass;
-  declare readonly isPlain: StructDefinition["isPlain"];
-  declare readonly readAt: StructDefinition["read"];
-  declare readonly fill: StructDefinition["fill"];
+  declare readonly mapping: FormatAnnotations | undefined;
   declare list: ListType | undefined;
-  declare matches: RuntimeType["matches"];
-  #plainBytes = 0;
+  declare bindings: readonly RuntimeType[] | undefined;
+  /** Of a group: the unions around it. Its parent sets this. */
+  declare conditions: readonly Condition[];
+  /** Behind every accessor of the type. It has the members that the descriptor gives. */
+  declare readonly prototype: StructBase;
+  /** Set by `prepare`. */
+  declare Accessor: AccessorClass;
+  /** The least data that a struct must store for `Accessor` to be used as it is. */
+  declare quickSize: number;
+  declare level: number;
+  readonly #descriptor: StructDescriptor;
+  readonly #asRoot: readonly Guardable[] = [this];
   #fields: readonly FieldType[] | undefined;
+  #code: StructCode | undefined;
+  #layers: Layers | undefined;
+  #plainBytes = 0;
+  #boxedBytes = 0;
+  #unset: Map<string, Segment> | undefined;
 
-  constructor(kind: "struct" | "group", definition: StructDefinition) {
+  constructor(kind: "struct" | "group", descriptor: StructDescriptor) {
+    this.$internals = INTERNALS;
     this.kind = kind;
-    this.name = definition.name;
-    this.id = definition.id;
-    this.size = definition.size;
-    this.pointers = definition.pointers;
-    this.union = definition.union;
+    this.name = descriptor.name;
+    this.id = descriptor.id;
+    this.dataSize = descriptor.dataSize;
+    this.pointers = descriptor.pointers;
+    this.union = descriptor.union;
+    this.mapping = descriptor.mapping;
+    this.list = this.bindings = undefined;
+    this.conditions = [];
+    this.prototype = Object.create(StructBase.prototype, { $type: { value: this } });
+    this.Accessor = undefined as never;
+    this.quickSize = NEVER_QUICK;
+    this.level = UNCHECKED;
+    this.#descriptor = descriptor;
     if (this.union) this.union.owner = this;
-    this.typeAt = definition.typeAt;
-    this.definition = definition;
-    this.Accessor = definition.Accessor;
-    this.isPlain = definition.isPlain;
-    this.readAt = definition.read;
-    this.fill = definition.fill;
-    this.list = this.matches = undefined;
-    const { prototype } = this.Accessor;
-    Object.setPrototypeOf(prototype, StructBase.prototype);
-    prototype.$type = this;
   }
 
   get fields(): readonly FieldType[] {
-    this.#fields ??= this.definition
-      .fields()
-      .map((field) => ({ ...BLANK_FIELD, ...field, path: `${this.name}.${field.name}`, type: field.type.$type }));
+    this.#fields ??= this.#descriptor.fields().map((descriptor, index) => {
+      const field = fieldOf(this.name, descriptor, index);
+      const { type, discriminant } = field;
+      const own = discriminant === undefined ? [] : [{ at: this.union?.discriminantAt ?? 0, discriminant }];
+      if (type.kind === "group") (type as StructType).conditions = [...this.conditions, ...own];
+      return field;
+    });
     return this.#fields;
   }
 
-  get(segment: Segment, slot: number, depth: number, path: string, unset?: Unset): StructBase {
-    const found = followStruct(segment, slot, depth, path, unset);
-    return new this.Accessor(found, found.foundAt, found.foundSize, found.foundPointers, depth + 1) as StructBase;
+  get code(): StructCode {
+    return this.#code ?? this.#makeCode();
+  }
+
+  #makeCode(): StructCode {
+    this.#plainBytes = plainBytesOf(this);
+    this.#boxedBytes = boxedBytesOf(this);
+    const { Accessor, unchecked, isPlain, read, fill } = this.#descriptor.code(this);
+    this.#code = { Accessor, unchecked, isPlain, read, fill };
+    return this.#code;
+  }
+
+  /** Readies the type for accessors, and for ones to structs that store only `dataSize` bytes. */
+  prepare(dataSize = this.dataSize): void {
+    if (!this.#layers) {
+      addMembers(this);
+      this.Accessor = this.code.Accessor;
+      this.#layers = new Layers(this.code, this.prototype);
+      this.quickSize = this.dataSize;
+      for (const { type } of this.fields) if (type.kind === "group") (type as StructType).prepare();
+      this.#applyLevel();
+    }
+    if (dataSize >= this.quickSize) return;
+    this.quickSize = 0;
+    this.#layers.keepFrom(CHECKED);
+    for (const { type } of this.fields) if (type.kind === "group") (type as StructType).prepare(0);
+  }
+
+  guard(level: number): void {
+    if (level <= this.level) return;
+    this.level = level;
+    this.#applyLevel();
+  }
+
+  /** A type that has no accessors yet has led to none, so the level waits there. Generic types could lead on without end. */
+  #applyLevel(): void {
+    if (!this.#layers || this.level === UNCHECKED) return;
+    this.#layers.keepFrom(this.level);
+    for (const { type } of this.fields) type.guard?.(this.level);
+  }
+
+  accessorAt(lease: Lease, at: number, dataSize: number, pointers: number, depth: number): StructBase {
+    if (dataSize < this.quickSize) this.prepare(dataSize);
+    return new this.Accessor(lease, at, dataSize, pointers, depth) as StructBase;
+  }
+
+  /** Gives the segment whose `lease` and `found` fields are what `Accessor` takes. */
+  locate(lease: Lease, slot: number, depth: number, path: string): Segment & { readonly lease: Lease } {
+    const found = followStruct(lease.segmentAt(slot, path), slot, depth, path);
+    const isReady = found.foundAt >= 0 && found.foundSize >= this.quickSize && found.lease;
+    return (isReady ? found : this.#settle(found, path)) as Segment & { readonly lease: Lease };
+  }
+
+  #settle(given: Segment, path: string): Segment {
+    const found = given.foundAt < 0 ? this.#unsetSegment(path) : given;
+    if (found.foundSize < this.quickSize) this.prepare(found.foundSize);
+    leaseOf(found);
+    return found;
+  }
+
+  /** A null pointer reads as a whole struct of zeros, so that it needs no checks of its own. */
+  #unsetSegment(path: string): Segment {
+    this.#unset ??= new Map();
+    const segment = this.#unset.get(path) ?? unsetSegment(this, unsetAdvice(path, true));
+    if (!segment.lease) this.#unset.set(path, segment);
+    segment.foundAt = segment.foundPointers = 0;
+    segment.foundSize = this.dataSize;
+    return segment;
+  }
+
+  get(lease: Lease, slot: number, depth: number, path: string, _ignored?: unknown): StructBase {
+    const found = this.locate(lease, slot, depth, path);
+    return new this.Accessor(found.lease, found.foundAt, found.foundSize, found.foundPointers, depth + 1) as StructBase;
+  }
+
+  /** The accessor of the root of the message whose first segment this is. */
+  rootOf(first: Segment): StructBase {
+    const found = followStruct(first, first.start, 0, this.name);
+    first.message.types = this.#asRoot;
+    return this.accessorAt(
+      leaseOf(found),
+      Math.max(found.foundAt, found.start),
+      found.foundSize,
+      found.foundPointers,
+      1,
+    );
+  }
+
+  /** The estimated memory of the plain data of one such struct, which takes `stored` bytes of its message. */
+  resultBytes(stored: number): number {
+    if (!this.#code) this.#makeCode();
+    return this.#plainBytes + Math.min(this.#boxedBytes, stored * 4);
+  }
+
+  /** Like `locate`, for reading the struct as plain data. */
+  locateData(segment: Segment, slot: number, depth: number, path: string): Segment {
+    const found = followStruct(segment, slot, depth, path);
+    const stored = found.foundSize + found.foundPointers * 8;
+    countResult(segment, slot, path, 8 + stored, this.resultBytes(stored));
+    return found;
   }
 
   read(segment: Segment, slot: number, depth: number, path: string): Plain {
-    const found = followStruct(segment, slot, depth, path);
-    // Looking at the fields makes their types, which one root is not worth.
-    if (depth) this.#plainBytes ||= plainBytesOf(this);
-    countResult(segment, slot, path, 8 + found.foundSize + found.foundPointers * 8, this.#plainBytes);
-    return this.readAt(found, found.foundAt, found.foundSize, found.foundPointers, depth + 1);
+    const found = this.locateData(segment, slot, depth, path);
+    return this.code.read(found, found.foundAt, found.foundSize, found.foundPointers, depth + 1);
   }
 
   allocate(segment: Segment): Span {
-    return allocateSpan(segment, STRUCT, 1, this.size, this.pointers);
+    return allocateSpan(segment, STRUCT, 1, this.dataSize, this.pointers);
   }
 
-  widen({ shape, size, pointers }: Span, segment: Segment): Span | undefined {
-    if (shape !== STRUCT) return undefined;
-    return allocateSpan(segment, STRUCT, 1, Math.max(wordAligned(size), this.size), Math.max(pointers, this.pointers));
+  widen({ elementSize, dataSize, pointers }: Span, segment: Segment): Span | undefined {
+    if (elementSize !== STRUCT) return undefined;
+    return allocateSpan(
+      segment,
+      STRUCT,
+      1,
+      Math.max(wordAligned(dataSize), this.dataSize),
+      Math.max(pointers, this.pointers),
+    );
   }
 
   write(segment: Segment, slot: number, value: unknown, depth: number, key: Key): void {
     if (depth >= segment.message.maxDepth) throw tooDeep(segment.message, key);
-    const { size, pointers } = this;
+    const { dataSize, pointers, code } = this;
     try {
-      if ((!this.isPlain?.(value as Plain) || segment.message.options.strict) && this.isAccessor(value, segment))
-        copyTo(spanOf(value), segment, slot, this, depth);
+      if (this.isAccessor(value, segment)) copyTo(spanOf(value), segment, slot, this, depth);
       else {
-        const at = allocate(segment, size + pointers * 8);
-        this.fill(segment, at, at + size, value as Plain, depth + 1);
-        linkStruct(segment.view, slot, at, size, pointers);
+        const at = allocate(segment, dataSize + pointers * 8);
+        code.fill(segment, at, at + dataSize, value as Plain, depth + 1);
+        linkStruct(segment.view, slot, at, dataSize, pointers);
       }
     } catch (error) {
       throw within(error, key);
     }
   }
 
-  /** A Date, a RegExp or a boxed number keeps its value where no key reaches. An Error can fill a `message` field. */
-  #isOpaque(value: object): boolean {
-    if (Object.prototype.toString.call(value) === "[object Object]") return false;
-    return !this.fields.some(({ name }) => own(value as Plain, name) !== undefined);
-  }
-
   /** Tells an accessor of this type from plain data that may be written to `segment`, and refuses all else. */
   isAccessor(value: unknown, { message }: Segment): value is StructBase {
-    if ((value as Plain | undefined)?.constructor !== Object) {
-      if (value instanceof StructBase) {
-        if (sameType(this, value.$type)) return true;
-        throw badValue(this.name, value.$type.name);
-      }
-      // An array, a Map or a promise has none of the keys, and would pass for an empty struct.
-      if (typeof value !== "object" || !value || Symbol.iterator in value || Symbol.toStringTag in value)
-        throw badValue(`an object for ${this.name}`, value);
-      if (this.#isOpaque(value)) throw badValue(`an object for ${this.name}`, value);
-    }
-    // So would a spread accessor, whose fields are getters on its prototype.
-    if ((value as Plain).$segment) throw badValue(`${this.name}, or toObject() of one to spread`, value);
+    if (!this.code.isPlain?.(value) && this.#isOwnAccessor(value)) return true;
     if (message.options.strict) {
       for (const name of Object.keys(value as Plain)) {
         if (this.fields.some((field) => field.name === name) || (name === "$which" && this.union)) continue;
@@ -179,4 +281,37 @@ export class StructType implements StructLayout, PointerType {
     }
     return false;
   }
+
+  #isOwnAccessor(value: unknown): boolean {
+    if ((value as Plain | undefined)?.constructor !== Object) {
+      if (isStruct(value)) {
+        if (sameType(this, value.$type)) return true;
+        throw badValue(this.name, value.$type.name);
+      }
+      if (typeof value !== "object" || !value || this.#isOpaque(value))
+        throw badValue(`an object for ${this.name}`, value);
+    }
+    // A spread accessor would pass for an empty struct, as its fields are getters on its prototype.
+    if ((value as Plain).$segment) throw badValue(`${this.name}, or toObject() of one to spread`, value);
+    return false;
+  }
+
+  /** So would an array, a Map, a promise or a Date, whose value no key reaches. An Error can fill a `message` field. */
+  #isOpaque(value: object): boolean {
+    if (Symbol.iterator in value || Symbol.toStringTag in value) return true;
+    if (Object.prototype.toString.call(value) === "[object Object]") return false;
+    return !this.fields.some(({ name }) => own(value as Plain, name) !== undefined);
+  }
+}
+
+/** Whether generated code may write plain data here by itself. Otherwise the type's `write` has more to check. */
+export function takesPlainData({ message }: Segment, depth: number): boolean {
+  return depth < message.maxDepth && !message.options.strict;
+}
+
+/** The type behind what a caller passed as a struct's class. */
+export function structTypeOf(Class: TypeOf, option?: string): StructType {
+  const type = typeOf(Class, "a struct class", option);
+  if (type.kind === "struct") return type as StructType;
+  throw badValue("a struct class", Class, option);
 }

@@ -1,7 +1,9 @@
-// Types as the running program sees them. Generated code describes each struct in these terms, and everything that is
-// not on a hot path works from that description.
+// Types as the running program sees them. Generated code describes each struct in these terms, and all that is not on a hot
+// path works from that descriptor.
 
 import { badValue, type Key } from "../error.ts";
+import { checkInternals, type Versioned } from "../internals.ts";
+import type { Guardable, Lease } from "../message/lease.ts";
 import type { Segment } from "../message/message.ts";
 import type { Span } from "../message/span.ts";
 
@@ -24,7 +26,7 @@ export interface TypeOf<T = unknown> {
   readonly $type: RuntimeType & { readonly reads?: T };
 }
 
-export interface RuntimeType {
+export interface RuntimeType extends Guardable, Versioned {
   readonly kind:
     | ScalarKind
     | "enum"
@@ -43,23 +45,20 @@ export interface RuntimeType {
   readonly name?: string | undefined;
   /** Of a list. */
   readonly element?: RuntimeType | undefined;
+  /** Of a generic struct: what each parameter stands for. */
+  bindings?: readonly RuntimeType[] | undefined;
+  /** Of a capability, if the schema says which interface it has. */
+  readonly interface?: { readonly name: string; readonly id: bigint } | undefined;
   /** Reserves a copy of `source` that is wide enough for this type, if the two are of one kind. */
   widen?(source: Span, segment: Segment): Span | undefined;
-  /** The type of a pointer in the struct or element at `at` of an object of this type, if it can lead to a struct. */
-  readonly typeAt?: ((span: Span, at: number, pointer: number) => RuntimeType | undefined) | undefined;
-  /** Whether a type of the same kind and id also has the same elements or bindings. */
-  matches?: ((other: RuntimeType) => boolean) | undefined;
   /** The type of a list of these, once it has been made. */
   list?: ListType | undefined;
 }
 
-/** Gives the segment for the accessor of a null pointer. It is passed in, so that a bundle without one can drop it. */
-export type Unset = (path: string) => Segment;
-
 /** `slot` is where the pointer lies, and `depth` is that of the object that holds it. */
 export interface PointerType extends RuntimeType {
-  /** What an accessor gives. A null pointer gives the type's empty value. */
-  get(segment: Segment, slot: number, depth: number, path: string, unset?: Unset): unknown;
+  /** What an accessor that holds `lease` gives. A null pointer gives the type's empty value. Code from 1.0.0 passes more. */
+  get(lease: Lease, slot: number, depth: number, path: string, ignored?: unknown): unknown;
   /** The same as plain data. */
   read(segment: Segment, slot: number, depth: number, path: string): unknown;
   /** Builds the value, and only then writes the pointer: the value may be read from what the pointer led to before. */
@@ -68,56 +67,77 @@ export interface PointerType extends RuntimeType {
   allocate?(segment: Segment, count: number): Span;
 }
 
+/** Makes a list one longer, and lets `put` fill in the new element before that takes effect. It runs within a transaction. */
+export type Extend = (put: (longer: Span) => void) => void;
+
 export interface ListType extends PointerType {
   readonly $type: ListType;
   readonly element: RuntimeType;
-  /** The wire's code for its elements. */
-  readonly shape: number;
-  allocate(segment: Segment, count: number): Span;
-  /** The class of its accessors, and the fast path to what that takes. `ListOf` explains both. */
-  readonly List: new (
-    type: ListType,
-    segment: Segment,
-    at: number,
-    count: number,
-    size: number,
-    pointers: number,
-    depth: number,
+  /** The class of its accessors, once `locate` has been called. */
+  readonly Accessor: new (
+    found: Segment,
     slot: number,
+    depth: number,
     path: string,
   ) => object;
-  find(segment: Segment, slot: number, depth: number): number;
+  /** Gives the segment whose `found` fields say where the list lies, for an accessor. */
+  locate(lease: Lease, slot: number, depth: number, path: string): Segment;
+  /** The same for reading all of it as plain data. */
+  locateData(segment: Segment, slot: number, depth: number, path: string): Segment;
   /** Follows a pointer, and checks that its elements can be read as this type's. */
   follow(segment: Segment, slot: number, depth: number, path: string): Span;
-  set(span: Span, index: number, value: unknown): void;
+  allocate(segment: Segment, count: number): Span;
+  /** Sets an element. For one past the end, `extend` is given. */
+  store(span: Span, index: number, value: unknown, extend: Extend | undefined): void;
   readAll(span: Span): unknown[];
+  /** How code from 1.0.0 makes an accessor: `find` gives the length, or -1 to have `get` called. */
+  find(lease: Lease, slot: number, depth: number): number;
+  readonly List: new (
+    type: ListType,
+    lease: Lease,
+    ...place: [number, number, number, number, number, number, string]
+  ) => object;
 }
 
-export interface FieldType {
+/** Where a scalar lies in a struct or an element. It is stored XORed with its default, whose bits are the mask. */
+export interface ScalarSlot {
+  readonly type: RuntimeType;
+  /** In bits. */
+  readonly offset: number;
+  readonly maskLow: number;
+  readonly maskHigh: number;
+}
+
+/** For a pointer, `offset` is its index, and there is no mask. */
+export interface FieldType extends ScalarSlot {
   readonly name: string;
-  /** The accessor's property, where the name had to be escaped. */
-  readonly property: string | undefined;
+  /** The accessor's property, which differs where the name had to be escaped. */
+  readonly property: string;
   readonly path: string;
   readonly ordinal: number;
-  readonly type: RuntimeType;
-  /** In bits, or the index of a pointer. */
-  readonly offset: number;
-  /** The union's tag value when this member is active. */
-  readonly tag: number | undefined;
+  /** The value of the union's discriminant when this member is active. */
+  readonly discriminant: number | undefined;
   /** Makes the schema's default, as plain data. */
-  readonly fallback: (() => unknown) | undefined;
-  /** The annotations that decide how other formats spell the field, by names such as `json.name`. */
-  readonly mapping: Mapping | undefined;
+  readonly makeDefault: (() => unknown) | undefined;
+  readonly mapping: FormatAnnotations | undefined;
 }
 
-export type Mapping = Readonly<Record<string, unknown>>;
+/** The annotations that decide how other formats spell something, by names such as `json.name`. */
+export type FormatAnnotations = Readonly<Record<string, unknown>>;
+
+export interface UnionLayout {
+  /** In bytes. */
+  readonly discriminantAt: number;
+  /** The members' names, by discriminant. */
+  readonly names: readonly string[];
+}
 
 export interface StructLayout extends RuntimeType {
-  /** Bytes of data. A group has the sizes of the struct that holds it. */
-  readonly size: number;
+  readonly name: string;
+  /** The bytes of its data section. A group has the sizes of the struct that holds it. */
+  readonly dataSize: number;
   readonly pointers: number;
-  /** `tagAt` is in bytes. */
-  readonly union: { readonly tagAt: number } | undefined;
+  readonly union: UnionLayout | undefined;
   readonly fields: readonly FieldType[];
 }
 
@@ -129,15 +149,35 @@ export function isPointer(type: RuntimeType): type is PointerType {
   return type.bits === undefined && type.kind !== "group";
 }
 
-/** By id, so that a type matches its older and newer versions. */
+/** No accessor holds one of these: what a getter gives is a copy or a view. */
+export function isBlob({ kind }: RuntimeType): boolean {
+  return kind === "Text" || kind === "Data";
+}
+
+/** It is 0 in a struct too old to store it. */
+export function loadDiscriminant(view: DataView, at: number, dataSize: number, discriminantAt: number): number {
+  return discriminantAt + 2 <= dataSize ? view.getUint16(at + discriminantAt, true) : 0;
+}
+
+/** By id, so that a type matches its older and newer versions. An unbound parameter matches any binding. */
 export function sameType(a: RuntimeType, b: RuntimeType): boolean {
-  return a.kind === b.kind && a.id === b.id && a.matches?.(b) !== false;
+  if (a === b) return true;
+  if (a.kind !== b.kind || a.id !== b.id) return false;
+  if (a.element) return sameType(a.element, b.element as RuntimeType);
+  const agree = (ours: RuntimeType, theirs = ours): boolean =>
+    ours.kind === "AnyPointer" || theirs.kind === "AnyPointer" || sameType(ours, theirs);
+  return a.bindings?.every((ours, index) => agree(ours, b.bindings?.[index])) ?? true;
 }
 
 /** The type behind what a caller passed for one. */
-export function typeOf(handle: TypeOf): RuntimeType {
-  if (handle?.$type?.kind) return handle.$type;
-  throw badValue("a generated struct or enum, or one of `types`", handle);
+export function typeOf(
+  handle: TypeOf,
+  expected = "a generated struct or enum, or one of `types`",
+  option?: string,
+): RuntimeType {
+  if (!handle?.$type?.kind) throw badValue(expected, handle, option);
+  checkInternals(handle.$type, "type");
+  return handle.$type;
 }
 
 /** What the path of an error starts with. */

@@ -1,10 +1,10 @@
 // What the writers take.
 
-import { StructBase } from "../access/accessor.ts";
+import { isStruct } from "../access/accessor.ts";
 import type { Struct } from "../access/public-types.ts";
 import { Splitter } from "../encodings/split.ts";
 import { restated, SamebytesError } from "../error.ts";
-import { bytesOf } from "../ops/whole.ts";
+import { bytesOf } from "../ops/plain.ts";
 import type { ByteSource } from "../wire/bytes.ts";
 import { asBytes } from "../wire/bytes.ts";
 import { truncated } from "../wire/frame.ts";
@@ -17,7 +17,7 @@ const NO_LIMIT = { maxBytes: Number.POSITIVE_INFINITY };
 /** The bytes to write. Anything but whole messages is refused, since it would hide all that is written after it. */
 export function wholeMessages(content: RootOrBytes, path: string): Uint8Array {
   try {
-    const bytes = content instanceof StructBase ? bytesOf(content as Struct) : asBytes(content as ByteSource);
+    const bytes = isStruct(content) ? bytesOf(content as Struct) : asBytes(content as ByteSource);
     if (!bytes.length) throw truncated(8, 0);
     const splitter = new Splitter(NO_LIMIT);
     for (const _ of splitter.push(bytes));

@@ -47,8 +47,8 @@ class Window extends DataView<ArrayBuffer> {
   /** Its position in the file. */
   readonly start: number;
   readonly memory: ArrayBuffer;
-  /** Whether a typed array may have been made of it, which can outlive the file. */
-  isLent = false;
+  // Private, so that freezing an accessor, and with it this view, does no harm.
+  #isLent = false;
 
   constructor(memory: ArrayBuffer, start: number) {
     super(memory);
@@ -57,8 +57,13 @@ class Window extends DataView<ArrayBuffer> {
   }
 
   override get buffer(): ArrayBuffer {
-    this.isLent = true;
+    this.#isLent = true;
     return this.memory;
+  }
+
+  /** Whether a typed array may have been made of it, which can outlive the file. */
+  static isLent(window: Window): boolean {
+    return window.#isLent;
   }
 }
 
@@ -103,7 +108,7 @@ export class FileMapping {
       window = new Window(memory, from);
       this.#windows.set(key, window);
     }
-    if (window.isLent && !window.memory.byteLength) {
+    if (Window.isLent(window) && !window.memory.byteLength) {
       throw new SamebytesError("stale", "the mapping's buffer was transferred: map the file again");
     }
     return window;
@@ -127,10 +132,11 @@ export class FileMapping {
         throw fileError("closed", path, "the file is closed");
       },
     });
-    for (const window of windows) Object.setPrototypeOf(window, closed);
+    // A frozen view refuses. Its memory then stays, as if it had been lent.
+    const areClosed = windows.map((window) => Reflect.setPrototypeOf(window, closed)).every(Boolean);
 
     // Cloning an accessor reads the buffer behind its view, so even one that was never lent must be detached.
-    if (!windows.some(({ isLent }) => isLent) && windows.every(({ memory }) => detach(memory))) {
+    if (areClosed && !windows.some(Window.isLent) && windows.every(({ memory }) => detach(memory))) {
       unreachable.unregister(this);
       unmap(this.#region);
       return;

@@ -1,7 +1,7 @@
 import { closeSync, constants, fstatSync, fsyncSync } from "node:fs";
 import type { Unshared } from "../access/public-types.ts";
 import type { StructClass } from "../access/struct-class.ts";
-import { structTypeOf } from "../access/struct-type-of.ts";
+import { structTypeOf } from "../access/struct-type.ts";
 import { badValue, checkedOptions, SamebytesError } from "../error.ts";
 import { checkedLimits, maxBytesOf, maxSegmentsOf, overMaxBytes } from "../message/limits.ts";
 import { type ReadOptions, type Segment, sizeOf } from "../message/message.ts";
@@ -138,7 +138,7 @@ class Reader implements MappedFile {
     try {
       const first = this.#mapping ? this.#view(this.#mapping, start, size) : this.#read(start, size);
       if (sizeOf(first.message) !== size) throw new SamebytesError("stale", "the file was rewritten: open it again");
-      return type.get(first, first.start, 0, type.name) as unknown as T & Unshared;
+      return type.rootOf(first) as unknown as T & Unshared;
     } catch (error) {
       throw error instanceof SamebytesError
         ? placed(error, this.#path, start)

@@ -1,4 +1,6 @@
 import { badValue, checkedOptions, type Key, SamebytesError } from "../error.ts";
+import type { Drops } from "./drops.ts";
+import type { Guardable, Lease } from "./lease.ts";
 
 /** Limits on reading. The defaults are safe for bytes from strangers. */
 export interface ReadOptions {
@@ -29,6 +31,8 @@ export function maxDepthOf(options: ReadOptions): number {
   return amount(checkedOptions(options).maxDepth, 512, "maxDepth");
 }
 
+const NO_TYPES: readonly Guardable[] = [];
+
 /** What the segments of one message share. All positions are byte offsets in the segments' `view`. */
 export class Message {
   declare segments: Segment[];
@@ -52,6 +56,16 @@ export class Message {
   declare grow: ((segment: Segment, end: number) => void) | undefined;
   /** Set if this holds a default or a constant: what to tell whoever writes to it. */
   declare readOnly: string | undefined;
+  /** A write is under way, and may be running the user's getters. */
+  declare isWriting: boolean;
+  /** The types that accessors into the message start from. */
+  declare types: readonly Guardable[];
+  /** When each object went, once one has. */
+  declare drops: Drops | undefined;
+  /** An accessor to an unset list has been handed out, so even setting a null pointer can replace something. */
+  declare hasUnsetLists: boolean;
+  /** Gives the index here of a capability that is copied from another message. Without it, an index is kept as it is. */
+  declare importCapability: ((index: number, from: Message) => number) | undefined;
 
   constructor(origin: number, bytes: number, options: ReadOptions) {
     this.origin = origin;
@@ -64,7 +78,9 @@ export class Message {
     this.expansion = 0;
     this.budget = 4096;
     this.reserve = this.lastGrant = bytes;
-    this.grow = this.readOnly = this.resultBytesLeft = undefined;
+    this.isWriting = this.hasUnsetLists = false;
+    this.types = NO_TYPES;
+    this.grow = this.readOnly = this.resultBytesLeft = this.drops = this.importCapability = undefined;
   }
 }
 
@@ -76,21 +92,22 @@ export class Segment {
   declare end: number;
   /** The bytes from `end` to here are zero and free. */
   declare capacity: number;
-  /** One byte for each word before `releasedEnd`, set where the object that lay there has been released. */
-  declare released: Uint8Array | undefined;
-  declare releasedEnd: number;
+  /** What new accessors hold. It is made when the first one is. */
+  declare lease: Lease | undefined;
   // What the last pointer followed into this segment points to. Handing it over here saves an allocation.
   declare foundAt: number;
   declare foundSize: number;
   declare foundPointers: number;
+  declare foundCount: number;
+  declare foundElementSize: number;
 
   constructor(message: Message, view: DataView, start: number, end: number) {
     this.message = message;
     this.view = view;
     this.start = start;
     this.end = this.capacity = end;
-    this.released = undefined;
-    this.releasedEnd = this.foundAt = this.foundSize = this.foundPointers = 0;
+    this.lease = undefined;
+    this.foundAt = this.foundSize = this.foundPointers = this.foundCount = this.foundElementSize = 0;
   }
 }
 

@@ -1,3 +1,4 @@
+import { INTERNALS } from "../internals.ts";
 import { allocateBytes, copyBytes, copyOf, wordAligned, zero } from "../wire/bytes.ts";
 import { ROOT_SLOT } from "../wire/constants.ts";
 import { amount, type Message, maxDepthOf, newMessage, type Segment } from "./message.ts";
@@ -13,6 +14,8 @@ interface Root {
  * A result is never overwritten, and keeps its whole slab alive. Do not transfer one: its neighbours would go with it.
  */
 export class Pool {
+  /** Not for users. */
+  readonly $internals: number = INTERNALS;
   readonly #capacity: number;
   #slab = new Uint8Array();
   #buffer = this.#slab.buffer;

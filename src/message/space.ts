@@ -1,11 +1,11 @@
-// Messages that we build are one segment, allocated from the front. Space is never reused, so an accessor into a
-// released object cannot reach another's bytes.
+// Messages that we build are one segment, allocated from the front. Free space is zero.
 
 import { checkedOptions, SamebytesError } from "../error.ts";
 import { allocateBytes, allocateView, asView, type ByteSource, copyBytes, viewOf, zero } from "../wire/bytes.ts";
 import { CAPABILITY, COMPOSITE_LIST, MAX_ELEMENTS, ROOT_SLOT } from "../wire/constants.ts";
 import { isNull } from "../wire/pointer.ts";
 import { Spare } from "../wire/spare.ts";
+import { replaceView } from "./lease.ts";
 import { amount, type Message, maxDepthOf, NO_OPTIONS, newMessage, type ReadOptions, type Segment } from "./message.ts";
 import { Span } from "./span.ts";
 
@@ -41,9 +41,22 @@ function makeRoom(segment: Segment, end: number): void {
 }
 
 /** Reserves an object, which `link` then makes reachable. */
-export function allocateSpan(segment: Segment, shape: number, count: number, size: number, pointers: number): Span {
-  if (shape !== CAPABILITY) checkLength(count);
-  const span = new Span(segment, shape, segment.end + (shape === COMPOSITE_LIST ? 8 : 0), count, size, pointers);
+export function allocateSpan(
+  segment: Segment,
+  elementSize: number,
+  count: number,
+  dataSize: number,
+  pointers: number,
+): Span {
+  if (elementSize !== CAPABILITY) checkLength(count);
+  const span = new Span(
+    segment,
+    elementSize,
+    segment.end + (elementSize === COMPOSITE_LIST ? 8 : 0),
+    count,
+    dataSize,
+    pointers,
+  );
   allocate(segment, span.end - span.start);
   return span;
 }
@@ -67,7 +80,7 @@ export function growOwn(segment: Segment, end: number): void {
   const capacity = Math.min(Math.max(end, segment.capacity * 2), MAX_BYTES);
   const view = allocateView(capacity);
   copyBytes(segment.view, 0, view, 0, segment.end);
-  segment.view = view;
+  replaceView(segment, view);
   segment.capacity = capacity;
 }
 
@@ -96,8 +109,8 @@ export function createMessage(options: CreateOptions, { maxResultBytes }: ReadOp
 }
 
 /** Whether the message has its ArrayBuffer to itself, with zeros after it. */
-export function ownsMemory({ grow }: Message): boolean {
-  return grow === growOwn;
+export function ownsMemory({ grow, trusted }: Message): boolean {
+  return grow !== undefined && trusted;
 }
 
 const spareScratch = /* @__PURE__ */ new Spare<Segment>();

@@ -10,19 +10,19 @@ import {
   POINTER_LIST,
   STRUCT,
 } from "../wire/constants.ts";
-import { linkList, linkStruct, putPointer } from "../wire/pointer.ts";
+import { linkList, linkStruct, linkStructs, putPointer } from "../wire/pointer.ts";
 import { type Segment, tooDeep } from "./message.ts";
 
 /** An object in a message, seen as `count` structs. A struct is one, and a list of numbers has no pointers. */
 export class Span {
   declare segment: Segment;
-  declare shape: number;
+  declare elementSize: number;
   /** The first element, after any tag word. */
   declare at: number;
   /** For a capability, its index. */
   declare count: number;
   /** The data bytes of each element; 0 in a list of bits. */
-  declare size: number;
+  declare dataSize: number;
   declare pointers: number;
   declare stride: number;
   /** The words that it takes, tag and padding included. */
@@ -37,32 +37,30 @@ export class Span {
   declare slot: number;
   /** The landing pad, if the pointer is far. */
   declare pad: Extent | undefined;
-  /** For a list in a union: whether the slot is still its field's. */
-  declare ownsSlot: (() => boolean) | undefined;
 
   constructor(
     segment: Segment,
-    shape: number,
+    elementSize: number,
     at: number,
     count: number,
-    size: number,
+    dataSize: number,
     pointers: number,
     depth = 0,
     path = "",
   ) {
     this.segment = this.owner = segment;
-    this.shape = shape;
+    this.elementSize = elementSize;
     this.at = at;
     this.count = count;
-    this.size = size;
+    this.dataSize = dataSize;
     this.pointers = pointers;
-    this.stride = size + pointers * 8;
-    this.start = shape === COMPOSITE_LIST ? at - 8 : at;
-    this.end = at + wordAligned(shape === BIT_LIST ? (count + 7) >>> 3 : count * this.stride);
+    this.stride = dataSize + pointers * 8;
+    this.start = elementSize === COMPOSITE_LIST ? at - 8 : at;
+    this.end = at + wordAligned(elementSize === BIT_LIST ? (count + 7) >>> 3 : count * this.stride);
     this.depth = depth;
     this.path = path;
     this.slot = ABSENT;
-    this.pad = this.ownsSlot = undefined;
+    this.pad = undefined;
   }
 }
 
@@ -73,15 +71,15 @@ export interface Extent {
 }
 
 /** The data bytes of an element of a list that is not composite. */
-function elementSize(shape: number): number {
-  return shape > BIT_LIST && shape < POINTER_LIST ? 1 << (shape - 2) : 0;
+function dataSizeOf(elementSize: number): number {
+  return elementSize > BIT_LIST && elementSize < POINTER_LIST ? 1 << (elementSize - 2) : 0;
 }
 
 /** Where a pointer lies. */
 export type Site = Pick<Span, "owner" | "slot" | "path">;
 
 export function fault(code: ErrorCode, reason: string, { owner, slot, path }: Site): SamebytesError {
-  return new SamebytesError(code, reason, path, slot - owner.message.origin);
+  return new SamebytesError(code, reason, path, slot < 0 ? undefined : slot - owner.message.origin);
 }
 
 export function wrongKind(expected: string, site: Site): SamebytesError {
@@ -92,8 +90,8 @@ export function tooManyZeroSize(site: Site): SamebytesError {
   return fault("too-large", "over maxZeroSizeElements", site);
 }
 
-export function isZeroSizeList({ shape, stride }: Span): boolean {
-  return stride === 0 && shape !== BIT_LIST && shape < STRUCT;
+export function isZeroSizeList({ elementSize, stride }: Span): boolean {
+  return stride === 0 && elementSize !== BIT_LIST && elementSize < STRUCT;
 }
 
 /**
@@ -131,19 +129,26 @@ export function resolve(owner: Segment, slot: number, depth: number, path: strin
   }
 
   let span: Span;
-  const shape = high & 7;
+  const elementSize = high & 7;
   if ((low & 3) === 0) span = new Span(segment, STRUCT, at, 1, (high & 0xffff) * 8, high >>> 16);
   else if ((low & 3) !== 1) {
     if (low !== 3) throw refused("bad-pointer", owner, slot, path);
     span = new Span(segment, CAPABILITY, slot, high >>> 0, 0, 0);
-  } else if (shape !== COMPOSITE_LIST) {
-    span = new Span(segment, shape, at, high >>> 3, elementSize(shape), shape === POINTER_LIST ? 1 : 0);
+  } else if (elementSize !== COMPOSITE_LIST) {
+    span = new Span(
+      segment,
+      elementSize,
+      at,
+      high >>> 3,
+      dataSizeOf(elementSize),
+      elementSize === POINTER_LIST ? 1 : 0,
+    );
   } else {
     const end = at + 8 + (high >>> 3) * 8;
     if (at < segment.start || end > segment.end) throw refused("out-of-bounds", owner, slot, path);
     low = view.getInt32(at, true);
     high = view.getInt32(at + 4, true);
-    span = new Span(segment, shape, at + 8, (low >>> 2) & MAX_ELEMENTS, (high & 0xffff) * 8, high >>> 16);
+    span = new Span(segment, elementSize, at + 8, (low >>> 2) & MAX_ELEMENTS, (high & 0xffff) * 8, high >>> 16);
     if (low & 3 || span.end > end) throw refused("bad-pointer", owner, slot, path);
     span.end = end;
   }
@@ -159,7 +164,7 @@ export function resolve(owner: Segment, slot: number, depth: number, path: strin
     span.at = span.start = span.end = segment.start;
   }
   // Text and Data are leaves, and cost no level.
-  if (depth >= message.maxDepth && span.shape !== BYTE_LIST) throw tooDeep(message, path, slot - message.origin);
+  if (depth >= message.maxDepth && span.elementSize !== BYTE_LIST) throw tooDeep(message, path, slot - message.origin);
   if (isZeroSizeList(span) && span.count > message.maxZeroSize) throw tooManyZeroSize(span);
   return span;
 }
@@ -169,20 +174,20 @@ function refused(code: "out-of-bounds" | "bad-pointer", owner: Segment, slot: nu
 }
 
 /** Points `slot` at an object in the same segment, and writes its tag if it has one. */
-export function link(slot: number, { segment: { view }, shape, at, count, size, pointers, stride, start }: Span): void {
-  if (shape === CAPABILITY) putPointer(view, slot, 3, count);
-  else if (shape === STRUCT) linkStruct(view, slot, at, size, pointers);
-  else if (shape !== COMPOSITE_LIST) linkList(view, slot, start, shape, count);
-  else {
-    putPointer(view, start, count * 4, (size >> 3) | (pointers << 16));
-    linkList(view, slot, start, shape, (count * stride) / 8);
-  }
+export function link(
+  slot: number,
+  { segment: { view }, elementSize, at, count, dataSize, pointers, start }: Span,
+): void {
+  if (elementSize === CAPABILITY) putPointer(view, slot, 3, count);
+  else if (elementSize === STRUCT) linkStruct(view, slot, at, dataSize, pointers);
+  else if (elementSize !== COMPOSITE_LIST) linkList(view, slot, start, elementSize, count);
+  else linkStructs(view, slot, start, count, dataSize, pointers);
 }
 
 /** Zeroes from a list's last element up to `end`. */
-export function zeroPastElements({ segment: { view }, shape, at, count, stride }: Span, end: number): void {
-  let next = at + (shape === BIT_LIST ? count >>> 3 : count * stride);
-  if (shape === BIT_LIST && count & 7) view.setUint8(next, view.getUint8(next++) & ~(-1 << (count & 7)));
+export function zeroPastElements({ segment: { view }, elementSize, at, count, stride }: Span, end: number): void {
+  let next = at + (elementSize === BIT_LIST ? count >>> 3 : count * stride);
+  if (elementSize === BIT_LIST && count & 7) view.setUint8(next, view.getUint8(next++) & ~(-1 << (count & 7)));
   for (; next % 8 && next < end; next++) view.setUint8(next, 0);
   zero(view, next, end);
 }

@@ -1,12 +1,13 @@
-import { checkWritable } from "../access/accessor.ts";
+import type { StructBase } from "../access/accessor.ts";
 import type { Struct } from "../access/public-types.ts";
-import { plant } from "../access/struct-class.ts";
+import { makeRoot } from "../access/struct-class.ts";
 import { SamebytesError } from "../error.ts";
+import { replaceView, revokedView } from "../message/lease.ts";
 import { Segment } from "../message/message.ts";
-import { replaceViews, revokedView } from "../message/revoke.ts";
+import { checkIdle } from "../message/write.ts";
 import { zero } from "../wire/bytes.ts";
 import { ROOT_SLOT } from "../wire/constants.ts";
-import { asRoot } from "./whole.ts";
+import { rootSegment } from "./plain.ts";
 
 const RESET = /* @__PURE__ */ revokedView("this message was reset: use the root that reset() returned");
 
@@ -15,14 +16,16 @@ const RESET = /* @__PURE__ */ revokedView("this message was reset: use the root 
  * throw from then on. Views from before see the new message's bytes.
  */
 export function reset<Root extends Struct>(root: Root): Root {
-  const { $segment: segment, $type: type } = asRoot(root);
+  const segment = rootSegment(root);
   const { view, message } = segment;
-  checkWritable(segment, segment.start, type.name);
+  const type = (root as unknown as StructBase).$type;
+  checkIdle(segment, type.name);
   if (!message.grow) throw new SamebytesError("no-space", "an opened message cannot be reset: use create()", type.name);
   zero(view, 0, segment.end);
-  replaceViews(message, RESET);
+  replaceView(segment, RESET);
   const fresh = new Segment(message, view, ROOT_SLOT, ROOT_SLOT + 8);
   fresh.capacity = segment.capacity;
   message.segments = [fresh];
-  return plant(type, fresh, {}) as unknown as Root;
+  message.hasUnsetLists = false;
+  return makeRoot(type, fresh, {}) as unknown as Root;
 }

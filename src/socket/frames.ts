@@ -1,6 +1,6 @@
 // From what the caller sends to the bytes of a frame, and from a frame to what the caller reads.
 
-import { StructBase } from "../access/accessor.ts";
+import { isStruct } from "../access/accessor.ts";
 import { type EncodeOptions, encode } from "../access/struct-class.ts";
 import type { StructType } from "../access/struct-type.ts";
 import { sameType } from "../descriptor/type.ts";
@@ -8,7 +8,7 @@ import { badValue, SamebytesError } from "../error.ts";
 import { type ReadOptions, type Segment, sizeOf } from "../message/message.ts";
 import { openFramed } from "../message/open.ts";
 import { Pool } from "../message/pool.ts";
-import { bytesOf } from "../ops/whole.ts";
+import { bytesOf } from "../ops/plain.ts";
 import { verifyMessage } from "../walk/verify.ts";
 import { asView, bytesAt, isByteSource, isPlainMemory, viewOf } from "../wire/bytes.ts";
 
@@ -29,7 +29,7 @@ export class FrameWriter {
   /** The frame for `value`, in plain memory. If it `willBeKept`, that is memory which the caller cannot change. */
   frameOf(value: unknown, willBeKept: boolean): Uint8Array<ArrayBuffer> {
     const type = this.#type;
-    if (value instanceof StructBase) {
+    if (isStruct(value)) {
       const { $type } = value;
       if ($type.kind !== "struct" || (type && !sameType(type, $type))) {
         throw new SamebytesError("wrong-type", `expected ${type?.name ?? "a struct"}, got ${$type.name}`);
@@ -59,7 +59,7 @@ export function readFrame(frame: Uint8Array, type: StructType | undefined, limit
   const first = openExactly(frame, limits);
   if (!first.message.trusted) verifyMessage(first.message);
   // `ws` gives a Buffer, whose `slice` does not copy.
-  return type ? type.get(first, first.start, 0, type.name) : bytesAt(frame, 0, frame.length);
+  return type ? type.rootOf(first) : bytesAt(frame, 0, frame.length);
 }
 
 function openExactly(frame: ArrayBufferView, limits: ReadOptions): Segment {

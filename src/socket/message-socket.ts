@@ -2,7 +2,7 @@
 
 import type { InputOf, Struct, Unshared } from "../access/public-types.ts";
 import type { StructClass } from "../access/struct-class.ts";
-import { structTypeOf } from "../access/struct-type-of.ts";
+import { structTypeOf } from "../access/struct-type.ts";
 import { checkedOptions } from "../error.ts";
 import { checkedLimits } from "../message/limits.ts";
 import { amount, type ReadOptions } from "../message/message.ts";

@@ -1,4 +1,4 @@
-// Deep copy. It needs no schema, so fields from a newer one survive. Given a type, it also widens the structs of an
+// The one deep copy. It needs no schema, so fields from a newer one survive. Given a type, it also widens the structs of an
 // older one, so that every field of the copy can be written and no accessor ever has to move.
 
 import type { RuntimeType } from "../descriptor/type.ts";
@@ -6,14 +6,9 @@ import { type Segment, tooDeep } from "../message/message.ts";
 import { allocateSpan } from "../message/space.ts";
 import { link, type Span } from "../message/span.ts";
 import { copyBytes } from "../wire/bytes.ts";
-import { BYTE_LIST } from "../wire/constants.ts";
+import { BYTE_LIST, CAPABILITY } from "../wire/constants.ts";
 import { chargeWords } from "./budget.ts";
 import { type Frame, walk } from "./walk.ts";
-
-interface Target {
-  readonly span: Span;
-  readonly type: RuntimeType | undefined;
-}
 
 /** Copies an object and all below it, then points `slot`, in an object at `depth`, at the copy. */
 export function copyTo(
@@ -31,42 +26,36 @@ export function copyTo(
 /** Copies an object and all below it into zeroed space at `depth` that is at least as wide. */
 export function copyInto(source: Span, target: Span, type: RuntimeType | undefined, depth: number): void {
   copyData(source, target);
-  walk<Target>(source, { span: target, type }, (child, frame) => {
-    const { segment, at, stride, size } = frame.context.span;
-    if (child.depth - source.depth + depth > segment.message.maxDepth && child.shape !== BYTE_LIST)
+  const copyChild = (child: Span, frame: Frame<Span>, childType: RuntimeType | undefined): Span => {
+    const { segment, at, stride, dataSize } = frame.context;
+    if (child.depth - source.depth + depth > segment.message.maxDepth && child.elementSize !== BYTE_LIST)
       throw tooDeep(segment.message, "");
-    const childType = typeAt(frame, frame.context.type);
     const span = allocateLike(child, segment, childType);
     copyData(child, span);
-    link(at + frame.element * stride + size + frame.pointer * 8, span);
-    return { span, type: childType };
-  });
+    link(at + frame.element * stride + dataSize + frame.pointer * 8, span);
+    return span;
+  };
+  if (source.pointers) walk(source, target, copyChild, { type });
 }
 
 function allocateLike(source: Span, segment: Segment, type: RuntimeType | undefined): Span {
-  const { shape, count, size, pointers } = source;
+  const { elementSize, dataSize, pointers } = source;
+  const renumber = elementSize === CAPABILITY ? segment.message.importCapability : undefined;
+  const count = renumber ? renumber(source.count, source.segment.message) : source.count;
   chargeWords(source);
-  return type?.widen?.(source, segment) ?? allocateSpan(segment, shape, count, size, pointers);
+  return type?.widen?.(source, segment) ?? allocateSpan(segment, elementSize, count, dataSize, pointers);
 }
 
 /** Copies as much of each element's data as both objects have. A list of plain data keeps its padding. */
 export function copyData(source: Span, target: Span): void {
-  const { at, count, size, stride } = source;
+  const { at, count, dataSize, stride } = source;
   const from = source.segment.view;
   const to = target.segment.view;
-  if (size === stride && size === target.stride) {
+  if (dataSize === stride && dataSize === target.stride) {
     copyBytes(from, at, to, target.at, Math.min(source.end - at, target.end - target.at));
   } else {
-    const shared = Math.min(size, target.size);
+    const shared = Math.min(dataSize, target.dataSize);
     for (let index = 0; shared && index < count; index++)
       copyBytes(from, at + index * stride, to, target.at + index * target.stride, shared);
   }
-}
-
-/** The type of the pointer that a walk is at, in an object of `type`, if the schema knows one. */
-export function typeAt(
-  { span, element, pointer }: Frame<unknown>,
-  type: RuntimeType | undefined,
-): RuntimeType | undefined {
-  return type?.typeAt?.(span, span.at + element * span.stride, pointer);
 }

@@ -55,21 +55,21 @@ export function isSoundAndNear({ view, start, end, message }: Segment, claimed: 
     const high = view.getInt32(start + slot * 8 + 4, true);
     slot++;
     if (!(low | high)) continue;
-    const shape = low & 1 ? high & 7 : -1;
+    const elementSize = low & 1 ? high & 7 : -1;
     const first = slot + (low >> 2);
-    if (low & 2 || first < 0 || first > words || (depth >= maxDepth && shape !== BYTE_LIST)) return false;
+    if (low & 2 || first < 0 || first > words || (depth >= maxDepth && elementSize !== BYTE_LIST)) return false;
 
     let at = first;
     let count = high >>> 3;
     let childData = 0;
     let childPointers = 0;
     let size = 0;
-    if (shape < 0) {
+    if (elementSize < 0) {
       count = 1;
       childData = high & 0xffff;
       childPointers = high >>> 16;
       size = childData + childPointers;
-    } else if (shape === COMPOSITE_LIST) {
+    } else if (elementSize === COMPOSITE_LIST) {
       size = count + 1;
       if (first + size > words) return false;
       const tag = view.getInt32(start + first * 8, true);
@@ -80,13 +80,13 @@ export function isSoundAndNear({ view, start, end, message }: Segment, claimed: 
       at++;
       if (tag & 3 || count < 0 || count * (childData + childPointers) >= size) return false;
       if (sizes === 0) zeroSizeLeft -= count;
-    } else if (shape === POINTER_LIST) {
+    } else if (elementSize === POINTER_LIST) {
       childPointers = 1;
       size = count;
-    } else if (shape === VOID_LIST) zeroSizeLeft -= count;
+    } else if (elementSize === VOID_LIST) zeroSizeLeft -= count;
     else {
       // A word holds two to this power of them.
-      const shift = shape === BIT_LIST ? 6 : 5 - shape;
+      const shift = elementSize === BIT_LIST ? 6 : 5 - elementSize;
       size = (count + (1 << shift) - 1) >> shift;
     }
     if (first + size > words || zeroSizeLeft < 0 || !claim(claimed, first, first + size)) return false;

@@ -110,3 +110,7 @@ export function isByteSource(value: unknown): value is ByteSource {
 export function viewOf({ buffer, byteOffset, byteLength }: ArrayBufferView): DataView {
   return new DataView(buffer, byteOffset, byteLength);
 }
+
+export function setBit(view: DataView, at: number, bit: number, value: number): void {
+  view.setUint8(at, (view.getUint8(at) & ~(1 << bit)) | (value << bit));
+}

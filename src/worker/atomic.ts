@@ -1,11 +1,14 @@
-import { checkWritable, StructBase, stale } from "../access/accessor.ts";
-import { bigInteger, integer } from "../access/checks.ts";
-import { type TypedArrayClass, typedArrays } from "../access/lists/typed.ts";
+import { isStruct, type StructBase, segmentOf } from "../access/accessor.ts";
 import type { DataOf, InputOf, Struct } from "../access/public-types.ts";
+import { integer } from "../descriptor/checks.ts";
+import type { ScalarType, TypedArrayClass } from "../descriptor/scalars.ts";
+import { isStored, loadRaw } from "../descriptor/slots.ts";
 import type { FieldType } from "../descriptor/type.ts";
 import { badValue, SamebytesError } from "../error.ts";
+import { stale } from "../message/lease.ts";
 import { amount } from "../message/message.ts";
 import { tooOld } from "../message/space.ts";
+import { checkWritable } from "../message/write.ts";
 import type { WaitOptions } from "../timeout.ts";
 import { checkCanBlock, deadlineOf, timeLeft, type WaitResult, waitAsync, waitBlocking } from "./waiting.ts";
 
@@ -38,53 +41,52 @@ class Cell implements AtomicField<Whole> {
   readonly #holder: StructBase;
   readonly #view: DataView;
   readonly #path: string;
+  readonly #type: ScalarType;
   readonly #bits: number;
-  readonly #isSigned: boolean;
-  readonly #fallback: Whole;
+  readonly #default: Whole;
   readonly #cell: ArrayBufferView;
   /** What the engine can wait on: the field itself, or the 32 bits around a narrower one. */
   readonly #waitable: Int32Array | BigInt64Array;
 
-  constructor(holder: StructBase, { type, offset, path, fallback }: FieldType) {
-    const { view } = holder.$segment;
+  constructor(holder: StructBase, field: FieldType) {
+    const { offset, path } = field;
+    const type = field.type as ScalarType;
+    const { view, start } = segmentOf(holder);
     const buffer = view.buffer as ArrayBuffer;
-    const bits = type.bits as number;
+    const bits = type.bits;
     const at = view.byteOffset + holder.$at + offset / 8;
     if (buffer[Symbol.toStringTag as never] !== "SharedArrayBuffer") {
       throw new SamebytesError("unsupported", "the message is not in shared memory: use share()", path);
     }
-    if (offset + bits > holder.$size * 8) throw tooOld(path);
-    if ((view.byteOffset + holder.$segment.start) % 8) {
+    if (!isStored(field, holder.$size)) throw tooOld(path);
+    if ((view.byteOffset + start) % 8) {
       throw new SamebytesError("unsupported", "the message does not start at a multiple of 8 bytes", path);
     }
     this.#holder = holder;
     this.#view = view;
     this.#path = path;
     this.#bits = bits;
-    this.#isSigned = type.kind.startsWith("Int");
-    this.#fallback = (fallback?.() as Whole | undefined) ?? (bits === 64 ? 0n : 0);
-    this.#cell = new (typedArrays[type.kind] as TypedArrayClass)(buffer, at, 1);
+    this.#type = type;
+    this.#default = loadRaw(field, view, 0, 0);
+    this.#cell = new (type.Typed as TypedArrayClass)(buffer, at, 1);
     this.#waitable = bits === 64 ? new BigInt64Array(buffer, at, 1) : new Int32Array(buffer, at - (at % 4), 1);
   }
 
   /** Turns a value into what is stored, or back: a field is stored XORed with its default. */
   #flip(value: Whole): Whole {
-    if (typeof value === "bigint") return value ^ (this.#fallback as bigint);
-    const flipped = value ^ (this.#fallback as number);
-    return this.#isSigned ? flipped : flipped >>> 0;
+    if (typeof value === "bigint") return value ^ (this.#default as bigint);
+    const flipped = value ^ (this.#default as number);
+    return this.#type.range?.[0] ? flipped : flipped >>> 0;
   }
 
   #toStored(value: unknown): Whole {
-    const bits = this.#bits;
-    if (bits === 64) return this.#flip(bigInteger(value, this.#isSigned, this.#path));
-    const min = this.#isSigned ? -(2 ** (bits - 1)) : 0;
-    return this.#flip(integer(value, min, min + 2 ** bits - 1, this.#path));
+    return this.#flip(this.#type.check(value, this.#path));
   }
 
   #liveCell(): ArrayBufferView {
-    const { $segment, $at } = this.#holder;
-    if ($segment.view !== this.#view) throw stale(this.#path);
-    checkWritable($segment, $at, this.#path);
+    const segment = segmentOf(this.#holder);
+    if (segment.view !== this.#view) throw stale(this.#path);
+    checkWritable(segment, this.#path);
     return this.#cell;
   }
 
@@ -162,9 +164,9 @@ export function atomic<T extends Struct, Name extends T["$integers"] & keyof Dat
   struct: T,
   field: Name,
 ): AtomicField<DataOf<T>[Name]> {
-  if (!(struct instanceof StructBase)) throw badValue("a struct", struct);
+  if (!isStruct(struct)) throw badValue("a struct", struct);
   const found = struct.$type.fields.find(({ name }) => name === field);
-  if (!found?.type.kind.includes("Int") || found.tag !== undefined || "$active" in struct) {
+  if (!found?.type.kind.includes("Int") || found.discriminant !== undefined || struct.$type.conditions.length) {
     throw badValue(
       "an integer field that is in no union",
       field,

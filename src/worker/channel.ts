@@ -3,8 +3,8 @@
 //
 // A ring holds framed messages back to back. Positions count bytes for ever, and wrap as 32-bit integers.
 
-import { integer } from "../access/checks.ts";
 import type { StructType } from "../access/struct-type.ts";
+import { integer } from "../descriptor/checks.ts";
 import { badValue, checkedOptions, SamebytesError } from "../error.ts";
 import { sharedMemory } from "./memory.ts";
 

@@ -1,10 +1,10 @@
-import { StructBase } from "../access/accessor.ts";
+import { isStruct, segmentOf } from "../access/accessor.ts";
 import type { Struct } from "../access/public-types.ts";
 import { SamebytesError } from "../error.ts";
 import { sizeOf } from "../message/message.ts";
 import { openFramed } from "../message/open.ts";
 import { ownsMemory } from "../message/space.ts";
-import { bytesOf } from "../ops/whole.ts";
+import { bytesOf } from "../ops/plain.ts";
 import { type ByteSource, bytesAt, copyOf, isPlainMemory } from "../wire/bytes.ts";
 
 export function sharedMemory(length: number): SharedArrayBuffer {
@@ -19,7 +19,7 @@ export function sharedMemory(length: number): SharedArrayBuffer {
 }
 
 function bytesFrom(message: Struct | ByteSource): Uint8Array {
-  if (message instanceof StructBase) return bytesOf(message as Struct);
+  if (isStruct(message)) return bytesOf(message as Struct);
   // Bytes that are no message are refused on this side, where the mistake is. What follows the message stays here.
   const first = openFramed(message as ByteSource, { maxSegments: Number.POSITIVE_INFINITY });
   return bytesAt(first.view, first.message.origin, sizeOf(first.message));
@@ -40,6 +40,6 @@ export function share(message: Struct | ByteSource): Uint8Array<SharedArrayBuffe
 export function transferable(message: Struct | ByteSource): Uint8Array<ArrayBuffer> {
   const bytes = bytesFrom(message);
   const isAlone =
-    bytes.length === bytes.buffer.byteLength || (message instanceof StructBase && ownsMemory(message.$segment.message));
+    bytes.length === bytes.buffer.byteLength || (isStruct(message) && ownsMemory(segmentOf(message).message));
   return (isAlone && isPlainMemory(bytes) ? bytes : copyOf(bytes)) as Uint8Array<ArrayBuffer>;
 }

@@ -1,10 +1,10 @@
 import type { StructClass } from "../access/struct-class.ts";
 import type { StructType } from "../access/struct-type.ts";
-import { structTypeOf } from "../access/struct-type-of.ts";
+import { structTypeOf } from "../access/struct-type.ts";
 import { checkedOptions, SamebytesError } from "../error.ts";
+import { replaceView, revokedView } from "../message/lease.ts";
 import { checkedLimits } from "../message/limits.ts";
-import { amount, type Message, newMessage, type ReadOptions } from "../message/message.ts";
-import { replaceViews, revokedView } from "../message/revoke.ts";
+import { amount, newMessage, type ReadOptions, type Segment } from "../message/message.ts";
 import type { WaitOptions } from "../timeout.ts";
 import { ROOT_SLOT } from "../wire/constants.ts";
 import { measureFrame } from "../wire/frame.ts";
@@ -84,7 +84,7 @@ class RingReceiver implements Receiver<unknown> {
   readonly #end: OpenEnd;
   readonly #turns = new Turns();
   #lane: Lane;
-  #lent: Message | undefined;
+  #lent: Segment | undefined;
   #isWaiting = false;
 
   constructor(end: ChannelEnd<"receiver">, type: StructType, { stallTimeout, ...limits }: ReceiverOptions) {
@@ -158,7 +158,7 @@ class RingReceiver implements Receiver<unknown> {
   }
 
   #takeBack(): void {
-    if (this.#lent) replaceViews(this.#lent, RETURNED);
+    if (this.#lent) replaceView(this.#lent, RETURNED);
     this.#lent = undefined;
   }
 
@@ -187,8 +187,8 @@ class RingReceiver implements Receiver<unknown> {
       }
       lane.position = (lane.position + size) | 0;
       const segment = newMessage(lane.ring, at, at + ROOT_SLOT, at + size, this.#limits);
-      this.#lent = segment.message;
-      return this.#type.get(segment, at + ROOT_SLOT, 0, this.#type.name);
+      this.#lent = segment;
+      return this.#type.rootOf(segment);
     }
   }
 

@@ -1,11 +1,11 @@
 import type { InputOf } from "../access/public-types.ts";
-import { type EncodeOptions, plant, type StructClass } from "../access/struct-class.ts";
+import { type EncodeOptions, makeRoot, type StructClass } from "../access/struct-class.ts";
 import type { StructType } from "../access/struct-type.ts";
-import { structTypeOf } from "../access/struct-type-of.ts";
+import { structTypeOf } from "../access/struct-type.ts";
 import { badValue, checkedOptions, SamebytesError } from "../error.ts";
+import { replaceView, revokedView } from "../message/lease.ts";
 import { firstSegment, newMessage, type Segment } from "../message/message.ts";
 import { openSole } from "../message/open.ts";
-import { replaceViews, revokedView } from "../message/revoke.ts";
 import { allocate } from "../message/space.ts";
 import { after, type Timer, type WaitOptions } from "../timeout.ts";
 import { type ByteSource, bytesAt, isByteSource, zero } from "../wire/bytes.ts";
@@ -266,8 +266,7 @@ class RingSender implements Sender<unknown> {
   }
 
   #rootOf(bytes: ByteSource): unknown {
-    const first = openSole(bytes, this.#limits);
-    return this.#type.get(first, first.start, 0, this.#type.name);
+    return this.#type.rootOf(openSole(bytes, this.#limits));
   }
 
   #build(at: number, fill: (root: unknown) => unknown): void {
@@ -276,7 +275,7 @@ class RingSender implements Sender<unknown> {
     );
     try {
       allocate(segment, ROOT_SLOT + 8);
-      const result = fill(plant(this.#type, segment, {}));
+      const result = fill(makeRoot(this.#type, segment, {}));
       if (result?.constructor === Object && isBlank(segment))
         throw badValue("a function that fills in the root", "one that returns data");
       if (!(result instanceof Promise)) return;
@@ -284,7 +283,8 @@ class RingSender implements Sender<unknown> {
       result.catch(() => undefined);
       throw badValue("a function that builds the whole message before it returns", result);
     } finally {
-      replaceViews(segment.message, SENT);
+      // The builder may have reset the message, which then has another segment.
+      replaceView(firstSegment(segment.message), SENT);
     }
   }
 

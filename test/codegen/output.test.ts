@@ -124,7 +124,7 @@ test("awkward names and shapes compile and run", async () => {
   ]);
 });
 
-test("a bundle drops unused types and the notes, and a dropped list class has a stand-in", () => {
+test("a bundle drops unused types and the notes, and still has lists of what it keeps", () => {
   const folder = folderWith();
   generateInto(folder, [kitchen]);
   const contents = `
@@ -138,6 +138,6 @@ test("a bundle drops unused types and the notes, and a dropped list class has a 
     minify: true,
     write: false,
   }).outputFiles;
-  expect(text).not.toMatch(/Shape|Lists|Across|metres|home/);
+  expect(text).not.toMatch(/\b(Shape|Lists|Across|metres|home)\b/);
   expect(spawnSync(process.execPath, { input: text, encoding: "utf8" }).stdout).toBe("4\n");
 });

@@ -28,7 +28,7 @@ const pointAsArray = {
 };
 
 function expectBothWays(root, hooks, json) {
-  const Type = root.$type.definition.Accessor;
+  const Type = root.constructor;
   expect(jsonOf(root, { hooks })).toContain(json);
   expect(Buffer.from(concat([...chunks(root, jsonFormat({ hooks }))])).toString()).toBe(jsonOf(root, { hooks }));
   for (const pretty of [false, true]) {

@@ -485,7 +485,7 @@ describe("options", () => {
   });
 
   test("what would lose information is refused, whatever the value", async () => {
-    for (const Inner of [Option.of(types.Text), Document.$type.fields[0].type.definition.Accessor]) {
+    for (const Inner of [Option.of(types.Text), Document.$type.fields[0].type.prototype.constructor]) {
       expect(errorOf(() => toJson(Option.of(Inner).create(), { nullable: true }))).toMatchObject({
         code: "unsupported",
         path: "Option.some",

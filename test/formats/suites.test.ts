@@ -22,7 +22,7 @@ const types = await classesOfText(`@0xd0c1b2a394857666;
   struct Seconds { v @0 :Int64 $Formats.timestamp(seconds); }
   struct Nanos { v @0 :Int64 $Formats.timestamp(nanoseconds); }
   struct LateNanos { v @0 :UInt64 $Formats.timestamp(nanoseconds); }`);
-const Value = types.Any.$type.fields[0].type.definition.Accessor;
+const Value = types.Any.$type.fields[0].type.prototype.constructor;
 
 const filesOf = (prefix) =>
   readdirSync(sharedData("json/test_parsing"))

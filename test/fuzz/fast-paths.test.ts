@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { followBytes, followStruct } from "../../dist/src/access/follow.js";
+import { followBytes, followStruct } from "../../dist/src/access/read/follow.js";
 import { openFramed } from "../../dist/src/message/open.js";
 import { resolve } from "../../dist/src/message/span.js";
 import { verifyAny } from "../../dist/src/walk/verify.js";
@@ -28,15 +28,15 @@ fuzz("the fast paths accept and refuse what resolve does, and find the same byte
 
   const span = unlessRefused(() => resolve(segment, slot, depth, "") ?? "null");
   const struct = unlessRefused(() => followStruct(segment, slot, depth, ""));
-  assert.equal(struct !== undefined, span === "null" || span?.shape === STRUCT);
+  assert.equal(struct !== undefined, span === "null" || span?.elementSize === STRUCT);
   if (struct && span !== "null") {
     assert.deepEqual(
       [struct.start, struct.foundAt, struct.foundSize, struct.foundPointers],
-      [span.segment.start, span.at, span.size, span.pointers],
+      [span.segment.start, span.at, span.dataSize, span.pointers],
     );
   }
   const blob = unlessRefused(() => followBytes(segment, slot, false, ""));
-  assert.equal(blob !== undefined, span === "null" || span?.shape === BYTE_LIST);
+  assert.equal(blob !== undefined, span === "null" || span?.elementSize === BYTE_LIST);
   if (blob && span !== "null") assert.deepEqual([blob.foundAt, blob.foundSize], [span.at, span.count]);
   return struct ?? blob;
 });
@@ -46,7 +46,7 @@ const listTypes = Lists.$type.fields.map(({ type }) => type);
 
 fuzz("the fast path for lists finds what resolve does, or leaves the pointer to it", (random) => {
   const type = random.pick(listTypes);
-  const code = random.chance(0.8) ? type.shape : random.below(8);
+  const code = random.chance(0.8) ? type.elementSize : random.below(8);
   const sizes = [random.below(3), random.below(2)];
   const count = random.below(4);
   const length = code === 7 && random.chance(0.8) ? count * (sizes[0] + sizes[1]) : random.below(9);
@@ -55,10 +55,12 @@ fuzz("the fast path for lists finds what resolve does, or leaves the pointer to 
   const words = [listPointer(random.pick([0, 0, 0, 0, 2, -3, 9]), code, length), tag, 0n, 0n, 0n, 0n, 0n];
   const segment = openFramed(framed(words), { maxDepth: 2 });
   const depth = random.pick([0, 0, 1, 2]);
-  if (type.find(segment, segment.start, depth) < 0) return false;
+  if (!type.findNear(segment, segment.start, depth)) return false;
+  const { foundAt, foundCount, foundSize, foundPointers, foundElementSize } = segment;
+  const span = type.follow(segment, segment.start, depth, "");
   assert.deepEqual(
-    { ...type.get(segment, segment.start, depth, "").$span },
-    { ...type.follow(segment, segment.start, depth, "") },
+    [foundAt, foundCount, foundSize, foundPointers, foundElementSize],
+    [span.at, span.count, span.dataSize, span.pointers, span.elementSize],
   );
   return true;
 });

@@ -285,10 +285,10 @@ describe("unions and groups", () => {
     const { box } = shape;
     const { fill } = box;
     shape.name = "now a name";
-    expect([box.caption, box.$hasCaption()]).toEqual(["", false]);
+    expect([() => box.caption, () => box.$hasCaption()].map(codeOf)).toEqual(["stale", "stale"]);
     expect(codeOf(() => Object.assign(box, { caption: "x" }))).toBe("stale");
     shape.radius = -1.1;
-    expect([box.width, fill.color, toObject(box).width]).toEqual([0, undefined, 0]);
+    expect([() => box.width, () => fill.color, () => toObject(box)].map(codeOf)).toEqual(["stale", "stale", "stale"]);
     expect(codeOf(() => Object.assign(box, { width: 1 }))).toBe("stale");
     expect(codeOf(() => Object.assign(fill, { color: "red" }))).toBe("stale");
     expect(shape.radius).toBe(-1.1);

@@ -162,14 +162,15 @@ describe("append and resize", () => {
     expect(includesText(bytesOf(lists), "secret")).toBe(false);
   });
 
-  test("make a write through an accessor that was left behind throw", () => {
+  test("take the list's other accessors along, and make those to its structs stale", () => {
     const lists = Lists.edit(Lists.encode({ points: [{ label: "a" }] }));
     const [list, other, element] = [lists.points, lists.points, lists.points.get(0)];
     append(list, { x: 2 });
     expect(list.map((point) => point.x)).toEqual([0, 2]);
     expect(codeOf(() => Object.assign(element, { x: 1 }))).toBe("stale");
-    expect(codeOf(() => other.set(0, {}))).toBe("stale");
-    expect(codeOf(() => append(other, {}))).toBe("stale");
+    other.set(0, { x: 1 });
+    append(other, { x: 3 });
+    expect(list.map((point) => point.x)).toEqual([1, 2, 3]);
   });
 
   test("make a write past the end throw, through an accessor that has not seen the list shrink", () => {
@@ -177,7 +178,7 @@ describe("append and resize", () => {
     const old = lists.u8s;
     resize(lists.u8s, 1);
     old.set(0, 9);
-    expect([codeOf(() => old.set(2, 77)), lists.u8s.toArray()]).toEqual(["stale", [9]]);
+    expect([codeOf(() => old.set(2, 77)), lists.u8s.toArray()]).toEqual(["bad-index", [9]]);
   });
 
   test("never write to the slot of another member of a union", () => {

@@ -49,7 +49,7 @@ test("a struct can be laid out without any syntax", () => {
   expect(layOutStruct([union, slot("flag", 0, 1)])).toMatchObject({
     dataWords: 1,
     pointerCount: 1,
-    tagOffset: 16,
+    discriminantOffset: 16,
     faults: [],
     fields: [
       { source: "flag", offset: 0, tag: undefined },

@@ -1,6 +1,6 @@
 // A plain reader of trusted messages, so that the compiler's tests do not depend on the runtime.
 
-import { bitsOf, parametersInScope } from "../../src/model/nodes.ts";
+import { bitsOf, parametersInScope } from "../../schema/model/nodes.ts";
 
 /** A pointer is the place where it lies. */
 export function rootPointer(bytes) {
@@ -51,9 +51,9 @@ function readScalar(view, bit, type, defaultValue) {
 
 /** `sizes` is the second half of a struct pointer. Null pointers and inactive members are left out. */
 function readStruct(message, start, sizes, type, guide) {
-  const { fields, tagOffset } = type.node;
+  const { fields, discriminantOffset } = type.node;
   const scalar = (offset, ...rest) => readScalar(message.view, 8 * start + offset, ...rest);
-  const tag = tagOffset === undefined ? undefined : scalar(tagOffset, { kind: "UInt16" });
+  const tag = discriminantOffset === undefined ? undefined : scalar(discriminantOffset, { kind: "UInt16" });
   const result = {};
   for (const field of fields.filter((member) => member.tag === undefined || member.tag === tag)) {
     const inner = fieldType(field, type);

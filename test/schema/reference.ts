@@ -6,7 +6,7 @@ import { join } from "node:path";
 import { expect, onTestFinished } from "vitest";
 import { compileFiles } from "../../schema/index.ts";
 import { diskLoader } from "../../schema/load/disk.ts";
-import { bitsOf, parametersInScope } from "../../src/model/nodes.ts";
+import { bitsOf, parametersInScope } from "../../schema/model/nodes.ts";
 import { capnpInclude, tryCapnp } from "../support/environment.ts";
 import { find, refusalOf } from "./compile.ts";
 import { plainValue, readPointer, rootPointer } from "./message-reader.ts";
@@ -94,7 +94,7 @@ const ourAnnotations = ({ annotations }) =>
   annotations.map(({ node, type, value }) => ({ id: node.id, value: plainValue(value, type) }));
 
 function ourField(field) {
-  const common = { name: field.name, tag: field.tag, annotations: ourAnnotations(field) };
+  const common = { name: field.name, discriminant: field.discriminant, annotations: ourAnnotations(field) };
   if (field.kind === "group") return { ...common, group: field.group.id };
   const { ordinal, offset, type, defaultValue } = field;
   const value = defaultValue === undefined ? undefined : plainValue(defaultValue, type);
@@ -109,7 +109,7 @@ function describeOurs(node) {
     nested: (node.nested ?? []).map(({ name, id }) => ({ name, id })),
     // The reference keeps a group's annotations on its field alone.
     annotations: node.isGroup ? [] : ourAnnotations(node),
-    layout: node.fields && [node.isGroup, node.dataWords, node.pointerCount, node.tagOffset],
+    layout: node.fields && [node.isGroup, node.dataWords, node.pointerCount, node.discriminantOffset],
     fields: node.fields?.map(ourField),
     enumerants: node.enumerants?.map((entry) => ({ name: entry.name, annotations: ourAnnotations(entry) })),
     superclasses: node.superclasses?.map(ourType),
@@ -164,8 +164,8 @@ const theirAnnotations = ({ annotations = [] }, ours) =>
   });
 
 function theirField(field, ours) {
-  const tag = field.discriminantValue === 0xffff ? undefined : field.discriminantValue;
-  const common = { name: field.name, tag, annotations: theirAnnotations(field, ours) };
+  const discriminant = field.discriminantValue === 0xffff ? undefined : field.discriminantValue;
+  const common = { name: field.name, discriminant, annotations: theirAnnotations(field, ours) };
   if (field.group || !ours?.type) return { ...common, group: field.group?.typeId };
   const { offset, type, hadExplicitDefault, defaultValue } = field.slot;
   return {
@@ -190,14 +190,14 @@ function theirMethod(method, ours) {
 function describeTheirs(node, ours) {
   const { struct, annotation } = node;
   const typed = node.const ?? annotation;
-  const tagOffset = struct?.discriminantCount ? 16 * struct.discriminantOffset : undefined;
+  const discriminantOffset = struct?.discriminantCount ? 16 * struct.discriminantOffset : undefined;
   return {
     kind: ["file", "struct", "enum", "interface", "const", "annotation"].find((kind) => kind in node),
     parent: node.scopeId,
     parameters: (node.parameters ?? []).map(({ name }) => name),
     nested: node.nestedNodes ?? [],
     annotations: theirAnnotations(node, ours),
-    layout: struct && [struct.isGroup, struct.dataWordCount, struct.pointerCount, tagOffset],
+    layout: struct && [struct.isGroup, struct.dataWordCount, struct.pointerCount, discriminantOffset],
     fields: struct && (struct.fields ?? []).map((field, index) => theirField(field, ours.fields[index])),
     enumerants: node.enum?.enumerants.map((entry, index) => ({
       name: entry.name,

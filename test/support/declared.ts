@@ -13,8 +13,8 @@ const typeText = (type) =>
 
 function fieldsOf({ fields }) {
   const entriesOf = (list) => Object.fromEntries(list.map((each) => [each.name, memberOf(each)]));
-  const arms = fields.filter(({ tag }) => tag !== undefined);
-  const always = entriesOf(fields.filter(({ tag }) => tag === undefined));
+  const arms = fields.filter(({ discriminant }) => discriminant !== undefined);
+  const always = entriesOf(fields.filter(({ discriminant }) => discriminant === undefined));
   return arms.length ? { ...always, $which: union(entriesOf(arms)) } : always;
 }
 

@@ -42,7 +42,7 @@ export function referenceJson(type, value) {
 function unsetMember(field) {
   const { kind } = infoOf(field.type);
   if (kind === "struct") {
-    const Struct = field.type.$type.definition.Accessor;
+    const Struct = field.type.$type.prototype.constructor;
     return Struct.decode(Struct.encode(field.defaultValue ?? {}));
   }
   if (kind.startsWith("Any")) return { $bytes: framed([0]) };

@@ -1,6 +1,5 @@
 import { type ListType, type TypeOf, typeOf } from "../../descriptor/type.ts";
 import type { StructType } from "../struct-type.ts";
-import { numberList } from "./numbers.ts";
 import { pointerList } from "./pointers.ts";
 import { scalarList } from "./scalars.ts";
 import { structList } from "./structs.ts";
@@ -9,6 +8,5 @@ import { structList } from "./structs.ts";
 export function listOf(element: TypeOf): ListType {
   const { kind, bits } = typeOf(element);
   if (kind === "struct") return structList(element as { $type: StructType });
-  if (bits === undefined) return pointerList(element);
-  return /^(U?Int(8|16|32)|Float)/.test(kind) ? numberList(element) : scalarList(element);
+  return bits === undefined ? pointerList(element) : scalarList(element);
 }

@@ -1,82 +1,106 @@
-import { hasFields, type ListType, type RuntimeType, sameType } from "../../descriptor/type.ts";
+import { plainBytesOf } from "../../descriptor/fields.ts";
+import { type Extend, hasFields, type ListType, type RuntimeType, sameType } from "../../descriptor/type.ts";
 import { badValue, type Key, within } from "../../error.ts";
+import { INTERNALS } from "../../internals.ts";
+import { type Lease, leaseOf, UNCHECKED } from "../../message/lease.ts";
 import { type Segment, tooDeep } from "../../message/message.ts";
+import { ARRAY_BYTES, countResult, expand, MAX_ARRAY_LENGTH, tooLongForArray } from "../../message/result-size.ts";
 import { allocate, allocateSpan } from "../../message/space.ts";
 import { link, resolve, Span, wrongKind } from "../../message/span.ts";
 import { charge } from "../../walk/budget.ts";
 import { copyTo } from "../../walk/copy.ts";
 import { checkAttached, wordAligned } from "../../wire/bytes.ts";
-import { BIT_LIST, COMPOSITE_LIST, MAX_ELEMENTS, POINTER_LIST, STRUCT, VOID_LIST } from "../../wire/constants.ts";
-import { linkList, putPointer, shapeOfBits } from "../../wire/pointer.ts";
-import { unset } from "../unset.ts";
-import { ARRAY_BYTES, countArray, countResult, expand, MAX_ARRAY_LENGTH, plainBytesOf } from "./expansion.ts";
-import { ListBase, type ListParts } from "./list.ts";
+import { BIT_LIST, COMPOSITE_LIST, MAX_ELEMENTS, POINTER_LIST, STRUCT, UNSET_LIST } from "../../wire/constants.ts";
+import { elementSizeOf, linkList } from "../../wire/pointer.ts";
+import { isList } from "../accessor.ts";
+import { NEVER_QUICK, type StructType } from "../struct-type.ts";
+import { type ListBase, spanOfList } from "./list.ts";
+import { generalMembers, hiddenMembers, type Load, listClass } from "./list-class.ts";
 
-/** What differs between lists of structs, of numbers, of other scalars and of pointers. */
+/** What differs between lists of structs, of scalars and of pointers. */
 export interface Elements<Element extends RuntimeType = RuntimeType> {
-  readonly List: new (...parts: ListParts) => object;
+  /** It is called once, when the first accessor is made. */
+  members(type: ListOf<Element>): ListMembers;
   /** `values`, if given, are what the list is about to be filled with. */
   allocate(element: Element, segment: Segment, count: number, values?: ArrayLike<unknown>): Span;
   /** Writes all elements of a list that was just allocated. */
   fill(element: Element, span: Span, values: ArrayLike<unknown>, depth: number): void;
-  set(element: Element, span: Span, index: number, value: unknown): void;
-  readAll(element: Element, span: Span): unknown[];
-  /** The same two without a Span, which costs more than a short list does. `canFill` says whether `fillAt` takes the values. */
-  readonly canFill?: ((values: readonly unknown[]) => boolean) | undefined;
+  /** The same for an array, without a Span, which costs more than a short list does. */
   readonly fillAt?:
-    | ((segment: Segment, at: number, count: number, values: ArrayLike<unknown>, depth: number) => void)
+    | ((segment: Segment, at: number, count: number, values: readonly unknown[], depth: number) => void)
     | undefined;
-  readonly readAt?:
-    | ((
-        segment: Segment,
-        at: number,
-        count: number,
-        size: number,
-        pointers: number,
-        depth: number,
-        path: string,
-      ) => unknown[])
-    | undefined;
+  store(element: Element, span: Span, index: number, value: unknown, extend: Extend | undefined): void;
+  /** The list that the `found` fields tell of, as plain data. `depth` is its own. */
+  readFound(found: Segment, depth: number, path: string): unknown[];
 }
 
+export interface ListMembers {
+  readonly load: Load;
+  /** Methods that only this kind of list has, or has a quicker form of. */
+  readonly extras?: object | undefined;
+  /** Quicker members, for a message that has dropped nothing and ends before NEAR_END. */
+  readonly unchecked?: object | undefined;
+}
+
+/** Below this, an address is a small integer to every engine. */
+export const NEAR_END = 2 ** 30;
+
 export class ListOf<Element extends RuntimeType> implements ListType {
+  declare readonly $internals: number;
   declare readonly $type: ListType;
   declare readonly kind: "List";
   declare readonly element: Element;
-  /** Types have many shapes, so this is repeated here. */
-  declare readonly elementKind: RuntimeType["kind"];
-  declare readonly shape: number;
-  /** Of an element as the schema has it. */
+  /** How a list stores its elements when they are as the schema has them. */
   declare readonly elementSize: number;
-  declare readonly elementPointers: number;
-  declare readonly List: Elements["List"];
-  declare readonly canFill: Elements["canFill"];
-  declare readonly fillAt: Elements["fillAt"];
-  declare readonly readAt: Elements["readAt"];
+  declare readonly dataSize: number;
+  declare readonly pointers: number;
   declare list: ListType | undefined;
-  #plainBytes = 0;
+  declare Accessor: ListType["Accessor"];
   readonly #elements: Elements<Element>;
+  /** A list needs no `#settle` if its elements store this much, and its segment ends before `#quickEnd`. */
+  #quickSize = NEVER_QUICK;
+  #quickEnd = Number.POSITIVE_INFINITY;
+  #level = UNCHECKED;
+  #unchecked: ListBase | undefined;
+  #adapter: ListType["List"] | undefined;
 
   constructor(element: Element, elements: Elements<Element>) {
+    this.$internals = INTERNALS;
     this.$type = this;
     this.kind = "List";
     this.element = element;
-    this.elementKind = element.kind;
-    [this.shape, this.elementSize, this.elementPointers] = elementLayout(element);
-    this.List = elements.List;
-    this.canFill = elements.canFill;
-    this.fillAt = elements.fillAt;
-    this.readAt = elements.readAt;
+    [this.elementSize, this.dataSize, this.pointers] = elementLayout(element);
     this.list = undefined;
+    this.Accessor = undefined as never;
     this.#elements = elements;
     element.list = this;
+  }
+
+  #prepare(): void {
+    const { load, extras, unchecked } = this.#elements.members(this);
+    const general = generalMembers(this, load, extras);
+    this.#unchecked = unchecked && this.#level === UNCHECKED ? hiddenMembers(general, unchecked) : undefined;
+    this.#quickEnd = this.#unchecked ? NEAR_END : Number.POSITIVE_INFINITY;
+    this.#quickSize = hasFields(this.element) ? this.dataSize : 0;
+    this.Accessor = listClass(this.#unchecked ?? general);
+  }
+
+  #dropUnchecked(): void {
+    for (const key of Reflect.ownKeys(this.#unchecked ?? {})) Reflect.deleteProperty(this.#unchecked as object, key);
+    this.#quickEnd = Number.POSITIVE_INFINITY;
+  }
+
+  guard(level: number): void {
+    if (level <= this.#level) return;
+    this.#level = level;
+    this.#dropUnchecked();
+    this.element.guard?.(level);
   }
 
   follow(segment: Segment, slot: number, depth: number, path: string): Span {
     let span = resolve(segment, slot, depth, path);
     if (!span) {
-      span = new Span(unset(path), VOID_LIST, 0, 0, 0, 0, depth + 1, path);
-      span.owner = segment;
+      span = new Span(segment, UNSET_LIST, segment.start, 0, 0, 0, depth + 1, path);
       span.slot = slot;
     } else if (!holds(span, this.element)) throw wrongKind(`a list of ${this.element.name ?? this.element.kind}`, span);
     charge(segment.message, 1);
@@ -84,75 +108,106 @@ export class ListOf<Element extends RuntimeType> implements ListType {
   }
 
   /**
-   * The fast path of `follow`: the list's length, with its place and its elements' sizes in the segment's `found` fields. It takes a
-   * near pointer, in bounds, to elements of this type's shape that take space. For all else, faulty pointers included, it gives -1.
-   * `isWhole` says that all elements are about to be decoded.
+   * The fast path of `follow`, which sets the segment's `found` fields and says whether it has. It takes a near pointer, in bounds,
+   * to elements of this type's element size that take space, and leaves all else, faulty pointers included.
    *
    * Do not shorten this. V8 inlines up to 460 bytes of bytecode, and would then have no budget left for the caller's accessors.
    */
-  find(segment: Segment, slot: number, depth: number, isWhole = false): number {
-    if (slot < 0) return -1;
+  findNear(segment: Segment, slot: number, depth: number): boolean {
+    if (slot < 0) return false;
     const { view, message } = segment;
     const low = view.getInt32(slot, true);
     const high = view.getInt32(slot + 4, true);
-    let { shape, elementSize: size, elementPointers: pointers } = this;
+    let { elementSize, dataSize, pointers } = this;
     let at = slot + 8 + (low >> 2) * 8;
     let count = high >>> 3;
-    if ((low & 3) !== 1 || (high & 7) !== shape || at < segment.start || depth >= message.maxDepth) return -1;
-    if (shape === COMPOSITE_LIST) {
-      if (at + 8 + count * 8 > segment.end) return -1;
+    if ((low & 3) !== 1 || (high & 7) !== elementSize || at < segment.start || depth >= message.maxDepth) return false;
+    if (elementSize === COMPOSITE_LIST) {
+      if (at + 8 + count * 8 > segment.end) return false;
       const tag = view.getInt32(at, true);
       const sizes = view.getInt32(at + 4, true);
       const words = (sizes & 0xffff) + (sizes >>> 16);
-      if (tag & 3 || words === 0 || (tag >> 2) * words !== count) return -1;
-      size = (sizes & 0xffff) * 8;
+      if (tag & 3 || words === 0 || (tag >> 2) * words !== count) return false;
+      dataSize = (sizes & 0xffff) * 8;
       pointers = sizes >>> 16;
       count = tag >> 2;
       at += 8;
-    } else if (shape <= BIT_LIST || at + count * (size + pointers * 8) > segment.end) return -1;
-    // Narrow structs expand when they are decoded, which has to be counted.
-    if (
-      isWhole &&
-      (size < this.elementSize || pointers < this.elementPointers || count > MAX_ARRAY_LENGTH || !this.readAt)
-    )
-      return -1;
-    charge(message, isWhole ? count + 1 : 1);
+    } else if (elementSize <= BIT_LIST || at + count * (dataSize + pointers * 8) > segment.end) return false;
+    charge(message, 1);
     segment.foundAt = at;
-    segment.foundSize = size;
+    segment.foundCount = count;
+    segment.foundSize = dataSize;
     segment.foundPointers = pointers;
-    return count;
+    segment.foundElementSize = elementSize;
+    return true;
   }
 
-  get(segment: Segment, slot: number, depth: number, path: string): unknown {
-    const count = this.find(segment, slot, depth);
-    if (count < 0) return this.#getBySpan(this.follow(segment, slot, depth, path));
-    const { foundAt, foundSize, foundPointers } = segment;
-    return new this.List(this, segment, foundAt, count, foundSize, foundPointers, depth + 1, slot, path);
+  locate(lease: Lease, slot: number, depth: number, path: string): Segment {
+    const segment = lease.segmentAt(slot, path);
+    const found = this.findNear(segment, slot, depth) ? segment : asFound(this.follow(segment, slot, depth, path));
+    return found.foundSize >= this.#quickSize && found.end < this.#quickEnd && found.lease
+      ? found
+      : this.#settle(found);
   }
 
-  #getBySpan(span: Span): unknown {
-    const { segment, at, count, size, pointers, depth, slot, path } = span;
-    const list = new this.List(this, segment, at, count, size, pointers, depth, slot, path) as ListBase;
-    list.$span = span;
-    return list;
+  #settle(found: Segment): Segment {
+    if (!this.Accessor) this.#prepare();
+    if (found.end >= this.#quickEnd) this.#dropUnchecked();
+    if (found.foundCount && found.foundSize < this.#quickSize) {
+      (this.element as RuntimeType as StructType).prepare(found.foundSize);
+      this.#quickSize = 0;
+    }
+    leaseOf(found);
+    return found;
+  }
+
+  get(lease: Lease, slot: number, depth: number, path: string): unknown {
+    const found = this.locate(lease, slot, depth, path);
+    return new this.Accessor(found, slot, depth, path);
+  }
+
+  find(lease: Lease, slot: number, depth: number): number {
+    const { segment } = lease;
+    const isQuick = lease.isCurrent && this.findNear(segment, slot, depth);
+    return isQuick && segment.foundSize >= this.#quickSize && segment.end < this.#quickEnd ? segment.foundCount : -1;
+  }
+
+  get List(): ListType["List"] {
+    this.#adapter ??= adapterOf(this.Accessor);
+    return this.#adapter;
+  }
+
+  locateData(segment: Segment, slot: number, depth: number, path: string): Segment {
+    const found = this.findNear(segment, slot, depth) ? segment : asFound(this.follow(segment, slot, depth, path));
+    this.#countData(found, segment, slot, path);
+    return found;
+  }
+
+  #countData(
+    { foundCount: count, foundSize, foundPointers, foundElementSize }: Segment,
+    owner: Segment,
+    slot: number,
+    path: string,
+  ): void {
+    const { element } = this;
+    const stride = foundElementSize === BIT_LIST ? 1 / 8 : foundSize + foundPointers * 8;
+    const each =
+      this.elementSize === COMPOSITE_LIST
+        ? (element as RuntimeType as StructType).resultBytes(stride)
+        : plainBytesOf(element);
+    if (count > MAX_ARRAY_LENGTH) throw tooLongForArray({ owner, slot, path });
+    countResult(owner, slot, path, 8 + count * stride, ARRAY_BYTES + count * each);
+    charge(owner.message, count);
   }
 
   read(segment: Segment, slot: number, depth: number, path: string): unknown[] {
-    const count = this.find(segment, slot, depth, true);
-    if (count < 0 || !this.readAt) return this.readAll(this.follow(segment, slot, depth, path));
-    this.#plainBytes ||= plainBytesOf(this.element);
-    const stored = count * (segment.foundSize + segment.foundPointers * 8);
-    countResult(segment, slot, path, stored + 8, ARRAY_BYTES + count * this.#plainBytes);
-    return count
-      ? this.readAt(segment, segment.foundAt, count, segment.foundSize, segment.foundPointers, depth + 1, path)
-      : [];
+    const found = this.locateData(segment, slot, depth, path);
+    return found.foundCount ? this.#elements.readFound(found, depth + 1, path) : [];
   }
 
   readAll(span: Span): unknown[] {
-    this.#plainBytes ||= plainBytesOf(this.element);
-    countArray(span, span.count, this.#plainBytes);
-    charge(span.segment.message, span.count);
-    return this.#elements.readAll(this.element, span);
+    this.#countData(asFound(span), span.owner, span.slot, span.path);
+    return this.#elements.readFound(span.segment, span.depth, span.path);
   }
 
   allocate(segment: Segment, count: number): Span {
@@ -161,48 +216,30 @@ export class ListOf<Element extends RuntimeType> implements ListType {
 
   /** A list of numbers or pointers from an older schema becomes a list of structs. */
   widen(source: Span, segment: Segment): Span | undefined {
-    const { shape, count, size, pointers } = source;
-    const { element } = this;
-    if (!hasFields(element) || shape === BIT_LIST || shape >= STRUCT) return undefined;
-    const dataBytes = Math.max(wordAligned(size), element.size);
-    const slots = Math.max(pointers, element.pointers);
+    const { elementSize, count } = source;
+    if (this.elementSize !== COMPOSITE_LIST || elementSize === BIT_LIST || elementSize >= STRUCT) return undefined;
+    const dataSize = Math.max(wordAligned(source.dataSize), this.dataSize);
+    const pointers = Math.max(source.pointers, this.pointers);
     charge(source.segment.message, count);
-    expand(segment.message, source, count * source.stride, count * (dataBytes + slots * 8));
-    return allocateSpan(segment, COMPOSITE_LIST, count, dataBytes, slots);
+    expand(segment.message, source, count * source.stride, count * (dataSize + pointers * 8));
+    return allocateSpan(segment, COMPOSITE_LIST, count, dataSize, pointers);
   }
 
-  readonly matches = (other: RuntimeType): boolean => sameType(this.element, other.element as RuntimeType);
-
-  typeAt(span: Span, at: number, pointer: number): RuntimeType | undefined {
-    const { element } = this;
-    return element.kind === "struct" ? element.typeAt?.(span, at, pointer) : pointer ? undefined : element;
-  }
-
-  set(span: Span, index: number, value: unknown): void {
-    this.#elements.set(this.element, span, index, value);
+  store(span: Span, index: number, value: unknown, extend: Extend | undefined): void {
+    this.#elements.store(this.element, span, index, value, extend);
   }
 
   write(segment: Segment, slot: number, value: unknown, depth: number, key: Key): void {
     if (depth >= segment.message.maxDepth) throw tooDeep(segment.message, key);
     try {
-      const { shape, elementSize: size, elementPointers: pointers, canFill, fillAt } = this;
+      const { fillAt } = this.#elements;
       const count = fillAt && Array.isArray(value) ? value.length : -1;
-      const isChecked = count > 0 && canFill !== undefined;
-      if (
-        count < 0 ||
-        count > MAX_ELEMENTS ||
-        (isChecked && (segment.message.options.strict || !canFill(value as unknown[])))
-      ) {
-        this.#writeBySpan(segment, slot, value, depth);
-        return;
+      if (count < 0 || count > MAX_ELEMENTS) this.#writeBySpan(segment, slot, value, depth);
+      else {
+        const at = allocate(segment, wordAligned(count * (this.dataSize + this.pointers * 8)));
+        if (count > 0) fillAt?.(segment, at, count, value as unknown[], depth + 1);
+        linkList(segment.view, slot, at, this.elementSize, count);
       }
-      const bytes = count * (size + pointers * 8);
-      const isComposite = shape === COMPOSITE_LIST;
-      const start = allocate(segment, isComposite ? bytes + 8 : wordAligned(bytes));
-      if (count > 0) fillAt?.(segment, isComposite ? start + 8 : start, count, value as unknown[], depth + 1);
-      const { view } = segment;
-      if (isComposite) putPointer(view, start, count << 2, (size >> 3) | (pointers << 16));
-      linkList(view, slot, start, shape, isComposite ? bytes / 8 : count);
     } catch (error) {
       throw within(error, key);
     }
@@ -215,23 +252,50 @@ export class ListOf<Element extends RuntimeType> implements ListType {
       const span = this.#elements.allocate(this.element, segment, values.length, values);
       this.#elements.fill(this.element, span, values, depth + 1);
       link(slot, span);
-    } else if (!(value instanceof ListBase) || !sameType(this, value.$type)) {
+    } else if (!isList(value) || !sameType(this, value.$type)) {
       throw badValue("an array, or a list of the same type", value);
-    } else if (value.length) copyTo(value.$span, segment, slot, this, depth);
-    // An unset list has no element size to copy.
-    else link(slot, this.allocate(segment, 0));
+    } else {
+      const source = spanOfList(value);
+      // An unset list has no element size to copy.
+      if (source.count) copyTo(source, segment, slot, this, depth);
+      else link(slot, this.allocate(segment, 0));
+    }
   }
 }
 
-/** A list may have been written with wider elements, or as structs whose first field is the element. Bits may not. */
-function holds({ shape, size, pointers }: Span, { kind, bits }: RuntimeType): boolean {
-  if (shape === BIT_LIST) return bits === 1;
-  if (shape >= STRUCT || (shape === COMPOSITE_LIST && bits === 1)) return false;
-  return kind === "struct" || (bits === undefined ? pointers > 0 : size * 8 >= bits);
+function asFound({ segment, at, count, dataSize, pointers, elementSize }: Span): Segment {
+  if (elementSize === UNSET_LIST) segment.message.hasUnsetLists = true;
+  segment.foundAt = at;
+  segment.foundCount = count;
+  segment.foundSize = dataSize;
+  segment.foundPointers = pointers;
+  segment.foundElementSize = elementSize;
+  return segment;
 }
 
-/** How a list stores its elements when they are as the schema has them. */
-export function elementLayout(element: RuntimeType): [shape: number, size: number, pointers: number] {
-  if (hasFields(element)) return [COMPOSITE_LIST, element.size, element.pointers];
-  return element.bits === undefined ? [POINTER_LIST, 0, 1] : [shapeOfBits(element.bits), element.bits >> 3, 0];
+/** What code from 1.0.0 passes is still in the `found` fields. */
+function adapterOf(Accessor: ListType["Accessor"]): ListType["List"] {
+  return ((
+    _type: ListType,
+    lease: Lease,
+    _at: number,
+    _count: number,
+    _size: number,
+    _pointers: number,
+    depth: number,
+    slot: number,
+    path: string,
+  ): object => new Accessor(lease.segment, slot, depth - 1, path)) as never;
+}
+
+/** A list may have been written with wider elements, or as structs whose first field is the element. Bits may not. */
+function holds({ elementSize, dataSize, pointers }: Span, { kind, bits }: RuntimeType): boolean {
+  if (elementSize === BIT_LIST) return bits === 1;
+  if (elementSize >= STRUCT || (elementSize === COMPOSITE_LIST && bits === 1)) return false;
+  return kind === "struct" || (bits === undefined ? pointers > 0 : dataSize * 8 >= bits);
+}
+
+function elementLayout(element: RuntimeType): [elementSize: number, dataSize: number, pointers: number] {
+  if (hasFields(element)) return [COMPOSITE_LIST, element.dataSize, element.pointers];
+  return element.bits === undefined ? [POINTER_LIST, 0, 1] : [elementSizeOf(element.bits), element.bits >> 3, 0];
 }

@@ -1,79 +1,51 @@
+// What the accessors of all lists share.
+
 import { inspectLists } from "#inspect";
+import { plainBytesOf } from "../../descriptor/fields.ts";
 import type { ListType } from "../../descriptor/type.ts";
-import type { Segment } from "../../message/message.ts";
-import { resolve, Span } from "../../message/span.ts";
-import { checkWritable, stale } from "../accessor.ts";
-import { jsonOf } from "../json-value.ts";
-import { ACCESSOR_BYTES, beginResult, countArray, countResult, plainBytesOf } from "./expansion.ts";
-import { badIndex, isIndex } from "./indexes.ts";
+import { badValue } from "../../error.ts";
+import type { Drops } from "../../message/drops.ts";
+import { type Lease, leaseOf, stale } from "../../message/lease.ts";
+import { ACCESSOR_BYTES, beginResult, countArray, countResult } from "../../message/result-size.ts";
+import { Span } from "../../message/span.ts";
+import { checkWritable } from "../../message/write.ts";
+import { ABSENT, BIT_LIST, UNSET_LIST } from "../../wire/constants.ts";
+import { checkPresent, endChain, setUnknown } from "../accessor.ts";
+import { jsonOf } from "../read/json-value.ts";
 
-export function checkElementWritable(
-  { segment, at, end, start, stride, owner, slot, path }: Span,
-  index: number,
-): void {
-  // Elements that take no space have the address of whatever follows them.
-  checkWritable(segment, end > at ? at + index * stride : segment.end, path);
-  if (at >= segment.releasedEnd) return;
-  // Another accessor may have shortened the list within a word, which is finer than what is marked as released.
-  const current = resolve(owner, slot, 0, path);
-  if (current?.start === start && index >= current.count) throw stale(path);
+/** In place of a list's slot: its pointer is no longer its own, so nothing can change the list any more. */
+export const DETACHED = -2;
+
+export function isIndex(index: number, count: number): boolean {
+  return typeof index === "number" && index >>> 0 === index && index < count;
 }
 
-/** Counts an array of `length` elements, as `get` gives them. */
-function countElements({ $span, $type: { element } }: ListBase, length: number): void {
-  beginResult($span.owner.message);
-  countArray(
-    $span,
-    length,
-    element.bits === undefined && element.kind !== "Text" ? ACCESSOR_BYTES : plainBytesOf(element),
-  );
+export function badIndex(count: number, path: string, index: unknown): Error {
+  return badValue(`an index below ${count}`, index, path, "bad-index");
 }
 
-/** A list's constructor takes these. Its pointer lies at `slot` in the same segment, unless it is then given a Span. */
-export type ListParts = ConstructorParameters<ListType["List"]>;
-
-/** What all lists share. It has no constructor, so that each kind of list can have its own. */
+/** The prototype behind every list's. Each type of list has a class of its own, which adds `length`, `get` and an iterator. */
 export abstract class ListBase {
-  declare $type: ListType;
-  declare $segment: Segment;
+  declare readonly $type: ListType;
+  declare $segment: Lease;
   /** The first element. */
   declare $at: number;
   declare $count: number;
   declare $size: number;
   declare $pointers: number;
+  declare $elementSize: number;
   declare $depth: number;
   declare $slot: number;
   declare $path: string;
-  /** Most lists are only read, and never need a Span. */
-  declare $known: Span | undefined;
   abstract readonly length: number;
 
   abstract get(index: number): unknown;
 
-  get $span(): Span {
-    if (this.$known) return this.$known;
-    const { $type, $segment, $at, $count, $size, $pointers, $depth, $path } = this;
-    const span = new Span($segment, $type.shape, $at, $count, $size, $pointers, $depth, $path);
-    span.slot = this.$slot;
-    // The caller may have frozen the list.
-    if (Object.isExtensible(this)) this.$known = span;
-    return span;
-  }
-
-  set $span(span: Span) {
-    this.$segment = span.segment;
-    this.$at = span.at;
-    this.$count = span.count;
-    this.$size = span.size;
-    this.$pointers = span.pointers;
-    this.$known = span;
-  }
-
   set(index: number, value: unknown): void {
-    const span = this.$span;
-    if (!isIndex(index, span.count)) throw badIndex(span, index);
-    checkElementWritable(span, index);
-    this.$type.set(span, index, value);
+    const span = spanOfList(this);
+    if (!isIndex(index, span.count)) throw badIndex(span.count, span.path, index);
+    checkWritable(span.segment, span.path);
+    this.$type.store(span, index, value, undefined);
   }
 
   at(index: number): unknown {
@@ -113,7 +85,7 @@ export abstract class ListBase {
   }
 
   toArray(): unknown[] {
-    const { owner, slot, path } = this.$span;
+    const { owner, slot, path } = spanOfList(this);
     return this.map((value) => {
       if (typeof value === "string") countResult(owner, slot, path, 8 + value.length, 16 + value.length);
       return value;
@@ -121,8 +93,81 @@ export abstract class ListBase {
   }
 
   toJSON(): unknown {
-    return jsonOf(this.$span.owner, this.$span.path, () => this.$type.readAll(this.$span));
+    const span = spanOfList(this);
+    return jsonOf(span.owner, span.path, () => this.$type.readAll(span));
   }
 }
 
-inspectLists(ListBase.prototype);
+/** The index that a key in brackets stands for, whether or not a list could have it. */
+function indexOf(key: string | symbol): number | undefined {
+  return typeof key === "string" && /^-?\d/.test(key) ? Number(key) : undefined;
+}
+
+/** Readies the prototype. A bundle with no list drops all this with the call. */
+export function listPrototype(): ListBase {
+  const own = ["$segment", "$at", "$count", "$size", "$pointers", "$elementSize", "$depth", "$slot", "$path"];
+  endChain(ListBase.prototype, "list", own, {
+    get(target, key, list: ListBase) {
+      const index = indexOf(key);
+      if (index === undefined) return Reflect.get(target, key, list);
+      return isIndex(index, list.length) ? list.get(index) : undefined;
+    },
+    set(target, key, value, list: ListBase) {
+      const index = indexOf(key);
+      if (index === undefined) return setUnknown(target, key, value, list);
+      list.set(index, value);
+      return true;
+    },
+    // An array's method that is lent to a list skips an index that is not `in` it. This trap is not told the list.
+    has: (target, key) => indexOf(key) !== undefined || key in target,
+  });
+  inspectLists(ListBase.prototype);
+  return ListBase.prototype;
+}
+
+/**
+ * The list as it is now. One whose pointer is still its own follows that, wherever `append` has moved it. Any other can be read
+ * for as long as its elements are there. The accessor is brought up to date too, unless it is frozen.
+ */
+export function currentList(list: ListBase): ListBase {
+  const lease = list.$segment.self();
+  if (lease.isCurrent) return list;
+  const { segment, began } = lease;
+  const { $type: type, $at: at, $slot: slot, $path: path } = list;
+  const drops = segment.message.drops as Drops;
+  const hasSlot = slot >= 0 && !drops.hasReplaced(slot, began);
+  let now: Partial<ListBase> = { $segment: leaseOf(segment), $slot: hasSlot || slot < 0 ? slot : DETACHED };
+  if (hasSlot && segment.message.grow) {
+    const depth = list.$depth - 1;
+    now = type.get(leaseOf(segment), slot, depth, path) as ListBase;
+  } else if (!hasSlot && slot !== ABSENT) {
+    const takesSpace = list.$count > 0 && (list.$size + list.$pointers > 0 || list.$elementSize === BIT_LIST);
+    const hasChanged = (takesSpace && drops.words.isAfter(at, began)) || drops.lengths.isAfter(at, began);
+    // Nothing tells what an unset list has become.
+    if (hasChanged || list.$elementSize === UNSET_LIST) throw stale(path);
+  }
+  // The assignment is checked, since a frozen or read-only accessor may ignore it.
+  if (!Object.isFrozen(list) && Object.assign(list, now).$segment.self().isCurrent) return list;
+  return Object.assign(Object.create(Object.getPrototypeOf(list)), list, now);
+}
+
+export function spanOfList(accessor: ListBase): Span {
+  const { $segment, $elementSize, $at, $count, $size, $pointers, $depth, $path, $slot } = currentList(accessor);
+  const { segment } = $segment.self();
+  checkPresent(segment, $path);
+  const span = new Span(segment, $elementSize, $at, $count, $size, $pointers, $depth, $path);
+  span.slot = $slot;
+  return span;
+}
+
+/** Counts an array of `length` elements, as `get` gives them. */
+function countElements(list: ListBase, length: number): void {
+  const span = spanOfList(list);
+  const { element } = list.$type;
+  beginResult(span.owner.message);
+  countArray(
+    span,
+    length,
+    element.bits === undefined && element.kind !== "Text" ? ACCESSOR_BYTES : plainBytesOf(element),
+  );
+}

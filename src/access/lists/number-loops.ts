@@ -1,9 +1,9 @@
 // Whole lists of numbers to and from arrays. Each kind has loops of its own: the engine learns at each place whether arrays hold
 // integers or doubles, and a shared loop would box every number.
 
+import { float32, float64, integer } from "../../descriptor/checks.ts";
 import type { RuntimeType } from "../../descriptor/type.ts";
 import type { Segment } from "../../message/message.ts";
-import { float32, float64, integer } from "../checks.ts";
 
 export interface NumberLoops {
   readAt(segment: Segment, at: number, count: number, stride: number): number[];

@@ -1,56 +1,62 @@
+// Lists of Text, of Data, of lists and of other pointers.
+
 import type { ListType, PointerType, TypeOf } from "../../descriptor/type.ts";
+import { leaseOf } from "../../message/lease.ts";
+import type { Segment } from "../../message/message.ts";
 import { allocateSpan } from "../../message/space.ts";
 import type { Span } from "../../message/span.ts";
+import { transact } from "../../message/write.ts";
 import { POINTER_LIST } from "../../wire/constants.ts";
-import { replacePointer, writeEmpty, writeOrClear } from "../assign.ts";
-import { badIndex, elementPath, isIndex } from "./indexes.ts";
-import { checkElementWritable } from "./list.ts";
+import { initPointer, replacePointer } from "../write/assign.ts";
+import { badIndex, isIndex, type ListBase, spanOfList } from "./list.ts";
 import { type Elements, ListOf } from "./list-type.ts";
-import { SharedList } from "./shared.ts";
 
-export function elementSlot({ at, stride, size }: Span, index: number): number {
-  return at + index * stride + size;
-}
-
-class PointerList extends SharedList {
-  load(at: number): unknown {
-    return (this.$type.element as PointerType).get(this.$segment, at + this.$size, this.$depth, this.$path);
-  }
-
-  init(index: number, length: number): unknown {
-    const span = this.$span;
-    if (!isIndex(index, span.count)) throw badIndex(span, index);
-    checkElementWritable(span, index);
-    replaceElement(this.$type.element as PointerType, span, index, writeEmpty, length);
-    return this.get(index);
-  }
-}
-
-function replaceElement(type: PointerType, span: Span, index: number, write: typeof writeEmpty, value: unknown): void {
-  const { segment, depth } = span;
-  const slot = elementSlot(span, index);
-  replacePointer(segment, slot, depth, () => write(type, segment, slot, value, depth, elementPath(span, index)));
+export function elementSlot({ at, stride, dataSize }: Span, index: number): number {
+  return at + index * stride + dataSize;
 }
 
 function elementsOf(type: PointerType): Elements<PointerType> {
-  const fillAt: Elements["fillAt"] = (segment, at, count, values, depth) => {
+  const fillAt = (segment: Segment, at: number, count: number, values: ArrayLike<unknown>, depth: number): void => {
     for (let index = 0; index < count; index++) type.write(segment, at + index * 8, values[index], depth, index);
   };
-  const readAt: Elements["readAt"] = (segment, at, count, size, pointers, depth, path) => {
-    const values = new Array<unknown>(count);
-    for (let index = 0; index < count; index++)
-      values[index] = type.read(segment, at + index * (size + pointers * 8) + size, depth, path);
-    return values;
+  const extras: ThisType<ListBase> = {
+    init(index: number, length: number) {
+      const span = spanOfList(this);
+      if (!isIndex(index, span.count)) throw badIndex(span.count, span.path, index);
+      initPointer(type, leaseOf(span.segment), elementSlot(span, index), length, span.depth, `${span.path}[${index}]`);
+      return this.get(index);
+    },
   };
   return {
-    List: PointerList,
+    members: () => ({
+      load: (list, index) =>
+        type.get(
+          list.$segment,
+          list.$at + index * (list.$size + list.$pointers * 8) + list.$size,
+          list.$depth,
+          list.$path,
+        ),
+      extras,
+    }),
     allocate: (_type, segment, count) => allocateSpan(segment, POINTER_LIST, count, 0, 1),
     fill: (_type, { segment, at, count }, values, depth) => fillAt(segment, at, count, values, depth),
-    set: (_type, span, index, value) => replaceElement(type, span, index, writeOrClear, value),
-    readAll: (_type, { segment, at, count, size, pointers, depth, path }) =>
-      readAt(segment, at, count, size, pointers, depth, path),
     fillAt,
-    readAt,
+    store(_type, span, index, value, extend) {
+      const { segment, depth } = span;
+      const path = `${span.path}[${index}]`;
+      const put = (longer: Span): void => {
+        if (value !== undefined && value !== null) type.write(segment, elementSlot(longer, index), value, depth, path);
+      };
+      if (extend) transact(segment, path, () => extend(put));
+      else replacePointer(type, segment, elementSlot(span, index), value, depth, path);
+    },
+    readFound(found, depth, path) {
+      const { foundAt: at, foundCount: count, foundSize: dataSize, foundPointers: pointers } = found;
+      const values = new Array<unknown>(count);
+      for (let index = 0; index < count; index++)
+        values[index] = type.read(found, at + index * (dataSize + pointers * 8) + dataSize, depth, path);
+      return values;
+    },
   };
 }
 

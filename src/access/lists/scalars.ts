@@ -1,79 +1,82 @@
-// Lists of Void, Bool, enums and 64-bit integers.
+// Lists of scalars.
 
-import type { ListType, RuntimeType, TypeOf } from "../../descriptor/type.ts";
+import type { Raw, ScalarType } from "../../descriptor/scalars.ts";
+import type { ListType, TypeOf } from "../../descriptor/type.ts";
 import { within } from "../../error.ts";
 import { allocateSpan } from "../../message/space.ts";
-import type { Span } from "../../message/span.ts";
-import { shapeOfBits } from "../../wire/pointer.ts";
-import { setBit } from "../bits.ts";
-import { bigInteger, bool, none } from "../checks.ts";
-import { type EnumLayout, enumValue, nameOf } from "../scalars.ts";
+import { checkWritable, transact } from "../../message/write.ts";
+import { setBit } from "../../wire/bytes.ts";
+import { elementSizeOf } from "../../wire/pointer.ts";
+import { badIndex, currentList, isIndex, type ListBase } from "./list.ts";
 import { type Elements, ListOf } from "./list-type.ts";
-import { SharedList } from "./shared.ts";
+import { NUMBER_LOOPS } from "./number-loops.ts";
 import { fillFromTyped, typedCopy, typedView } from "./typed.ts";
 
-// Only a list of bits has no stride. In a list of wider elements, a Bool is each one's first bit.
-function load(type: RuntimeType, view: DataView, at: number, stride: number, index: number): unknown {
-  const position = at + index * stride;
-  switch (type.kind) {
-    case "Bool":
-      return ((stride ? view.getUint8(position) : view.getUint8(at + (index >>> 3)) >> (index & 7)) & 1) === 1;
-    case "enum":
-      return nameOf((type as EnumLayout).names, view.getUint16(position, true));
-    case "Int64":
-      return view.getBigInt64(position, true);
-    case "UInt64":
-      return view.getBigUint64(position, true);
-    default:
-      return null;
-  }
-}
-
-function store(type: RuntimeType, { segment: { view }, at, stride }: Span, index: number, value: unknown): void {
-  const position = at + index * stride;
-  if (type.kind === "Void") none(value, index);
-  else if (type.kind === "enum") view.setUint16(position, enumValue(type as EnumLayout, value, index), true);
-  else if (type.kind !== "Bool") view.setBigInt64(position, bigInteger(value, type.kind === "Int64", index), true);
-  else if (stride) setBit(view, position, 0, bool(value, index));
-  else setBit(view, at + (index >>> 3), index & 7, bool(value, index));
-}
-
-class ScalarList extends SharedList {
-  load(_at: number, index: number): unknown {
-    return load(this.$type.element, this.$segment.view, this.$at, this.$size + this.$pointers * 8, index);
-  }
-
-  typedArray(): ArrayBufferView {
-    return typedView(this);
-  }
-
-  toTypedArray(): ArrayBufferView {
-    return typedCopy(this);
-  }
-}
-
-const scalars: Elements = {
-  List: ScalarList,
-  allocate: ({ bits = 0 }, segment, count) => allocateSpan(segment, shapeOfBits(bits), count, bits >> 3, 0),
-  fill(type, span, values) {
-    if (fillFromTyped(type, span, values)) return;
-    for (let index = 0; index < span.count; index++) store(type, span, index, values[index]);
-  },
-  set(type, span, index, value) {
+function elementsOf(type: ScalarType): Elements<ScalarType> {
+  const { bits, read, write, check, fromRaw } = type;
+  const loops = NUMBER_LOOPS[type.kind];
+  // Only a list of bits has no stride. In a list of wider elements, a Bool is each one's first bit.
+  const load = (view: DataView, at: number, stride: number, index: number): unknown => {
+    if (bits > 1) return fromRaw ? fromRaw(read(view, at + index * stride) as number) : read(view, at + index * stride);
+    return fromRaw?.(
+      bits && (stride ? view.getUint8(at + index * stride) : view.getUint8(at + (index >>> 3)) >> (index & 7)) & 1,
+    );
+  };
+  const put = (view: DataView, at: number, stride: number, index: number, raw: Raw): void => {
+    if (bits > 1) write(view, at + index * stride, raw);
+    else if (bits) setBit(view, at + (stride ? index * stride : index >>> 3), stride ? 0 : index & 7, raw as number);
+  };
+  const checked = (value: unknown, index: number, path: string): Raw => {
     try {
-      store(type, span, index, value);
+      return check(value, index);
     } catch (error) {
-      throw within(error, span.path);
+      throw within(error, path);
     }
-  },
-  readAll(type, span) {
-    const values = new Array<unknown>(span.count);
-    for (let index = 0; index < span.count; index++)
-      values[index] = load(type, span.segment.view, span.at, span.stride, index);
-    return values;
-  },
-};
+  };
+  const extras: ThisType<ListBase> = {
+    set(index: number, value: unknown) {
+      const list = this.$segment.isCurrent ? this : currentList(this);
+      const { segment } = list.$segment;
+      if (!isIndex(index, list.$count)) throw badIndex(list.$count, list.$path, index);
+      checkWritable(segment, list.$path);
+      put(segment.view, list.$at, list.$size + list.$pointers * 8, index, checked(value, index, list.$path));
+    },
+    typedArray() {
+      return typedView(this);
+    },
+    toTypedArray() {
+      return typedCopy(this);
+    },
+  };
+  return {
+    members: () => ({
+      load: (list, index) => load(list.$segment.segment.view, list.$at, list.$size + list.$pointers * 8, index),
+      extras,
+    }),
+    allocate: (_type, segment, count) => allocateSpan(segment, elementSizeOf(bits), count, bits >> 3, 0),
+    fill(_type, span, values) {
+      if (fillFromTyped(type, span, values)) return;
+      // Not by `fillAt`, which is quick only while it meets nothing but arrays.
+      const { segment, at, count, stride } = span;
+      for (let index = 0; index < count; index++) put(segment.view, at, stride, index, check(values[index], index));
+    },
+    fillAt: loops?.fillAt,
+    // Only `append` comes here, as these lists have a `set` of their own.
+    store(_type, { segment, path }, index, value, extend) {
+      const raw = checked(value, index, path);
+      transact(segment, path, () => extend?.(({ at, stride }) => put(segment.view, at, stride, index, raw)));
+    },
+    readFound(found) {
+      const { view, foundAt: at, foundCount: count } = found;
+      const stride = found.foundSize + found.foundPointers * 8;
+      if (loops) return loops.readAt(found, at, count, stride);
+      const values = new Array<unknown>(count);
+      for (let index = 0; index < count; index++) values[index] = load(view, at, stride, index);
+      return values;
+    },
+  };
+}
 
 export function scalarList({ $type }: TypeOf): ListType {
-  return $type.list ?? new ListOf($type, scalars);
+  return $type.list ?? new ListOf($type as ScalarType, elementsOf($type as ScalarType));
 }

@@ -1,108 +1,155 @@
+// Lists of structs.
+
 import type { ListType } from "../../descriptor/type.ts";
 import { badValue, within } from "../../error.ts";
+import { expand } from "../../message/result-size.ts";
 import { allocateSpan } from "../../message/space.ts";
-import { Span } from "../../message/span.ts";
 import { copyInto } from "../../walk/copy.ts";
 import { wordAligned } from "../../wire/bytes.ts";
-import { COMPOSITE_LIST, STRUCT } from "../../wire/constants.ts";
-import { StructBase, spanOf } from "../accessor.ts";
-import { overwriteStruct } from "../overwrite.ts";
-import type { Plain, StructType } from "../struct-type.ts";
-import { expand } from "./expansion.ts";
-import { elementPath } from "./indexes.ts";
-import { ListBase, type ListParts } from "./list.ts";
+import { COMPOSITE_LIST, MAX_ELEMENTS } from "../../wire/constants.ts";
+import { isStruct, type StructBase, spanOf } from "../accessor.ts";
+import type { AccessorClass, Plain, StructType } from "../struct-type.ts";
+import { elementOf, overwriteElement } from "../write/overwrite.ts";
+import { badIndex, currentList, type ListBase } from "./list.ts";
 import { type Elements, ListOf } from "./list-type.ts";
-import { SharedList } from "./shared.ts";
 
-function elementOf({ segment, at, stride, size, pointers, depth, path }: Span, index: number): Span {
-  return new Span(segment, STRUCT, at + index * stride, 1, size, pointers, depth, path);
-}
+/** Reading past its one byte stands for a bad index. V8 compiles that to a guard, where a `throw` would stop it hoisting loads. */
+const ONE_BYTE = /* @__PURE__ */ new DataView(/* @__PURE__ */ new ArrayBuffer(1));
 
-const structs: Omit<Elements<StructType>, "List"> = {
-  allocate({ size, pointers }, segment, count, values) {
-    // An accessor may have fields from a newer schema, and all elements must have room for them.
-    const ownStride = size + pointers * 8;
-    let stored = count * ownStride;
-    let widest: StructBase | undefined;
-    for (let index = 0; values && index < count; index++) {
-      const value = values[index];
-      if (!(value instanceof StructBase)) continue;
-      if (value.$size > size || value.$pointers > pointers) widest = value;
-      size = Math.max(size, wordAligned(value.$size));
-      pointers = Math.max(pointers, value.$pointers);
-      stored += Math.max(0, value.$size + value.$pointers * 8 - ownStride);
-    }
-    if (widest) expand(segment.message, spanOf(widest), stored, count * (size + pointers * 8));
-    return allocateSpan(segment, COMPOSITE_LIST, count, size, pointers);
-  },
-
-  fill(type, span, values, depth) {
-    const { segment, count, size, stride } = span;
-    const { fill } = type;
-    let index = 0;
-    try {
-      for (let at = span.at; index < count; index++, at += stride) {
-        const value = values[index];
-        if (type.isAccessor(value, segment)) copyInto(spanOf(value), elementOf(span, index), type, depth);
-        else fill(segment, at, at + size, value as Plain, depth);
+/** The mask tells V8 that an address is a small integer. */
+function uncheckedMembers(Accessor: AccessorClass): object {
+  const Iterator = iteratorClass(Accessor);
+  const members: ThisType<ListBase> = {
+    get length() {
+      return this.$count;
+    },
+    get(index: number) {
+      try {
+        ONE_BYTE.getInt8(typeof index === "number" && index >>> 0 === index && index < this.$count ? 0 : 1);
+      } catch {
+        throw badIndex(this.$count, this.$path, index);
       }
-    } catch (error) {
-      throw within(error, index);
-    }
-  },
-
-  set: (type, span, index, value) => overwriteStruct(type, elementOf(span, index), value, elementPath(span, index)),
-
-  readAll({ readAt }, { segment, at, count, size, pointers, stride, depth }) {
-    const values = new Array<unknown>(count);
-    for (let index = 0; index < count; index++)
-      values[index] = readAt(segment, at + index * stride, size, pointers, depth);
-    return values;
-  },
-};
-
-interface StructHandle {
-  readonly $type: StructType;
+      const { $segment: lease, $size: dataSize, $pointers: pointers } = this;
+      lease.countElement();
+      return new Accessor(
+        lease,
+        (this.$at + index * (dataSize + pointers * 8)) & 0x3fffffff,
+        dataSize,
+        pointers,
+        this.$depth,
+      );
+    },
+    [Symbol.iterator]() {
+      return new Iterator(this);
+    },
+  };
+  return members;
 }
 
-/** What generated code says of a list of its struct. */
-type StructListDefinition = Required<Pick<Elements, "List" | "canFill" | "fillAt" | "readAt">>;
+function iteratorClass(Accessor: AccessorClass): new (list: ListBase) => Iterator<unknown> {
+  return class {
+    declare list: ListBase;
+    declare index: number;
 
-/** The error for an element that `canFill` passed, and that a getter has since replaced. */
+    constructor(list: ListBase) {
+      this.list = list;
+      this.index = 0;
+    }
+
+    // A value that is an accessor on every path is one that the engine need not allocate. The last one is empty.
+    next(): IteratorResult<unknown> {
+      const list = this.list.$segment.isCurrent ? this.list : currentList(this.list);
+      const index = this.index++;
+      const { $segment: lease, $size: dataSize, $pointers: pointers } = list;
+      lease.countElement();
+      const value = new Accessor(lease, list.$at + index * (dataSize + pointers * 8), dataSize, pointers, list.$depth);
+      return { done: index >= list.$count, value };
+    }
+  };
+}
+
+function elementsOf(type: StructType): Elements<StructType> {
+  return {
+    members() {
+      type.prepare();
+      const { Accessor } = type;
+      const Iterator = iteratorClass(Accessor);
+      const extras: ThisType<ListBase> = {
+        [Symbol.iterator]() {
+          return new Iterator(this);
+        },
+      };
+      return {
+        load: (list, index) =>
+          new Accessor(
+            list.$segment,
+            list.$at + index * (list.$size + list.$pointers * 8),
+            list.$size,
+            list.$pointers,
+            list.$depth,
+          ),
+        extras,
+        unchecked: uncheckedMembers(Accessor),
+      };
+    },
+
+    allocate({ dataSize, pointers }, segment, count, values) {
+      // An accessor may have fields from a newer schema, and all elements must have room for them.
+      const ownStride = dataSize + pointers * 8;
+      let stored = count * ownStride;
+      let widest: StructBase | undefined;
+      for (let index = 0; values && index < count; index++) {
+        const value = values[index];
+        if (!isStruct(value)) continue;
+        if (value.$size > dataSize || value.$pointers > pointers) widest = value;
+        dataSize = Math.max(dataSize, wordAligned(value.$size));
+        pointers = Math.max(pointers, value.$pointers);
+        stored += Math.max(0, value.$size + value.$pointers * 8 - ownStride);
+      }
+      if (widest) expand(segment.message, spanOf(widest), stored, count * (dataSize + pointers * 8));
+      return allocateSpan(segment, COMPOSITE_LIST, count, dataSize, pointers);
+    },
+
+    fill(_type, span, values, depth) {
+      const { segment, count, dataSize, stride } = span;
+      const { fill } = type.code;
+      let index = 0;
+      try {
+        for (let at = span.at; index < count; index++, at += stride) {
+          const value = values[index];
+          if (!type.isAccessor(value, segment)) fill(segment, at, at + dataSize, value as Plain, depth);
+          else if (value.$size > dataSize || value.$pointers > span.pointers) throw replaced(value);
+          else copyInto(spanOf(value), elementOf(span, index), type, depth);
+        }
+      } catch (error) {
+        throw within(error, index);
+      }
+    },
+
+    store: overwriteElement,
+
+    readFound(found, depth) {
+      const { foundAt: at, foundCount: count, foundSize: dataSize, foundPointers: pointers } = found;
+      const { read } = type.code;
+      const values = new Array<unknown>(count);
+      for (let index = 0; index < count; index++)
+        values[index] = read(found, at + index * (dataSize + pointers * 8), dataSize, pointers, depth);
+      return values;
+    },
+  };
+}
+
+/** The error for an element that was looked at before the list was allocated, and that a getter has since replaced. */
 export function replaced(value: unknown): Error {
   return badValue("the plain data that the array held when it was given", value);
 }
 
-function adopt({ prototype }: { readonly prototype: Plain }): void {
-  Object.setPrototypeOf(prototype, ListBase.prototype);
-  // Generated code cannot name Symbol, which a schema may have taken for a struct.
-  Object.assign(prototype, { [Symbol.iterator]: prototype.$iterate });
+/** The length of an array that is not too long for a list, and otherwise -1. */
+export function lengthToWrite(value: unknown): number {
+  const length = Array.isArray(value) ? value.length : -1;
+  return length > MAX_ELEMENTS ? -1 : length;
 }
 
-/** The list type of a struct, with the struct's own list class. It is apart from the struct so that it can be dropped. */
-export function defineStructList({ $type }: StructHandle, definition: StructListDefinition): ListType {
-  adopt(definition.List);
-  return new ListOf($type, { ...structs, ...definition });
-}
-
-/** The same for code from older releases, whose class takes a Span. */
-export function defineList({ $type }: StructHandle, SpanList: new (type: ListType, span: Span) => object): ListType {
-  adopt(SpanList);
-  function List(...[type, segment, at, count, size, pointers, depth, slot, path]: ListParts): object {
-    const span = new Span(segment, COMPOSITE_LIST, at, count, size, pointers, depth, path);
-    span.slot = slot;
-    return new SpanList(type, span);
-  }
-  return new ListOf($type, { ...structs, List: List as unknown as Elements["List"] });
-}
-
-/** Stands in where a bundler has dropped a struct's own list class, because no field in use is a list of it. */
-class AnyStructList extends SharedList {
-  load(at: number): unknown {
-    return new (this.$type.element as StructType).Accessor(this.$segment, at, this.$size, this.$pointers, this.$depth);
-  }
-}
-
-export function structList({ $type }: StructHandle): ListType {
-  return $type.list ?? new ListOf($type, { ...structs, List: AnyStructList });
+export function structList({ $type }: { readonly $type: StructType }): ListType {
+  return $type.list ?? new ListOf($type, elementsOf($type));
 }

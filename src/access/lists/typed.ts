@@ -1,38 +1,23 @@
-import type { RuntimeType } from "../../descriptor/type.ts";
+import type { ScalarType, TypedArrayClass } from "../../descriptor/scalars.ts";
 import { SamebytesError } from "../../error.ts";
+import { BYTE_ARRAY_BYTES, beginResult, countResult } from "../../message/result-size.ts";
 import type { Span } from "../../message/span.ts";
 import { chargeWords } from "../../walk/budget.ts";
 import { allocateBytes, bytesAt, copyBytes, copyOf } from "../../wire/bytes.ts";
-import { BYTE_ARRAY_BYTES, beginResult, countResult } from "./expansion.ts";
 import type { ListBase } from "./list.ts";
+import { spanOfList } from "./list.ts";
 
-export interface TypedArrayClass {
-  new (buffer: ArrayBufferLike, at: number, length: number): ArrayBufferView;
-}
-
-export const typedArrays: Partial<Record<RuntimeType["kind"], TypedArrayClass>> = {
-  Int8: Int8Array,
-  Int16: Int16Array,
-  Int32: Int32Array,
-  Int64: BigInt64Array,
-  UInt8: Uint8Array,
-  UInt16: Uint16Array,
-  UInt32: Uint32Array,
-  UInt64: BigUint64Array,
-  Float32: Float32Array,
-  Float64: Float64Array,
-};
-
-function typedClassOf({ $type, $span }: ListBase): TypedArrayClass {
-  const Typed = typedArrays[$type.element.kind];
+function typedClassOf({ $type, $path }: ListBase): TypedArrayClass {
+  const { Typed } = $type.element as ScalarType;
   if (Typed) return Typed;
-  throw new SamebytesError("wrong-type", "only a list of numbers has a typed array", $span.path);
+  throw new SamebytesError("wrong-type", "only a list of numbers has a typed array", $path);
 }
 
 /** Typed arrays are taken to be little-endian, as they are wherever browsers run. */
 export function typedView(list: ListBase): ArrayBufferView {
   const Typed = typedClassOf(list);
-  const { segment, at, count, stride, path } = list.$span;
+  const span = spanOfList(list);
+  const { segment, at, count, stride, path } = span;
   // All readers share a default, so it is handed out as a copy.
   if (!count || segment.message.readOnly) return typedCopy(list);
   const { bits = 0 } = list.$type.element;
@@ -41,24 +26,19 @@ export function typedView(list: ListBase): ArrayBufferView {
     throw new SamebytesError("no-view", "the elements are not aligned and adjacent: use toTypedArray()", path);
   }
   // A view costs nothing, but whoever has it can read it all.
-  chargeWords(list.$span);
+  chargeWords(span);
   return new Typed(segment.view.buffer, start, count);
 }
 
 export function typedCopy(list: ListBase): ArrayBufferView {
   const Typed = typedClassOf(list);
-  const { segment, at, count, stride } = list.$span;
+  const span = spanOfList(list);
+  const { segment, at, count, stride } = span;
   const { bits = 0 } = list.$type.element;
   const width = bits / 8;
-  chargeWords(list.$span);
-  beginResult(list.$span.owner.message);
-  countResult(
-    list.$span.owner,
-    list.$span.slot,
-    list.$span.path,
-    16 + count * stride,
-    BYTE_ARRAY_BYTES + count * width,
-  );
+  chargeWords(span);
+  beginResult(span.owner.message);
+  countResult(span.owner, span.slot, span.path, 16 + count * stride, BYTE_ARRAY_BYTES + count * width);
   // A slice is not zeroed first.
   if (stride === width) return new Typed(copyOf(segment.view, at, count * width).buffer, 0, count);
   const copy = new Typed(allocateBytes(count * width).buffer, 0, count);
@@ -68,8 +48,7 @@ export function typedCopy(list: ListBase): ArrayBufferView {
 }
 
 /** Fills a new list in one copy, if the values are a typed array of the elements' own kind. */
-export function fillFromTyped({ kind }: RuntimeType, { segment, at }: Span, values: ArrayLike<unknown>): boolean {
-  const Typed = typedArrays[kind];
+export function fillFromTyped({ Typed }: ScalarType, { segment, at }: Span, values: ArrayLike<unknown>): boolean {
   if (!Typed || !(values instanceof Typed)) return false;
   if (values.length) bytesAt(segment.view, at, values.byteLength).set(bytesAt(values, 0, values.byteLength));
   return true;

@@ -25,7 +25,7 @@ const planner = /* @__PURE__ */ new Planner({
 const encoder: Encoder = {
   planner,
   looksAhead: true,
-  sink: (output, _options, foresight) => new BsonSink(output, foresight),
+  sink: (output, _options, rehearsal) => new BsonSink(output, rehearsal),
 };
 const decoder: BinaryDecoder = { planner, growth: 1, source: (cursor) => new BsonSource(cursor) };
 

@@ -8,10 +8,10 @@ import { rawInteger } from "../values/halves.ts";
 import { copyBlob } from "../values/slice.ts";
 import { tooFine } from "../values/timestamps.ts";
 import { utf8Of } from "../values/utf8.ts";
-import type { Foresight } from "../write/foresight.ts";
 import type { Output } from "../write/output.ts";
 import { checkUnset } from "../write/places.ts";
 import { NUMBER_BYTES, printInteger } from "../write/print-decimal.ts";
+import type { Rehearsal } from "../write/rehearsal.ts";
 import type { Sink } from "../write/sink.ts";
 import {
   ARRAY,
@@ -44,16 +44,16 @@ const INDEXES = /* @__PURE__ */ Array.from({ length: 100 }, (_, index) => new To
 
 export class BsonSink implements Sink {
   readonly output: Output;
-  readonly #foresight: Foresight | undefined;
+  readonly #rehearsal: Rehearsal | undefined;
   readonly #starts: number[] = [];
   // An element's type comes before its key, so the key waits for the value. It is a token, an index or a map's key.
   #token: Token | undefined = undefined;
   #index = -1;
   #mapKey: Uint8Array | undefined = undefined;
 
-  constructor(output: Output, foresight: Foresight | undefined) {
+  constructor(output: Output, rehearsal: Rehearsal | undefined) {
     this.output = output;
-    this.#foresight = foresight;
+    this.#rehearsal = rehearsal;
   }
 
   /** Writes an element's type and key, and gives where the `size` bytes of its value go. */
@@ -82,7 +82,7 @@ export class BsonSink implements Sink {
 
   #open(type: number): void {
     const at = this.#element(type, 4);
-    this.output.view.setInt32(at, this.#foresight?.begin() ?? 0, true);
+    this.output.view.setInt32(at, this.#rehearsal?.begin() ?? 0, true);
     this.#starts.push(this.output.passed + at);
   }
 
@@ -92,7 +92,7 @@ export class BsonSink implements Sink {
     const start = this.#starts.pop() as number;
     const size = output.position - start;
     if (size >= 2 ** 31) throw new SamebytesError("too-large", "a BSON document cannot reach 2 GiB");
-    if (this.#foresight?.end(size, size) !== false) output.view.setInt32(start - output.passed, size, true);
+    if (this.#rehearsal?.end(size, size) !== false) output.view.setInt32(start - output.passed, size, true);
   }
 
   beginStruct(): void {

@@ -1,7 +1,7 @@
 // Hooks write into the output and read from the input directly. What they do is checked, so the JSON stays well formed.
 
-import { StructBase } from "../../access/accessor.ts";
-import { ListBase } from "../../access/lists/list.ts";
+import { isList, isStruct, type StructBase } from "../../access/accessor.ts";
+import type { ListBase } from "../../access/lists/list.ts";
 import type { Accessor } from "../../access/public-types.ts";
 import type { TypeOf } from "../../descriptor/type.ts";
 import { badValue, SamebytesError } from "../../error.ts";
@@ -132,7 +132,7 @@ function outputFor(
       else if (typeof value === "string") {
         const bytes = utf8Of(value);
         sink.text(viewOf(bytes), 0, bytes.length, 0, bytes.length);
-      } else if (value instanceof StructBase || value instanceof ListBase) writeAccessor(value);
+      } else if (isStruct(value) || isList(value)) writeAccessor(value);
       else throw badValue("null, a boolean, a number, a string or an accessor", value);
     },
     beginObject() {

@@ -1,4 +1,4 @@
-import { integer } from "../../access/checks.ts";
+import { integer } from "../../descriptor/checks.ts";
 import { SamebytesError, within } from "../../error.ts";
 import { noForm } from "../plan/dialect.ts";
 import type { Token } from "../plan/names.ts";

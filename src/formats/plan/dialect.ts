@@ -1,5 +1,5 @@
 import type { StructType } from "../../access/struct-type.ts";
-import type { FieldType, Mapping, RuntimeType } from "../../descriptor/type.ts";
+import type { FieldType, FormatAnnotations, RuntimeType } from "../../descriptor/type.ts";
 import { SamebytesError } from "../../error.ts";
 import type { Entry, Layout, Shape } from "./shape.ts";
 
@@ -51,6 +51,6 @@ export function badAnnotation(reason: string, path: string | undefined): Samebyt
   return new SamebytesError("bad-schema", reason, path);
 }
 
-export function hasMapping({ mapping }: { readonly mapping?: Mapping | undefined }, name: string): boolean {
+export function hasMapping({ mapping }: { readonly mapping?: FormatAnnotations | undefined }, name: string): boolean {
   return mapping !== undefined && name in mapping;
 }

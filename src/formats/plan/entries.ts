@@ -1,8 +1,8 @@
 // The keys of a struct. Flattening and discriminators are resolved here, into one list, so that nothing else knows them.
 
-import { UInt16 } from "../../access/scalars.ts";
 import type { StructType } from "../../access/struct-type.ts";
-import { type FieldType, hasFields, isPointer, type Mapping } from "../../descriptor/type.ts";
+import { UInt16 } from "../../descriptor/scalars.ts";
+import { type FieldType, type FormatAnnotations, hasFields, isPointer } from "../../descriptor/type.ts";
 import { badAnnotation, unsupported } from "./dialect.ts";
 import { Names, Token } from "./names.ts";
 import type { Planner } from "./planner.ts";
@@ -18,7 +18,7 @@ interface Discriminator {
 /** A struct or a group whose fields become keys of the layout. */
 interface KeyGroup {
   readonly type: StructType;
-  readonly mapping: Mapping | undefined;
+  readonly mapping: FormatAnnotations | undefined;
   /** The name of a flattened group, which its discriminator may use. */
   readonly groupName: string | undefined;
   readonly prefix: string;
@@ -29,7 +29,7 @@ interface KeyGroup {
 
 class EntryList {
   readonly written: Entry[] = [];
-  /** Void members that their tag alone stands for. */
+  /** Void members that their discriminant alone stands for. */
   readonly onlyRead: Entry[] = [];
   readonly #planner: Planner;
   readonly #layout: Layout;
@@ -45,20 +45,22 @@ class EntryList {
     const { type } = scope;
     const annotated = (isJson ? scope.mapping?.["json.discriminator"] : undefined) as Discriminator | undefined;
     const discriminator: Discriminator | undefined = unionKey && type.union ? { name: unionKey } : annotated;
-    const members = type.fields.filter(({ tag }) => tag !== undefined).sort((a, b) => (a.tag ?? 0) - (b.tag ?? 0));
+    const members = type.fields
+      .filter(({ discriminant }) => discriminant !== undefined)
+      .sort((a, b) => (a.discriminant ?? 0) - (b.discriminant ?? 0));
     const state = type.union ? this.#layout.stateCount++ : -1;
     const tagName = type.union && discriminator && (discriminator.name ?? scope.groupName);
     const add = (field: FieldType): void => {
-      if (field.tag === undefined) this.#addField(scope, field, scope.route, undefined, this.written);
+      if (field.discriminant === undefined) this.#addField(scope, field, scope.route, undefined, this.written);
       else {
-        const route = [...scope.route, { state, field, tagAt: type.union?.tagAt ?? 0 }];
+        const route = [...scope.route, { state, field, discriminantAt: type.union?.discriminantAt ?? 0 }];
         const list = tagName !== undefined && field.type.kind === "Void" ? this.onlyRead : this.written;
         this.#addField(scope, field, route, discriminator?.valueName, list);
       }
     };
 
     const isMemberLast = isJson || this.#layout.style !== "record";
-    for (const field of type.fields) if (!isMemberLast || field.tag === undefined) add(field);
+    for (const field of type.fields) if (!isMemberLast || field.discriminant === undefined) add(field);
     if (discriminator) this.isPlain = false;
     if (tagName !== undefined) this.#addTag(scope, tagName, members, state);
     if (isMemberLast) for (const field of members) add(field);
@@ -81,7 +83,7 @@ class EntryList {
       this.#flatten(scope, field, route, flatten.prefix ?? "");
       return;
     }
-    const isMember = field.tag !== undefined;
+    const isMember = field.discriminant !== undefined;
     const isBare = this.#layout.style === "bare";
     const place = {
       field,
@@ -105,16 +107,16 @@ class EntryList {
     this.isPlain = false;
     this.addScope({
       type,
-      mapping: isGroup ? field.mapping : type.definition.mapping,
+      mapping: isGroup ? field.mapping : type.mapping,
       groupName: isGroup ? field.name : undefined,
       prefix: scope.prefix + prefix,
       path: `${scope.path}${field.name}.`,
-      route: isGroup ? route : [...route, { state: this.#layout.stateCount++, field, tagAt: -1 }],
+      route: isGroup ? route : [...route, { state: this.#layout.stateCount++, field, discriminantAt: -1 }],
       outer,
     });
   }
 
-  /** A discriminator is planned as an enum that lies where the tag does. */
+  /** A discriminator is planned as an enum that lies where the discriminant does. */
   #addTag(
     { type, prefix, path, route }: KeyGroup,
     tagName: string,
@@ -127,7 +129,7 @@ class EntryList {
       ...scalarShape(UInt16.$type, undefined, planner.namesOf(spelled, type.name)),
       form: "enum",
       spelling: planner.dialect.unionKey ? "number" : undefined,
-      offset: (type.union?.tagAt ?? 0) * 8,
+      offset: (type.union?.discriminantAt ?? 0) * 8,
     });
     const name = prefix + tagName;
     const token = this.#tokenOf(name, shape);
@@ -144,7 +146,7 @@ export function excludeEachOther(a: Entry, b: Entry): boolean {
   return a.route.some((step) => b.route.some(({ state, field }) => state === step.state && field !== step.field));
 }
 
-export function planEntries(planner: Planner, layout: Layout, mapping: Mapping | undefined): void {
+export function planEntries(planner: Planner, layout: Layout, mapping: FormatAnnotations | undefined): void {
   const { dialect } = planner;
   const { type, style } = layout;
   const list = new EntryList(planner, layout);

@@ -1,6 +1,6 @@
-import type { EnumLayout } from "../../access/scalars.ts";
 import type { StructType } from "../../access/struct-type.ts";
-import { type FieldType, hasFields, type Mapping, type RuntimeType } from "../../descriptor/type.ts";
+import type { EnumLayout } from "../../descriptor/scalars.ts";
+import { type FieldType, type FormatAnnotations, hasFields, type RuntimeType } from "../../descriptor/type.ts";
 import { badAnnotation, type Dialect, hasMapping, unsupported } from "./dialect.ts";
 import { planEntries } from "./entries.ts";
 import { Names, Token } from "./names.ts";
@@ -38,7 +38,7 @@ export class Planner {
   readonly #layouts = new WeakMap<RuntimeType | FieldType, Layout>();
   readonly #enumerants = new WeakMap<RuntimeType, Names>();
   /** Layouts in the making, with the annotations of their field or struct. They are kept only if all succeed. */
-  readonly #pending = new Map<RuntimeType | FieldType, [Layout, Mapping | undefined]>();
+  readonly #pending = new Map<RuntimeType | FieldType, [Layout, FormatAnnotations | undefined]>();
 
   constructor(dialect: Dialect) {
     this.dialect = dialect;
@@ -89,7 +89,7 @@ export class Planner {
   }
 
   /** A field's or an enumerant's name in this format. */
-  spell(name: string, mapping: Mapping | undefined): string {
+  spell(name: string, mapping: FormatAnnotations | undefined): string {
     return (this.dialect.isDocument ? (mapping?.["json.name"] as string | undefined) : undefined) ?? name;
   }
 
@@ -122,7 +122,7 @@ export class Planner {
 
   #isMapEntry(type: StructType): boolean {
     const { dialect } = this;
-    return (dialect.isDocument && hasMapping(type.definition, "formats.map")) || !!dialect.isMapEntry?.(type);
+    return (dialect.isDocument && hasMapping(type, "formats.map")) || !!dialect.isMapEntry?.(type);
   }
 
   #spellingOf(type: RuntimeType, holder: FieldType | undefined): BlobShape["spelling"] {
@@ -167,7 +167,7 @@ export class Planner {
     const key = groupField ?? type;
     let layout = this.#layouts.get(key) ?? this.#pending.get(key)?.[0];
     if (!layout) {
-      const mapping = groupField?.mapping ?? type.definition.mapping;
+      const mapping = groupField?.mapping ?? type.mapping;
       layout = new Layout(type);
       layout.style = styleOf(this.dialect, type, mapping);
       this.#pending.set(key, [layout, mapping]);

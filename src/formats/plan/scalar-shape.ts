@@ -1,5 +1,3 @@
-import { float32ToBits, float64ToBits } from "../../access/bits.ts";
-import type { EnumLayout } from "../../access/scalars.ts";
 import type { FieldType, RuntimeType } from "../../descriptor/type.ts";
 import { badAnnotation } from "./dialect.ts";
 import type { Names } from "./names.ts";
@@ -12,17 +10,9 @@ function formOf({ kind, bits }: RuntimeType): ScalarShape["form"] {
   return kind.startsWith("Float") ? "float" : bits === 64 ? "int64" : "integer";
 }
 
-function defaultBits(type: RuntimeType, value: unknown): bigint {
-  if (value === undefined || value === null) return 0n;
-  if (type.kind === "Float64") return float64ToBits(value as number);
-  if (type.kind === "Float32") return BigInt(float32ToBits(value as number));
-  return BigInt(type.kind === "enum" ? ((type as EnumLayout).values.get(value) ?? 0) : (value as number));
-}
-
 export function scalarShape(type: RuntimeType, field: FieldType | undefined, names?: Names): ScalarShape {
   const { bits = 0 } = type;
   const signed = type.kind.startsWith("Int");
-  const initial = defaultBits(type, field?.fallback?.());
   // For 64 bits, this is the range of the upper half.
   const span = 2 ** Math.min(bits, 32);
   return makeShape<ScalarShape>({
@@ -34,8 +24,8 @@ export function scalarShape(type: RuntimeType, field: FieldType | undefined, nam
     signed,
     min: signed ? -span / 2 : 0,
     max: (signed ? span / 2 : span) - 1,
-    defaultLow: Number(BigInt.asIntN(32, initial)),
-    defaultHigh: bits === 64 ? Number(BigInt.asIntN(32, initial >> 32n)) : 0,
+    maskLow: field?.maskLow ?? 0,
+    maskHigh: field?.maskHigh ?? 0,
     names,
   });
 }

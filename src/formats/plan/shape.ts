@@ -24,13 +24,13 @@ export interface ScalarShape extends Placed {
   readonly min: number;
   readonly max: number;
   /** The halves of the default's bits, which the stored value is XORed with. */
-  readonly defaultLow: number;
-  readonly defaultHigh: number;
+  readonly maskLow: number;
+  readonly maskHigh: number;
   /** Of an enum. */
   readonly names: Names | undefined;
   /**
    * It stands for a JSON number: a float is finite and may be written as an integer, and 64 bits are not quoted.
-   * A union's tag may be one that the schema lacks.
+   * A union's discriminant may be one that the schema lacks.
    */
   readonly spelling: "number" | undefined;
 }
@@ -91,8 +91,8 @@ const BLANK = {
   signed: false,
   min: 0,
   max: 0,
-  defaultLow: 0,
-  defaultHigh: 0,
+  maskLow: 0,
+  maskHigh: 0,
   names: undefined,
   spelling: undefined,
   subtype: 0,
@@ -122,7 +122,7 @@ export interface Step {
   readonly state: number;
   readonly field: FieldType;
   /** Of a union, in bytes; -1 for a pointer. */
-  readonly tagAt: number;
+  readonly discriminantAt: number;
 }
 
 /** One key that a struct can have. */
@@ -147,7 +147,7 @@ export class Layout {
   readonly type: StructType;
   /** A struct that is only a union can be a "pair" of its member's name and value, or that value "bare". */
   style: "record" | "pair" | "bare" = "record";
-  /** In the order of writing. For a pair or a bare value, by tag. */
+  /** In the order of writing. For a pair or a bare value, by discriminant. */
   entries: readonly Entry[] = [];
   declare keys: Names;
   /** By key. Several entries share a key only if they are in different members of a union. */

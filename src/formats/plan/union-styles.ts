@@ -1,7 +1,7 @@
 // A struct or a group that is only a union need not look like an object.
 
 import type { StructType } from "../../access/struct-type.ts";
-import type { FieldType, Mapping } from "../../descriptor/type.ts";
+import type { FieldType, FormatAnnotations } from "../../descriptor/type.ts";
 import { SamebytesError } from "../../error.ts";
 import { badAnnotation, type Dialect, hasMapping, unsupported } from "./dialect.ts";
 import { asNumber } from "./scalar-shape.ts";
@@ -24,12 +24,12 @@ const isVoid = ({ type }: FieldType): boolean => type.kind === "Void";
 export function styleOf(
   dialect: Dialect,
   { id, name, fields, union }: StructType,
-  mapping: Mapping | undefined,
+  mapping: FormatAnnotations | undefined,
 ): Layout["style"] {
   if (dialect.isDocument && id === JSON_VALUE_ID) return "bare";
   // Annotations say more exactly than an option how a union should look.
   const isAnnotated = mapping?.["json.discriminator"] || fields.some((field) => hasMapping(field, "json.flatten"));
-  const isOnlyUnion = union && !isAnnotated && fields.every(({ tag }) => tag !== undefined);
+  const isOnlyUnion = union && !isAnnotated && fields.every(({ discriminant }) => discriminant !== undefined);
   if (dialect.isDocument && hasMapping({ mapping }, "formats.untagged")) {
     if (isOnlyUnion) return "bare";
     throw badAnnotation(
@@ -80,9 +80,9 @@ function chooserByKind({ type, entries }: Layout): (kind: ValueKind) => number {
   }
   return (kind) => {
     const found = kind === "digits" ? "number" : kind;
-    const tag = kinds.indexOf(found);
-    if (tag < 0) throw new SamebytesError("wrong-type", `expected ${kinds.join(" or ")}, got ${found}`);
-    return tag;
+    const discriminant = kinds.indexOf(found);
+    if (discriminant < 0) throw new SamebytesError("wrong-type", `expected ${kinds.join(" or ")}, got ${found}`);
+    return discriminant;
   };
 }
 

@@ -1,5 +1,5 @@
 import type { Struct } from "../../access/public-types.ts";
-import { structTypeOf } from "../../access/struct-type-of.ts";
+import { structTypeOf } from "../../access/struct-type.ts";
 import type { TypeOf } from "../../descriptor/type.ts";
 import { maxBytesOf } from "../../message/limits.ts";
 import { maxDepthOf, NO_OPTIONS } from "../../message/message.ts";
@@ -16,7 +16,7 @@ export type { Format, FromOptions, ToBytesOptions };
 const encoder: Encoder = {
   planner,
   looksAhead: true,
-  sink: (output, _options, foresight) => new ProtobufSink(output, foresight),
+  sink: (output, _options, rehearsal) => new ProtobufSink(output, rehearsal),
 };
 const decoder: BinaryDecoder = {
   planner,

@@ -33,17 +33,17 @@ function hasDefault(shape: Shape): boolean {
     case "timestamp":
       return hasDefault(shape.inner);
     case "inline":
-      return shape.layout.entries.some((entry) => !entry.shape.field?.tag && hasDefault(entry.shape));
+      return shape.layout.entries.some((entry) => !entry.shape.field?.discriminant && hasDefault(entry.shape));
     case "text":
     case "data":
     case "list":
-      return shape.field?.fallback !== undefined;
+      return shape.field?.makeDefault !== undefined;
     case "bool":
     case "integer":
     case "int64":
     case "float":
     case "enum":
-      return (shape.defaultLow | shape.defaultHigh) !== 0;
+      return (shape.maskLow | shape.maskHigh) !== 0;
     default:
       return false;
   }
@@ -63,7 +63,7 @@ export function numberingOf(layout: Layout): Numbering {
   if (!layout.own) {
     const keys: number[] = [];
     for (const [key, entry] of layout.entries.entries()) keys[entryNumber(entry)] = key;
-    const needsZero = layout.entries.map(({ shape }) => !shape.field?.tag && hasDefault(shape));
+    const needsZero = layout.entries.map(({ shape }) => !shape.field?.discriminant && hasDefault(shape));
     const wireTypes = layout.entries.map(
       ({ shape }) => (1 << wireTypeOf(shape)) | (shape.form === "list" ? 1 << wireTypeOf(shape.inner) : 0),
     );
@@ -100,7 +100,8 @@ export const planner = /* @__PURE__ */ new Planner({
   nameToken: () => [],
   hasDates: true,
   // Only a message can be told from its empty value, so any other default has to be written out.
-  omitsUnset: ({ tag, fallback, type }) => tag === undefined && (!fallback || type.kind === "struct"),
+  omitsUnset: ({ discriminant, makeDefault, type }) =>
+    discriminant === undefined && (!makeDefault || type.kind === "struct"),
   adapt(layout) {
     const entries = layout.entries
       .filter(({ shape, isMember }) => isMember || shape.form !== "void")

@@ -1,5 +1,5 @@
-import type { EnumLayout } from "../../access/scalars.ts";
 import type { StructType } from "../../access/struct-type.ts";
+import type { EnumLayout } from "../../descriptor/scalars.ts";
 import type { RuntimeType } from "../../descriptor/type.ts";
 import type { Entry, Layout, Shape, StructShape } from "../plan/shape.ts";
 import { entryNumber, planner } from "./mapping.ts";

@@ -4,8 +4,8 @@ import { noForm, unsupported } from "../plan/dialect.ts";
 import type { Token } from "../plan/names.ts";
 import type { Entry, ListShape, OpaqueShape, ScalarShape } from "../plan/shape.ts";
 import { splitSeconds } from "../values/timestamps.ts";
-import type { Foresight } from "../write/foresight.ts";
 import type { Output } from "../write/output.ts";
+import type { Rehearsal } from "../write/rehearsal.ts";
 import type { Sink } from "../write/sink.ts";
 import { DELIMITED, wireTypeOf } from "./mapping.ts";
 
@@ -22,7 +22,7 @@ export function putVarint(view: DataView, at: number, low: number, high: number)
 
 export class ProtobufSink implements Sink {
   readonly #output: Output;
-  readonly #foresight: Foresight | undefined;
+  readonly #rehearsal: Rehearsal | undefined;
   /** Where each open message or packed list starts; -1 for the root, which has no length. */
   readonly #starts: number[] = [];
   /** For each open list, the tag that its elements repeat. A packed list has none. */
@@ -32,9 +32,9 @@ export class ProtobufSink implements Sink {
   /** The next value is written even if it is zero, as it is an element or a member of a oneof. */
   #isForced = false;
 
-  constructor(output: Output, foresight: Foresight | undefined) {
+  constructor(output: Output, rehearsal: Rehearsal | undefined) {
     this.#output = output;
-    this.#foresight = foresight;
+    this.#rehearsal = rehearsal;
   }
 
   #tag(): void {
@@ -50,7 +50,7 @@ export class ProtobufSink implements Sink {
   /** One byte is kept for a length that is not known yet. */
   #open(): void {
     this.#tag();
-    this.#varint(this.#foresight?.begin() ?? 0, 0);
+    this.#varint(this.#rehearsal?.begin() ?? 0, 0);
     this.#starts.push(this.#output.position);
   }
 
@@ -61,8 +61,8 @@ export class ProtobufSink implements Sink {
     const size = output.position - start;
     if (size >= 2 ** 31) throw new SamebytesError("too-large", "a protobuf message cannot reach 2 GiB");
     const added = size < 128 ? 0 : Math.floor((31 - Math.clz32(size)) / 7);
-    if (this.#foresight?.end(size, size) === false) {
-      if (this.#foresight.isRehearsal) output.passed += added;
+    if (this.#rehearsal?.end(size, size) === false) {
+      if (this.#rehearsal.isRehearsal) output.passed += added;
       return;
     }
     const at = start - output.passed;

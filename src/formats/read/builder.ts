@@ -1,18 +1,18 @@
 // Builds a message as its values arrive. A list's length is often known only at its end, and what its elements point to
 // must be put somewhere meanwhile. So elements are gathered on a stack, and move into the message when the list ends.
 
-import { areaOfGroup } from "../../access/area.ts";
-import { draftOf } from "../../access/overwrite.ts";
 import type { StructType } from "../../access/struct-type.ts";
+import { draftOf } from "../../access/write/overwrite.ts";
+import { areaOfGroup } from "../../descriptor/area.ts";
 import { hasFields, type PointerType, type RuntimeType } from "../../descriptor/type.ts";
 import { SamebytesError } from "../../error.ts";
+import { wipe } from "../../message/drops.ts";
 import { Segment, tooDeep } from "../../message/message.ts";
 import { allocate, borrowScratch, checkLength, returnScratch } from "../../message/space.ts";
-import type { Extent } from "../../message/span.ts";
-import { collect, wipe } from "../../walk/release.ts";
+import { collect } from "../../walk/collect.ts";
 import { allocateView, copyBytes, wordAligned, zero } from "../../wire/bytes.ts";
 import { BYTE_LIST, COMPOSITE_LIST, POINTER_LIST, ROOT_SLOT } from "../../wire/constants.ts";
-import { isNull, linkList, linkStruct, movePointer, putPointer, shapeOfBits } from "../../wire/pointer.ts";
+import { elementSizeOf, isNull, linkList, linkStruct, movePointer, putPointer } from "../../wire/pointer.ts";
 import { Spare } from "../../wire/spare.ts";
 import type { Layout } from "../plan/shape.ts";
 import { copyBlob, type Slice } from "../values/slice.ts";
@@ -37,7 +37,7 @@ export interface KeyObserver {
 
 /** The bytes that an element takes on the stack. A Bool takes one, and is packed when it moves. */
 export function strideOf(element: RuntimeType): number {
-  return hasFields(element) ? element.size + element.pointers * 8 : Math.ceil((element.bits ?? 64) / 8);
+  return hasFields(element) ? element.dataSize + element.pointers * 8 : Math.ceil((element.bits ?? 64) / 8);
 }
 
 const MAX_OPEN_GROUPS = 512;
@@ -72,11 +72,11 @@ export class Builder {
   }
 
   /** Points `slot`, in an object at `depth`, at a new struct, and gives where that lies in the message. */
-  struct({ size, pointers }: StructType, home: Home, slot: number, depth: number): number {
+  struct({ dataSize, pointers }: StructType, home: Home, slot: number, depth: number): number {
     this.#checkDepth(depth);
-    const at = this.#allocate(size + pointers * 8);
+    const at = this.#allocate(dataSize + pointers * 8);
     this.vacate(home, slot);
-    linkStruct(home.view, slot, at, size, pointers);
+    linkStruct(home.view, slot, at, dataSize, pointers);
     return at;
   }
 
@@ -118,17 +118,17 @@ export class Builder {
     if (bits === 1) {
       const at = this.#allocate(wordAligned((count + 7) >>> 3));
       packBits(stack.view, base, count, segment.view, at);
-      linkList(home.view, slot, at, shapeOfBits(1), count);
+      linkList(home.view, slot, at, elementSizeOf(1), count);
     } else if (bits !== undefined) {
       const at = this.#allocate(wordAligned(length));
       copyBlob(stack.view, base, segment.view, at, length);
-      linkList(home.view, slot, at, shapeOfBits(bits), count);
+      linkList(home.view, slot, at, elementSizeOf(bits), count);
     } else if (hasFields(element)) {
-      const { size, pointers } = element;
+      const { dataSize, pointers } = element;
       checkLength(length / 8);
       const start = this.#allocate(length + 8);
-      putPointer(segment.view, start, count * 4, (size >> 3) | (pointers << 16));
-      this.#moveElements(base, start + 8, size, pointers);
+      putPointer(segment.view, start, count * 4, (dataSize >> 3) | (pointers << 16));
+      this.#moveElements(base, start + 8, dataSize, pointers);
       linkList(home.view, slot, start, COMPOSITE_LIST, length / 8);
     } else {
       const at = this.#allocate(length);
@@ -148,7 +148,7 @@ export class Builder {
   vacateGroup(group: StructType, home: Home, at: number): void {
     const { masks, pointers } = areaOfGroup(group);
     for (const [byte, mask] of masks) home.view.setUint8(at + byte, home.view.getUint8(at + byte) & ~mask);
-    for (const index of pointers) this.vacate(home, at + group.size + index * 8);
+    for (const index of pointers) this.vacate(home, at + group.dataSize + index * 8);
   }
 
   /** Writes plain data, or an accessor, as a setter would. */
@@ -172,13 +172,13 @@ export class Builder {
       const children = this.#allocate(length);
       copyBytes(scratch.view, draft.end, this.segment.view, children, length);
       const { view } = home;
-      for (let byte = 0; byte < type.size; byte += 4) {
+      for (let byte = 0; byte < type.dataSize; byte += 4) {
         view.setInt32(at + byte, view.getInt32(at + byte) | scratch.view.getInt32(draft.at + byte));
       }
       for (let index = 0; index < type.pointers; index++) {
-        const from = draft.at + draft.size + index * 8;
+        const from = draft.at + draft.dataSize + index * 8;
         if (isNull(scratch.view, from)) continue;
-        movePointer(scratch.view, from, view, at + type.size + index * 8, children - draft.end);
+        movePointer(scratch.view, from, view, at + type.dataSize + index * 8, children - draft.end);
       }
     } finally {
       returnScratch(scratch);
@@ -228,21 +228,19 @@ export class Builder {
     stack.capacity = capacity;
   }
 
-  #moveElements(base: number, target: number, size: number, pointers: number): void {
+  #moveElements(base: number, target: number, dataSize: number, pointers: number): void {
     const { view: from, end } = this.stack;
     const { view } = this.segment;
-    if (size) copyBytes(from, base, view, target, end - base);
-    for (let at = base + size; pointers && at < end; at += size) {
+    if (dataSize) copyBytes(from, base, view, target, end - base);
+    for (let at = base + dataSize; pointers && at < end; at += dataSize) {
       for (let left = pointers; left > 0; left--, at += 8) movePointer(from, at, view, at - base + target, 0);
     }
   }
 
   #wipeUnder(home: Home, slot: number): void {
     const { segment } = this;
-    const doomed: Extent[] = [];
     movePointer(home.view, slot, segment.view, ROOT_SLOT, 0);
-    collect(segment, ROOT_SLOT, 0, doomed);
-    for (const extent of doomed) wipe(extent);
+    collect(segment, [ROOT_SLOT], 0).forEach(wipe);
     putPointer(segment.view, ROOT_SLOT, 0, 0);
     putPointer(home.view, slot, 0, 0);
   }

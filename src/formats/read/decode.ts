@@ -5,6 +5,7 @@ import type { StructType } from "../../access/struct-type.ts";
 import { type PointerType, rootName, type TypeOf, typeOf } from "../../descriptor/type.ts";
 import { badValue, checkedOptions, isOurError, restated, SamebytesError, within } from "../../error.ts";
 import { type EvalOptions, mayEvaluate } from "../../evaluate.ts";
+import { leaseFor } from "../../message/lease.ts";
 import { maxBytesOf, overMaxBytes } from "../../message/limits.ts";
 import { amount, type ReadOptions } from "../../message/message.ts";
 import { type CreateOptions, createMessage, seal } from "../../message/space.ts";
@@ -82,10 +83,10 @@ export function buildFrom(
   const { stack } = builder;
   const slot = builder.push(8, 0);
   if (type.kind === "struct") {
-    const { size, pointers } = type as StructType;
+    const { dataSize, pointers } = type as StructType;
     const at = builder.struct(type as StructType, stack, slot, 0);
-    filler.value(shape, segment, at, size, 1);
-    linkStruct(segment.view, ROOT_SLOT, at, size, pointers);
+    filler.value(shape, segment, at, dataSize, 1);
+    linkStruct(segment.view, ROOT_SLOT, at, dataSize, pointers);
   } else {
     filler.value(shape, stack, slot, 0, 0);
     movePointer(stack.view, slot, segment.view, ROOT_SLOT, 0);
@@ -93,10 +94,10 @@ export function buildFrom(
   stack.view.setFloat64(slot, 0);
   builder.release();
   seal(segment);
-  if (type.kind === "struct") return type.get(segment, ROOT_SLOT, 0, type.name ?? "");
+  if (type.kind === "struct") return (type as StructType).rootOf(segment);
   // Only a struct is at the depth of a root: the elements of a list would pass for one.
   segment.message.maxDepth++;
-  return type.get(segment, ROOT_SLOT, 1, "List");
+  return type.get(leaseFor(type, segment), ROOT_SLOT, 1, "List");
 }
 
 /** The same error, under the root's name and at a byte of the input. */

@@ -1,13 +1,14 @@
 // The generic reader: it asks a source for what a plan says comes next, and puts that in the message.
 
 import type { StructType } from "../../access/struct-type.ts";
-import type { PointerType } from "../../descriptor/type.ts";
+import { storeRaw, storeScalar } from "../../descriptor/slots.ts";
+import { hasFields, type PointerType } from "../../descriptor/type.ts";
 import { SamebytesError, within } from "../../error.ts";
 import type { Entry, HookShape, Layout, ListShape, ScalarShape, Shape, TimestampShape } from "../plan/shape.ts";
 import { canBeUnset } from "../plan/shape.ts";
 import { Halves } from "../values/halves.ts";
 import { exactInteger } from "../values/parse-decimal.ts";
-import { storeBool, storeFloat, storeInt64, storeInteger, storeValue } from "../values/scalars.ts";
+import { storeInt64, storeInteger } from "../values/scalars.ts";
 import type { Slice } from "../values/slice.ts";
 import { valueOfNanos } from "../values/timestamps.ts";
 import { type Builder, type Home, strideOf } from "./builder.ts";
@@ -20,7 +21,7 @@ export interface ReadSpecialist {
   list(shape: ListShape): ReadList | undefined;
 }
 
-/** Methods take the struct or element that holds the value: it lies at `at` in `home`, with `size` bytes of data. */
+/** Methods take the struct or element that holds the value: it lies at `at` in `home`, with `dataSize` bytes of data. */
 export class Filler {
   readonly source: Source;
   readonly builder: Builder;
@@ -32,14 +33,14 @@ export class Filler {
     this.#specialist = specialist;
   }
 
-  value(shape: Shape, home: Home, at: number, size: number, depth: number): void {
+  value(shape: Shape, home: Home, at: number, dataSize: number, depth: number): void {
     const { source, builder } = this;
-    const slot = at + size + shape.offset * 8;
+    const slot = at + dataSize + shape.offset * 8;
     switch (shape.form) {
       case "void":
         return void source.nothing(shape);
       case "bool":
-        return void storeBool(shape, home.view, at, source.bool(shape));
+        return void storeRaw(shape, home.view, at, +source.bool(shape));
       case "integer":
         return void storeInteger(shape, home.view, at, source.integer(shape));
       case "enum":
@@ -47,48 +48,48 @@ export class Filler {
       case "int64":
         return void storeInt64(shape, home.view, at, source.int64(shape));
       case "float":
-        return void storeFloat(shape, home.view, at, source.float(shape));
+        return void storeScalar(shape, home.view, at, source.float(shape), "");
       case "timestamp":
-        return void this.#timestamp(shape, home, at, size, depth);
+        return void this.#timestamp(shape, home, at, dataSize, depth);
       case "inline":
         return void this.#struct(shape.layout, home, at, depth);
       case "json":
         return void builder.blob(home, slot, source.digits?.() as Slice, 1);
       case "hook":
-        return void this.#hooked(shape, home, at, size, depth);
+        return void this.#hooked(shape, home, at, dataSize, depth);
     }
     if (canBeUnset(shape) && source.skipNull()) builder.vacate(home, slot);
     else if (shape.form === "text") builder.blob(home, slot, source.text(shape), 1);
     else if (shape.form === "data") builder.blob(home, slot, source.data(shape), 0);
     else if (shape.form === "struct") {
       this.#struct(shape.layout, builder.segment, builder.struct(shape.layout.type, home, slot, depth), depth + 1);
-    } else if (shape.form === "opaque") this.#plain(shape, source.opaque(shape), home, at, size, depth);
+    } else if (shape.form === "opaque") this.#plain(shape, source.opaque(shape), home, at, dataSize, depth);
     else this.#list(shape as ListShape, home, slot, depth);
   }
 
-  #hooked(shape: HookShape, home: Home, at: number, size: number, depth: number): void {
+  #hooked(shape: HookShape, home: Home, at: number, dataSize: number, depth: number): void {
     const { source, builder } = this;
     const { inner } = shape;
     const read =
       canBeUnset(inner) && source.skipNull()
         ? { value: null }
         : source.hook?.(shape, builder.segment.message.maxDepth - depth - builder.openGroups);
-    if (read) this.#plain(inner, read.value, home, at, size, depth);
-    else this.value(inner, home, at, size, depth);
+    if (read) this.#plain(inner, read.value, home, at, dataSize, depth);
+    else this.value(inner, home, at, dataSize, depth);
   }
 
-  #plain(shape: Shape, value: unknown, home: Home, at: number, size: number, depth: number): void {
+  #plain(shape: Shape, value: unknown, home: Home, at: number, dataSize: number, depth: number): void {
     const { form, type } = shape;
-    if (form === "timestamp") storeValue(shape.inner, home.view, at, value);
+    if (form === "timestamp") storeScalar(shape.inner, home.view, at, value, "");
     else if (form === "inline") this.builder.plainStruct(type as StructType, value, home, at, depth);
-    else if (type.bits !== undefined) storeValue(shape as ScalarShape, home.view, at, value);
-    else this.builder.plainPointer(type as PointerType, value, home, at + size + shape.offset * 8, depth);
+    else if (type.bits !== undefined) storeScalar(shape as ScalarShape, home.view, at, value, "");
+    else this.builder.plainPointer(type as PointerType, value, home, at + dataSize + shape.offset * 8, depth);
   }
 
-  #timestamp(shape: TimestampShape, home: Home, at: number, size: number, depth: number): void {
+  #timestamp(shape: TimestampShape, home: Home, at: number, dataSize: number, depth: number): void {
     const nanos = this.source.timestamp?.();
-    if (nanos === undefined) this.value(shape.inner, home, at, size, depth);
-    else storeValue(shape.inner, home.view, at, valueOfNanos(shape, nanos));
+    if (nanos === undefined) this.value(shape.inner, home, at, dataSize, depth);
+    else storeScalar(shape.inner, home.view, at, valueOfNanos(shape, nanos), "");
   }
 
   #struct(layout: Layout, home: Home, at: number, depth: number): void {
@@ -108,15 +109,15 @@ export class Filler {
   #member(layout: Layout, home: Home, at: number, depth: number): void {
     const { source } = this;
     const { type, memberFor } = layout;
-    const tag = memberFor ? memberFor(source.peek?.() ?? "null") : this.#beginPair(layout);
-    const { shape, path } = layout.entries[tag] as Entry;
-    home.view.setUint16(at + (type.union?.tagAt ?? 0), tag, true);
+    const discriminant = memberFor ? memberFor(source.peek?.() ?? "null") : this.#beginPair(layout);
+    const { shape, path } = layout.entries[discriminant] as Entry;
+    home.view.setUint16(at + (type.union?.discriminantAt ?? 0), discriminant, true);
     if (!memberFor && !source.item()) {
       if (shape.type.kind === "Void") return;
       throw mismatch('["member", value]', "no value");
     }
     try {
-      this.value(shape, home, at, type.size, depth);
+      this.value(shape, home, at, type.dataSize, depth);
     } catch (error) {
       throw within(error, path);
     }
@@ -128,9 +129,9 @@ export class Filler {
     source.beginList(undefined);
     if (!source.item()) throw mismatch('["member", value]', "an empty array");
     const name = source.text((entries[0] as Entry).shape);
-    const tag = keys.find(name);
-    if (tag < 0) throw unknownName(keys.list, name);
-    return tag;
+    const discriminant = keys.find(name);
+    if (discriminant < 0) throw unknownName(keys.list, name);
+    return discriminant;
   }
 
   #list(shape: ListShape, home: Home, slot: number, depth: number): void {
@@ -143,7 +144,7 @@ export class Filler {
     const { key, inner } = shape;
     const { element } = shape.type;
     const stride = strideOf(element);
-    const size = (element as Partial<StructType>).size ?? 0;
+    const dataSize = hasFields(element) ? element.dataSize : 0;
     if (key) source.beginMap?.();
     else source.beginList(shape);
     const base = builder.beginList(depth);
@@ -153,8 +154,8 @@ export class Filler {
       if (!name) break;
       try {
         const at = builder.push(stride, count);
-        if (key) this.#mapKey(key, name as Slice, at, size);
-        this.value(inner, builder.stack, at, size, depth + 1);
+        if (key) this.#mapKey(key, name as Slice, at, dataSize);
+        this.value(inner, builder.stack, at, dataSize, depth + 1);
       } catch (error) {
         throw within(error, count);
       }
@@ -162,10 +163,10 @@ export class Filler {
     builder.endList(element, base, count, home, slot);
   }
 
-  #mapKey(key: Shape, name: Slice, at: number, size: number): void {
+  #mapKey(key: Shape, name: Slice, at: number, dataSize: number): void {
     const { stack } = this.builder;
     if (key.form === "text") {
-      this.builder.blob(stack, at + size + key.offset * 8, name, 1);
+      this.builder.blob(stack, at + dataSize + key.offset * 8, name, 1);
       return;
     }
     const scalar = key as ScalarShape;

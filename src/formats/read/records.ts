@@ -20,7 +20,7 @@ interface Deferred {
 /** A key of a union's member whose value is null. Beside another member it means absent, so it waits for the struct's end. */
 export type NullKey = Deferred;
 
-/** What set a union's tag, kept for the error if something else does. `key` is one that flattening lifted out of the member. */
+/** What set a union's discriminant, kept for the error if something else does. `key` is one that flattening lifted out of the member. */
 interface Choice {
   readonly member: string;
   readonly key: string | undefined;
@@ -51,7 +51,7 @@ export function fillRecord(filler: Filler, layout: Layout, home: Home, at: numbe
     hasField ||= entry.selects < 0;
     if (isPlain && !entry.isMember && !isGroup(entry.shape)) {
       try {
-        filler.value(entry.shape, home, at, type.size, depth);
+        filler.value(entry.shape, home, at, type.dataSize, depth);
       } catch (error) {
         throw within(error, entry.path);
       }
@@ -91,7 +91,7 @@ class OpenRecord {
   readonly #home: Home;
   readonly #at: number;
   readonly #depth: number;
-  /** By a step's `state`: a union's tag, or a flattened struct's address. */
+  /** By a step's `state`: a union's discriminant, or a flattened struct's address. */
   readonly #states: number[];
   readonly #chosen: Choice[] = [];
   readonly #seen: Entry[] = [];
@@ -114,7 +114,7 @@ class OpenRecord {
   read(key: number): void {
     const { source } = this.#filler;
     const first = (this.#layout.candidates[key] as Entry[])[0] as Entry;
-    if (first.route.some(({ tagAt }) => tagAt >= 0)) {
+    if (first.route.some(({ discriminantAt }) => discriminantAt >= 0)) {
       // Of a repeated key, the last counts.
       if (this.#nulls.length) this.#nulls = this.#nulls.filter((each) => each.key !== key);
       const mark = source.takeNull?.(first.shape) ?? -1;
@@ -134,7 +134,7 @@ class OpenRecord {
     if (!this.#deferred.length) return;
     const { source } = this.#filler;
     const end = source.mark?.() ?? 0;
-    // One of them may be the tag that others wait for.
+    // One of them may be the discriminant that others wait for.
     for (let waiting = this.#deferred; waiting.length; waiting = this.#deferred) {
       this.#deferred = [];
       for (const { key, mark } of waiting) {
@@ -176,8 +176,8 @@ class OpenRecord {
 
   /** The entries of a key that agree with the members chosen so far. */
   #possible(key: number): Entry[] {
-    const fits = ({ tagAt, state, field }: Step): boolean =>
-      tagAt < 0 || this.#states[state] === NOT_YET || this.#states[state] === field.tag;
+    const fits = ({ discriminantAt, state, field }: Step): boolean =>
+      discriminantAt < 0 || this.#states[state] === NOT_YET || this.#states[state] === field.discriminant;
     return (this.#layout.candidates[key] as Entry[]).filter(({ route }) => route.every(fits));
   }
 
@@ -195,19 +195,19 @@ class OpenRecord {
     let home = this.#home;
     let at = this.#at;
     let depth = this.#depth;
-    let { size } = this.#layout.type;
-    for (const { state, field, tagAt } of entry.route) {
-      if (tagAt >= 0) {
-        this.#choose(state, field.tag as number, field.name, field === shape.field ? undefined : entry.name);
-        home.view.setUint16(at + tagAt, field.tag as number, true);
+    let { dataSize } = this.#layout.type;
+    for (const { state, field, discriminantAt } of entry.route) {
+      if (discriminantAt >= 0) {
+        this.#choose(state, field.discriminant as number, field.name, field === shape.field ? undefined : entry.name);
+        home.view.setUint16(at + discriminantAt, field.discriminant as number, true);
         continue;
       }
       const type = field.type as StructType;
       if (this.#states[state] === NOT_YET)
-        this.#states[state] = builder.struct(type, home, at + size + field.offset * 8, depth);
+        this.#states[state] = builder.struct(type, home, at + dataSize + field.offset * 8, depth);
       home = builder.segment;
       at = this.#states[state] as number;
-      size = type.size;
+      dataSize = type.dataSize;
       depth++;
     }
     if (entry.isMember || isGroup(shape)) {
@@ -216,7 +216,7 @@ class OpenRecord {
       else builder.vacateGroup(shape.type as StructType, home, at);
     }
     try {
-      if (entry.selects < 0) this.#filler.value(shape, home, at, size, depth);
+      if (entry.selects < 0) this.#filler.value(shape, home, at, dataSize, depth);
       else this.#readTag(entry.selects, shape as ScalarShape, home, at);
     } catch (error) {
       throw within(error, entry.path);
@@ -224,18 +224,18 @@ class OpenRecord {
   }
 
   #readTag(state: number, shape: ScalarShape, home: Home, at: number): void {
-    const tag = this.#filler.source.enumerant(shape);
-    const name = shape.names?.list[tag] ?? (shape.spelling && String(tag));
-    if (name === undefined) throw new SamebytesError("unknown-name", `the union has no member ${tag}`);
-    this.#choose(state, tag, name);
-    storeInteger(shape, home.view, at, tag);
+    const discriminant = this.#filler.source.enumerant(shape);
+    const name = shape.names?.list[discriminant] ?? (shape.spelling && String(discriminant));
+    if (name === undefined) throw new SamebytesError("unknown-name", `the union has no member ${discriminant}`);
+    this.#choose(state, discriminant, name);
+    storeInteger(shape, home.view, at, discriminant);
   }
 
-  #choose(state: number, tag: number, member: string, key?: string): void {
+  #choose(state: number, discriminant: number, member: string, key?: string): void {
     const before = this.#states[state];
-    if (before === tag) return;
+    if (before === discriminant) return;
     if (before !== NOT_YET) throw unionConflict(describe(this.#chosen[state] as Choice), describe({ member, key }));
-    this.#states[state] = tag;
+    this.#states[state] = discriminant;
     this.#chosen[state] = { member, key };
   }
 }

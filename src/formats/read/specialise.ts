@@ -1,13 +1,15 @@
 // Code that reads one struct or list in one format, with literal offsets and call sites of its own. It covers what is
 // common, and hands all else to the generic reader, whose results it must match.
 
-import { setBit } from "../../access/bits.ts";
-import { float32, integer } from "../../access/checks.ts";
-import type { StructType } from "../../access/struct-type.ts";
+import { integer } from "../../descriptor/checks.ts";
+import type { ScalarType } from "../../descriptor/scalars.ts";
+import { storeScalar } from "../../descriptor/slots.ts";
+import { hasFields } from "../../descriptor/type.ts";
 import { within } from "../../error.ts";
 import { Emitter } from "../../evaluate.ts";
+import { setBit } from "../../wire/bytes.ts";
 import type { Entry, Layout, ListShape, ScalarShape, Shape, Step } from "../plan/shape.ts";
-import { storeFloat, storeInt64 } from "../values/scalars.ts";
+import { storeInt64 } from "../values/scalars.ts";
 import { type Builder, type Home, strideOf } from "./builder.ts";
 import { Filler, type ReadSpecialist } from "./fill.ts";
 import { fillNulls, isGroup, type NullKey } from "./records.ts";
@@ -48,7 +50,7 @@ function readNulls(
   const { shape, route } = layout.entries[(nulls[0] as NullKey).key] as Entry;
   // A Void member by itself is by far the commonest case.
   if (nulls.length === 1 && shape.form === "void")
-    home.view.setUint16(at + (route[0] as Step).tagAt, shape.field?.tag ?? 0, true);
+    home.view.setUint16(at + (route[0] as Step).discriminantAt, shape.field?.discriminant ?? 0, true);
   else fillNulls(new Filler(source, builder, readSpecialist), layout, home, at, depth, nulls);
 }
 
@@ -66,11 +68,13 @@ function emitStruct(layout: Layout): ReadStruct {
     `case ${key}: {`,
     member ? takeNull(shape, key) : "",
     member ? `if (member >= 0) throw ${code.refer(conflict)}(member, ${key});` : "",
-    member ? `member = ${key}; home.view.setUint16(at + ${member.tagAt}, ${member.field.tag}, true);` : "",
+    member
+      ? `member = ${key}; home.view.setUint16(at + ${member.discriminantAt}, ${member.field.discriminant}, true);`
+      : "",
     !member && isGroup(shape)
       ? `if (has${key}) builder.vacateGroup(${code.refer(shape.type)}, home, at); has${key} = true;`
       : "",
-    `entry = ${key}; ${value(code, shape, type.size)} break; }`,
+    `entry = ${key}; ${value(code, shape, type.dataSize)} break; }`,
   ];
   return code.finish(`read_${type.name}`, "source, builder, home, at, depth", [
     "let last = -1, entry = -1, member = -1, hasUnknown = false, nulls;",
@@ -105,7 +109,7 @@ function emitList(shape: ListShape): ReadList {
     "for (; source.item(); count++) {",
     "try {",
     `const at = builder.push(${strideOf(element)}, count);`,
-    value(code, shape.inner, (element as Partial<StructType>).size ?? 0),
+    value(code, shape.inner, hasFields(element) ? element.dataSize : 0),
     `} catch (error) { throw ${code.refer(within)}(error, count); }`,
     "}",
     `builder.endList(${code.refer(element)}, base, count, owner, slot);`,
@@ -144,18 +148,19 @@ function value(code: Emitter, shape: Shape, size: number): string {
 
 function scalar(code: Emitter, shape: ScalarShape): string {
   const self = code.refer(shape);
-  const { form, offset, bits, min, max, defaultLow, defaultHigh } = shape;
+  const { form, offset, min, max, maskLow, maskHigh } = shape;
+  const { method, check } = shape.type as ScalarType;
   const position = `at + ${offset >>> 3}`;
   if (form === "void") return `source.nothing(${self});`;
   if (form === "bool") {
-    return `${code.refer(setBit)}(home.view, ${position}, ${offset & 7}, source.bool(${self}) ? ${1 ^ defaultLow} : ${defaultLow});`;
+    return `${code.refer(setBit)}(home.view, ${position}, ${offset & 7}, source.bool(${self}) ? ${1 ^ maskLow} : ${maskLow});`;
   }
   if (form === "int64") return `${code.refer(storeInt64)}(${self}, home.view, at, source.int64(${self}));`;
   if (form === "float") {
-    const store = `${code.refer(storeFloat)}(${self}, home.view, at, number);`;
-    const direct = `home.view.setFloat${bits}(${position}, ${bits === 32 ? `${code.refer(float32)}(number, "")` : "number"}, true);`;
-    return `const number = source.float(${self}); ${defaultLow || defaultHigh ? store : `if (number === number) ${direct} else ${store}`}`;
+    const store = `${code.refer(storeScalar)}(${self}, home.view, at, number, "");`;
+    const direct = `home.view.set${method}(${position}, ${code.refer(check)}(number, ""), true);`;
+    return `const number = source.float(${self}); ${maskLow || maskHigh ? store : `if (number === number) ${direct} else ${store}`}`;
   }
   const checked = `${code.refer(integer)}(source.${form === "enum" ? "enumerant" : "integer"}(${self}), ${min}, ${max}, "")`;
-  return `home.view.setInt${bits}(${position}, ${checked} ^ ${defaultLow}, true);`;
+  return `home.view.set${method}(${position}, ${checked} ^ ${maskLow}, true);`;
 }

@@ -32,14 +32,14 @@ const planner = /* @__PURE__ */ new Planner({
   keyToken: (name) => utf8Of(`${name} = `),
   nameToken: utf8Of,
   // Leaving out the first member of a union still chooses it.
-  omitsUnset: ({ tag }) => !tag,
+  omitsUnset: ({ discriminant }) => !discriminant,
 });
 
 const short: Encoder = { planner, sink: (output) => new TextSink(output) };
 const pretty: Encoder = {
   planner,
   looksAhead: true,
-  sink: (output, _options, foresight) => new PrettyTextSink(output, foresight),
+  sink: (output, _options, rehearsal) => new PrettyTextSink(output, rehearsal),
 };
 
 const encoderOf = (options: TextOptions): Encoder => (checkedOptions(options).pretty ? pretty : short);

@@ -2,8 +2,8 @@
 
 import { bytesAt } from "../../wire/bytes.ts";
 import { BACKSLASH, CLOSE_ARRAY, CLOSE_PAREN, COMMA, OPEN_ARRAY, OPEN_PAREN, QUOTE } from "../values/ascii.ts";
-import type { Foresight } from "../write/foresight.ts";
 import type { Output } from "../write/output.ts";
+import type { Rehearsal } from "../write/rehearsal.ts";
 import { TextSink } from "./sink.ts";
 
 const MAX_INLINE_ITEM = 24;
@@ -23,17 +23,17 @@ interface Container {
 }
 
 export class PrettyTextSink extends TextSink {
-  readonly #foresight: Foresight | undefined;
+  readonly #rehearsal: Rehearsal | undefined;
   readonly #open: Container[] = [];
 
-  constructor(output: Output, foresight: Foresight | undefined) {
+  constructor(output: Output, rehearsal: Rehearsal | undefined) {
     super(output);
-    this.#foresight = foresight;
+    this.#rehearsal = rehearsal;
   }
 
   protected override open(bracket: number): void {
     this.output.byte(bracket);
-    const known = this.#foresight?.begin();
+    const known = this.#rehearsal?.begin();
     this.#open.push({
       start: this.output.position,
       isList: bracket === OPEN_ARRAY,
@@ -62,7 +62,7 @@ export class PrettyTextSink extends TextSink {
     if (isSpread) output.byte(32);
     output.byte(bracket);
     this.#open.pop();
-    this.#foresight?.end(output.position - start, isSpread ? 1 : 0);
+    this.#rehearsal?.end(output.position - start, isSpread ? 1 : 0);
   }
 
   #finishItem(): Container {
@@ -71,7 +71,7 @@ export class PrettyTextSink extends TextSink {
     const size = this.output.position - container.itemStart;
     container.total += size;
     container.isSpread = size > MAX_INLINE_ITEM || (!container.isList && container.total > MAX_INLINE_STRUCT);
-    if (container.isSpread && !this.#foresight?.isRehearsal) this.#spread(container);
+    if (container.isSpread && !this.#rehearsal?.isRehearsal) this.#spread(container);
     return container;
   }
 

@@ -1,7 +1,7 @@
 import { isBytes } from "../../access/blobs.ts";
-import { bigInteger, bool, float64, none } from "../../access/checks.ts";
-import { type EnumLayout, enumValue } from "../../access/scalars.ts";
+import { bigInteger, bool, float64, none } from "../../descriptor/checks.ts";
 import type { FieldInfo, TypeInfo } from "../../descriptor/reflect.ts";
+import { type EnumLayout, enumValue } from "../../descriptor/scalars.ts";
 import { badValue } from "../../error.ts";
 import {
   type BlobShape,

@@ -1,5 +1,5 @@
-import { type EnumLayout, nameOf } from "../../access/scalars.ts";
 import type { FieldInfo, TypeInfo } from "../../descriptor/reflect.ts";
+import { type EnumLayout, nameOf } from "../../descriptor/scalars.ts";
 import type { PointerType, RuntimeType } from "../../descriptor/type.ts";
 import type { Segment } from "../../message/message.ts";
 import { bytesAt } from "../../wire/bytes.ts";
@@ -113,7 +113,7 @@ export class WriterSink implements Sink {
 
   data(view: DataView, at: number, length: number, before: number, total: number, { type, field }: BlobShape): void {
     // It may be a default, which all readers share.
-    const bytes = field?.fallback ? bytesAt(view, at, length).slice() : bytesAt(view, at, length);
+    const bytes = field?.makeDefault ? bytesAt(view, at, length).slice() : bytesAt(view, at, length);
     if (this.wholeBlobs) this.#value(bytes, type);
     else this.#writer.bytes?.(bytes, this.#descriptions.type(type), before, total);
   }

@@ -4,8 +4,8 @@ import { rootName } from "../../descriptor/type.ts";
 import { within } from "../../error.ts";
 import { type EvalOptions, mayEvaluate } from "../../evaluate.ts";
 import { accessorType, type Encoder, startWalk } from "./encode.ts";
-import { Foresight } from "./foresight.ts";
 import { Output } from "./output.ts";
+import { Rehearsal } from "./rehearsal.ts";
 import { forSmallParts } from "./small-parts.ts";
 import { WriteSpecialist } from "./specialise.ts";
 import { Walk } from "./walk.ts";
@@ -21,13 +21,13 @@ export function* borrowedChunks(
   const { planner } = encoder;
   const type = accessorType(accessor);
   const shape = planner.rootShape(type);
-  const foresight = encoder.looksAhead ? new Foresight() : undefined;
+  const rehearsal = encoder.looksAhead ? new Rehearsal() : undefined;
   const specialist = mayEvaluate(options) ? forSmallParts(new WriteSpecialist(planner.dialect)) : undefined;
   const output = new Output(1024);
-  for (const isRehearsal of foresight ? [true, false] : [false]) {
-    const sink = encoder.sink(output, options, foresight);
+  for (const isRehearsal of rehearsal ? [true, false] : [false]) {
+    const sink = encoder.sink(output, options, rehearsal);
     const walk = new Walk(sink, planner.dialect, specialist);
-    const isFull = (): boolean => output.at >= CHUNK_BYTES && (isRehearsal || foresight?.isSettled !== false);
+    const isFull = (): boolean => output.at >= CHUNK_BYTES && (isRehearsal || rehearsal?.isSettled !== false);
     let hasStarted = false;
     do {
       try {
@@ -40,6 +40,6 @@ export function* borrowedChunks(
       const chunk = output.take();
       yield isRehearsal ? chunk.subarray(0, 0) : chunk;
     } while (!walk.isDone);
-    foresight?.endRehearsal();
+    rehearsal?.endRehearsal();
   }
 }

@@ -1,8 +1,7 @@
 // Writing a whole accessor in a format, at once.
 
-import { isActive, StructBase } from "../../access/accessor.ts";
-import { beginResult } from "../../access/lists/expansion.ts";
-import { ListBase } from "../../access/lists/list.ts";
+import { isList, isStruct, type StructBase, segmentOf, spanOf } from "../../access/accessor.ts";
+import { type ListBase, spanOfList } from "../../access/lists/list.ts";
 import type { RuntimeType } from "../../descriptor/type.ts";
 import { rootName } from "../../descriptor/type.ts";
 import { badValue, checkedOptions, SamebytesError, within } from "../../error.ts";
@@ -10,14 +9,15 @@ import { type EvalOptions, mayEvaluate } from "../../evaluate.ts";
 import { maxBytesOf } from "../../message/limits.ts";
 import { amount } from "../../message/message.ts";
 import type { Pool } from "../../message/pool.ts";
+import { beginResult } from "../../message/result-size.ts";
 import { asView, type ByteSource, bytesAt, copyOf } from "../../wire/bytes.ts";
 import { Spare } from "../../wire/spare.ts";
 import { decodeText } from "../../wire/text.ts";
 import type { Planner } from "../plan/planner.ts";
 import type { ListShape, Shape } from "../plan/shape.ts";
-import type { Foresight } from "./foresight.ts";
 import { Output, overLimit } from "./output.ts";
 import { Holder } from "./places.ts";
+import type { Rehearsal } from "./rehearsal.ts";
 import type { Sink } from "./sink.ts";
 import { WriteSpecialist } from "./specialise.ts";
 import { Walk } from "./walk.ts";
@@ -41,9 +41,9 @@ export interface ToBytesOptions<Memory extends ArrayBufferLike = ArrayBuffer> ex
 /** A format with its options, for writing. */
 export interface Encoder {
   readonly planner: Planner;
-  /** Its sinks need a Foresight to write to a stream. */
+  /** Its sinks need a Rehearsal to write to a stream. */
   readonly looksAhead?: boolean;
-  sink(output: Output, options: EvalOptions, foresight?: Foresight): Sink;
+  sink(output: Output, options: EvalOptions, rehearsal?: Rehearsal): Sink;
 }
 
 /** One of the built-in formats, with its options. */
@@ -57,19 +57,18 @@ export function formatOf($encoder: Encoder): Format {
 }
 
 export function accessorType(accessor: unknown): RuntimeType {
-  if (accessor instanceof StructBase || accessor instanceof ListBase) return accessor.$type;
+  if (isStruct(accessor) || isList(accessor)) return accessor.$type;
   throw badValue("the accessor of a struct or a list", accessor);
 }
 
 /** Takes the first step of a walk over an accessor. */
 export function startWalk(walk: Walk, sink: Sink, shape: Shape, accessor: unknown): void {
-  if (accessor instanceof StructBase) {
-    const { $segment, $at, $size, $pointers, $depth } = accessor;
-    const active = isActive(accessor);
-    beginResult($segment.message);
-    walk.value(shape, 0, new Holder($segment, $at, active ? $size : 0, active ? $pointers : 0, $depth));
+  if (isStruct(accessor)) {
+    const { segment, at, dataSize, pointers, depth } = spanOf(accessor);
+    beginResult(segment.message);
+    walk.value(shape, 0, new Holder(segment, at, dataSize, pointers, depth));
   } else if (shape.form !== "hook") {
-    const span = (accessor as ListBase).$span;
+    const span = spanOfList(accessor as ListBase);
     beginResult(span.owner.message);
     walk.elements(shape as ListShape, span);
   } else if (!sink.hook?.(shape, () => accessor)) startWalk(walk, sink, shape.inner, accessor);
@@ -80,9 +79,10 @@ export function walkAll(planner: Planner, sink: Sink, shape: Shape, accessor: un
   const isFast = mayEvaluate(options);
   // For a small message, making a walk would cost as much as the writing.
   if (isFast && shape.form === "inline" && shape.layout.write && shape.type.kind === "struct") {
-    const { $segment, $at, $size, $pointers, $depth } = accessor as StructBase;
-    beginResult($segment.message);
-    shape.layout.write(sink, $segment, $at, $size, $pointers, $depth);
+    const { $at, $size, $pointers, $depth } = accessor as StructBase;
+    const segment = segmentOf(accessor as StructBase);
+    beginResult(segment.message);
+    shape.layout.write(sink, segment, $at, $size, $pointers, $depth);
     return;
   }
   const walk = new Walk(sink, planner.dialect, isFast ? new WriteSpecialist(planner.dialect) : undefined);

@@ -9,7 +9,8 @@ import type { Specialist } from "./walk.ts";
 /** In words and elements. */
 const SMALL = 1024;
 
-const weightOf = ({ shape, start, end, count }: Span): number => (end - start) / 8 + (shape === BYTE_LIST ? 0 : count);
+const weightOf = ({ elementSize, start, end, count }: Span): number =>
+  (end - start) / 8 + (elementSize === BYTE_LIST ? 0 : count);
 
 function isSmall(root: Span): boolean {
   let left = SMALL - weightOf(root);
@@ -28,8 +29,8 @@ function isSmall(root: Span): boolean {
 
 export function forSmallParts(specialist: WriteSpecialist): Specialist {
   return {
-    struct: (layout, segment, at, size, pointers, depth) =>
-      layout.isPlain && isSmall(new Span(segment, STRUCT, at, 1, size, pointers, depth))
+    struct: (layout, segment, at, dataSize, pointers, depth) =>
+      layout.isPlain && isSmall(new Span(segment, STRUCT, at, 1, dataSize, pointers, depth))
         ? specialist.struct(layout)
         : undefined,
     list: (shape, span) => (isSmall(span) ? specialist.list(shape) : undefined),

@@ -1,15 +1,18 @@
 // Code for one struct or list in one format, with literal offsets and call sites of its own. It covers what is common,
 // and hands all else to the generic walk, whose results it must match.
 
-import { followBytes, followStruct } from "../../access/follow.ts";
+import type { ListOf } from "../../access/lists/list-type.ts";
+import { followBytes, followStruct } from "../../access/read/follow.ts";
+import type { ScalarType } from "../../descriptor/scalars.ts";
+import type { RuntimeType } from "../../descriptor/type.ts";
 import { within } from "../../error.ts";
 import { Emitter } from "../../evaluate.ts";
 import type { Segment } from "../../message/message.ts";
+import { charge } from "../../walk/budget.ts";
 import { BIT_LIST } from "../../wire/constants.ts";
 import type { Dialect } from "../plan/dialect.ts";
 import type { Entry, Layout, ListShape, ScalarShape, Shape } from "../plan/shape.ts";
-import { loadFloat, loadHigh, loadLow } from "../values/scalars.ts";
-import { expectedOf, followExpected } from "./follow-list.ts";
+import { loadHigh, loadLow, loadNumber } from "../values/scalars.ts";
 import { chargeElements, Holder } from "./places.ts";
 import { PIECE_BYTES, type Sink, type WriteList, type WriteStruct } from "./sink.ts";
 import { type Specialist, Walk } from "./walk.ts";
@@ -57,10 +60,12 @@ export class WriteSpecialist implements Specialist {
     const { entries, type } = layout;
     const conditions = entries.map(presence);
     const length = conditions.map((condition, index) => (condition ? `(has${index} ? 1 : 0)` : "1")).join(" + ");
-    const tagAt = type.union?.tagAt;
+    const discriminantAt = type.union?.discriminantAt;
     return code.finish(`write_${type.name}`, `sink, ${POSITION}`, [
       "const { view } = segment;",
-      tagAt === undefined ? "" : `const tag = size >= ${tagAt + 2} ? view.getUint16(at + ${tagAt}, true) : 0;`,
+      discriminantAt === undefined
+        ? ""
+        : `const discriminant = size >= ${discriminantAt + 2} ? view.getUint16(at + ${discriminantAt}, true) : 0;`,
       ...conditions.map((condition, index) => condition && `const has${index} = ${condition};`),
       `sink.beginStruct(${code.refer(layout)}, ${(this.#dialect.counts && length) || 0});`,
       "let entry = 0;",
@@ -81,18 +86,21 @@ export class WriteSpecialist implements Specialist {
     const code = new Emitter();
     const { inner } = shape;
     const self = code.refer(shape);
-    const expected = expectedOf(inner.type);
+    const type = shape.type as ListOf<RuntimeType>;
     const bit =
       inner.form === "bool"
         ? `sink.bool((view.getUint8(first + (index >>> 3)) >> (index & 7) & 1) === 1, ${code.refer(inner)});`
         : `{ const at = first + (index >>> 3), size = 1; ${this.#handOver(code, inner, "index & 7")} }`;
     return code.finish(`write_list_${inner.type.name ?? inner.type.kind}`, "sink, segment, slot, depth, span", [
-      `let count = span ? -1 : ${code.refer(followExpected)}(${code.refer(expected)}, segment, slot, depth);`,
-      `let first = segment.foundAt, size = ${expected.size}, pointers = ${expected.pointers};`,
-      "if (count >= 0) depth++; else {",
-      `span ??= ${code.refer(shape.type)}.follow(segment, slot, depth, "");`,
+      "let first, count, size, pointers;",
+      // Narrower elements expand, which has to be counted.
+      `if (!span && ${code.refer(type)}.findNear(segment, slot, depth) && segment.foundSize >= ${type.dataSize} && segment.foundPointers >= ${type.pointers}) {`,
+      "({ foundAt: first, foundCount: count, foundSize: size, foundPointers: pointers } = segment);",
+      `depth++; ${code.refer(charge)}(segment.message, count);`,
+      "} else {",
+      `span ??= ${code.refer(type)}.follow(segment, slot, depth, "");`,
       `${code.refer(chargeElements)}(${self}, span);`,
-      "({ segment, at: first, count, size, pointers, depth } = span);",
+      "({ segment, at: first, count, dataSize: size, pointers, depth } = span);",
       "}",
       "const { view } = segment, stride = size + pointers * 8;",
       `sink.beginList(${self}, count);`,
@@ -100,7 +108,7 @@ export class WriteSpecialist implements Specialist {
       "try {",
       "for (let at = first; index < count; index++, at += stride) {",
       "sink.item(index);",
-      inner.type.bits === 1 ? `if (span.shape === ${BIT_LIST}) ${bit} else` : "",
+      inner.type.bits === 1 ? `if (span.elementSize === ${BIT_LIST}) ${bit} else` : "",
       `{ ${this.#value(code, inner, false)} }`,
       "}",
       `} catch (error) { throw ${code.refer(within)}(error, index); }`,
@@ -148,7 +156,9 @@ function isSetPointer({ offset }: Shape): string {
 
 /** When an entry is written; empty for always. */
 function presence({ route: [member], optional, shape }: Entry): string {
-  return [member && `tag === ${member.field.tag}`, optional && isSetPointer(shape)].filter(Boolean).join(" && ");
+  return [member && `discriminant === ${member.field.discriminant}`, optional && isSetPointer(shape)]
+    .filter(Boolean)
+    .join(" && ");
 }
 
 /** The arguments that a sink takes for a scalar, if the shape is one. */
@@ -157,15 +167,15 @@ function scalarOf(code: Emitter, shape: Shape): string | undefined {
   const position = `at + ${shape.offset >>> 3}`;
   switch (shape.form) {
     case "bool":
-      return `${stored(shape, `view.getUint8(${position}) & ${1 << (shape.offset & 7)}`)} ${shape.defaultLow ? "===" : "!=="} 0`;
+      return `${stored(shape, `view.getUint8(${position}) & ${1 << (shape.offset & 7)}`)} ${shape.maskLow ? "===" : "!=="} 0`;
     case "integer":
     case "enum":
       return integerOf(shape);
     case "int64":
-      return `${code.refer(loadLow)}(${self}, ${shape.offset}, view, at, size), ${code.refer(loadHigh)}(${self}, view, at, size)`;
+      return `${code.refer(loadLow)}(${self}, view, at, size), ${code.refer(loadHigh)}(${self}, view, at, size)`;
     case "float":
-      if (shape.defaultLow || shape.defaultHigh) return `${code.refer(loadFloat)}(${self}, view, at, size)`;
-      return stored(shape, `view.getFloat${shape.bits}(${position}, true)`);
+      if (shape.maskLow || shape.maskHigh) return `${code.refer(loadNumber)}(${self}, view, at, size)`;
+      return stored(shape, `view.get${(shape.type as ScalarType).method}(${position}, true)`);
     default:
       return undefined;
   }
@@ -176,7 +186,7 @@ function stored({ offset, bits }: ScalarShape, load: string): string {
 }
 
 function integerOf(shape: ScalarShape): string {
-  const { signed, bits, offset, defaultLow } = shape;
-  const value = stored(shape, `view.get${signed ? "Int" : "Uint"}${bits}(at + ${offset >>> 3}, true)`);
-  return defaultLow ? `(${value} ^ ${defaultLow})${signed ? "" : " >>> 0"}` : value;
+  const { signed, offset, maskLow } = shape;
+  const value = stored(shape, `view.get${(shape.type as ScalarType).method}(at + ${offset >>> 3}, true)`);
+  return maskLow ? `(${value} ^ ${maskLow})${signed ? "" : " >>> 0"}` : value;
 }

@@ -1,10 +1,12 @@
 // The generic walk: it does what a plan says, one step at a time, on a stack of its own, so it can stop anywhere.
 
-import { defaultSegment } from "../../access/defaults.ts";
-import { followBytes, followStruct } from "../../access/follow.ts";
-import { countArray } from "../../access/lists/expansion.ts";
+import { defaultSegment } from "../../access/read/defaults.ts";
+import { followBytes, followStruct } from "../../access/read/follow.ts";
+import { loadDiscriminant } from "../../descriptor/type.ts";
 import { type Key, SamebytesError, within } from "../../error.ts";
+import type { Drops } from "../../message/drops.ts";
 import type { Segment } from "../../message/message.ts";
+import { countArray } from "../../message/result-size.ts";
 import type { Span } from "../../message/span.ts";
 import { viewOf } from "../../wire/bytes.ts";
 import { BIT_LIST, ROOT_SLOT } from "../../wire/constants.ts";
@@ -13,7 +15,7 @@ import type { Dialect } from "../plan/dialect.ts";
 import { compareKeys } from "../plan/entries.ts";
 import type { BlobShape, Entry, Layout, ListShape, Shape } from "../plan/shape.ts";
 import { canBeUnset } from "../plan/shape.ts";
-import { loadFloat, loadHigh, loadInteger, loadLow, loadTag, loadValue } from "../values/scalars.ts";
+import { loadHigh, loadLow, loadNumber, loadValue } from "../values/scalars.ts";
 import { nanosOf } from "../values/timestamps.ts";
 import { isContinuation, utf8Of } from "../values/utf8.ts";
 import { accessorValue, chargeElements, Holder, holderIfWritten, keyText } from "./places.ts";
@@ -26,6 +28,8 @@ class Frame extends Holder {
   declare shape: Shape;
   declare span: Span;
   index = 0;
+  /** How many drops its message had seen when it was entered. */
+  began = 0;
   /** The step of the path that leads to the value at hand. */
   key: Key | undefined = undefined;
   /** Of a map that is sorted. */
@@ -40,7 +44,7 @@ export interface Specialist {
     layout: Layout,
     segment: Segment,
     at: number,
-    size: number,
+    dataSize: number,
     pointers: number,
     depth: number,
   ): WriteStruct | undefined;
@@ -70,25 +74,27 @@ export class Walk {
   /** Writes a value, or begins to. `offset` is the shape's, except in a list of bits. */
   value(shape: Shape, offset: number, holder: Holder): void {
     const sink = this.#sink;
-    const { segment, at, size } = holder;
+    const { segment, at, dataSize } = holder;
     const { view } = segment;
     switch (shape.form) {
       case "integer":
-        return void sink.integer(loadInteger(shape, view, at, size), shape);
+        return void sink.integer(loadNumber(shape, view, at, dataSize), shape);
       case "float":
-        return void sink.float(loadFloat(shape, view, at, size), shape);
+        return void sink.float(loadNumber(shape, view, at, dataSize), shape);
       case "inline":
-        return void this.#struct(shape.layout, segment, at, size, holder.pointers, holder.depth);
+        return void this.#struct(shape.layout, segment, at, dataSize, holder.pointers, holder.depth);
       case "bool":
-        return void sink.bool(loadLow(shape, offset, view, at, size) !== 0, shape);
+        return void sink.bool(loadValue(shape, offset, view, at, dataSize) as boolean, shape);
       case "enum":
-        return void sink.enumerant(loadInteger(shape, view, at, size), shape);
+        return void sink.enumerant(loadNumber(shape, view, at, dataSize), shape);
       case "int64":
-        return void sink.int64(loadLow(shape, offset, view, at, size), loadHigh(shape, view, at, size), shape);
+        return void sink.int64(loadLow(shape, view, at, dataSize), loadHigh(shape, view, at, dataSize), shape);
       case "void":
         return void sink.nothing(shape);
       case "timestamp":
-        return void sink.timestamp?.(nanosOf(shape, loadValue(shape.inner, offset, view, at, size) as number | bigint));
+        return void sink.timestamp?.(
+          nanosOf(shape, loadValue(shape.inner, offset, view, at, dataSize) as number | bigint),
+        );
       case "hook":
         if (
           (shape.inner.nullIfUnset && canBeUnset(shape.inner) && holder.isUnset(offset)) ||
@@ -113,7 +119,7 @@ export class Walk {
     const order = isMap && this.#dialect.sortsKeys ? sortedOrder(shape.key as Shape, span) : undefined;
     if (isMap) this.#sink.beginMap?.(span.count);
     else this.#sink.beginList(shape, span.count);
-    const frame = this.#push(shape.form, span.segment, span.at, span.size, span.pointers, span.depth);
+    const frame = this.#push(shape.form, span.segment, span.at, span.dataSize, span.pointers, span.depth);
     frame.shape = shape;
     frame.span = span;
     frame.order = order;
@@ -123,6 +129,7 @@ export class Walk {
   step(): void {
     const frame = this.#frames[this.#height - 1] as Frame;
     frame.key = undefined;
+    if (frame.segment.message.drops) checkUnchanged(frame, frame.segment.message.drops);
     if (frame.kind === "record") this.#nextEntry(frame);
     else if (frame.kind === "member") this.#member(frame);
     else if (frame.kind === "blob") this.#nextPiece(frame);
@@ -147,11 +154,12 @@ export class Walk {
     return path ? within(error, path) : error;
   }
 
-  #push(kind: Frame["kind"], segment: Segment, at: number, size: number, pointers: number, depth: number): Frame {
-    if (this.#height === this.#frames.length) this.#frames.push(new Frame(segment, at, size, pointers, depth));
-    const frame = (this.#frames[this.#height++] as Frame).set(segment, at, size, pointers, depth);
+  #push(kind: Frame["kind"], segment: Segment, at: number, dataSize: number, pointers: number, depth: number): Frame {
+    if (this.#height === this.#frames.length) this.#frames.push(new Frame(segment, at, dataSize, pointers, depth));
+    const frame = (this.#frames[this.#height++] as Frame).set(segment, at, dataSize, pointers, depth);
     frame.kind = kind;
     frame.index = 0;
+    frame.began = segment.message.drops?.count ?? 0;
     frame.key = frame.defaultOf = undefined;
     return frame;
   }
@@ -166,7 +174,7 @@ export class Walk {
       return;
     }
     this.#defaultsOpen++;
-    if (shape.field?.fallback) this.#pointer(shape, defaultSegment(shape.field), ROOT_SLOT, depth);
+    if (shape.field?.makeDefault) this.#pointer(shape, defaultSegment(shape.field), ROOT_SLOT, depth);
     else this.#pointer(shape, segment, slot, depth);
     if (this.#height > height) (this.#frames[height] as Frame).defaultOf = shape;
     else this.#defaultsOpen--;
@@ -190,13 +198,15 @@ export class Walk {
     }
   }
 
-  #struct(layout: Layout, segment: Segment, at: number, size: number, pointers: number, depth: number): void {
-    const write = this.#defaultsOpen ? undefined : this.#specialist?.struct(layout, segment, at, size, pointers, depth);
+  #struct(layout: Layout, segment: Segment, at: number, dataSize: number, pointers: number, depth: number): void {
+    const write = this.#defaultsOpen
+      ? undefined
+      : this.#specialist?.struct(layout, segment, at, dataSize, pointers, depth);
     if (write) {
-      write(this.#sink, segment, at, size, pointers, depth);
+      write(this.#sink, segment, at, dataSize, pointers, depth);
       return;
     }
-    const frame = this.#push(layout.style === "record" ? "record" : "member", segment, at, size, pointers, depth);
+    const frame = this.#push(layout.style === "record" ? "record" : "member", segment, at, dataSize, pointers, depth);
     frame.layout = layout;
     if (frame.kind === "member") return;
     let length = 0;
@@ -229,9 +239,14 @@ export class Walk {
       this.pop();
       return;
     }
-    const tag = loadTag(frame.segment.view, frame.at, frame.size, type.union?.tagAt ?? 0);
-    const entry = entries[tag];
-    if (!entry) throw new SamebytesError("unknown-name", `the union's member ${tag} is not in this schema`);
+    const discriminant = loadDiscriminant(
+      frame.segment.view,
+      frame.at,
+      frame.dataSize,
+      type.union?.discriminantAt ?? 0,
+    );
+    const entry = entries[discriminant];
+    if (!entry) throw new SamebytesError("unknown-name", `the union's member ${discriminant} is not in this schema`);
     frame.key = entry.path;
     if (style === "pair") {
       sink.beginList(undefined, 2);
@@ -253,9 +268,9 @@ export class Walk {
     }
     const index = frame.order ? (frame.order[frame.index++] as number) : frame.index++;
     frame.key = index;
-    const isBit = span.shape === BIT_LIST;
+    const isBit = span.elementSize === BIT_LIST;
     frame.at = span.at + (isBit ? index >>> 3 : index * span.stride);
-    if (isBit) frame.size = 1;
+    if (isBit) frame.dataSize = 1;
     if (key) this.#mapKey(key, frame);
     else sink.item(index);
     this.value(inner, isBit ? index & 7 : inner.offset, frame);
@@ -274,7 +289,7 @@ export class Walk {
   }
 
   #nextPiece(frame: Frame): void {
-    const { segment, size: total, index: before } = frame;
+    const { segment, dataSize: total, index: before } = frame;
     const shape = frame.shape as BlobShape;
     const at = frame.at + before;
     let length = Math.min(PIECE_BYTES, total - before);
@@ -291,14 +306,21 @@ export class Walk {
 }
 
 function isSameDefault(outer: Shape | undefined, inner: Shape): boolean {
-  return outer === inner || (outer?.type === inner.type && !outer.field?.fallback && !inner.field?.fallback);
+  return outer === inner || (outer?.type === inner.type && !outer.field?.makeDefault && !inner.field?.makeDefault);
 }
 
 function sortedOrder(key: Shape, span: Span): number[] {
   countArray(span, span.count, 48);
-  const { segment, at, stride, size, pointers, depth } = span;
+  const { segment, at, stride, dataSize, pointers, depth } = span;
   const keys = Array.from({ length: span.count }, (_, index) =>
-    keyText(key, new Holder(segment, at + index * stride, size, pointers, depth)),
+    keyText(key, new Holder(segment, at + index * stride, dataSize, pointers, depth)),
   );
   return [...keys.keys()].sort((a, b) => compareKeys(keys[a] as string, keys[b] as string));
+}
+
+/** A walk can pause, and the caller's code runs meanwhile. */
+function checkUnchanged({ kind, span, at, dataSize, pointers, began }: Frame, { words, lengths }: Drops): void {
+  const isResized = (kind === "list" || kind === "map") && lengths.isAfter(span.at, began);
+  if (isResized || (dataSize + pointers > 0 && words.isAfter(at, began)))
+    throw new SamebytesError("stale", "the message changed while it was being written");
 }

@@ -1,0 +1,38 @@
+// An accessor's members come in three layers, each quicker than the next, and right for fewer messages: unchecked getters,
+// checked members, and the general ones from the descriptor. A type takes the first two away when it must.
+//
+// They lie on one prototype, and are not classes of their own, because a loop that meets two classes allocates its accessors.
+
+import { CHECKED, UNCHECKED } from "../../message/lease.ts";
+
+export class Layers {
+  readonly #prototype: object;
+  readonly #checked: PropertyDescriptorMap;
+  #level = UNCHECKED;
+
+  constructor(
+    {
+      Accessor,
+      unchecked = {},
+    }: { readonly Accessor: { readonly prototype: object }; readonly unchecked?: object | undefined },
+    general: object,
+  ) {
+    const { prototype } = Accessor;
+    Reflect.deleteProperty(prototype, "constructor");
+    this.#prototype = Object.setPrototypeOf(prototype, general);
+    this.#checked = Object.getOwnPropertyDescriptors(prototype);
+    // A getter alone would hide the general setter.
+    for (const [name, member] of Object.entries(this.#checked))
+      if (member.get) member.set ??= Object.getOwnPropertyDescriptor(general, name)?.set as () => void;
+    Object.defineProperties(prototype, this.#checked);
+    for (const [name, { get }] of Object.entries(Object.getOwnPropertyDescriptors(unchecked)))
+      Object.defineProperty(prototype, name, { get: get as () => unknown });
+  }
+
+  keepFrom(level: number): void {
+    if (level <= this.#level) return;
+    this.#level = level;
+    if (level === CHECKED) Object.defineProperties(this.#prototype, this.#checked);
+    else for (const name of Object.keys(this.#checked)) Reflect.deleteProperty(this.#prototype, name);
+  }
+}

@@ -1,0 +1,75 @@
+// The general members of an accessor, which the descriptor gives. They are right for every message.
+
+import { helperName } from "../../descriptor/fields.ts";
+import { nameOf } from "../../descriptor/scalars.ts";
+import { loadScalar } from "../../descriptor/slots.ts";
+import { type FieldType, isPointer, loadDiscriminant } from "../../descriptor/type.ts";
+import { leaseOf } from "../../message/lease.ts";
+import { isNull } from "../../wire/pointer.ts";
+import { isActive, type StructBase, segmentOf, slotOf } from "../accessor.ts";
+import { defaultOf } from "../read/defaults.ts";
+import type { StructType } from "../struct-type.ts";
+import { initField, setField } from "../write/assign.ts";
+
+function getField(accessor: StructBase, field: FieldType): unknown {
+  const { type } = field;
+  const { $at, $size } = accessor;
+  const segment = segmentOf(accessor);
+  if (!isActive(accessor, segment, field)) return undefined;
+  if (type.bits !== undefined) return loadScalar(field, segment.view, $at, $size);
+  if (!isPointer(type))
+    return (type as StructType).accessorAt(leaseOf(segment), $at, $size, accessor.$pointers, accessor.$depth);
+  const slot = slotOf(accessor, field);
+  if (field.makeDefault && isNull(segment.view, slot)) return defaultOf(field);
+  return type.get(leaseOf(segment), slot, accessor.$depth, field.path);
+}
+
+function hasField(accessor: StructBase, field: FieldType): boolean {
+  const segment = segmentOf(accessor);
+  return isActive(accessor, segment, field) && !isNull(segment.view, slotOf(accessor, field));
+}
+
+export function addMembers({ prototype, fields, union, kind }: StructType): void {
+  const define = (name: string, member: PropertyDescriptor & ThisType<StructBase>): void => {
+    Object.defineProperty(prototype, name, { configurable: true, ...(member.value && { writable: true }), ...member });
+  };
+  for (const [index, field] of fields.entries()) {
+    const { type, name } = field;
+    define(field.property, {
+      get() {
+        return getField(this, field);
+      },
+      set(value) {
+        setField(this, index, value);
+      },
+    });
+    if (isPointer(type) ? type.allocate : type.kind === "group" && field.discriminant !== undefined) {
+      define(helperName("init", name), {
+        value(this: StructBase, length?: number) {
+          return initField(this, index, length);
+        },
+      });
+    }
+    if (isPointer(type)) {
+      define(helperName("has", name), {
+        value(this: StructBase) {
+          return hasField(this, field);
+        },
+      });
+    }
+  }
+  if (union) {
+    define("$which", {
+      get() {
+        return nameOf(union.names, loadDiscriminant(segmentOf(this).view, this.$at, this.$size, union.discriminantAt));
+      },
+    });
+  }
+  if (kind === "group") {
+    define("$checkedView", {
+      get() {
+        return segmentOf(this).view;
+      },
+    });
+  }
+}

@@ -1,0 +1,171 @@
+// Setting a field, and replacing a pointer.
+
+import { integer } from "../../descriptor/checks.ts";
+import type { ScalarType } from "../../descriptor/scalars.ts";
+import { defaultRaw, isStored, storeRaw } from "../../descriptor/slots.ts";
+import { type FieldType, isBlob, isPointer, type PointerType } from "../../descriptor/type.ts";
+import { type Key, SamebytesError, within } from "../../error.ts";
+import { beginDrop, wipe } from "../../message/drops.ts";
+import { type Lease, leaseOf } from "../../message/lease.ts";
+import { type Segment, tooDeep } from "../../message/message.ts";
+import { seal, tooOld } from "../../message/space.ts";
+import { link, resolve, type Span, wrongKind } from "../../message/span.ts";
+import { checkIdle, checkWritable, transact } from "../../message/write.ts";
+import { collect } from "../../walk/collect.ts";
+import { ABSENT, BYTE_LIST, MAX_ELEMENTS } from "../../wire/constants.ts";
+import { isNull, putPointer } from "../../wire/pointer.ts";
+import { accessorKind, isActive, type StructBase, segmentOf, slotOf } from "../accessor.ts";
+import type { ListBase } from "../lists/list.ts";
+import type { Plain } from "../struct-type.ts";
+import type { GroupType } from "./group.ts";
+
+export type Write = (
+  type: PointerType,
+  segment: Segment,
+  slot: number,
+  value: unknown,
+  depth: number,
+  key: Key,
+) => void;
+
+const isGiven = (value: unknown): boolean => value !== undefined && value !== null;
+
+/** Builds an object and points `slot` at it, as `PointerType.write` does, but with every value at its default. */
+const writeEmpty: Write = (type, segment, slot, length, depth, key) => {
+  if (depth >= segment.message.maxDepth) throw tooDeep(segment.message, key);
+  try {
+    if (!type.allocate) throw new SamebytesError("wrong-type", `${type.kind} can only be assigned`);
+    link(slot, type.allocate(segment, type.kind === "struct" ? 1 : integer(length, 0, MAX_ELEMENTS, "length")));
+  } catch (error) {
+    throw within(error, key);
+  }
+};
+
+const writeOrClear: Write = (type, segment, slot, value, depth, key) => {
+  if (isGiven(value)) type.write(segment, slot, value, depth, key);
+  else putPointer(segment.view, slot, 0, 0);
+};
+
+/** Says whether there is a slot to write. Clearing one that an older struct lacks is nothing to do. */
+function hasSlot(segment: Segment, slot: number, value: unknown, path: string): boolean {
+  checkWritable(segment, path);
+  if (slot < 0 && isGiven(value)) throw tooOld(path);
+  return slot >= 0;
+}
+
+/** Whether `value` is an accessor to the very object that is there. Assigning that changes nothing, and leaves it valid. */
+function isAlreadyAt({ segment, at, end, slot }: Span, type: PointerType, value: unknown): boolean {
+  if (!accessorKind(value) || (value as StructBase).$type !== type) return false;
+  const { $segment, $at, $slot } = value as ListBase;
+  const { segment: home, began } = $segment.self();
+  const { drops } = segment.message;
+  if (home !== segment) return false;
+  // A list goes wherever its pointer does.
+  if ($slot === slot && !drops?.hasReplaced(slot, began)) return true;
+  return $at === at && end > at && !drops?.words.isAfter(at, began);
+}
+
+export function replacePointer(
+  type: PointerType,
+  segment: Segment,
+  slot: number,
+  value: unknown,
+  depth: number,
+  path: string,
+  build = writeOrClear,
+): void {
+  if (!hasSlot(segment, slot, value, path)) return;
+  const { message } = segment;
+  const extents = isNull(segment.view, slot) ? undefined : collect(segment, [slot], depth);
+  const old = extents?.[0] as Span | undefined;
+  if (old && isAlreadyAt(old, type, value)) return;
+  transact(segment, path, () => build(type, segment, slot, value, depth, path));
+  if (extents && isBlob(type)) extents.forEach(wipe);
+  else if (extents || (message.hasUnsetLists && type.element)) {
+    const drops = beginDrop(message);
+    drops.dropSlot(slot);
+    drops.dropObjects(extents ?? []);
+  }
+}
+
+// The quick ways to set a pointer that is in no union and no group. They take an accessor's parts, so that they meet no class.
+
+export function assignPointer(
+  type: PointerType,
+  lease: Lease,
+  slot: number,
+  value: unknown,
+  depth: number,
+  path: string,
+): void {
+  replacePointer(type, lease.segmentAt(slot, path), slot, value, depth, path);
+}
+
+export function initPointer(
+  type: PointerType,
+  lease: Lease,
+  slot: number,
+  length: unknown,
+  depth: number,
+  path: string,
+): void {
+  // Without a length a list fails its check, rather than be cleared.
+  replacePointer(type, lease.segmentAt(slot, path), slot, length ?? Number.NaN, depth, path, writeEmpty);
+}
+
+/** Writing Text or Data runs no code of the user's, and allocates once, so it needs no transaction. */
+export function assignBlob(type: PointerType, lease: Lease, slot: number, value: unknown, path: string): void {
+  const segment = lease.segmentAt(slot, path);
+  if (!hasSlot(segment, slot, value, path)) return;
+  checkIdle(segment, path);
+  const old = isNull(segment.view, slot) ? undefined : resolve(segment, slot, 0, path);
+  if (old && old.elementSize !== BYTE_LIST) throw wrongKind(type.kind, old);
+  writeOrClear(type, segment, slot, value, 0, path);
+  seal(segment);
+  wipe(old);
+  wipe(old?.pad);
+}
+
+/** Says whether `raw` is to be stored, which it need not be if it is the default of a field that an older struct lacks. */
+export function prepareScalar(accessor: StructBase, field: FieldType, isZero: boolean): boolean {
+  const segment = segmentOf(accessor);
+  checkWritable(segment, field.path);
+  const hasRoom = isStored(field, accessor.$size);
+  if (!hasRoom && !isZero) throw tooOld(field.path);
+  accessor.$type.union?.planSwitch(accessor, field)?.(ABSENT);
+  return hasRoom;
+}
+
+function setPointer(accessor: StructBase, field: FieldType, value: unknown, build: Write): void {
+  const { path } = field;
+  const type = field.type as PointerType;
+  const segment = segmentOf(accessor);
+  const slot = slotOf(accessor, field);
+  if (!isActive(accessor, segment, field)) {
+    // Clearing a member that is not active does nothing.
+    if (!hasSlot(segment, slot, value, path) || !isGiven(value)) return;
+    const finish = accessor.$type.union?.planSwitch(accessor, field);
+    transact(segment, path, () => build(type, segment, slot, value, accessor.$depth, path));
+    finish?.(slot);
+  } else if (isBlob(type) && build === writeOrClear) assignBlob(type, leaseOf(segment), slot, value, path);
+  else replacePointer(type, segment, slot, value, accessor.$depth, path, build);
+}
+
+export function setField(accessor: StructBase, index: number, value: unknown): void {
+  const field = accessor.$type.fields[index] as FieldType;
+  const { type } = field;
+  if (type.bits !== undefined) {
+    const raw = (type as ScalarType).check(value, field.path);
+    if (prepareScalar(accessor, field, Object.is(raw, defaultRaw(field))))
+      storeRaw(field, segmentOf(accessor).view, accessor.$at, raw);
+  } else if (isPointer(type)) setPointer(accessor, field, value, writeOrClear);
+  else (type as GroupType).assign(accessor, field, value);
+}
+
+/** Sets a field to a value at its defaults, and gives that. */
+export function initField(accessor: StructBase, index: number, length?: number): unknown {
+  const field = accessor.$type.fields[index] as FieldType;
+  if (isPointer(field.type)) setPointer(accessor, field, length ?? Number.NaN, writeEmpty);
+  else setField(accessor, index, {});
+  return (accessor as unknown as Plain)[field.property];
+}

@@ -1,0 +1,69 @@
+// A group lies in its struct's own sections. Only a schema that has one pays for this file.
+
+import { areaOfGroup, clearArea, slotsOf } from "../../descriptor/area.ts";
+import type { FieldType } from "../../descriptor/type.ts";
+import { type Key, within } from "../../error.ts";
+import type { Segment } from "../../message/message.ts";
+import { tooOld } from "../../message/space.ts";
+import type { Span } from "../../message/span.ts";
+import { checkWritable, transact } from "../../message/write.ts";
+import { collect } from "../../walk/collect.ts";
+import { ABSENT } from "../../wire/constants.ts";
+import { type StructBase, shallow, spanOf } from "../accessor.ts";
+import { classOf } from "../struct-class.ts";
+import { type Plain, type StructDescriptor, StructType } from "../struct-type.ts";
+import { fits, isAccessorAt, moveChildren, movePointers, withDraft } from "./overwrite.ts";
+import { dropArea } from "./union.ts";
+
+export class GroupType extends StructType {
+  assign(holder: StructBase, field: FieldType, value: unknown): void {
+    const { path } = field;
+    const home = spanOf(holder);
+    const { segment } = home;
+    checkWritable(segment, path);
+    if (isAccessorAt(this, segment, home.at, value)) return;
+    const replace = (draft: Span): void => {
+      if (!fits(draft, home)) throw tooOld(path);
+      const area = areaOfGroup(this);
+      const extents = finishSwitch ? [] : collect(segment, slotsOf(area, home), home.depth);
+      const shift = moveChildren(draft, segment, path);
+      if (finishSwitch) finishSwitch(ABSENT);
+      else dropArea(home, area, extents, this);
+      clearArea(area, home, ABSENT);
+      const { view } = segment;
+      for (const at of area.masks.keys()) {
+        if (at < home.dataSize)
+          view.setUint8(home.at + at, view.getUint8(home.at + at) | draft.segment.view.getUint8(draft.at + at));
+      }
+      movePointers(draft, home, shift);
+    };
+    const finishSwitch = holder.$type.union?.planSwitch(holder, field);
+    transact(segment, path, () => withDraft(this, value, home, path, replace));
+  }
+}
+
+export interface StructHandle {
+  readonly $type: StructType;
+}
+
+export function defineGroup(descriptor: StructDescriptor): StructHandle {
+  const type = new GroupType("group", descriptor);
+  return Object.assign(classOf(type), { $type: type });
+}
+
+/** Writes a group into the zeroed struct that holds it. */
+export function fillGroup(
+  group: StructType,
+  segment: Segment,
+  at: number,
+  slots: number,
+  value: unknown,
+  depth: number,
+  key: Key,
+): void {
+  try {
+    group.code.fill(segment, at, slots, group.isAccessor(value, segment) ? shallow(value) : (value as Plain), depth);
+  } catch (error) {
+    throw within(error, key);
+  }
+}

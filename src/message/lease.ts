@@ -1,0 +1,135 @@
+// An accessor holds a lease on its segment, and never the segment itself. That does two jobs.
+//
+// It dates the accessor. When an object is dropped, the message's leases end and later accessors get new ones. An accessor
+// whose lease has ended must show that its own object was not among those dropped since.
+//
+// And it hides the message. Users' tools freeze, wrap, clone and compare all that they can reach, and here they reach no more.
+
+import { SamebytesError } from "../error.ts";
+import type { Message, Segment } from "./message.ts";
+
+/** How much the accessors of a type check. A type starts at the first level, and rises when a message needs it to. */
+export const UNCHECKED = 0;
+/** They look at their stored size, and at whether their lease has ended. */
+export const CHECKED = 1;
+/** They also trust no property of their lease, since one was frozen and could not be changed. */
+export const GENERAL = 2;
+
+export interface Guardable {
+  /** Raises this type, and all that it leads to, to `level`. */
+  guard?(level: number): void;
+}
+
+export class Lease {
+  /**
+   * A function is compared by identity and is copied by reference. So no matcher finds two messages equal, `structuredClone`
+   * throws, and the copy that a matcher makes for its diff still leads here.
+   */
+  declare readonly self: () => Lease;
+  /** Undefined once the lease has ended. */
+  declare view: DataView | undefined;
+  /** The same, and undefined too if the message is read-only. */
+  declare writable: DataView | undefined;
+  readonly #segment: Segment;
+  /** How many drops the message had seen when the lease began. */
+  readonly #began: number;
+
+  constructor(segment: Segment) {
+    const { view, message } = segment;
+    this.#segment = segment;
+    this.#began = message.drops?.count ?? 0;
+    this.self = () => this;
+    this.view = view;
+    this.writable = message.readOnly ? undefined : view;
+  }
+
+  /** Whether the holder's object is still there is for the caller to check. */
+  get segment(): Segment {
+    return this.#segment;
+  }
+
+  get began(): number {
+    return this.#began;
+  }
+
+  get isCurrent(): boolean {
+    return this.#segment.lease === this;
+  }
+
+  /** Throws if the word at `at` has been dropped since the lease began. ABSENT never has. */
+  segmentAt(at: number, path: string): Segment {
+    const segment = this.#segment;
+    if (segment.lease !== this && segment.message.drops?.words.isAfter(at, this.#began)) throw stale(path);
+    return segment;
+  }
+
+  viewAt(at: number, type: { readonly name: string }): DataView {
+    return this.segmentAt(at, type.name).view;
+  }
+
+  /** Counts an element that is read. The budget is looked at when the next pointer is followed. */
+  countElement(): void {
+    const { message } = this.#segment;
+    // The `| 0` spares a check for overflow.
+    message.budget = (message.budget - 1) | 0;
+  }
+
+  // Code from 1.0.0 takes its lease for the segment, and reads these.
+  get message(): Message {
+    return this.#segment.message;
+  }
+  get foundAt(): number {
+    return this.#segment.foundAt;
+  }
+  get foundSize(): number {
+    return this.#segment.foundSize;
+  }
+  get foundPointers(): number {
+    return this.#segment.foundPointers;
+  }
+}
+
+export function leaseOf(segment: Segment): Lease {
+  segment.lease ??= new Lease(segment);
+  return segment.lease;
+}
+
+/** For an accessor that no other has led to, whose type the message may not know of. */
+export function leaseFor(type: Guardable, segment: Segment): Lease {
+  const { message } = segment;
+  if (type.guard && !message.types.includes(type)) message.types = [...message.types, type];
+  if (message.drops) type.guard?.(CHECKED);
+  return leaseOf(segment);
+}
+
+export function stale(path: string): SamebytesError {
+  return new SamebytesError("stale", "this was replaced or moved: get it again", path);
+}
+
+export function guardTypes({ types }: Message, level: number): void {
+  for (const type of types) type.guard?.(level);
+}
+
+/** Changes what the accessors that hold the segment's lease see. Undefined ends the lease. */
+export function showView({ lease, message }: Segment, view: DataView | undefined): void {
+  if (!lease) return;
+  try {
+    lease.view = lease.writable = view;
+  } catch {
+    guardTypes(message, GENERAL);
+  }
+}
+
+/** Stands in for the view of a message that is gone, so that accessors need no check of their own. */
+export function revokedView(reason: string): DataView {
+  return new Proxy({} as DataView, {
+    get() {
+      throw new SamebytesError("stale", reason);
+    },
+  });
+}
+
+export function replaceView(segment: Segment, view: DataView): void {
+  segment.view = view;
+  showView(segment, view);
+}
