@@ -4,7 +4,7 @@ import { inspectStructs } from "#inspect";
 import { type FieldType, isPointer, loadDiscriminant, type RuntimeType, rootName } from "../descriptor/type.ts";
 import { isOurError, SamebytesError } from "../error.ts";
 import { checkInternals, INTERNALS } from "../internals.ts";
-import { type Lease, leaseOf, stale } from "../message/lease.ts";
+import { COPIED_BY_JEST, type Lease, leaseOf, stale } from "../message/lease.ts";
 import type { Segment } from "../message/message.ts";
 import { Span } from "../message/span.ts";
 import { ABSENT, STRUCT } from "../wire/constants.ts";
@@ -22,6 +22,7 @@ export function endChain(prototype: object, kind: string, own: readonly string[]
   // Vue leaves alone what has this mark.
   const marks = { $internals: INTERNALS, $kind: kind, __v_skip: true };
   for (const [name, value] of Object.entries(marks)) Object.defineProperty(prototype, name, { value });
+  Object.defineProperty(prototype, COPIED_BY_JEST, { value: own });
   Object.setPrototypeOf(prototype, new Proxy({}, handler));
 }
 

@@ -20,6 +20,9 @@ export interface Guardable {
   guard?(level: number): void;
 }
 
+/** Lists what Jest copies for a diff. It would otherwise call every getter, and those of all that they give. */
+export const COPIED_BY_JEST = /* @__PURE__ */ Symbol.for("@jest/serializableProperties");
+
 export class Lease {
   /**
    * A function is compared by identity and is copied by reference. So no matcher finds two messages equal, `structuredClone`
@@ -43,9 +46,16 @@ export class Lease {
     this.writable = message.readOnly ? undefined : view;
   }
 
+  /** The copy has no view, so only the general members can serve it. */
+  get [COPIED_BY_JEST](): string[] {
+    if (#segment in this) guardTypes(this.message, GENERAL);
+    return ["self"];
+  }
+
   /** Whether the holder's object is still there is for the caller to check. */
   get segment(): Segment {
-    return this.#segment;
+    // A matcher's copy and a Proxy have no private fields.
+    return #segment in this ? this.#segment : (this as Lease).self().segment;
   }
 
   get began(): number {
@@ -53,13 +63,13 @@ export class Lease {
   }
 
   get isCurrent(): boolean {
-    return this.#segment.lease === this;
+    return this.segment.lease === this;
   }
 
   /** Throws if the word at `at` has been dropped since the lease began. ABSENT never has. */
   segmentAt(at: number, path: string): Segment {
-    const segment = this.#segment;
-    if (segment.lease !== this && segment.message.drops?.words.isAfter(at, this.#began)) throw stale(path);
+    const { segment } = this;
+    if (segment.lease !== this) checkWord(this.self(), at, path);
     return segment;
   }
 
@@ -69,24 +79,28 @@ export class Lease {
 
   /** Counts an element that is read. The budget is looked at when the next pointer is followed. */
   countElement(): void {
-    const { message } = this.#segment;
+    const { message } = this.segment;
     // The `| 0` spares a check for overflow.
     message.budget = (message.budget - 1) | 0;
   }
 
   // Code from 1.0.0 takes its lease for the segment, and reads these.
   get message(): Message {
-    return this.#segment.message;
+    return this.segment.message;
   }
   get foundAt(): number {
-    return this.#segment.foundAt;
+    return this.segment.foundAt;
   }
   get foundSize(): number {
-    return this.#segment.foundSize;
+    return this.segment.foundSize;
   }
   get foundPointers(): number {
-    return this.#segment.foundPointers;
+    return this.segment.foundPointers;
   }
+}
+
+function checkWord({ segment, began }: Lease, at: number, path: string): void {
+  if (segment.message.drops?.words.isAfter(at, began)) throw stale(path);
 }
 
 export function leaseOf(segment: Segment): Lease {

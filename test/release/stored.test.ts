@@ -7,6 +7,7 @@ import { bytesOf, canonicalize, compact, toObject } from "samebytes";
 import { describe, expect, test } from "vitest";
 import { capnp, projectRoot, testNeeding } from "../support/environment.ts";
 import { folderWith, generateInto, importFile, typeErrors } from "../support/generated.ts";
+import { modelSteps, runModel } from "../support/model.ts";
 
 const stored = (name) => join(projectRoot, "test/stored/1.0.0", name);
 const text = (name) => readFileSync(stored(name), "utf8");
@@ -21,9 +22,9 @@ function folderFor(code) {
   return folder;
 }
 
-function load(folder) {
-  const stripped = (name) => transformSync(readFileSync(join(folder, name), "utf8"), { loader: "ts" }).code;
-  return importFile(join(folderWith(filesFor("js", stripped)), "program.js"));
+function load(folder, name = "program.js") {
+  const stripped = (file) => transformSync(readFileSync(join(folder, file), "utf8"), { loader: "ts" }).code;
+  return importFile(join(folderWith(filesFor("js", stripped)), name));
 }
 
 describe.each(["stored", "today's"])("with %s generated code", async (code) => {
@@ -33,6 +34,11 @@ describe.each(["stored", "today's"])("with %s generated code", async (code) => {
 
   test("the program passes the type checker", () => {
     expect(typeErrors(folder)).toBe("");
+  });
+
+  test("held accessors give the right value, or throw stale", { timeout: 120_000 + modelSteps }, async () => {
+    const { Survey } = await load(folder, "survey.capnp.js");
+    for (const count of Object.values(runModel([Survey], modelSteps))) expect(count).toBeGreaterThan(modelSteps / 200);
   });
 
   test("the stored file opens whole", () => {

@@ -104,7 +104,9 @@ class Run {
   read(handle) {
     const { accessor, data, type } = handle;
     const plain = (value) => (isObject(value) ? toObject(value) : value);
-    const field = this.random.pick(infoOf(type).fields?.filter(({ name }) => name in data) ?? []);
+    const field = this.random.pick(
+      infoOf(type).fields?.filter(({ name }) => name in data && !(name in Object.prototype)) ?? [],
+    );
     const reads = [() => assert.deepEqual(toObject(accessor), data)];
     if (field) reads.push(() => assert.deepEqual(plain(accessor[field.name]), data[field.name]));
     if (data.$which) reads.push(() => assert.equal(accessor.$which, data.$which));
@@ -122,7 +124,9 @@ class Run {
   stepOnStruct(handle) {
     const { random } = this;
     const { accessor, data, type } = handle;
-    const field = random.pick(infoOf(type).fields.filter((each) => canMake(each.type) && each.name !== "constructor"));
+    const field = random.pick(
+      infoOf(type).fields.filter((each) => canMake(each.type) && !(each.name in Object.prototype)),
+    );
     if (!field) return;
     const { name, tag } = field;
     const isActive = tag === undefined || data.$which === name;
