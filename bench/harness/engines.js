@@ -1,13 +1,17 @@
 // Where cases run. `start` gives a case that is warm: `time(milliseconds)` measures it, and `finish` checks and ends it.
 
 import { execFileSync, fork } from "node:child_process";
+import { join } from "node:path";
 import { build } from "esbuild";
+import { caseOf } from "../earlier.js";
 import { benchPath } from "../paths.js";
 
-export function nodeEngine(execPath) {
+export function nodeEngine(execPath, earlierBench) {
   async function start({ file, name }, caseName, warmUpTime) {
-    const env = { ...process.env, SAMEBYTES_CASE: caseName };
-    const child = fork(benchPath("harness/child.js"), [file, name, warmUpTime], { execPath, env });
+    const subject = caseOf(caseName);
+    const env = { ...process.env, SAMEBYTES_CASE: subject.name };
+    const script = join(subject.isEarlier ? earlierBench : benchPath("."), "harness/child.js");
+    const child = fork(script, [file, name, warmUpTime], { execPath, env });
     let waiting;
     const answer = () => new Promise((resolve, reject) => (waiting = { resolve, reject }));
     child.on("message", (message) => waiting.resolve(message));

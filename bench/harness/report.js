@@ -4,6 +4,8 @@ export const rounded = (number) => Number(number.toPrecision(3)).toLocaleString(
 
 const ratioText = ({ median, low, high }) => `${rounded(median)} (${rounded(low)}–${rounded(high)})`;
 
+export const isOurs = (name) => name.startsWith("samebytes");
+
 export const isPeer = (name) => !/^(samebytes|raw |plain |a plain )/.test(name);
 
 export function table({ title, unit, figure = `ns per ${unit}` }, results) {
@@ -27,7 +29,7 @@ export function table({ title, unit, figure = `ns per ${unit}` }, results) {
  * A target names `theirs`, a case or by default the fastest peer, and how many `times` as fast `ours` must be, or `within`
  * how many times its time. `ours` is by default the first case.
  */
-export function verdicts({ targets = [] }, results, engine) {
+export function verdicts(targets, results, engine) {
   const [first] = results.keys();
   return targets.flatMap(({ ours = first, theirs, times, within }) => {
     if (!results.has(ours)) return [];

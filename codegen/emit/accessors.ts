@@ -7,7 +7,9 @@ import { helperName } from "../../src/descriptor/fields.ts";
 import { flatName, propertyName } from "./names.ts";
 import { discriminantCode, discriminantOrZero, scalarCode } from "./scalars.ts";
 import { block, type Lines, mentions, paragraphs, plus, quote, quoteLong } from "./source.ts";
-import { guardsOf, initParameter, isPointerField, pointerType, type StructContext } from "./structure.ts";
+import { guardsOf, initParameter, isLookedUp, isPointerField, pointerType, type StructContext } from "./structure.ts";
+
+const typeName = ({ name }: Field): string => `${name}$type`;
 
 const PLACE = { at: "number", size: "number", pointers: "number", depth: "number" };
 
@@ -44,10 +46,20 @@ export function accessorClass(context: StructContext): Lines {
   ];
   const construct = block(`constructor(${module.parameters({ lease: "$.Lease", ...PLACE })})`, [
     "this.$segment = lease;",
+    `this.$view = lease.view${module.typed("!")};`,
     Object.keys(PLACE).map((each) => `this.$${each} = ${each};`),
     node.isGroup && `this.$group = ${quote(dottedName(node))};`,
   ]);
+  // The engine takes a local constant for one, and an export for a variable.
+  const types = node.fields.map(
+    (field, index) =>
+      field.kind === "slot" &&
+      isPointerField(field) &&
+      mentions(members[index + 1], typeName(field)) &&
+      `const ${typeName(field)} = ${pointerType(context, field, index)};`,
+  );
   return [
+    types,
     module.typed(`interface ${name} extends $.StructBase {}`) || undefined,
     block(`class ${name}`, paragraphs([construct, node.isGroup && groupLease(context), ...members])),
   ];
@@ -65,10 +77,10 @@ function groupLease({ module, node }: StructContext): Lines {
   ]);
 }
 
-/** Getters that check nothing, and so are short enough for V8 to inline any number of them. */
+/** Getters that check nothing, and so are within the 27 bytes of bytecode of which V8 inlines any number. */
 export function uncheckedGetters({ module, node }: StructContext): Lines {
   if (guardsOf(node).length) return undefined;
-  const view = "this.$segment.view";
+  const view = "this.$view";
   const getter = (name: string, value: string): string => `get ${name}() { return ${value}; },`;
   return [
     node.discriminantOffset !== undefined &&
@@ -136,22 +148,25 @@ function pointerMember(site: FieldSite, field: SlotField): Member {
   const slot = `this.$pointers > ${offset} ? ${plus("this.$at + this.$size", offset * 8)} : -1`;
   const has = `!$.isNull(${view}, ${slot})`;
   if (typeof defaultValue === "object" && defaultValue !== null) return { has };
-  const handle = pointerType(site, field, site.index);
+  const handle = typeName(field);
   const pointer = `${lease}, slot, this.$depth, ${path}`;
   // An accessor is made here, and not in shared code, so that the engine need not allocate it.
-  const made = (parts: string): Lines => [
-    `const type = ${handle};`,
-    `const found = type.locate(${pointer});`,
-    `return new type.Accessor(${parts});`,
+  const made = (find: string, parts: string): Lines => [
+    `const { ${lease.slice("this.".length)}: lease, $depth: depth } = this;`,
+    `const found = ${find}${handle}.locate(lease, slot, depth, ${path});`,
+    `return new ${handle}.Accessor(${parts});`,
   ];
-  const isNamed = !handle.startsWith("$.fieldType");
+  const isNamed = !isLookedUp(type);
   const get = [
     `const slot = ${slot};`,
     typeof defaultValue === "string" && `if ($.isNull(${view}, slot)) return ${quoteLong(defaultValue)};`,
     type.kind === "struct" && isNamed
-      ? made("found.lease, found.foundAt, found.foundSize, found.foundPointers, this.$depth + 1")
+      ? made(
+          `${handle}.find(lease, slot, depth) ?? `,
+          "found.lease, found.foundAt, found.foundSize, found.foundPointers, depth + 1",
+        )
       : type.kind === "List" && isNamed
-        ? made(`found, slot, this.$depth, ${path}`)
+        ? made("", `found, slot, depth, ${path}`)
         : `return ${type.kind === "Text" ? "$.getText" : `${handle}.get`}(${pointer});`,
   ];
   if (discriminant !== undefined) return { get, has };

@@ -93,6 +93,6 @@ export function hex(id: bigint): string {
 
 /** Whether the code uses a variable of this name. */
 export function mentions(lines: Lines, name: string): boolean {
-  const variable = new RegExp(`(?<![.\\w$])${name}(?![\\w$:])`);
+  const variable = new RegExp(`(?<![.\\w$])${name.replaceAll("$", "\\$")}(?![\\w$:])`);
   return someLine(lines, (line) => variable.test(line) && variable.test(line.replace(/"[^"]*"/g, "")));
 }

@@ -36,15 +36,14 @@ export function guardsOf(node: StructNode): { discriminantOffset: number; discri
   return [...guardsOf(parent), ...own];
 }
 
-function holdsInterface(type: Type): boolean {
-  return type.kind === "List" ? holdsInterface(type.element) : type.kind === "interface";
+/** Whether generated code gets a field's type from the descriptor, because naming it takes a call that is not cheap. */
+export function isLookedUp(type: Type): boolean {
+  return type.kind === "List" ? isLookedUp(type.element) : type.kind === "interface" || isBound(type);
 }
 
 /** An expression for a pointer field's `PointerType`. */
 export function pointerType(context: StructContext, field: SlotField, index: number): string {
-  // A type that a call makes is looked up, so that it is made once.
-  if (isBound(field.type) || holdsInterface(field.type))
-    return `$.fieldType(${context.module.referToOwn(context.node)}, ${index})`;
+  if (isLookedUp(field.type)) return `$.fieldType(${context.module.referToOwn(context.node)}, ${index})`;
   return runtimeType(context, field.type) + (field.type.kind === "List" ? "" : ".$type");
 }
 

@@ -22,7 +22,7 @@ export function endChain(prototype: object, kind: string, own: readonly string[]
   // Vue leaves alone what has this mark.
   const marks = { $internals: INTERNALS, $kind: kind, __v_skip: true };
   for (const [name, value] of Object.entries(marks)) Object.defineProperty(prototype, name, { value });
-  Object.defineProperty(prototype, COPIED_BY_JEST, { value: own });
+  Object.defineProperty(prototype, COPIED_BY_JEST, { value: own.filter((name) => name !== "$view") });
   Object.setPrototypeOf(prototype, new Proxy({}, handler));
 }
 
@@ -42,6 +42,8 @@ export class StructBase {
   declare readonly $type: StructType;
   /** Code from 1.0.0 fixes this name. */
   declare $segment: Lease;
+  /** What the lease showed when the accessor was made. Only unchecked getters use it. */
+  declare $view: DataView;
   declare $at: number;
   /** The bytes of data that the struct stores, which may be fewer or more than its type has. */
   declare $size: number;
@@ -60,7 +62,7 @@ export class StructBase {
   }
 }
 
-endChain(StructBase.prototype, "struct", ["$segment", "$at", "$size", "$pointers", "$depth", "$group"], {
+endChain(StructBase.prototype, "struct", ["$segment", "$view", "$at", "$size", "$pointers", "$depth", "$group"], {
   set: setUnknown,
 });
 inspectStructs(StructBase.prototype, shallow);

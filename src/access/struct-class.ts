@@ -78,11 +78,15 @@ export function makeRoot(type: StructType, segment: Segment, value: unknown): St
 
 /** The class that a program sees. It is not the one that makes accessors, which is not needed until the first is. */
 export function classOf(type: StructType): AccessorClass {
-  function Class(lease: Lease, at: number, dataSize: number, pointers: number, depth: number): StructBase {
-    return type.accessorAt(lease, at, dataSize, pointers, depth);
-  }
-  Object.defineProperty(type.prototype, "constructor", { value: Class, writable: true, configurable: true });
-  return Object.defineProperties(Class, { name: { value: type.name }, prototype: { value: type.prototype } }) as never;
+  // Naming a function afterwards would make every look-up on it slow.
+  const Class = {
+    // biome-ignore lint/complexity/useArrowFunction: an arrow function is no constructor
+    [type.name]: function (lease: Lease, at: number, dataSize: number, pointers: number, depth: number): StructBase {
+      return type.accessorAt(lease, at, dataSize, pointers, depth);
+    },
+  }[type.name] as { prototype: unknown };
+  Class.prototype = Object.defineProperty(type.prototype, "constructor", { value: Class, writable: true });
+  return Class as AccessorClass;
 }
 
 export function defineStruct<Class>(descriptor: StructDescriptor): Class {
@@ -92,7 +96,11 @@ export function defineStruct<Class>(descriptor: StructDescriptor): Class {
 
 export function withStatics(Class: AccessorClass, type: StructType): object {
   const { name } = type;
-  const open = (source: ByteSource, options?: ReadOptions): StructBase => type.rootOf(openFramed(source, options));
+  // Here the engine knows the accessor's class, and need not allocate it. In `rootOf` it does not.
+  const open = (source: ByteSource, options?: ReadOptions): StructBase => {
+    const found = type.locateRoot(openFramed(source, options));
+    return new type.Accessor(found.lease, found.foundAt, found.foundSize, found.foundPointers, 1) as StructBase;
+  };
   return Object.assign(Class, {
     $type: type,
     open,

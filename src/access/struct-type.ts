@@ -13,7 +13,7 @@ import {
 } from "../descriptor/type.ts";
 import { badValue, type Key, SamebytesError, within } from "../error.ts";
 import { INTERNALS } from "../internals.ts";
-import { CHECKED, type Guardable, type Lease, leaseOf, UNCHECKED } from "../message/lease.ts";
+import { type Guardable, type Lease, leaseOf, MOVED, UNCHECKED } from "../message/lease.ts";
 import { type Segment, tooDeep } from "../message/message.ts";
 import { countResult } from "../message/result-size.ts";
 import { allocate, allocateSpan } from "../message/space.ts";
@@ -43,8 +43,8 @@ export type AccessorClass<T = object> = new (
 export interface StructCode {
   /** Its members are quicker forms of those that the descriptor gives every accessor. It need not have them all. */
   readonly Accessor: AccessorClass;
-  /** Quicker getters still, which are right until the type meets an older struct, or a message that drops an object. */
-  readonly unchecked?: (object & ThisType<StructBase & { readonly $segment: { readonly view: DataView } }>) | undefined;
+  /** Quicker getters still, which are right until the type meets an older struct, or a message that changes its view or drops an object. */
+  readonly unchecked?: (object & ThisType<StructBase>) | undefined;
   /** Whether a value is certainly plain data. Each type has its own, so that the engine sees few shapes there. */
   readonly isPlain?: ((value: unknown) => boolean) | undefined;
   /** The struct at `at` as plain data. */
@@ -71,6 +71,9 @@ export interface Condition {
   readonly discriminant: number;
 }
 
+/** A segment whose `lease` and `found` fields are what the class of accessors takes. */
+type Found = Segment & { readonly lease: Lease };
+
 /** More than any data section has. */
 export const NEVER_QUICK = 2 ** 20;
 
@@ -89,7 +92,7 @@ export class StructType implements StructLayout, PointerType {
   declare conditions: readonly Condition[];
   /** Behind every accessor of the type. It has the members that the descriptor gives. */
   declare readonly prototype: StructBase;
-  /** Set by `prepare`. */
+  /** Absent until `prepare` sets it, so that the engine takes it for a constant. */
   declare Accessor: AccessorClass;
   /** The least data that a struct must store for `Accessor` to be used as it is. */
   declare quickSize: number;
@@ -115,7 +118,6 @@ export class StructType implements StructLayout, PointerType {
     this.list = this.bindings = undefined;
     this.conditions = [];
     this.prototype = Object.create(StructBase.prototype, { $type: { value: this } });
-    this.Accessor = undefined as never;
     this.quickSize = NEVER_QUICK;
     this.level = UNCHECKED;
     this.#descriptor = descriptor;
@@ -157,7 +159,7 @@ export class StructType implements StructLayout, PointerType {
     }
     if (dataSize >= this.quickSize) return;
     this.quickSize = 0;
-    this.#layers.keepFrom(CHECKED);
+    this.#layers.keepFrom(MOVED);
     for (const { type } of this.fields) if (type.kind === "group") (type as StructType).prepare(0);
   }
 
@@ -179,18 +181,41 @@ export class StructType implements StructLayout, PointerType {
     return new this.Accessor(lease, at, dataSize, pointers, depth) as StructBase;
   }
 
-  /** Gives the segment whose `lease` and `found` fields are what `Accessor` takes. */
-  locate(lease: Lease, slot: number, depth: number, path: string): Segment & { readonly lease: Lease } {
-    const found = followStruct(lease.segmentAt(slot, path), slot, depth, path);
-    const isReady = found.foundAt >= 0 && found.foundSize >= this.quickSize && found.lease;
-    return (isReady ? found : this.#settle(found, path)) as Segment & { readonly lease: Lease };
+  /**
+   * The fast path of `locate`. It calls nothing, since a call would make the engine allocate the caller's accessor. Each getter
+   * falls back on `locate` by itself, so that the engine knows whether that getter has ever needed to.
+   */
+  find(lease: Lease, slot: number, depth: number): Found | undefined {
+    const { segment } = lease;
+    if (slot < 0 || segment.lease !== lease) return undefined;
+    const { view, message } = segment;
+    const low = view.getInt32(slot, true);
+    const high = view.getInt32(slot + 4, true);
+    const at = slot + 8 + (low >> 2) * 8;
+    const dataSize = (high & 0xffff) * 8;
+    const pointers = high >>> 16;
+    if (
+      low & 3 ||
+      !high ||
+      at < segment.start ||
+      at + dataSize + pointers * 8 > segment.end ||
+      dataSize < this.quickSize ||
+      depth >= message.maxDepth ||
+      --message.budget < 0
+    )
+      return undefined;
+    segment.foundAt = at;
+    segment.foundSize = dataSize;
+    segment.foundPointers = pointers;
+    return segment as Found;
   }
 
-  #settle(given: Segment, path: string): Segment {
+  locate(lease: Lease, slot: number, depth: number, path: string): Found {
+    const given = followStruct(lease.segmentAt(slot, path), slot, depth, path);
     const found = given.foundAt < 0 ? this.#unsetSegment(path) : given;
     if (found.foundSize < this.quickSize) this.prepare(found.foundSize);
     leaseOf(found);
-    return found;
+    return found as Found;
   }
 
   /** A null pointer reads as a whole struct of zeros, so that it needs no checks of its own. */
@@ -204,21 +229,24 @@ export class StructType implements StructLayout, PointerType {
   }
 
   get(lease: Lease, slot: number, depth: number, path: string, _ignored?: unknown): StructBase {
-    const found = this.locate(lease, slot, depth, path);
+    const found = this.find(lease, slot, depth) ?? this.locate(lease, slot, depth, path);
     return new this.Accessor(found.lease, found.foundAt, found.foundSize, found.foundPointers, depth + 1) as StructBase;
   }
 
-  /** The accessor of the root of the message whose first segment this is. */
-  rootOf(first: Segment): StructBase {
+  /** Like `locate`, for the root of the message whose first segment this is. */
+  locateRoot(first: Segment): Found {
     const found = followStruct(first, first.start, 0, this.name);
     first.message.types = this.#asRoot;
-    return this.accessorAt(
-      leaseOf(found),
-      Math.max(found.foundAt, found.start),
-      found.foundSize,
-      found.foundPointers,
-      1,
-    );
+    if (found.foundSize < this.quickSize) this.prepare(found.foundSize);
+    // A null root has a place, unlike other null structs, so that it goes stale with its message.
+    if (found.foundAt < 0) found.foundAt = found.start;
+    leaseOf(found);
+    return found as Found;
+  }
+
+  rootOf(first: Segment): StructBase {
+    const found = this.locateRoot(first);
+    return new this.Accessor(found.lease, found.foundAt, found.foundSize, found.foundPointers, 1) as StructBase;
   }
 
   /** The estimated memory of the plain data of one such struct, which takes `stored` bytes of its message. */

@@ -1,7 +1,7 @@
 // When each object of a message was dropped. The record is by place and never forgets, so it holds however space is used again.
 
 import { zero } from "../wire/bytes.ts";
-import { CHECKED, guardTypes, showView } from "./lease.ts";
+import { DROPPED, guardTypes, showView } from "./lease.ts";
 import type { Message } from "./message.ts";
 import type { Extent } from "./span.ts";
 
@@ -86,7 +86,7 @@ export class Drops {
 export function beginDrop(message: Message): Drops {
   message.drops ??= new Drops(message.origin);
   message.drops.count++;
-  guardTypes(message, CHECKED);
+  guardTypes(message, DROPPED);
   for (const segment of message.segments) {
     showView(segment, undefined);
     segment.lease = undefined;

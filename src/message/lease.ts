@@ -10,10 +10,12 @@ import type { Message, Segment } from "./message.ts";
 
 /** How much the accessors of a type check. A type starts at the first level, and rises when a message needs it to. */
 export const UNCHECKED = 0;
-/** They look at their stored size, and at whether their lease has ended. */
-export const CHECKED = 1;
-/** They also trust no property of their lease, since one was frozen and could not be changed. */
-export const GENERAL = 2;
+/** They take the view from their lease each time. A message has grown, or has been sent or reset. */
+export const MOVED = 1;
+/** They also look at whether their lease has ended. A message has dropped an object. */
+export const DROPPED = 2;
+/** They trust no property of their lease, since one was frozen and could not be changed. */
+export const GENERAL = 3;
 
 export interface Guardable {
   /** Raises this type, and all that it leads to, to `level`. */
@@ -23,53 +25,64 @@ export interface Guardable {
 /** Lists what Jest copies for a diff. It would otherwise call every getter, and those of all that they give. */
 export const COPIED_BY_JEST = /* @__PURE__ */ Symbol.for("@jest/serializableProperties");
 
+let leaseCount = 0;
+
 export class Lease {
-  /**
-   * A function is compared by identity and is copied by reference. So no matcher finds two messages equal, `structuredClone`
-   * throws, and the copy that a matcher makes for its diff still leads here.
-   */
-  declare readonly self: () => Lease;
+  /** With this, no matcher finds the accessors of two messages equal. */
+  declare readonly id: number;
+  /** A function, which `structuredClone` refuses, and which tells the ids of two copies of the package apart. */
+  declare readonly maker: unknown;
   /** Undefined once the lease has ended. */
   declare view: DataView | undefined;
   /** The same, and undefined too if the message is read-only. */
   declare writable: DataView | undefined;
-  readonly #segment: Segment;
   /** How many drops the message had seen when the lease began. */
-  readonly #began: number;
+  declare readonly began: number;
+  readonly #segment: Segment;
 
   constructor(segment: Segment) {
     const { view, message } = segment;
     this.#segment = segment;
-    this.#began = message.drops?.count ?? 0;
-    this.self = () => this;
+    this.began = message.drops?.count ?? 0;
+    this.id = leaseCount = (leaseCount + 1) & 0x3fffffff;
+    this.maker = leaseOf;
     this.view = view;
     this.writable = message.readOnly ? undefined : view;
   }
 
-  /** The copy has no view, so only the general members can serve it. */
+  /** Vitest does not copy, and Vue does not wrap, an object with a tag of its own. */
+  get [Symbol.toStringTag](): string {
+    return "Lease";
+  }
+
+  /** Jest's copy has no view, so only the general members can serve it. */
   get [COPIED_BY_JEST](): string[] {
     if (#segment in this) guardTypes(this.message, GENERAL);
-    return ["self"];
+    return ["original", "isCurrent"];
+  }
+
+  get original(): () => Lease {
+    return () => this;
+  }
+
+  /** The lease itself, also when this is Jest's copy of it. */
+  self(): Lease {
+    return #segment in this ? this : (this as Lease).original();
   }
 
   /** Whether the holder's object is still there is for the caller to check. */
   get segment(): Segment {
-    // A matcher's copy and a Proxy have no private fields.
-    return #segment in this ? this.#segment : (this as Lease).self().segment;
-  }
-
-  get began(): number {
-    return this.#began;
+    return this.#segment;
   }
 
   get isCurrent(): boolean {
-    return this.segment.lease === this;
+    return this.#segment.lease === this;
   }
 
   /** Throws if the word at `at` has been dropped since the lease began. ABSENT never has. */
   segmentAt(at: number, path: string): Segment {
-    const { segment } = this;
-    if (segment.lease !== this) checkWord(this.self(), at, path);
+    const segment = this.#segment;
+    if (segment.lease !== this) checkWord(this, at, path);
     return segment;
   }
 
@@ -79,23 +92,23 @@ export class Lease {
 
   /** Counts an element that is read. The budget is looked at when the next pointer is followed. */
   countElement(): void {
-    const { message } = this.segment;
+    const { message } = this.#segment;
     // The `| 0` spares a check for overflow.
     message.budget = (message.budget - 1) | 0;
   }
 
   // Code from 1.0.0 takes its lease for the segment, and reads these.
   get message(): Message {
-    return this.segment.message;
+    return this.#segment.message;
   }
   get foundAt(): number {
-    return this.segment.foundAt;
+    return this.#segment.foundAt;
   }
   get foundSize(): number {
-    return this.segment.foundSize;
+    return this.#segment.foundSize;
   }
   get foundPointers(): number {
-    return this.segment.foundPointers;
+    return this.#segment.foundPointers;
   }
 }
 
@@ -112,7 +125,6 @@ export function leaseOf(segment: Segment): Lease {
 export function leaseFor(type: Guardable, segment: Segment): Lease {
   const { message } = segment;
   if (type.guard && !message.types.includes(type)) message.types = [...message.types, type];
-  if (message.drops) type.guard?.(CHECKED);
   return leaseOf(segment);
 }
 
@@ -145,5 +157,6 @@ export function revokedView(reason: string): DataView {
 
 export function replaceView(segment: Segment, view: DataView): void {
   segment.view = view;
+  if (segment.lease) guardTypes(segment.message, MOVED);
   showView(segment, view);
 }

@@ -27,15 +27,19 @@ export function amount(value: number | undefined, fallback: number, name: string
   throw badValue("a number, 0 or more", value, name);
 }
 
+const MAX_DEPTH = 512;
+
 export function maxDepthOf(options: ReadOptions): number {
-  return amount(checkedOptions(options).maxDepth, 512, "maxDepth");
+  return amount(checkedOptions(options).maxDepth, MAX_DEPTH, "maxDepth");
 }
 
 const NO_TYPES: readonly Guardable[] = [];
 
 /** What the segments of one message share. All positions are byte offsets in the segments' `view`. */
 export class Message {
-  declare segments: Segment[];
+  declare first: Segment;
+  /** Undefined while there is only the first, and nothing has asked for them all. */
+  declare all: Segment[] | undefined;
   /** Where the message's first byte lies. */
   declare origin: number;
   declare maxDepth: number;
@@ -67,13 +71,13 @@ export class Message {
   /** Gives the index here of a capability that is copied from another message. Without it, an index is kept as it is. */
   declare importCapability: ((index: number, from: Message) => number) | undefined;
 
-  constructor(origin: number, bytes: number, options: ReadOptions) {
+  constructor(view: DataView, origin: number, start: number, end: number, options: ReadOptions, bytes: number) {
+    this.first = new Segment(this, view, start, end);
+    this.all = undefined;
     this.origin = origin;
-    this.maxDepth = maxDepthOf(options);
-    this.trusted = options.trusted === true;
-    this.maxZeroSize = this.trusted
-      ? 2 ** 30 - 1
-      : amount(options.maxZeroSizeElements, 2 ** 20 + bytes, "maxZeroSizeElements");
+    this.maxDepth = MAX_DEPTH;
+    this.trusted = false;
+    this.maxZeroSize = 2 ** 20 + bytes;
     this.options = options;
     this.expansion = 0;
     this.budget = 4096;
@@ -81,6 +85,20 @@ export class Message {
     this.isWriting = this.hasUnsetLists = false;
     this.types = NO_TYPES;
     this.grow = this.readOnly = this.resultBytesLeft = this.drops = this.importCapability = undefined;
+    if (options !== NO_OPTIONS) this.takeLimits(options);
+  }
+
+  get segments(): Segment[] {
+    this.all ??= [this.first];
+    return this.all;
+  }
+
+  private takeLimits(options: ReadOptions): void {
+    this.maxDepth = maxDepthOf(options);
+    this.trusted = options.trusted === true;
+    this.maxZeroSize = this.trusted
+      ? 2 ** 30 - 1
+      : amount(options.maxZeroSizeElements, this.maxZeroSize, "maxZeroSizeElements");
   }
 }
 
@@ -120,10 +138,7 @@ export function newMessage(
   options: ReadOptions,
   bytes = end - origin,
 ): Segment {
-  const message = new Message(origin, bytes, options);
-  const segment = new Segment(message, view, start, end);
-  message.segments = [segment];
-  return segment;
+  return new Message(view, origin, start, end, options, bytes).first;
 }
 
 /** The same with a segment between each two edges. Gives the first. */
@@ -140,13 +155,9 @@ export function messageOfSegments(
   return first;
 }
 
-export function firstSegment(message: Message): Segment {
-  return message.segments[0] as Segment;
-}
-
 /** The message's size with its header. */
 export function sizeOf(message: Message): number {
-  return (message.segments.at(-1) as Segment).end - message.origin;
+  return (message.all?.at(-1) ?? message.first).end - message.origin;
 }
 
 export function tooDeep(message: Message, key: Key, offset?: number): SamebytesError {

@@ -8,6 +8,7 @@ import {
   notAMessage,
   segmentCount,
   segmentEdges,
+  soleSegmentSize,
   TOO_MANY_SEGMENTS,
   truncated,
 } from "../wire/frame.ts";
@@ -42,6 +43,13 @@ export function openFramed(source: ByteSource, options: ReadOptions = NO_OPTIONS
 
 /** The same for the message that starts at `origin` in `view`, within `length` bytes. */
 export function openAt(view: DataView, origin: number, length: number, options: ReadOptions): Segment {
+  const sole = length < 8 || options !== NO_OPTIONS ? 0 : soleSegmentSize(view, origin);
+  return sole > 0 && sole <= length
+    ? newMessage(view, origin, origin + ROOT_SLOT, origin + sole, options)
+    : openAny(view, origin, length, options);
+}
+
+function openAny(view: DataView, origin: number, length: number, options: ReadOptions): Segment {
   const size = measureFrame(view, origin, length, maxSegmentsOf(options));
   if (size < 0 || size > length) throw badFrame(view, origin, length, size);
   const count = segmentCount(view, origin);

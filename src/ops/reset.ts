@@ -25,7 +25,8 @@ export function reset<Root extends Struct>(root: Root): Root {
   replaceView(segment, RESET);
   const fresh = new Segment(message, view, ROOT_SLOT, ROOT_SLOT + 8);
   fresh.capacity = segment.capacity;
-  message.segments = [fresh];
+  message.first = fresh;
+  message.all = undefined;
   message.hasUnsetLists = false;
   return makeRoot(type, fresh, {}) as unknown as Root;
 }

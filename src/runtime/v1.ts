@@ -19,7 +19,7 @@ import * as groups from "../access/write/group.ts";
 import * as unions from "../access/write/union.ts";
 import type { FieldDescriptor } from "../descriptor/fields.ts";
 import type { FieldType, ListType, PointerType, RuntimeType } from "../descriptor/type.ts";
-import { GENERAL, type Lease, leaseOf } from "../message/lease.ts";
+import { GENERAL, type Lease, leaseOf, MOVED } from "../message/lease.ts";
 import type { Segment as CoreSegment } from "../message/message.ts";
 import type { Span as CoreSpan } from "../message/span.ts";
 
@@ -105,10 +105,10 @@ function typeFrom(Type: typeof StructType, kind: "struct" | "group", definition:
   Object.setPrototypeOf(definition.Accessor.prototype, type.prototype);
   Object.defineProperty(type.prototype, "constructor", { value: definition.Accessor, writable: true });
   const { guard } = type;
-  type.guard = () => {
+  type.guard = (level) => {
     // Its accessors are made with no word to the type, except those of a generic struct.
     if (!type.bindings) type.prepare();
-    guard.call(type, GENERAL);
+    guard.call(type, level === MOVED ? MOVED : GENERAL);
   };
   return type;
 }

@@ -1,6 +1,6 @@
 import { typeAt } from "../descriptor/parts.ts";
 import type { RuntimeType } from "../descriptor/type.ts";
-import { firstSegment, type Message, type Segment, sizeOf } from "../message/message.ts";
+import { type Message, type Segment, sizeOf } from "../message/message.ts";
 import { fault, isZeroSizeList, resolve, Span, tooManyZeroSize } from "../message/span.ts";
 import { POINTER_LIST } from "../wire/constants.ts";
 
@@ -77,6 +77,6 @@ export function holderOf(segment: Segment, slot: number, depth: number): Span {
 }
 
 export function rootHolder(message: Message, depth: number): Span {
-  const first = firstSegment(message);
+  const first = message.first;
   return new Span(first, POINTER_LIST, first.start, 1, 0, 1, depth);
 }

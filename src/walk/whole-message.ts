@@ -1,6 +1,6 @@
 // A framed message as a whole, with no schema.
 
-import { firstSegment, type Message, type Segment } from "../message/message.ts";
+import type { Message, Segment } from "../message/message.ts";
 import { createMessage, seal } from "../message/space.ts";
 import { resolve, type Span } from "../message/span.ts";
 import { ROOT_SLOT } from "../wire/constants.ts";
@@ -8,7 +8,7 @@ import { copyTo } from "./copy.ts";
 
 /** Undefined if the root pointer is null. */
 export function rootOf(message: Message): Span | undefined {
-  const first = firstSegment(message);
+  const first = message.first;
   return resolve(first, first.start, 0, "");
 }
 

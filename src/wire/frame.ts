@@ -15,6 +15,12 @@ export function segmentBytes(view: DataView, start: number, index: number): numb
   return view.getUint32(start + 4 + 4 * index, true) * 8;
 }
 
+/** The size of the usual message, which has one segment with a root. For any other, 0. */
+export function soleSegmentSize(view: DataView, start: number): number {
+  const words = view.getUint32(start + 4, true);
+  return view.getInt32(start, true) === 0 && words > 0 ? 8 + words * 8 : 0;
+}
+
 // What `measureFrame` gives for a header that cannot be one. Callers word the error, as each knows other likely causes.
 export const TOO_MANY_SEGMENTS = -1;
 export const NO_ROOT = -2;

@@ -4,7 +4,7 @@ import type { StructType } from "../access/struct-type.ts";
 import { structTypeOf } from "../access/struct-type.ts";
 import { badValue, checkedOptions, SamebytesError } from "../error.ts";
 import { replaceView, revokedView } from "../message/lease.ts";
-import { firstSegment, newMessage, type Segment } from "../message/message.ts";
+import { newMessage, type Segment } from "../message/message.ts";
 import { openSole } from "../message/open.ts";
 import { allocate } from "../message/space.ts";
 import { after, type Timer, type WaitOptions } from "../timeout.ts";
@@ -284,7 +284,7 @@ class RingSender implements Sender<unknown> {
       throw badValue("a function that builds the whole message before it returns", result);
     } finally {
       // The builder may have reset the message, which then has another segment.
-      replaceView(firstSegment(segment.message), SENT);
+      replaceView(segment.message.first, SENT);
     }
   }
 
@@ -306,7 +306,7 @@ class RingSender implements Sender<unknown> {
 
 /** Whether nothing has been written after the root pointer. */
 function isBlank({ message }: Segment): boolean {
-  const { view, end } = firstSegment(message);
+  const { view, end } = message.first;
   return bytesAt(view, ROOT_SLOT + 8, end - ROOT_SLOT - 8).every((byte) => byte === 0);
 }
 

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { followBytes, followStruct } from "../../dist/src/access/read/follow.js";
+import { leaseOf } from "../../dist/src/message/lease.js";
 import { openFramed } from "../../dist/src/message/open.js";
 import { resolve } from "../../dist/src/message/span.js";
 import { verifyAny } from "../../dist/src/walk/verify.js";
@@ -12,6 +13,8 @@ import { classesOf, testSchema } from "../support/generated.ts";
 import { randomValue } from "../support/random-values.ts";
 import { mutate } from "./mutants.ts";
 import { fuzz, unlessRefused } from "./run.ts";
+
+const { Everything, Lists, Point } = await classesOf(testSchema("kitchen.capnp"));
 
 fuzz("the fast paths accept and refuse what resolve does, and find the same bytes", (random) => {
   const offset = () => random.below(9) - 4;
@@ -35,13 +38,19 @@ fuzz("the fast paths accept and refuse what resolve does, and find the same byte
       [span.segment.start, span.at, span.dataSize, span.pointers],
     );
   }
+  Point.$type.prepare(0);
+  const found = Point.$type.find(leaseOf(segment), slot, depth);
+  if (found)
+    assert.deepEqual(
+      [STRUCT, found.foundAt, found.foundSize, found.foundPointers],
+      [span.elementSize, span.at, span.dataSize, span.pointers],
+    );
   const blob = unlessRefused(() => followBytes(segment, slot, false, ""));
   assert.equal(blob !== undefined, span === "null" || span?.elementSize === BYTE_LIST);
   if (blob && span !== "null") assert.deepEqual([blob.foundAt, blob.foundSize], [span.at, span.count]);
   return struct ?? blob;
 });
 
-const { Everything, Lists } = await classesOf(testSchema("kitchen.capnp"));
 const listTypes = Lists.$type.fields.map(({ type }) => type);
 
 fuzz("the fast path for lists finds what resolve does, or leaves the pointer to it", (random) => {
@@ -53,14 +62,16 @@ fuzz("the fast path for lists finds what resolve does, or leaves the pointer to 
   const tag =
     structPointer(random.pick([count, count, count, -1, 2 ** 29 + count]), ...sizes) | BigInt(random.chance(0.1));
   const words = [listPointer(random.pick([0, 0, 0, 0, 2, -3, 9]), code, length), tag, 0n, 0n, 0n, 0n, 0n];
-  const segment = openFramed(framed(words), { maxDepth: 2 });
+  const far = farPointer(random.pick([1, 1, 1, 2]), random.pick([0, 0, 0, 7]), random.chance(0.1));
+  const segment = openFramed(random.chance(0.7) ? framed(words) : framed([far], words), { maxDepth: 2 });
   const depth = random.pick([0, 0, 1, 2]);
-  if (!type.findNear(segment, segment.start, depth)) return false;
-  const { foundAt, foundCount, foundSize, foundPointers, foundElementSize } = segment;
+  const found = type.locate(undefined, segment.start, depth, undefined, segment);
+  if (!found) return false;
+  const { start, foundAt, foundCount, foundSize, foundPointers, foundElementSize } = found;
   const span = type.follow(segment, segment.start, depth, "");
   assert.deepEqual(
-    [foundAt, foundCount, foundSize, foundPointers, foundElementSize],
-    [span.at, span.count, span.dataSize, span.pointers, span.elementSize],
+    [start, foundAt, foundCount, foundSize, foundPointers, foundElementSize],
+    [span.segment.start, span.at, span.count, span.dataSize, span.pointers, span.elementSize],
   );
   return true;
 });

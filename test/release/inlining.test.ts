@@ -13,32 +13,33 @@ const MAX_INLINED = 460;
 const folder = folderWith();
 generateInto(folder, [testSchema("kitchen.capnp")]);
 const contents = `
-  import { Lists, Scalars } from "./kitchen.capnp.js";
-  const lists = Lists.edit(Lists.encode({ points: [{}] }));
+  import { Lists, Scalars, Tree } from "./kitchen.capnp.js";
+  const lists = Lists.open(Lists.encode({ points: [{}] }));
   const point = lists.points.get(0);
-  Scalars.create().f64 + point.y + point.$checkedView.byteLength;`;
+  Scalars.create().f64 + point.y + Tree.open(Tree.encode({ left: {}, right: {} })).left.value;`;
 
-/** Of the one function of that name which runs. */
+/** Of the longest function of that name which runs. */
 function bytecodeLength(minify, name) {
   const [{ text }] = buildSync({
     stdin: { contents, resolveDir: folder },
     bundle: true,
-    minify,
+    minifySyntax: minify,
     write: false,
   }).outputFiles;
   const flags = ["--print-bytecode", `--print-bytecode-filter=${name}`];
   const { stdout } = spawnSync(process.execPath, flags, { input: text, encoding: "utf8" });
   const lengths = [...stdout.matchAll(/^Bytecode length: (\d+)/gm)].map(([, length]) => Number(length));
-  expect(lengths).toHaveLength(1);
-  return lengths[0];
+  expect(lengths).not.toEqual([]);
+  return Math.max(...lengths);
 }
 
 describe.each([false, true])("minified: %s", (minify) => {
-  test.each(["get f64", "get y", "get $checkedView"])("%s is always inlined", (name) => {
+  test.each(["get f64", "get y"])("%s is always inlined", (name) => {
     expect(bytecodeLength(minify, name)).toBeLessThanOrEqual(ALWAYS_INLINED);
   });
 
-  test("findNear is never inlined", () => {
-    expect(bytecodeLength(minify, "findNear")).toBeGreaterThan(MAX_INLINED);
+  test("a struct's fast path can be inlined, and a list's cannot", () => {
+    expect(bytecodeLength(minify, "find")).toBeLessThanOrEqual(MAX_INLINED);
+    expect(bytecodeLength(minify, "locate")).toBeGreaterThan(MAX_INLINED);
   });
 });

@@ -81,15 +81,15 @@ test("INTERNALS is raised when what the copies share changes", () => {
   const lines = names.map((each) => each.filter((name) => !(name in Object.prototype)).join(" "));
   expect(`${INTERNALS}\n${lines.join("\n")}`).toMatchInlineSnapshot(`
     "2
-    $segment $at $size $pointers $depth
+    $segment $view $at $size $pointers $depth
     $segment $at $count $size $pointers $elementSize $depth $slot $path
     $segment $slot $depth $path
-    $internals kind name id dataSize pointers union mapping bindings list conditions prototype Accessor quickSize level fields code prepare guard accessorAt locate get rootOf resultBytes locateData read allocate widen write isAccessor
-    $internals $type kind element elementSize dataSize pointers list Accessor guard follow findNear locate get find List locateData read readAll allocate widen store write
+    $internals kind name id dataSize pointers union mapping bindings list conditions prototype quickSize level Accessor fields code prepare guard accessorAt find locate get locateRoot rootOf resultBytes locateData read allocate widen write isAccessor
+    $internals $type kind element elementSize dataSize pointers list Accessor guard follow locate get find List locateData read readAll allocate widen store write
     name property path ordinal type offset maskLow maskHigh discriminant makeDefault mapping
-    self view writable segment began isCurrent segmentAt viewAt countElement message foundAt foundSize foundPointers
+    began id maker view writable original self segment isCurrent segmentAt viewAt countElement message foundAt foundSize foundPointers
     message view start capacity end lease foundElementSize foundCount foundPointers foundSize foundAt
-    origin maxDepth trusted maxZeroSize options expansion budget lastGrant reserve hasUnsetLists isWriting types importCapability drops resultBytesLeft readOnly grow segments
+    first all origin maxDepth trusted maxZeroSize options expansion budget lastGrant reserve hasUnsetLists isWriting types importCapability drops resultBytesLeft readOnly grow segments takeLimits
     count words slots lengths groups dropObjects hasReplaced dropSlot dropGroup"
   `);
 });

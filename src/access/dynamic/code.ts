@@ -48,6 +48,7 @@ function accessorClass({ kind, name }: StructType): AccessorClass {
     depth: number,
   ): void {
     this.$segment = lease;
+    this.$view = lease.view as DataView;
     this.$at = at;
     this.$size = dataSize;
     this.$pointers = pointers;

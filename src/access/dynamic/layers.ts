@@ -3,7 +3,7 @@
 //
 // They lie on one prototype, and are not classes of their own, because a loop that meets two classes allocates its accessors.
 
-import { CHECKED, UNCHECKED } from "../../message/lease.ts";
+import { GENERAL, UNCHECKED } from "../../message/lease.ts";
 
 export class Layers {
   readonly #prototype: object;
@@ -31,8 +31,8 @@ export class Layers {
 
   keepFrom(level: number): void {
     if (level <= this.#level) return;
+    if (level === GENERAL) for (const name of Object.keys(this.#checked)) Reflect.deleteProperty(this.#prototype, name);
+    else if (this.#level === UNCHECKED) Object.defineProperties(this.#prototype, this.#checked);
     this.#level = level;
-    if (level === CHECKED) Object.defineProperties(this.#prototype, this.#checked);
-    else for (const name of Object.keys(this.#checked)) Reflect.deleteProperty(this.#prototype, name);
   }
 }

@@ -1,48 +1,63 @@
 // The class of one type's lists. It is made of closures, and still as quick as generated code: where V8 inlines one, it knows the
-// list's hidden class from the caller, and takes what the closure holds for constants.
+// list's hidden class from the caller, and takes what the closure holds for constants. It forgets the class where two branches
+// meet, so each of these functions reads the list's properties first.
 
 import type { ListType } from "../../descriptor/type.ts";
 import type { Lease } from "../../message/lease.ts";
 import type { Segment } from "../../message/message.ts";
+import { Iteration, type Next } from "./iteration.ts";
 import { badIndex, currentList, isIndex, type ListBase, listPrototype } from "./list.ts";
 
-/** Gives the element at a valid index of a list whose lease is current. */
-export type Load = (list: ListBase, index: number) => unknown;
+/** Gives the element at a valid index of a list that starts at `at`, and whose lease is current. */
+export type Load = (
+  lease: Lease,
+  at: number,
+  index: number,
+  dataSize: number,
+  pointers: number,
+  depth: number,
+  path: string,
+) => unknown;
+
+export interface ListMembers {
+  readonly load: Load;
+  /** A quicker step of iteration than the one that `load` gives. */
+  readonly next?: Next | undefined;
+  /** Methods that only this kind of list has, or has a quicker form of. */
+  readonly extras?: object | undefined;
+  /** Quicker members, for a message that has dropped nothing and ends before NEAR_END. */
+  readonly unchecked?: object | undefined;
+}
 
 const base = /* @__PURE__ */ listPrototype();
 
 /** The members that are right for every message. */
-export function generalMembers(type: ListType, load: Load, extras: object | undefined): ListBase {
-  const now = (list: ListBase): ListBase => (list.$segment.isCurrent ? list : currentList(list));
-  const Iterator = class {
-    declare readonly list: ListBase;
-    declare index: number;
-
-    constructor(list: ListBase) {
-      this.list = list;
-      this.index = 0;
-    }
-
-    next(): IteratorResult<unknown> {
-      const list = now(this.list);
-      if (this.index >= list.$count) return { done: true, value: undefined };
-      list.$segment.countElement();
-      return { done: false, value: load(list, this.index++) };
-    }
+export function generalMembers(type: ListType, { load, next: ownNext, extras }: ListMembers): ListBase {
+  const next: Next = function () {
+    if (!this.lease.isCurrent) this.catchUp();
+    const { lease, index } = this;
+    if (index >= this.count) return { done: true, value: undefined };
+    this.index = index + 1;
+    lease.countElement();
+    return { done: false, value: load(lease, this.at, index, this.dataSize, this.pointers, this.depth, this.path) };
   };
+  const step = ownNext ?? next;
   const members: ThisType<ListBase> = {
     $type: type,
     get length() {
-      return now(this).$count;
+      const { $segment: lease, $count } = this;
+      return lease.isCurrent ? $count : currentList(this).$count;
     },
     get(index: number) {
-      const list = now(this);
-      if (!isIndex(index, list.$count)) throw badIndex(list.$count, list.$path, index);
-      list.$segment.countElement();
-      return load(list, index);
+      const { $segment: lease, $at, $count, $size, $pointers, $depth, $path } = this;
+      if (!lease.isCurrent) return currentList(this).get(index);
+      if (!isIndex(index, $count)) throw badIndex($count, $path, index);
+      lease.countElement();
+      return load(lease, $at, index, $size, $pointers, $depth, $path);
     },
     [Symbol.iterator]() {
-      return new Iterator(this);
+      const { $segment, $at, $count, $size, $pointers, $depth, $path } = this;
+      return new Iteration(step, this, $segment, $at, $count, $size, $pointers, $depth, $path);
     },
     ...extras,
   };

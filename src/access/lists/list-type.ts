@@ -2,7 +2,7 @@ import { plainBytesOf } from "../../descriptor/fields.ts";
 import { type Extend, hasFields, type ListType, type RuntimeType, sameType } from "../../descriptor/type.ts";
 import { badValue, type Key, within } from "../../error.ts";
 import { INTERNALS } from "../../internals.ts";
-import { type Lease, leaseOf, UNCHECKED } from "../../message/lease.ts";
+import { DROPPED, type Lease, leaseOf, UNCHECKED } from "../../message/lease.ts";
 import { type Segment, tooDeep } from "../../message/message.ts";
 import { ARRAY_BYTES, countResult, expand, MAX_ARRAY_LENGTH, tooLongForArray } from "../../message/result-size.ts";
 import { allocate, allocateSpan } from "../../message/space.ts";
@@ -15,7 +15,7 @@ import { elementSizeOf, linkList } from "../../wire/pointer.ts";
 import { isList } from "../accessor.ts";
 import { NEVER_QUICK, type StructType } from "../struct-type.ts";
 import { type ListBase, spanOfList } from "./list.ts";
-import { generalMembers, hiddenMembers, type Load, listClass } from "./list-class.ts";
+import { generalMembers, hiddenMembers, type ListMembers, listClass } from "./list-class.ts";
 
 /** What differs between lists of structs, of scalars and of pointers. */
 export interface Elements<Element extends RuntimeType = RuntimeType> {
@@ -34,14 +34,6 @@ export interface Elements<Element extends RuntimeType = RuntimeType> {
   readFound(found: Segment, depth: number, path: string): unknown[];
 }
 
-export interface ListMembers {
-  readonly load: Load;
-  /** Methods that only this kind of list has, or has a quicker form of. */
-  readonly extras?: object | undefined;
-  /** Quicker members, for a message that has dropped nothing and ends before NEAR_END. */
-  readonly unchecked?: object | undefined;
-}
-
 /** Below this, an address is a small integer to every engine. */
 export const NEAR_END = 2 ** 30;
 
@@ -55,9 +47,10 @@ export class ListOf<Element extends RuntimeType> implements ListType {
   declare readonly dataSize: number;
   declare readonly pointers: number;
   declare list: ListType | undefined;
+  /** Absent until the first accessor is made, so that the engine takes it for a constant. */
   declare Accessor: ListType["Accessor"];
   readonly #elements: Elements<Element>;
-  /** A list needs no `#settle` if its elements store this much, and its segment ends before `#quickEnd`. */
+  /** A list needs no preparing if its elements store this much, and its segment ends before `#quickEnd`. */
   #quickSize = NEVER_QUICK;
   #quickEnd = Number.POSITIVE_INFINITY;
   #level = UNCHECKED;
@@ -71,15 +64,15 @@ export class ListOf<Element extends RuntimeType> implements ListType {
     this.element = element;
     [this.elementSize, this.dataSize, this.pointers] = elementLayout(element);
     this.list = undefined;
-    this.Accessor = undefined as never;
     this.#elements = elements;
     element.list = this;
   }
 
   #prepare(): void {
-    const { load, extras, unchecked } = this.#elements.members(this);
-    const general = generalMembers(this, load, extras);
-    this.#unchecked = unchecked && this.#level === UNCHECKED ? hiddenMembers(general, unchecked) : undefined;
+    const members = this.#elements.members(this);
+    const { unchecked } = members;
+    const general = generalMembers(this, members);
+    this.#unchecked = unchecked && this.#level < DROPPED ? hiddenMembers(general, unchecked) : undefined;
     this.#quickEnd = this.#unchecked ? NEAR_END : Number.POSITIVE_INFINITY;
     this.#quickSize = hasFields(this.element) ? this.dataSize : 0;
     this.Accessor = listClass(this.#unchecked ?? general);
@@ -93,7 +86,7 @@ export class ListOf<Element extends RuntimeType> implements ListType {
   guard(level: number): void {
     if (level <= this.#level) return;
     this.#level = level;
-    this.#dropUnchecked();
+    if (level >= DROPPED) this.#dropUnchecked();
     this.element.guard?.(level);
   }
 
@@ -108,49 +101,70 @@ export class ListOf<Element extends RuntimeType> implements ListType {
   }
 
   /**
-   * The fast path of `follow`, which sets the segment's `found` fields and says whether it has. It takes a near pointer, in bounds,
-   * to elements of this type's element size that take space, and leaves all else, faulty pointers included.
+   * Follows a pointer, and gives the segment whose `found` fields say where the list lies. An accessor passes its lease, and other
+   * callers the `owner` of the pointer. With no
+   * `path` for errors it takes only the fast path: a pointer in bounds, to elements of this type's element size that take space.
    *
-   * Do not shorten this. V8 inlines up to 460 bytes of bytecode, and would then have no budget left for the caller's accessors.
+   * Do not split this. V8 inlines up to 460 bytes of bytecode, and would then have no budget left for the caller's accessors.
    */
-  findNear(segment: Segment, slot: number, depth: number): boolean {
-    if (slot < 0) return false;
-    const { view, message } = segment;
-    const low = view.getInt32(slot, true);
-    const high = view.getInt32(slot + 4, true);
-    let { elementSize, dataSize, pointers } = this;
-    let at = slot + 8 + (low >> 2) * 8;
-    let count = high >>> 3;
-    if ((low & 3) !== 1 || (high & 7) !== elementSize || at < segment.start || depth >= message.maxDepth) return false;
-    if (elementSize === COMPOSITE_LIST) {
-      if (at + 8 + count * 8 > segment.end) return false;
-      const tag = view.getInt32(at, true);
-      const sizes = view.getInt32(at + 4, true);
-      const words = (sizes & 0xffff) + (sizes >>> 16);
-      if (tag & 3 || words === 0 || (tag >> 2) * words !== count) return false;
-      dataSize = (sizes & 0xffff) * 8;
-      pointers = sizes >>> 16;
-      count = tag >> 2;
-      at += 8;
-    } else if (elementSize <= BIT_LIST || at + count * (dataSize + pointers * 8) > segment.end) return false;
-    charge(message, 1);
-    segment.foundAt = at;
-    segment.foundCount = count;
-    segment.foundSize = dataSize;
-    segment.foundPointers = pointers;
-    segment.foundElementSize = elementSize;
-    return true;
+  locate(lease: Lease, slot: number, depth: number, path: string): Segment;
+  locate(lease: undefined, slot: number, depth: number, path: string, owner: Segment): Segment;
+  locate(lease: Lease | undefined, slot: number, depth: number, path: undefined, owner?: Segment): Segment | undefined;
+  locate(
+    lease: Lease | undefined,
+    slot: number,
+    depth: number,
+    path?: string,
+    owner = (lease as Lease).segment,
+  ): Segment | undefined {
+    // biome-ignore lint/suspicious/noConfusingLabels: leaving the block is leaving the fast path
+    usual: if (slot >= 0 && (lease === undefined || owner.lease === lease)) {
+      const { view, message } = owner;
+      let segment = owner;
+      let low = view.getInt32(slot, true);
+      let high = view.getInt32(slot + 4, true);
+      let at = slot + 8 + (low >> 2) * 8;
+      if ((low & 7) === 2 && high >>> 0 < message.segments.length) {
+        segment = message.segments[high] as Segment;
+        const pad = segment.start + (low >>> 3) * 8;
+        if (pad + 8 > segment.end) break usual;
+        low = view.getInt32(pad, true);
+        high = view.getInt32(pad + 4, true);
+        at = pad + 8 + (low >> 2) * 8;
+      }
+      let { elementSize, dataSize, pointers } = this;
+      let count = high >>> 3;
+      if ((low & 3) !== 1 || (high & 7) !== elementSize || at < segment.start) break usual;
+      if (elementSize === COMPOSITE_LIST) {
+        if (at + 8 + count * 8 > segment.end) break usual;
+        const tag = view.getInt32(at, true);
+        const sizes = view.getInt32(at + 4, true);
+        const words = (sizes & 0xffff) + (sizes >>> 16);
+        if (tag & 3 || words === 0 || (tag >> 2) * words !== count) break usual;
+        dataSize = (sizes & 0xffff) * 8;
+        pointers = sizes >>> 16;
+        count = tag >> 2;
+        at += 8;
+      } else if (elementSize <= BIT_LIST || at + count * (dataSize + pointers * 8) > segment.end) break usual;
+      if (
+        lease !== undefined &&
+        (segment.lease === undefined || dataSize < this.#quickSize || segment.end >= this.#quickEnd)
+      )
+        break usual;
+      if (depth >= message.maxDepth || --message.budget < 0) break usual;
+      segment.foundAt = at;
+      segment.foundCount = count;
+      segment.foundSize = dataSize;
+      segment.foundPointers = pointers;
+      segment.foundElementSize = elementSize;
+      return segment;
+    }
+    if (path === undefined) return undefined;
+    return lease ? this.#locateAny(lease, slot, depth, path) : asFound(this.follow(owner, slot, depth, path));
   }
 
-  locate(lease: Lease, slot: number, depth: number, path: string): Segment {
-    const segment = lease.segmentAt(slot, path);
-    const found = this.findNear(segment, slot, depth) ? segment : asFound(this.follow(segment, slot, depth, path));
-    return found.foundSize >= this.#quickSize && found.end < this.#quickEnd && found.lease
-      ? found
-      : this.#settle(found);
-  }
-
-  #settle(found: Segment): Segment {
+  #locateAny(lease: Lease, slot: number, depth: number, path: string): Segment {
+    const found = asFound(this.follow(lease.segmentAt(slot, path), slot, depth, path));
     if (!this.Accessor) this.#prepare();
     if (found.end >= this.#quickEnd) this.#dropUnchecked();
     if (found.foundCount && found.foundSize < this.#quickSize) {
@@ -168,8 +182,7 @@ export class ListOf<Element extends RuntimeType> implements ListType {
 
   find(lease: Lease, slot: number, depth: number): number {
     const { segment } = lease;
-    const isQuick = lease.isCurrent && this.findNear(segment, slot, depth);
-    return isQuick && segment.foundSize >= this.#quickSize && segment.end < this.#quickEnd ? segment.foundCount : -1;
+    return this.locate(lease, slot, depth, undefined) === segment ? segment.foundCount : -1;
   }
 
   get List(): ListType["List"] {
@@ -178,7 +191,7 @@ export class ListOf<Element extends RuntimeType> implements ListType {
   }
 
   locateData(segment: Segment, slot: number, depth: number, path: string): Segment {
-    const found = this.findNear(segment, slot, depth) ? segment : asFound(this.follow(segment, slot, depth, path));
+    const found = this.locate(undefined, slot, depth, path, segment);
     this.#countData(found, segment, slot, path);
     return found;
   }

@@ -131,7 +131,8 @@ export function listPrototype(): ListBase {
  */
 export function currentList(list: ListBase): ListBase {
   const lease = list.$segment.self();
-  if (lease.isCurrent) return list;
+  if (list.$segment.isCurrent) return list;
+  if (lease.isCurrent) return copyOf(list, { $segment: lease });
   const { segment, began } = lease;
   const { $type: type, $at: at, $slot: slot, $path: path } = list;
   const drops = segment.message.drops as Drops;
@@ -147,8 +148,11 @@ export function currentList(list: ListBase): ListBase {
     if (hasChanged || list.$elementSize === UNSET_LIST) throw stale(path);
   }
   // The assignment is checked, since a frozen or read-only accessor may ignore it.
-  if (!Object.isFrozen(list) && Object.assign(list, now).$segment.self().isCurrent) return list;
-  return Object.assign(Object.create(Object.getPrototypeOf(list)), list, now);
+  return !Object.isFrozen(list) && Object.assign(list, now).$segment.isCurrent ? list : copyOf(list, now);
+}
+
+function copyOf(list: ListBase, changes: Partial<ListBase>): ListBase {
+  return Object.assign(Object.create(Object.getPrototypeOf(list)), list, changes);
 }
 
 export function spanOfList(accessor: ListBase): Span {

@@ -29,13 +29,8 @@ function elementsOf(type: PointerType): Elements<PointerType> {
   };
   return {
     members: () => ({
-      load: (list, index) =>
-        type.get(
-          list.$segment,
-          list.$at + index * (list.$size + list.$pointers * 8) + list.$size,
-          list.$depth,
-          list.$path,
-        ),
+      load: (lease, at, index, dataSize, pointers, depth, path) =>
+        type.get(lease, at + index * (dataSize + pointers * 8) + dataSize, depth, path),
       extras,
     }),
     allocate: (_type, segment, count) => allocateSpan(segment, POINTER_LIST, count, 0, 1),

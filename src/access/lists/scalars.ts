@@ -35,11 +35,12 @@ function elementsOf(type: ScalarType): Elements<ScalarType> {
   };
   const extras: ThisType<ListBase> = {
     set(index: number, value: unknown) {
-      const list = this.$segment.isCurrent ? this : currentList(this);
-      const { segment } = list.$segment;
-      if (!isIndex(index, list.$count)) throw badIndex(list.$count, list.$path, index);
-      checkWritable(segment, list.$path);
-      put(segment.view, list.$at, list.$size + list.$pointers * 8, index, checked(value, index, list.$path));
+      const { $segment: lease, $at, $count, $size, $pointers, $path } = this;
+      if (!lease.isCurrent) return currentList(this).set(index, value);
+      const { segment } = lease;
+      if (!isIndex(index, $count)) throw badIndex($count, $path, index);
+      checkWritable(segment, $path);
+      put(segment.view, $at, $size + $pointers * 8, index, checked(value, index, $path));
     },
     typedArray() {
       return typedView(this);
@@ -50,7 +51,7 @@ function elementsOf(type: ScalarType): Elements<ScalarType> {
   };
   return {
     members: () => ({
-      load: (list, index) => load(list.$segment.segment.view, list.$at, list.$size + list.$pointers * 8, index),
+      load: (lease, at, index, dataSize, pointers) => load(lease.segment.view, at, dataSize + pointers * 8, index),
       extras,
     }),
     allocate: (_type, segment, count) => allocateSpan(segment, elementSizeOf(bits), count, bits >> 3, 0),

@@ -10,61 +10,44 @@ import { COMPOSITE_LIST, MAX_ELEMENTS } from "../../wire/constants.ts";
 import { isStruct, type StructBase, spanOf } from "../accessor.ts";
 import type { AccessorClass, Plain, StructType } from "../struct-type.ts";
 import { elementOf, overwriteElement } from "../write/overwrite.ts";
-import { badIndex, currentList, type ListBase } from "./list.ts";
+import type { Next } from "./iteration.ts";
+import { badIndex, type ListBase } from "./list.ts";
 import { type Elements, ListOf } from "./list-type.ts";
 
 /** Reading past its one byte stands for a bad index. V8 compiles that to a guard, where a `throw` would stop it hoisting loads. */
 const ONE_BYTE = /* @__PURE__ */ new DataView(/* @__PURE__ */ new ArrayBuffer(1));
 
+const outside = ({ $count, $path }: ListBase, index: unknown): Error => badIndex($count, $path, index);
+
 /** The mask tells V8 that an address is a small integer. */
 function uncheckedMembers(Accessor: AccessorClass): object {
-  const Iterator = iteratorClass(Accessor);
   const members: ThisType<ListBase> = {
     get length() {
       return this.$count;
     },
     get(index: number) {
+      const { $segment: lease, $at, $count, $size, $pointers, $depth } = this;
       try {
-        ONE_BYTE.getInt8(typeof index === "number" && index >>> 0 === index && index < this.$count ? 0 : 1);
+        ONE_BYTE.getInt8(index >>> 0 === index && index < $count ? 0 : 1);
       } catch {
-        throw badIndex(this.$count, this.$path, index);
+        throw outside(this, index);
       }
-      const { $segment: lease, $size: dataSize, $pointers: pointers } = this;
       lease.countElement();
-      return new Accessor(
-        lease,
-        (this.$at + index * (dataSize + pointers * 8)) & 0x3fffffff,
-        dataSize,
-        pointers,
-        this.$depth,
-      );
-    },
-    [Symbol.iterator]() {
-      return new Iterator(this);
+      return new Accessor(lease, ($at + index * ($size + $pointers * 8)) & 0x3fffffff, $size, $pointers, $depth);
     },
   };
   return members;
 }
 
-function iteratorClass(Accessor: AccessorClass): new (list: ListBase) => Iterator<unknown> {
-  return class {
-    declare list: ListBase;
-    declare index: number;
-
-    constructor(list: ListBase) {
-      this.list = list;
-      this.index = 0;
-    }
-
-    // A value that is an accessor on every path is one that the engine need not allocate. The last one is empty.
-    next(): IteratorResult<unknown> {
-      const list = this.list.$segment.isCurrent ? this.list : currentList(this.list);
-      const index = this.index++;
-      const { $segment: lease, $size: dataSize, $pointers: pointers } = list;
-      lease.countElement();
-      const value = new Accessor(lease, list.$at + index * (dataSize + pointers * 8), dataSize, pointers, list.$depth);
-      return { done: index >= list.$count, value };
-    }
+/** A value that is an accessor on every path is one that the engine need not allocate. The last one is empty. */
+function nextOf(Accessor: AccessorClass): Next {
+  return function () {
+    if (!this.lease.isCurrent) this.catchUp();
+    const { lease, dataSize, pointers } = this;
+    const index = this.index++;
+    lease.countElement();
+    const value = new Accessor(lease, this.at + index * (dataSize + pointers * 8), dataSize, pointers, this.depth);
+    return { done: index >= this.count, value };
   };
 }
 
@@ -73,22 +56,10 @@ function elementsOf(type: StructType): Elements<StructType> {
     members() {
       type.prepare();
       const { Accessor } = type;
-      const Iterator = iteratorClass(Accessor);
-      const extras: ThisType<ListBase> = {
-        [Symbol.iterator]() {
-          return new Iterator(this);
-        },
-      };
       return {
-        load: (list, index) =>
-          new Accessor(
-            list.$segment,
-            list.$at + index * (list.$size + list.$pointers * 8),
-            list.$size,
-            list.$pointers,
-            list.$depth,
-          ),
-        extras,
+        load: (lease, at, index, dataSize, pointers, depth) =>
+          new Accessor(lease, at + index * (dataSize + pointers * 8), dataSize, pointers, depth),
+        next: nextOf(Accessor),
         unchecked: uncheckedMembers(Accessor),
       };
     },

@@ -94,7 +94,7 @@ export class WriteSpecialist implements Specialist {
     return code.finish(`write_list_${inner.type.name ?? inner.type.kind}`, "sink, segment, slot, depth, span", [
       "let first, count, size, pointers;",
       // Narrower elements expand, which has to be counted.
-      `if (!span && ${code.refer(type)}.findNear(segment, slot, depth) && segment.foundSize >= ${type.dataSize} && segment.foundPointers >= ${type.pointers}) {`,
+      `if (!span && ${code.refer(type)}.locate(undefined, slot, depth, undefined, segment) === segment && segment.foundSize >= ${type.dataSize} && segment.foundPointers >= ${type.pointers}) {`,
       "({ foundAt: first, foundCount: count, foundSize: size, foundPointers: pointers } = segment);",
       `depth++; ${code.refer(charge)}(segment.message, count);`,
       "} else {",
