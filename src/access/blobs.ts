@@ -36,7 +36,8 @@ export const Text: PointerTypeOf<string> = {
     get: getText,
     read(segment, slot, _depth, path) {
       const text = textAt(segment, slot, path);
-      countResult(segment, slot, path, 8 + text.length, 16 + text.length);
+      if (segment.message.resultBytesLeft !== undefined)
+        countResult(segment, slot, path, 8 + text.length, 16 + text.length);
       return text;
     },
     write(segment, slot, value, _depth, key) {

@@ -15,7 +15,7 @@ import { badValue, type Key, SamebytesError, within } from "../error.ts";
 import { INTERNALS } from "../internals.ts";
 import { type Guardable, type Lease, leaseOf, MOVED, UNCHECKED } from "../message/lease.ts";
 import { type Segment, tooDeep } from "../message/message.ts";
-import { countResult } from "../message/result-size.ts";
+import { countResult, fairSize } from "../message/result-size.ts";
 import { allocate, allocateSpan } from "../message/space.ts";
 import type { Span } from "../message/span.ts";
 import { copyTo } from "../walk/copy.ts";
@@ -96,6 +96,8 @@ export class StructType implements StructLayout, PointerType {
   declare Accessor: AccessorClass;
   /** The least data that a struct must store for `Accessor` to be used as it is. */
   declare quickSize: number;
+  /** The plain data of a struct that takes this much does not expand. */
+  declare fairSize: number;
   declare level: number;
   readonly #descriptor: StructDescriptor;
   readonly #asRoot: readonly Guardable[] = [this];
@@ -118,7 +120,7 @@ export class StructType implements StructLayout, PointerType {
     this.list = this.bindings = undefined;
     this.conditions = [];
     this.prototype = Object.create(StructBase.prototype, { $type: { value: this } });
-    this.quickSize = NEVER_QUICK;
+    this.quickSize = this.fairSize = NEVER_QUICK;
     this.level = UNCHECKED;
     this.#descriptor = descriptor;
     if (this.union) this.union.owner = this;
@@ -142,6 +144,7 @@ export class StructType implements StructLayout, PointerType {
   #makeCode(): StructCode {
     this.#plainBytes = plainBytesOf(this);
     this.#boxedBytes = boxedBytesOf(this);
+    this.fairSize = fairSize(this.#plainBytes + this.#boxedBytes);
     const { Accessor, unchecked, isPlain, read, fill } = this.#descriptor.code(this);
     this.#code = { Accessor, unchecked, isPlain, read, fill };
     return this.#code;
@@ -259,7 +262,8 @@ export class StructType implements StructLayout, PointerType {
   locateData(segment: Segment, slot: number, depth: number, path: string): Segment {
     const found = followStruct(segment, slot, depth, path);
     const stored = found.foundSize + found.foundPointers * 8;
-    countResult(segment, slot, path, 8 + stored, this.resultBytes(stored));
+    if (stored < this.fairSize || segment.message.resultBytesLeft !== undefined)
+      countResult(segment, slot, path, 8 + stored, this.resultBytes(stored));
     return found;
   }
 

@@ -36,6 +36,11 @@ export function beginResult(message: Message): void {
   if (maxResultBytes !== undefined) message.resultBytesLeft = amount(maxResultBytes, 0, "maxResultBytes");
 }
 
+/** The least that a value must take in a message, for its `made` bytes not to count as expansion. */
+export function fairSize(made: number): number {
+  return Math.ceil(made / FAIR_SHARE);
+}
+
 /** Counts values that are about to be made from `stored` bytes, which the pointer at `slot` leads to. */
 export function countResult(owner: Site["owner"], slot: number, path: string, stored: number, made: number): void {
   const { message } = owner;

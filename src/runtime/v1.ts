@@ -13,12 +13,12 @@ import * as defaults from "../access/read/defaults.ts";
 import * as follow from "../access/read/follow.ts";
 import { withStatics } from "../access/struct-class.ts";
 import { type Plain, type StructCode, type StructDescriptor, StructType } from "../access/struct-type.ts";
-import type { Write } from "../access/write/assign.ts";
 import * as assign from "../access/write/assign.ts";
 import * as groups from "../access/write/group.ts";
 import * as unions from "../access/write/union.ts";
 import type { FieldDescriptor } from "../descriptor/fields.ts";
 import type { FieldType, ListType, PointerType, RuntimeType } from "../descriptor/type.ts";
+import type { Key } from "../error.ts";
 import { GENERAL, type Lease, leaseOf, MOVED } from "../message/lease.ts";
 import type { Segment as CoreSegment } from "../message/message.ts";
 import type { Span as CoreSpan } from "../message/span.ts";
@@ -197,7 +197,12 @@ export function prepareScalar(accessor: StructBase, index: number, raw: number |
 
 export const setBlob: (accessor: StructBase, index: number, value: unknown) => void = assign.setField;
 export const setGroup: typeof setBlob = assign.setField;
-export const setPointer: (accessor: StructBase, index: number, value: unknown, write?: Write) => void = assign.setField;
+export const setPointer: (
+  accessor: StructBase,
+  index: number,
+  value: unknown,
+  write?: (type: PointerType, segment: Segment, slot: number, length: unknown, depth: number, key: Key) => void,
+) => void = assign.setField;
 export const initGroup = (accessor: StructBase, index: number): void => assign.setField(accessor, index, {});
 export const initPointer: (accessor: StructBase, index: number, length?: number) => unknown = assign.initField;
 
@@ -220,7 +225,7 @@ export const assignUnset: (
   depth: number,
   value: unknown,
   path: string,
-  write?: Write,
+  write?: (type: PointerType, segment: Segment, slot: number, length: unknown, depth: number, key: Key) => void,
 ) => boolean = (type, segment, _at, slot, depth, value, path) => {
   assign.assignPointer(type, segment, slot, value, depth, path);
   return true;

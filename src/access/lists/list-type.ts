@@ -4,7 +4,14 @@ import { badValue, type Key, within } from "../../error.ts";
 import { INTERNALS } from "../../internals.ts";
 import { DROPPED, type Lease, leaseOf, UNCHECKED } from "../../message/lease.ts";
 import { type Segment, tooDeep } from "../../message/message.ts";
-import { ARRAY_BYTES, countResult, expand, MAX_ARRAY_LENGTH, tooLongForArray } from "../../message/result-size.ts";
+import {
+  ARRAY_BYTES,
+  countResult,
+  expand,
+  fairSize,
+  MAX_ARRAY_LENGTH,
+  tooLongForArray,
+} from "../../message/result-size.ts";
 import { allocate, allocateSpan } from "../../message/space.ts";
 import { link, resolve, Span, wrongKind } from "../../message/span.ts";
 import { charge } from "../../walk/budget.ts";
@@ -53,6 +60,8 @@ export class ListOf<Element extends RuntimeType> implements ListType {
   /** A list needs no preparing if its elements store this much, and its segment ends before `#quickEnd`. */
   #quickSize = NEVER_QUICK;
   #quickEnd = Number.POSITIVE_INFINITY;
+  /** The plain data of elements that take this much does not expand. */
+  #fairSize = NEVER_QUICK;
   #level = UNCHECKED;
   #unchecked: ListBase | undefined;
   #adapter: ListType["List"] | undefined;
@@ -192,7 +201,11 @@ export class ListOf<Element extends RuntimeType> implements ListType {
 
   locateData(segment: Segment, slot: number, depth: number, path: string): Segment {
     const found = this.locate(undefined, slot, depth, path, segment);
-    this.#countData(found, segment, slot, path);
+    const { foundCount: count, foundSize, foundPointers } = found;
+    const { message } = segment;
+    const isFair = foundSize + foundPointers * 8 >= this.#fairSize && count <= MAX_ARRAY_LENGTH;
+    if (isFair && message.resultBytesLeft === undefined) charge(message, count);
+    else this.#countData(found, segment, slot, path);
     return found;
   }
 
@@ -208,6 +221,8 @@ export class ListOf<Element extends RuntimeType> implements ListType {
       this.elementSize === COMPOSITE_LIST
         ? (element as RuntimeType as StructType).resultBytes(stride)
         : plainBytesOf(element);
+    this.#fairSize =
+      this.elementSize === COMPOSITE_LIST ? (element as RuntimeType as StructType).fairSize : fairSize(each);
     if (count > MAX_ARRAY_LENGTH) throw tooLongForArray({ owner, slot, path });
     countResult(owner, slot, path, 8 + count * stride, ARRAY_BYTES + count * each);
     charge(owner.message, count);

@@ -19,14 +19,7 @@ import type { ListBase } from "../lists/list.ts";
 import type { Plain } from "../struct-type.ts";
 import type { GroupType } from "./group.ts";
 
-export type Write = (
-  type: PointerType,
-  segment: Segment,
-  slot: number,
-  value: unknown,
-  depth: number,
-  key: Key,
-) => void;
+type Write = (type: PointerType, segment: Segment, slot: number, value: unknown, depth: number, key: Key) => void;
 
 const isGiven = (value: unknown): boolean => value !== undefined && value !== null;
 
