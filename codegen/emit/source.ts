@@ -91,8 +91,9 @@ export function hex(id: bigint): string {
   return `0x${id.toString(16)}n`;
 }
 
+const VARIABLE_OR_STRING = /"[^"]*"|(?<![.\w$])[\w$]+(?![\w$:])/g;
+
 /** Whether the code uses a variable of this name. */
 export function mentions(lines: Lines, name: string): boolean {
-  const variable = new RegExp(`(?<![.\\w$])${name.replaceAll("$", "\\$")}(?![\\w$:])`);
-  return someLine(lines, (line) => variable.test(line) && variable.test(line.replace(/"[^"]*"/g, "")));
+  return someLine(lines, (line) => line.includes(name) && (line.match(VARIABLE_OR_STRING)?.includes(name) ?? false));
 }

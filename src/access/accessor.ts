@@ -19,8 +19,9 @@ import type { Condition, StructType } from "./struct-type.ts";
  */
 export function endChain(prototype: object, kind: string, own: readonly string[], handler: ProxyHandler<object>): void {
   for (const name of own) Object.defineProperty(prototype, name, { writable: true });
-  // Vue leaves alone what has this mark.
-  const marks = { $internals: INTERNALS, $kind: kind, __v_skip: true };
+  // Vue leaves alone what has `__v_skip`. Every `await` looks for `then`, and would be slow to find the end of the chain.
+  // biome-ignore lint/suspicious/noThenProperty: it is undefined
+  const marks = { $internals: INTERNALS, $kind: kind, __v_skip: true, then: undefined };
   for (const [name, value] of Object.entries(marks)) Object.defineProperty(prototype, name, { value });
   Object.defineProperty(prototype, COPIED_BY_JEST, { value: own.filter((name) => name !== "$view") });
   Object.setPrototypeOf(prototype, new Proxy({}, handler));
@@ -79,9 +80,9 @@ export const isStruct = (value: unknown): value is StructBase => accessorKind(va
 export const isList = (value: unknown): value is ListBase => accessorKind(value) === "list";
 
 /** Throws if the message is gone, in words of ours. */
-export function checkPresent({ view }: Segment, path: string): void {
+export function checkPresent({ view, start, end }: Segment, path: string): void {
   try {
-    view.byteLength;
+    if (end > start) view.getInt8(start);
   } catch (error) {
     throw isOurError(error) ? error : new SamebytesError("stale", "the message's buffer was transferred", path);
   }

@@ -1,16 +1,26 @@
 // Functions of a whole accessor. They are not methods, so that a bundle has only those that it uses.
 
-import { isList, isStruct, plainStruct, segmentOf } from "../access/accessor.ts";
+import { checkPresent, isList, isStruct, plainStruct, type StructBase, segmentOf } from "../access/accessor.ts";
 import { isUnboundPointer, pointedSpan, toData } from "../access/any-pointer.ts";
 import { spanOfList } from "../access/lists/list.ts";
 import type { Accessor, DataOf, Struct } from "../access/public-types.ts";
 import { badValue, SamebytesError, withoutOverflow } from "../error.ts";
+import { Lease } from "../message/lease.ts";
 import { type Segment, sizeOf } from "../message/message.ts";
 import { beginResult } from "../message/result-size.ts";
 import { bytesAt } from "../wire/bytes.ts";
 
 /** The segment of an accessor that is the root of its message. */
 export function rootSegment(root: unknown): Segment {
+  // Each property of an accessor is slow to load here, where every type of them comes.
+  const lease = (root as StructBase | undefined)?.$segment;
+  const isUsual =
+    lease instanceof Lease && (root as StructBase).$depth === 1 && (root as StructBase).$type?.kind === "struct";
+  if (isUsual && lease.self().isCurrent) {
+    const { segment } = lease.self();
+    checkPresent(segment, "");
+    return segment;
+  }
   if (!isStruct(root)) throw badValue("the root of a message", root);
   if (root.$depth === 1 && root.$type.kind === "struct") return segmentOf(root);
   throw new SamebytesError("not-root", "not the root of its message: compact() makes it one", root.$type.name);
