@@ -150,24 +150,18 @@ function pointerMember(site: FieldSite, field: SlotField): Member {
   if (typeof defaultValue === "object" && defaultValue !== null) return { has };
   const handle = typeName(field);
   const pointer = `${lease}, slot, this.$depth, ${path}`;
-  // An accessor is made here, and not in shared code, so that the engine need not allocate it.
-  const made = (find: string, parts: string): Lines => [
+  // A struct's accessor is made here, and not in shared code, so that the engine need not allocate it.
+  const struct = [
     `const { ${lease.slice("this.".length)}: lease, $depth: depth } = this;`,
-    `const found = ${find}${handle}.locate(lease, slot, depth, ${path});`,
-    `return new ${handle}.Accessor(${parts});`,
+    `const found = ${handle}.find(lease, slot, depth) ?? ${handle}.locate(lease, slot, depth, ${path});`,
+    `return new ${handle}.Accessor(found.lease, found.foundAt, found.foundSize, found.foundPointers, depth + 1);`,
   ];
-  const isNamed = !isLookedUp(type);
   const get = [
     `const slot = ${slot};`,
     typeof defaultValue === "string" && `if ($.isNull(${view}, slot)) return ${quoteLong(defaultValue)};`,
-    type.kind === "struct" && isNamed
-      ? made(
-          `${handle}.find(lease, slot, depth) ?? `,
-          "found.lease, found.foundAt, found.foundSize, found.foundPointers, depth + 1",
-        )
-      : type.kind === "List" && isNamed
-        ? made("", `found, slot, depth, ${path}`)
-        : `return ${type.kind === "Text" ? "$.getText" : `${handle}.get`}(${pointer});`,
+    type.kind === "struct" && !isLookedUp(type)
+      ? struct
+      : `return ${type.kind === "Text" ? "$.getText" : `${handle}.get`}(${pointer});`,
   ];
   if (discriminant !== undefined) return { get, has };
   const write = (call: string, ...rest: string[]): Lines => [

@@ -6,12 +6,12 @@ import { fitted } from "./wrap.ts";
 /** Lines of code. A nested array is spliced in, and a falsy entry is left out. */
 export type Lines = string | false | undefined | readonly Lines[] | { readonly indented: Lines };
 
-/** Calls `test` with each line and its indentation, until it returns true. */
-function someLine(lines: Lines, test: (line: string, margin: string) => boolean, margin = ""): boolean {
-  if (typeof lines === "string") return test(lines, margin);
+function someLine(lines: Lines, test: (line: string) => boolean): boolean {
+  if (typeof lines === "string") return test(lines);
   if (!lines) return false;
-  if ("indented" in lines) return someLine(lines.indented, test, `${margin}  `);
-  return lines.some((line) => someLine(line, test, margin));
+  if ("indented" in lines) return someLine(lines.indented, test);
+  for (const each of lines) if (someLine(each, test)) return true;
+  return false;
 }
 
 export function hasLines(lines: Lines): boolean {
@@ -33,17 +33,17 @@ export function paragraphs(parts: readonly Lines[]): Lines {
 
 const MAX_OUTPUT = 2 ** 28;
 
-export function render(lines: Lines): string {
-  const rendered: string[] = [];
-  let length = 0;
-  someLine(lines, (line, margin) => {
-    rendered.push(line && fitted(line, margin));
-    length += margin.length + line.length + 1;
-    if (length > MAX_OUTPUT)
+export function render(all: Lines): string {
+  let text = "";
+  const add = (lines: Lines, margin: string): void => {
+    if (typeof lines === "string") text += lines ? `${fitted(lines, margin)}\n` : "\n";
+    else if (lines && "indented" in lines) add(lines.indented, `${margin}  `);
+    else if (lines) for (const each of lines) add(each, margin);
+    if (text.length > MAX_OUTPUT)
       throw new SamebytesError("bad-schema", "a generated file would be over 256 MiB: split its schema");
-    return false;
-  });
-  return `${rendered.join("\n")}\n`;
+  };
+  add(all, "");
+  return text;
 }
 
 /** Characters that end a line for some tool, or that hide or reorder what a reader sees. */

@@ -18,5 +18,12 @@ export function scalarFacts({ type, offset, defaultValue }: SlotField): ScalarFa
   const isName = type.kind === "enum" && typeof defaultValue === "string";
   const slot = scalarSlot(scalar, offset, isName ? named(type.node.enumerants, defaultValue).index : defaultValue);
   const raw = defaultRaw(slot);
-  return { ...slot, type: scalar, end: Math.ceil((offset + scalar.bits) / 8), raw };
+  return {
+    type: scalar,
+    offset,
+    maskLow: slot.maskLow,
+    maskHigh: slot.maskHigh,
+    end: Math.ceil((offset + scalar.bits) / 8),
+    raw,
+  };
 }

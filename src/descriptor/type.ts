@@ -73,16 +73,7 @@ export type Extend = (put: (longer: Span) => void) => void;
 export interface ListType extends PointerType {
   readonly $type: ListType;
   readonly element: RuntimeType;
-  /** The class of its accessors, once `locate` has been called. */
-  readonly Accessor: new (
-    found: Segment,
-    slot: number,
-    depth: number,
-    path: string,
-  ) => object;
-  /** Gives the segment whose `found` fields say where the list lies, for an accessor. */
-  locate(lease: Lease, slot: number, depth: number, path: string): Segment;
-  /** The same for reading all of it as plain data. */
+  /** Gives the segment whose `found` fields say where the list lies, for reading all of it as plain data. */
   locateData(segment: Segment, slot: number, depth: number, path: string): Segment;
   /** Follows a pointer, and checks that its elements can be read as this type's. */
   follow(segment: Segment, slot: number, depth: number, path: string): Span;

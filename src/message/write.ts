@@ -19,19 +19,28 @@ export function checkIdle(segment: Segment, path: string): void {
   );
 }
 
-/** Runs a write, and takes back what it allocated if it fails. */
-export function transact(segment: Segment, path: string, write: () => void): void {
-  const { end, message } = segment;
+/** Gives what `endWrite` takes. */
+export function beginWrite(segment: Segment, path: string): number {
   checkIdle(segment, path);
-  message.isWriting = true;
-  message.expansion = 0;
+  segment.message.isWriting = true;
+  segment.message.expansion = 0;
+  return segment.end;
+}
+
+/** After a failure, `undoTo` takes back what the write allocated. */
+export function endWrite(segment: Segment, undoTo?: number): void {
+  if (undoTo !== undefined) rollBack(segment, undoTo);
+  segment.message.isWriting = false;
+  seal(segment);
+}
+
+export function transact(segment: Segment, path: string, write: () => void): void {
+  const start = beginWrite(segment, path);
   try {
     write();
   } catch (error) {
-    rollBack(segment, end);
+    endWrite(segment, start);
     throw error;
-  } finally {
-    message.isWriting = false;
-    seal(segment);
   }
+  endWrite(segment);
 }

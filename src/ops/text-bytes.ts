@@ -1,7 +1,7 @@
 import { isActive, isList, isStruct, segmentOf, slotOf } from "../access/accessor.ts";
 import { getBytes } from "../access/blobs.ts";
 import { badIndex, isIndex, spanOfList } from "../access/lists/list.ts";
-import { elementSlot } from "../access/lists/pointers.ts";
+import { elementSlot } from "../access/lists/list-type.ts";
 import type { DataOf, List, Struct } from "../access/public-types.ts";
 import { badValue } from "../error.ts";
 import { isNull } from "../wire/pointer.ts";

@@ -1,8 +1,8 @@
 import { plainBytesOf } from "../../descriptor/fields.ts";
-import { type Extend, hasFields, type ListType, type RuntimeType, sameType } from "../../descriptor/type.ts";
-import { badValue, type Key, within } from "../../error.ts";
+import { type Extend, hasFields, isPointer, type ListType, type RuntimeType, sameType } from "../../descriptor/type.ts";
+import { badValue, type Key, SamebytesError, within } from "../../error.ts";
 import { INTERNALS } from "../../internals.ts";
-import { DROPPED, type Lease, leaseOf, UNCHECKED } from "../../message/lease.ts";
+import { DROPPED, type Lease, leaseOf } from "../../message/lease.ts";
 import { type Segment, tooDeep } from "../../message/message.ts";
 import {
   ARRAY_BYTES,
@@ -21,13 +21,14 @@ import { BIT_LIST, COMPOSITE_LIST, MAX_ELEMENTS, POINTER_LIST, STRUCT, UNSET_LIS
 import { elementSizeOf, linkList } from "../../wire/pointer.ts";
 import { isList } from "../accessor.ts";
 import { NEVER_QUICK, type StructType } from "../struct-type.ts";
-import { type ListBase, spanOfList } from "./list.ts";
-import { generalMembers, hiddenMembers, type ListMembers, listClass } from "./list-class.ts";
+import { initPointer } from "../write/assign.ts";
+import { badIndex, everNeeded, isIndex, type ListBase, type ListMembers, listClass, spanOfList } from "./list.ts";
+import { toTypedArray, typedArray } from "./typed.ts";
 
 /** What differs between lists of structs, of scalars and of pointers. */
 export interface Elements<Element extends RuntimeType = RuntimeType> {
   /** It is called once, when the first accessor is made. */
-  members(type: ListOf<Element>): ListMembers;
+  members(): Omit<ListMembers, "typeOf">;
   /** `values`, if given, are what the list is about to be filled with. */
   allocate(element: Element, segment: Segment, count: number, values?: ArrayLike<unknown>): Span;
   /** Writes all elements of a list that was just allocated. */
@@ -41,8 +42,10 @@ export interface Elements<Element extends RuntimeType = RuntimeType> {
   readFound(found: Segment, depth: number, path: string): unknown[];
 }
 
-/** Below this, an address is a small integer to every engine. */
-export const NEAR_END = 2 ** 30;
+const NEAR_END = 2 ** 30;
+
+/** A list has the methods of every kind of list. Those that are not for its kind throw. */
+const List = /* @__PURE__ */ listClass({ typedArray, toTypedArray, init: initElement });
 
 export class ListOf<Element extends RuntimeType> implements ListType {
   declare readonly $internals: number;
@@ -55,15 +58,12 @@ export class ListOf<Element extends RuntimeType> implements ListType {
   declare readonly pointers: number;
   declare list: ListType | undefined;
   /** Absent until the first accessor is made, so that the engine takes it for a constant. */
-  declare Accessor: ListType["Accessor"];
+  declare members: ListMembers;
   readonly #elements: Elements<Element>;
-  /** A list needs no preparing if its elements store this much, and its segment ends before `#quickEnd`. */
+  /** A list needs no preparing if its elements store this much. */
   #quickSize = NEVER_QUICK;
-  #quickEnd = Number.POSITIVE_INFINITY;
   /** The plain data of elements that take this much does not expand. */
   #fairSize = NEVER_QUICK;
-  #level = UNCHECKED;
-  #unchecked: ListBase | undefined;
   #adapter: ListType["List"] | undefined;
 
   constructor(element: Element, elements: Elements<Element>) {
@@ -77,25 +77,8 @@ export class ListOf<Element extends RuntimeType> implements ListType {
     element.list = this;
   }
 
-  #prepare(): void {
-    const members = this.#elements.members(this);
-    const { unchecked } = members;
-    const general = generalMembers(this, members);
-    this.#unchecked = unchecked && this.#level < DROPPED ? hiddenMembers(general, unchecked) : undefined;
-    this.#quickEnd = this.#unchecked ? NEAR_END : Number.POSITIVE_INFINITY;
-    this.#quickSize = hasFields(this.element) ? this.dataSize : 0;
-    this.Accessor = listClass(this.#unchecked ?? general);
-  }
-
-  #dropUnchecked(): void {
-    for (const key of Reflect.ownKeys(this.#unchecked ?? {})) Reflect.deleteProperty(this.#unchecked as object, key);
-    this.#quickEnd = Number.POSITIVE_INFINITY;
-  }
-
   guard(level: number): void {
-    if (level <= this.#level) return;
-    this.#level = level;
-    if (level >= DROPPED) this.#dropUnchecked();
+    if (level >= DROPPED) everNeeded.leaseCheck = true;
     this.element.guard?.(level);
   }
 
@@ -157,7 +140,9 @@ export class ListOf<Element extends RuntimeType> implements ListType {
       } else if (elementSize <= BIT_LIST || at + count * (dataSize + pointers * 8) > segment.end) break usual;
       if (
         lease !== undefined &&
-        (segment.lease === undefined || dataSize < this.#quickSize || segment.end >= this.#quickEnd)
+        (segment.lease === undefined ||
+          dataSize < this.#quickSize ||
+          (segment.end >= NEAR_END && !everNeeded.wideAddress))
       )
         break usual;
       if (depth >= message.maxDepth || --message.budget < 0) break usual;
@@ -174,8 +159,11 @@ export class ListOf<Element extends RuntimeType> implements ListType {
 
   #locateAny(lease: Lease, slot: number, depth: number, path: string): Segment {
     const found = asFound(this.follow(lease.segmentAt(slot, path), slot, depth, path));
-    if (!this.Accessor) this.#prepare();
-    if (found.end >= this.#quickEnd) this.#dropUnchecked();
+    if (found.end >= NEAR_END) everNeeded.wideAddress = true;
+    if (!this.members) {
+      this.members = { typeOf: () => this, ...this.#elements.members() };
+      this.#quickSize = hasFields(this.element) ? this.dataSize : 0;
+    }
     if (found.foundCount && found.foundSize < this.#quickSize) {
       (this.element as RuntimeType as StructType).prepare(found.foundSize);
       this.#quickSize = 0;
@@ -186,7 +174,7 @@ export class ListOf<Element extends RuntimeType> implements ListType {
 
   get(lease: Lease, slot: number, depth: number, path: string): unknown {
     const found = this.locate(lease, slot, depth, path);
-    return new this.Accessor(found, slot, depth, path);
+    return new List(this.members, found, slot, depth, path);
   }
 
   find(lease: Lease, slot: number, depth: number): number {
@@ -195,7 +183,7 @@ export class ListOf<Element extends RuntimeType> implements ListType {
   }
 
   get List(): ListType["List"] {
-    this.#adapter ??= adapterOf(this.Accessor);
+    this.#adapter ??= adapterOf(this.members);
     return this.#adapter;
   }
 
@@ -291,6 +279,20 @@ export class ListOf<Element extends RuntimeType> implements ListType {
   }
 }
 
+function initElement(this: ListBase, index: number, length: number): unknown {
+  const span = spanOfList(this);
+  const { element } = this.$type;
+  if (!isPointer(element) || element.kind === "struct")
+    throw new SamebytesError("wrong-type", "only a list of lists or of Data has init", span.path);
+  if (!isIndex(index, span.count)) throw badIndex(span.count, span.path, index);
+  initPointer(element, leaseOf(span.segment), elementSlot(span, index), length, span.depth, `${span.path}[${index}]`);
+  return this.get(index);
+}
+
+export function elementSlot({ at, stride, dataSize }: Span, index: number): number {
+  return at + index * stride + dataSize;
+}
+
 function asFound({ segment, at, count, dataSize, pointers, elementSize }: Span): Segment {
   if (elementSize === UNSET_LIST) segment.message.hasUnsetLists = true;
   segment.foundAt = at;
@@ -302,7 +304,7 @@ function asFound({ segment, at, count, dataSize, pointers, elementSize }: Span):
 }
 
 /** What code from 1.0.0 passes is still in the `found` fields. */
-function adapterOf(Accessor: ListType["Accessor"]): ListType["List"] {
+function adapterOf(members: ListMembers): ListType["List"] {
   return ((
     _type: ListType,
     lease: Lease,
@@ -313,7 +315,7 @@ function adapterOf(Accessor: ListType["Accessor"]): ListType["List"] {
     depth: number,
     slot: number,
     path: string,
-  ): object => new Accessor(lease.segment, slot, depth - 1, path)) as never;
+  ): object => new List(members, lease.segment, slot, depth - 1, path)) as never;
 }
 
 /** A list may have been written with wider elements, or as structs whose first field is the element. Bits may not. */

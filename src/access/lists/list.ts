@@ -1,4 +1,4 @@
-// What the accessors of all lists share.
+// The accessors of lists.
 
 import { inspectLists } from "#inspect";
 import { plainBytesOf } from "../../descriptor/fields.ts";
@@ -6,6 +6,7 @@ import type { ListType } from "../../descriptor/type.ts";
 import { badValue } from "../../error.ts";
 import type { Drops } from "../../message/drops.ts";
 import { type Lease, leaseOf, stale } from "../../message/lease.ts";
+import type { Segment } from "../../message/message.ts";
 import { ACCESSOR_BYTES, beginResult, countArray, countResult } from "../../message/result-size.ts";
 import { Span } from "../../message/span.ts";
 import { checkWritable } from "../../message/write.ts";
@@ -16,6 +17,19 @@ import { jsonOf } from "../read/json-value.ts";
 /** In place of a list's slot: its pointer is no longer its own, so nothing can change the list any more. */
 export const DETACHED = -2;
 
+/** What no list has needed so far. While a flag has never changed, the engine compiles it as a constant. */
+export const everNeeded = { leaseCheck: false, wideAddress: false };
+
+/**
+ * `GUARD[condition ? 0 : 1] === undefined` is `!condition`. Until that has first been true, V8 compiles it to a check of bounds
+ * and drops the branch. A branch that has never run would stop it from moving loads out of a loop.
+ */
+export const GUARD = /* @__PURE__ */ new Uint8Array(/* @__PURE__ */ new ArrayBuffer(1));
+
+// The engine takes an export for a variable, and a local alias for a constant.
+const needs = everNeeded;
+const guard = GUARD;
+
 export function isIndex(index: number, count: number): boolean {
   return typeof index === "number" && index >>> 0 === index && index < count;
 }
@@ -24,9 +38,20 @@ export function badIndex(count: number, path: string, index: unknown): Error {
   return badValue(`an index below ${count}`, index, path, "bad-index");
 }
 
-/** The prototype behind every list's. Each type of list has a class of its own, which adds `length`, `get` and an iterator. */
-export abstract class ListBase {
-  declare readonly $type: ListType;
+/** The functions that differ between types of list. */
+export interface ListMembers {
+  /** Gives the type. As a function it hides the type from whatever freezes or copies an accessor. */
+  readonly typeOf: () => ListType;
+  readonly get: (this: ListBase, index: number) => unknown;
+  readonly set: (this: ListBase, index: number, value: unknown) => void;
+  readonly next: (this: Iteration) => IteratorResult<unknown>;
+}
+
+/**
+ * The one class of lists, so that the engine knows where their properties lie wherever it meets them. What differs between types
+ * is held by each list.
+ */
+export class ListBase {
   declare $segment: Lease;
   /** The first element. */
   declare $at: number;
@@ -37,15 +62,37 @@ export abstract class ListBase {
   declare $depth: number;
   declare $slot: number;
   declare $path: string;
-  abstract readonly length: number;
+  declare readonly $typeOf: ListMembers["typeOf"];
+  declare readonly get: ListMembers["get"];
+  declare readonly set: ListMembers["set"];
 
-  abstract get(index: number): unknown;
+  constructor(members: ListMembers, found: Segment, slot: number, depth: number, path: string) {
+    this.$segment = found.lease as Lease;
+    this.$at = found.foundAt;
+    this.$count = found.foundCount;
+    this.$size = found.foundSize;
+    this.$pointers = found.foundPointers;
+    this.$elementSize = found.foundElementSize;
+    this.$depth = depth + 1;
+    this.$slot = slot;
+    this.$path = path;
+    this.$typeOf = members.typeOf;
+    this.get = members.get;
+    this.set = members.set;
+  }
 
-  set(index: number, value: unknown): void {
-    const span = spanOfList(this);
-    if (!isIndex(index, span.count)) throw badIndex(span.count, span.path, index);
-    checkWritable(span.segment, span.path);
-    this.$type.store(span, index, value, undefined);
+  get $type(): ListType {
+    return this.$typeOf();
+  }
+
+  get length(): number {
+    return needs.leaseCheck && guard[this.$segment.isCurrent ? 0 : 1] === undefined
+      ? currentList(this).$count
+      : this.$count;
+  }
+
+  [Symbol.iterator](): Iteration {
+    return new Iteration(this);
   }
 
   at(index: number): unknown {
@@ -98,14 +145,58 @@ export abstract class ListBase {
   }
 }
 
+/** The one class of iterators, for the same reason. It holds a copy of the list's place, which the engine keeps in registers. */
+export class Iteration {
+  declare readonly next: ListMembers["next"];
+  declare readonly list: ListBase;
+  declare readonly depth: number;
+  declare readonly path: string;
+  declare index: number;
+  declare lease: Lease;
+  declare at: number;
+  declare count: number;
+  declare dataSize: number;
+  declare pointers: number;
+
+  constructor(list: ListBase) {
+    this.next = (list.$type as ListType & { readonly members: ListMembers }).members.next;
+    this.list = list;
+    this.depth = list.$depth;
+    this.path = list.$path;
+    this.index = 0;
+    this.take(list);
+  }
+
+  /** For when the lease has ended. */
+  catchUp(): void {
+    this.take(currentList(this.list));
+  }
+
+  private take(list: ListBase): void {
+    this.lease = list.$segment;
+    this.at = list.$at;
+    this.count = list.$count;
+    this.dataSize = list.$size;
+    this.pointers = list.$pointers;
+  }
+}
+
+export function setElement(this: ListBase, index: number, value: unknown): void {
+  const span = spanOfList(this);
+  if (!isIndex(index, span.count)) throw badIndex(span.count, span.path, index);
+  checkWritable(span.segment, span.path);
+  this.$type.store(span, index, value, undefined);
+}
+
 /** The index that a key in brackets stands for, whether or not a list could have it. */
 function indexOf(key: string | symbol): number | undefined {
   return typeof key === "string" && /^-?\d/.test(key) ? Number(key) : undefined;
 }
 
-/** Readies the prototype. A bundle with no list drops all this with the call. */
-export function listPrototype(): ListBase {
-  const own = ["$segment", "$at", "$count", "$size", "$pointers", "$elementSize", "$depth", "$slot", "$path"];
+/** Adds to the class. A bundle with no list drops all this with the call. */
+export function listClass(methods: object): typeof ListBase {
+  const own = "$segment $at $count $size $pointers $elementSize $depth $slot $path $typeOf get set".split(" ");
+  for (const [name, value] of Object.entries(methods)) Object.defineProperty(ListBase.prototype, name, { value });
   endChain(ListBase.prototype, "list", own, {
     get(target, key, list: ListBase) {
       const index = indexOf(key);
@@ -122,7 +213,7 @@ export function listPrototype(): ListBase {
     has: (target, key) => indexOf(key) !== undefined || key in target,
   });
   inspectLists(ListBase.prototype);
-  return ListBase.prototype;
+  return ListBase;
 }
 
 /**

@@ -9,8 +9,9 @@ import { setBit } from "../../wire/bytes.ts";
 import { elementSizeOf } from "../../wire/pointer.ts";
 import { badIndex, currentList, isIndex, type ListBase } from "./list.ts";
 import { type Elements, ListOf } from "./list-type.ts";
+import { readingMembers } from "./members.ts";
 import { NUMBER_LOOPS } from "./number-loops.ts";
-import { fillFromTyped, typedCopy, typedView } from "./typed.ts";
+import { fillFromTyped } from "./typed.ts";
 
 function elementsOf(type: ScalarType): Elements<ScalarType> {
   const { bits, read, write, check, fromRaw } = type;
@@ -33,26 +34,26 @@ function elementsOf(type: ScalarType): Elements<ScalarType> {
       throw within(error, path);
     }
   };
-  const extras: ThisType<ListBase> = {
-    set(index: number, value: unknown) {
-      const { $segment: lease, $at, $count, $size, $pointers, $path } = this;
-      if (!lease.isCurrent) return currentList(this).set(index, value);
-      const { segment } = lease;
-      if (!isIndex(index, $count)) throw badIndex($count, $path, index);
-      checkWritable(segment, $path);
-      put(segment.view, $at, $size + $pointers * 8, index, checked(value, index, $path));
-    },
-    typedArray() {
-      return typedView(this);
-    },
-    toTypedArray() {
-      return typedCopy(this);
-    },
-  };
+  function set(this: ListBase, index: number, value: unknown): void {
+    const {
+      $segment: lease,
+      $at,
+      $count,
+      $size,
+      $pointers,
+      $path,
+    } = this.$segment.isCurrent ? this : currentList(this);
+    const { segment } = lease;
+    if (!isIndex(index, $count)) throw badIndex($count, $path, index);
+    checkWritable(segment, $path);
+    put(segment.view, $at, $size + $pointers * 8, index, checked(value, index, $path));
+  }
   return {
     members: () => ({
-      load: (lease, at, index, dataSize, pointers) => load(lease.segment.view, at, dataSize + pointers * 8, index),
-      extras,
+      ...readingMembers((lease, at, index, dataSize, pointers) =>
+        load(lease.segment.view, at, dataSize + pointers * 8, index),
+      ),
+      set,
     }),
     allocate: (_type, segment, count) => allocateSpan(segment, elementSizeOf(bits), count, bits >> 3, 0),
     fill(_type, span, values) {

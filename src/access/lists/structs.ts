@@ -10,44 +10,35 @@ import { COMPOSITE_LIST, MAX_ELEMENTS } from "../../wire/constants.ts";
 import { isStruct, type StructBase, spanOf } from "../accessor.ts";
 import type { AccessorClass, Plain, StructType } from "../struct-type.ts";
 import { elementOf, overwriteElement } from "../write/overwrite.ts";
-import type { Next } from "./iteration.ts";
-import { badIndex, type ListBase } from "./list.ts";
+import { everNeeded, GUARD, type ListMembers, setElement } from "./list.ts";
 import { type Elements, ListOf } from "./list-type.ts";
+import { checkedElement } from "./members.ts";
 
-/** Reading past its one byte stands for a bad index. V8 compiles that to a guard, where a `throw` would stop it hoisting loads. */
-const ONE_BYTE = /* @__PURE__ */ new DataView(/* @__PURE__ */ new ArrayBuffer(1));
-
-const outside = ({ $count, $path }: ListBase, index: unknown): Error => badIndex($count, $path, index);
-
-/** The mask tells V8 that an address is a small integer. */
-function uncheckedMembers(Accessor: AccessorClass): object {
-  const members: ThisType<ListBase> = {
-    get length() {
-      return this.$count;
-    },
-    get(index: number) {
-      const { $segment: lease, $at, $count, $size, $pointers, $depth } = this;
-      try {
-        ONE_BYTE.getInt8(index >>> 0 === index && index < $count ? 0 : 1);
-      } catch {
-        throw outside(this, index);
-      }
+/** Below 2^30 an address is a small integer to every engine, and the mask tells V8 so. */
+function membersOf(Accessor: AccessorClass): Omit<ListMembers, "typeOf"> {
+  const needs = everNeeded;
+  const guard = GUARD;
+  return {
+    get(index) {
+      const { $segment: lease, $size, $pointers } = this;
+      const isValid = typeof index === "number" && index >>> 0 === index && index < this.$count;
+      if (guard[isValid && (!needs.leaseCheck || lease.isCurrent) ? 0 : 1] === undefined)
+        return checkedElement(this, index);
       lease.countElement();
-      return new Accessor(lease, ($at + index * ($size + $pointers * 8)) & 0x3fffffff, $size, $pointers, $depth);
+      const at = this.$at + index * ($size + $pointers * 8);
+      return new Accessor(lease, needs.wideAddress ? at : at & 0x3fffffff, $size, $pointers, this.$depth);
     },
-  };
-  return members;
-}
-
-/** A value that is an accessor on every path is one that the engine need not allocate. The last one is empty. */
-function nextOf(Accessor: AccessorClass): Next {
-  return function () {
-    if (!this.lease.isCurrent) this.catchUp();
-    const { lease, dataSize, pointers } = this;
-    const index = this.index++;
-    lease.countElement();
-    const value = new Accessor(lease, this.at + index * (dataSize + pointers * 8), dataSize, pointers, this.depth);
-    return { done: index >= this.count, value };
+    set: setElement,
+    // A value that is an accessor on every path is one that the engine need not allocate. The last one is empty.
+    next() {
+      if (needs.leaseCheck && guard[this.lease.isCurrent ? 0 : 1] === undefined) this.catchUp();
+      const { lease, dataSize, pointers } = this;
+      const index = this.index++;
+      lease.countElement();
+      const at = this.at + index * (dataSize + pointers * 8);
+      const value = new Accessor(lease, needs.wideAddress ? at : at & 0x3fffffff, dataSize, pointers, this.depth);
+      return { done: index >= this.count, value };
+    },
   };
 }
 
@@ -55,13 +46,7 @@ function elementsOf(type: StructType): Elements<StructType> {
   return {
     members() {
       type.prepare();
-      const { Accessor } = type;
-      return {
-        load: (lease, at, index, dataSize, pointers, depth) =>
-          new Accessor(lease, at + index * (dataSize + pointers * 8), dataSize, pointers, depth),
-        next: nextOf(Accessor),
-        unchecked: uncheckedMembers(Accessor),
-      };
+      return membersOf(type.Accessor);
     },
 
     allocate({ dataSize, pointers }, segment, count, values) {

@@ -14,13 +14,13 @@ function typedClassOf({ $type, $path }: ListBase): TypedArrayClass {
 }
 
 /** Typed arrays are taken to be little-endian, as they are wherever browsers run. */
-export function typedView(list: ListBase): ArrayBufferView {
-  const Typed = typedClassOf(list);
-  const span = spanOfList(list);
+export function typedArray(this: ListBase): ArrayBufferView {
+  const Typed = typedClassOf(this);
+  const span = spanOfList(this);
   const { segment, at, count, stride, path } = span;
   // All readers share a default, so it is handed out as a copy.
-  if (!count || segment.message.readOnly) return typedCopy(list);
-  const { bits = 0 } = list.$type.element;
+  if (!count || segment.message.readOnly) return toTypedArray.call(this);
+  const { bits = 0 } = this.$type.element;
   const start = segment.view.byteOffset + at;
   if (stride * 8 !== bits || start % stride) {
     throw new SamebytesError("no-view", "the elements are not aligned and adjacent: use toTypedArray()", path);
@@ -30,11 +30,11 @@ export function typedView(list: ListBase): ArrayBufferView {
   return new Typed(segment.view.buffer, start, count);
 }
 
-export function typedCopy(list: ListBase): ArrayBufferView {
-  const Typed = typedClassOf(list);
-  const span = spanOfList(list);
+export function toTypedArray(this: ListBase): ArrayBufferView {
+  const Typed = typedClassOf(this);
+  const span = spanOfList(this);
   const { segment, at, count, stride } = span;
-  const { bits = 0 } = list.$type.element;
+  const { bits = 0 } = this.$type.element;
   const width = bits / 8;
   chargeWords(span);
   beginResult(span.owner.message);

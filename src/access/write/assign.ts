@@ -10,7 +10,7 @@ import { type Lease, leaseOf } from "../../message/lease.ts";
 import { type Segment, tooDeep } from "../../message/message.ts";
 import { seal, tooOld } from "../../message/space.ts";
 import { link, resolve, type Span, wrongKind } from "../../message/span.ts";
-import { checkIdle, checkWritable, transact } from "../../message/write.ts";
+import { beginWrite, checkIdle, checkWritable, endWrite, transact } from "../../message/write.ts";
 import { collect } from "../../walk/collect.ts";
 import { ABSENT, BYTE_LIST, MAX_ELEMENTS } from "../../wire/constants.ts";
 import { isNull, putPointer } from "../../wire/pointer.ts";
@@ -72,7 +72,15 @@ export function replacePointer(
   const extents = isNull(segment.view, slot) ? undefined : collect(segment, [slot], depth);
   const old = extents?.[0] as Span | undefined;
   if (old && isAlreadyAt(old, type, value)) return;
-  transact(segment, path, () => build(type, segment, slot, value, depth, path));
+  // This is `transact` with no closure, which would cost a small write a fifth more.
+  const start = beginWrite(segment, path);
+  try {
+    build(type, segment, slot, value, depth, path);
+  } catch (error) {
+    endWrite(segment, start);
+    throw error;
+  }
+  endWrite(segment);
   if (extents && isBlob(type)) extents.forEach(wipe);
   else if (extents || (message.hasUnsetLists && type.element)) {
     const drops = beginDrop(message);
