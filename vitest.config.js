@@ -1,28 +1,53 @@
 import { defineConfig } from "vitest/config";
 
-const shared = {
-  testTimeout: 120_000,
-  hookTimeout: 120_000,
-  // Node itself loads built and generated code, as it does for users.
-  server: { deps: { external: [/\/dist\/(src|schema|codegen|std)\//, /\/build\/test\//] } },
-};
-
 const BEHAVIOUR = ["test/runtime/*.test.ts"];
 const NO_EVAL = ["--disallow-code-generation-from-strings"];
 
-function project(name, form, include, execArgv = []) {
-  return { test: { ...shared, name, include, execArgv, env: { SAMEBYTES_PROJECT: name, SAMEBYTES_FORM: form } } };
-}
+/** Only `--mode full` runs these. They start hundreds of processes, or go through every real schema. */
+const LONG = [
+  "cli/check-property",
+  "cli/convert",
+  "cli/convert-formats",
+  "cli/importing",
+  "cli/infer",
+  "codegen/real-schemas",
+  "demo",
+  "file/crashes",
+  "formats/reference",
+  "formats/streams",
+  "live/forms",
+  "reference/real-messages",
+  "schema/limits",
+  "schema/real-schemas",
+  "socket/built-in",
+].map((name) => `test/${name}.test.ts`);
 
-export default defineConfig({
-  test: {
-    projects: [
-      project("main", "generated", ["test/**/*.test.ts"]),
-      project("run-time", "run-time", [...BEHAVIOUR, "test/reference/real-messages.test.ts"]),
-      // Closures share no code with the emitter, so they also meet the reference and the fuzzer.
-      project("closures", "closures", [...BEHAVIOUR, "test/reference/*.test.ts", "test/fuzz/reader.test.ts"]),
-      project("declared", "declared", BEHAVIOUR),
-      ...["generated", "run-time", "declared"].map((form) => project(`${form}, no eval`, form, BEHAVIOUR, NO_EVAL)),
-    ],
-  },
+export default defineConfig(({ mode }) => {
+  const isFull = mode === "full";
+  const project = (name, form, include, execArgv = []) => ({
+    test: {
+      name,
+      include,
+      exclude: isFull ? [] : LONG,
+      execArgv,
+      env: { SAMEBYTES_PROJECT: name, SAMEBYTES_FORM: form, SAMEBYTES_MODE: mode },
+      testTimeout: 120_000,
+      hookTimeout: 120_000,
+      // Node itself loads built and generated code, as it does for users.
+      server: { deps: { external: [/\/dist\/(src|schema|codegen|std)\//, /\/build\/test\//] } },
+    },
+  });
+  const quick = [
+    project("main", "generated", ["test/**/*.test.ts"]),
+    project("size, no eval", "size", BEHAVIOUR, NO_EVAL),
+  ];
+  const rest = [
+    project("run-time", "run-time", [...BEHAVIOUR, "test/reference/real-messages.test.ts"]),
+    // Closures share no code with the emitter, so they also meet the reference and the fuzzer.
+    project("closures", "closures", [...BEHAVIOUR, "test/reference/*.test.ts", "test/fuzz/reader.test.ts"]),
+    project("declared", "declared", BEHAVIOUR),
+    ...["generated", "run-time", "declared"].map((form) => project(`${form}, no eval`, form, BEHAVIOUR, NO_EVAL)),
+  ];
+  // By default one core is left free, which on two is half.
+  return { test: { maxWorkers: "100%", projects: isFull ? [...quick, ...rest] : quick } };
 });

@@ -1,32 +1,29 @@
 #!/usr/bin/env node
 import { createRequire } from "node:module";
-import { check } from "./check.ts";
 import { type Command, showFailure, UsageError } from "./command.ts";
-import { convert } from "./convert.ts";
-import { gen } from "./gen.ts";
-import { id } from "./id.ts";
-import { infer } from "./infer.ts";
-import { inspect } from "./inspect.ts";
-import { proto } from "./proto.ts";
 
-const commands = new Map<string, Command>([
-  ["gen", gen],
-  ["convert", convert],
-  ["inspect", inspect],
-  ["check", check],
-  ["infer", infer],
-  ["proto", proto],
-  ["id", id],
+// Only the command that runs is loaded, which halves the time of a short one.
+const commands = new Map<string | undefined, () => Promise<Command>>([
+  ["gen", async () => (await import("./gen.ts")).gen],
+  ["convert", async () => (await import("./convert.ts")).convert],
+  ["inspect", async () => (await import("./inspect.ts")).inspect],
+  ["check", async () => (await import("./check.ts")).check],
+  ["infer", async () => (await import("./infer.ts")).infer],
+  ["proto", async () => (await import("./proto.ts")).proto],
+  ["id", async () => (await import("./id.ts")).id],
 ]);
 
-const help = `Usage: samebytes COMMAND [options]
+async function overview(): Promise<string> {
+  const lines = [...commands].map(async ([name, load]) => `  ${name?.padEnd(10)}${(await load()).summary}`);
+  return `Usage: samebytes COMMAND [options]
 
-${[...commands].map(([name, { summary }]) => `  ${name.padEnd(10)}${summary}`).join("\n")}
+${(await Promise.all(lines)).join("\n")}
 
 samebytes COMMAND --help says more, and samebytes --version gives the version.`;
+}
 
 const [name, ...args] = process.argv.slice(2);
-const command = commands.get(name ?? "");
+const command = await commands.get(name)?.();
 const isHelp = (arg: string | undefined): boolean => arg === "--help" || arg === "-h";
 
 process.stdout.on("error", (error: NodeJS.ErrnoException) => {
@@ -36,7 +33,7 @@ process.stdout.on("error", (error: NodeJS.ErrnoException) => {
 });
 
 try {
-  if (isHelp(name) || name === "help") console.log(commands.get(args[0] ?? "")?.help ?? help);
+  if (isHelp(name) || name === "help") console.log((await commands.get(args[0])?.())?.help ?? (await overview()));
   else if (name === "--version") console.log(createRequire(import.meta.url)("samebytes/package.json").version);
   else if (!command)
     throw new UsageError(name === undefined ? "name a command" : `no command is called ${JSON.stringify(name)}`);
@@ -44,6 +41,6 @@ try {
   else await command.run(args);
 } catch (error) {
   showFailure(error);
-  if (error instanceof UsageError) console.error(`\n${command?.help ?? help}`);
+  if (error instanceof UsageError) console.error(`\n${command?.help ?? (await overview())}`);
   process.exitCode = error instanceof UsageError ? 2 : (command?.failureStatus ?? 1);
 }

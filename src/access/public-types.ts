@@ -73,12 +73,27 @@ export type NumbersInput<T> = readonly InputOf<T>[] | (ArrayBufferView & ArrayLi
 /** Plain data for a union: at most one of `Members`, and a `$which` that agrees with it. The others may be null. */
 export type OneOf<Members> =
   | {
-      [Name in keyof Members]: { readonly $which?: Name | undefined } & {
-        readonly [Each in keyof Members]?: (Each extends Name ? Members[Each] : null) | Inherited<Each> | undefined;
-      };
+      [Name in keyof Members]: { readonly $which?: Name | undefined } & Given<Pick<Members, Name>> &
+        NotGiven<Exclude<keyof Members, Name | InheritedName>> &
+        NotGivenInherited<Exclude<keyof Members & InheritedName, Name>>;
     }[keyof Members]
   // What `decode` gives for an unknown member. It is refused when it is written.
-  | ({ readonly $which: number } & { readonly [Each in keyof Members]?: Inherited<Each> | undefined });
+  | ({ readonly $which: number } & { readonly [Each in keyof Members]?: Inherited<Each> | undefined })
+  // No value has this type. It is the nearest one to a value with two members, and so words the error.
+  | ({ readonly $which?: keyof Members | undefined } & Given<Members> & OnlyOneMember);
+
+type Given<Members> = { readonly [Name in keyof Members]?: Members[Name] | Inherited<Name> | undefined };
+
+/** The type checker looks at every name in every alternative, so their type must take no working out. */
+type NotGiven<Names extends PropertyKey> = { readonly [Name in Names]?: null | undefined };
+
+type NotGivenInherited<Names extends PropertyKey> = { readonly [Name in Names]?: Inherited<Name> | null | undefined };
+
+type InheritedName = keyof typeof Object.prototype;
+
+interface OnlyOneMember {
+  readonly "a union takes one member, and a $which that names it": never;
+}
 
 /** The type checker sees `toString` and its kin on every object, so a field of such a name must allow them. */
-export type Inherited<Name> = Name extends keyof typeof Object.prototype ? (typeof Object.prototype)[Name] : never;
+export type Inherited<Name> = Name extends InheritedName ? (typeof Object.prototype)[Name] : never;

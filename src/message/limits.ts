@@ -1,20 +1,13 @@
 import { checkedOptions, SamebytesError } from "../error.ts";
-import { amount, maxDepthOf, type ReadOptions } from "./message.ts";
+import { amount, NO_OPTIONS, type ReadOptions } from "./message.ts";
 
 /** A copy of the limits for what opens many messages. They are checked now, or the first message would take the blame. */
 export function checkedLimits(options: ReadOptions): ReadOptions {
-  const { maxZeroSizeElements, maxExpansion, maxResultBytes, trusted } = checkedOptions(options);
-  amount(maxZeroSizeElements, 0, "maxZeroSizeElements");
-  amount(maxExpansion, 0, "maxExpansion");
-  amount(maxResultBytes, 0, "maxResultBytes");
-  return {
-    maxDepth: maxDepthOf(options),
-    maxSegments: maxSegmentsOf(options),
-    maxZeroSizeElements,
-    maxExpansion,
-    maxResultBytes,
-    trusted,
-  };
+  const { maxDepth, maxSegments, maxZeroSizeElements, maxExpansion, maxResultBytes, trusted } = checkedOptions(options);
+  const amounts = { maxDepth, maxSegments, maxZeroSizeElements, maxExpansion, maxResultBytes };
+  for (const [name, value] of Object.entries(amounts)) amount(value, 0, name);
+  // A message with this very object opens quickest.
+  return trusted || Object.values(amounts).some((value) => value !== undefined) ? { ...amounts, trusted } : NO_OPTIONS;
 }
 
 export function maxBytesOf(options: { readonly maxBytes?: number | undefined } | undefined): number {

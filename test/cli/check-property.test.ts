@@ -7,6 +7,7 @@ import { compareFiles } from "../../schema/compare/files.ts";
 import { compileText, refusalOf } from "../schema/compile.ts";
 import { seededRandom } from "../schema/random.ts";
 import { randomSchema } from "../schema/random-schema.ts";
+import { runsOf } from "../support/environment.ts";
 import { randomValue } from "../support/random-values.ts";
 
 const FIELD = /^( *)(\w+) @(\d+) :([^;{]+);$/;
@@ -139,7 +140,7 @@ function misread(Old, New, Writer, random) {
 test(
   "what check calls safe reads back the same, and what it calls a break mostly does not",
   () => {
-    const runs = Number(process.env.SAMEBYTES_CHECK_RUNS ?? 1500);
+    const runs = runsOf("SAMEBYTES_CHECK_RUNS", 1500);
     const counts = { safe: 0, peers: 0, data: 0, confirmed: 0 };
     const safeMutations = new Set();
     for (let seed = 1; seed <= runs; seed++) {

@@ -8,7 +8,7 @@ import { fromMsgpack, toMsgpack } from "samebytes/msgpack";
 import { describe, expect, test } from "vitest";
 import { Samples } from "../../dist/schema/infer/samples.js";
 import { expectAgreementOnText, temporaryFolder } from "../schema/reference.ts";
-import { available, sharedData, testNeeding } from "../support/environment.ts";
+import { available, runsOf, sharedData, testNeeding } from "../support/environment.ts";
 import { folderWith, samebytes } from "../support/generated.ts";
 
 function inferred(samples) {
@@ -247,7 +247,7 @@ test("random samples come back the same, through BSON and MessagePack too", () =
   };
   fc.assert(fc.property(fc.array(value, { minLength: 1, maxLength: 4 }), holds), {
     seed: 1,
-    numRuns: Number(process.env.SAMEBYTES_FORMAT_RUNS ?? 300),
+    numRuns: runsOf("SAMEBYTES_FORMAT_RUNS", 300),
   });
 });
 

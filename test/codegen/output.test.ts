@@ -5,7 +5,16 @@ import { inspect } from "node:util";
 import { buildSync, transformSync } from "esbuild";
 import { reflect, toObject } from "samebytes";
 import { expect, test } from "vitest";
-import { classesOfText, folderWith, generateInto, importFile, testSchema, typeErrors } from "../support/generated.ts";
+import { sharedData, testNeeding } from "../support/environment.ts";
+import {
+  classesOfText,
+  folderWith,
+  generateInto,
+  importFile,
+  samebytes,
+  testSchema,
+  typeErrors,
+} from "../support/generated.ts";
 
 const kitchen = testSchema("kitchen.capnp");
 const textsOf = (paths) => paths.map((path) => readFileSync(path, "utf8"));
@@ -14,6 +23,56 @@ test.each(["ts", "js"])("the %s target's types accept right code, refuse wrong c
   const folder = folderWith({ "usage.ts": readFileSync(join(import.meta.dirname, "typed/usage.ts")) });
   generateInto(folder, [kitchen], { target });
   expect(typeErrors(folder)).toBe("");
+});
+
+test("--optimize size gives the same types, and no code for a struct", () => {
+  const [speed, size] = ["speed", "size"].map((optimize) => {
+    const folder = folderWith({ "usage.ts": readFileSync(join(import.meta.dirname, "typed/usage.ts")) });
+    expect(samebytes(["gen", kitchen, "-o", folder, "--optimize", optimize]).status).toBe(0);
+    expect(typeErrors(folder)).toBe("");
+    return readFileSync(join(folder, "kitchen.capnp.ts"), "utf8");
+  });
+  expect([speed, size].map((text) => text.includes("getInt32"))).toEqual([true, false]);
+  expect(size.length).toBeLessThan(speed.length / 2);
+});
+
+test("types come first, and no line is over 120 columns", () => {
+  const long = `struct Long { # ${"word ".repeat(10)}\n text @0 :Text = "${"a word ".repeat(90)}"; all @1 :List(UInt8) = [${"1,".repeat(300)}1]; }`;
+  const folder = folderWith({ "main.capnp": `${readFileSync(kitchen, "utf8")}${long}` });
+  const [text] = textsOf(generateInto(undefined, [join(folder, "main.capnp")], { target: "ts" }));
+  expect(text.split("\n").filter((line) => line.length > 120)).toEqual([]);
+  const starts = text.match(/^(export )?(const|function|interface|type|declare namespace)/gm);
+  const isType = starts.map((start) => !/const|function/.test(start));
+  expect(isType.lastIndexOf(true) + 1).toBe(isType.indexOf(false));
+  expect(typeErrors(folder)).toBe("");
+});
+
+test("a text that is broken over lines keeps its value", async () => {
+  const text = `${"é🌵 a, b; ".repeat(40)}${"x".repeat(300)}🌵${"y".repeat(30_000)}`;
+  const classes = await classesOfText(
+    `@0xa000000000000001; const text :Text = "${text}"; struct S { t @0 :Text = .text; }`,
+  );
+  expect([classes.text, classes.S.create().t]).toEqual([text, text]);
+});
+
+test.each(['{ radius: 1, name: "a" }', '{ $which: "name", radius: 1 }'])(
+  "the type checker says what is wrong with %s",
+  (value) => {
+    const folder = folderWith({ "main.ts": `import { Shape } from "./kitchen.capnp.js"; Shape.encode(${value});` });
+    generateInto(folder, [kitchen]);
+    expect(typeErrors(folder)).toContain("a union takes one member, and a $which that names it");
+  },
+);
+
+testNeeding("../shared")("checking one call on a union of 126 members takes under 70,000 instantiations", () => {
+  const folder = folderWith({
+    "main.ts": 'import { Event } from "./log.capnp.js"; Event.encode({ logMessage: "a" }).x;',
+  });
+  generateInto(folder, [sharedData("schemas/cereal/log.capnp")]);
+  // The figures come with the output, which only an error brings here.
+  const output = typeErrors(folder, { extendedDiagnostics: true, skipLibCheck: true });
+  expect(output.match(/error TS.*/g)).toEqual([expect.stringContaining("'x' does not exist")]);
+  expect(Number(/Instantiations: +(\d+)/.exec(output)[1])).toBeLessThan(70_000);
 });
 
 test("the output depends on the schema alone: not its folder, a BOM or line ends", () => {

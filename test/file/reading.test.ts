@@ -7,7 +7,7 @@ import { mapFile, openFile, openWriter, writeMessages } from "samebytes/file";
 import { describe, expect, test } from "vitest";
 import { seededRandom } from "../schema/random.ts";
 import { codeOf, concat, errorOf, farPointer, framed, listPointer, structPointer } from "../support/bytes.ts";
-import { capnp, testNeeding } from "../support/environment.ts";
+import { capnp, longTest, testNeeding } from "../support/environment.ts";
 import { folderWith, generateInto, typeErrors } from "../support/generated.ts";
 import {
   bytesIn,
@@ -224,7 +224,7 @@ test("maxBytes bounds what is read into memory, and nothing else", () => {
   expect(mapFile(path, options).get(1, Entry).id).toBe(49);
 });
 
-test("openFile reads a message that is too large for one system call", () => {
+longTest("openFile reads a message that is too large for one system call", () => {
   const path = sparseFile([2 * GiB + 64]);
   expect(codeOf(() => openFile(path).get(0, Entry))).toBe("too-large");
   run("assert.deepEqual([...openFile(path, { maxBytes: Infinity }).get(0, Entry).payload], [1, 2, 3]);", path);

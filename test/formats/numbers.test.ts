@@ -4,11 +4,12 @@ import { toObject } from "samebytes";
 import { fromJson, toJson } from "samebytes/json";
 import { expect, test } from "vitest";
 import { seededRandom } from "../schema/random.ts";
+import { runsOf } from "../support/environment.ts";
 import { classesOf, testSchema } from "../support/generated.ts";
 import { rootOf } from "./support.ts";
 
 const { Lists } = await classesOf(testSchema("kitchen.capnp"));
-const count = Number(process.env.SAMEBYTES_NUMBER_RUNS ?? 100_000);
+const count = runsOf("SAMEBYTES_NUMBER_RUNS", 100_000);
 const BATCH = 50_000;
 
 const bits = new DataView(new ArrayBuffer(8));

@@ -116,7 +116,7 @@ test("protobufjs, given our .proto, reads what we write, and we read what it wri
     ).toEqual(expected);
     count++;
   }
-  expect(count).toBeGreaterThan(500);
+  expect(count).toBeGreaterThan(12 * schemaRuns);
 });
 
 function isInUnion(text, at) {

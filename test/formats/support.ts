@@ -9,6 +9,7 @@ import { expect } from "vitest";
 import { SchemaError } from "../../dist/schema/index.js";
 import { randomSchema } from "../schema/random-schema.ts";
 import { hexOf } from "../support/bytes.ts";
+import { runsOf } from "../support/environment.ts";
 import { classesOf, folderWith } from "../support/generated.ts";
 
 export const formats = {
@@ -75,4 +76,4 @@ export async function* randomSchemas(count, adapt = (text) => text) {
   }
 }
 
-export const schemaRuns = Number(process.env.SAMEBYTES_FORMAT_RUNS ?? 40);
+export const schemaRuns = runsOf("SAMEBYTES_FORMAT_RUNS", 40);

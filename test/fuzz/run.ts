@@ -2,8 +2,9 @@ import { getHeapStatistics } from "node:v8";
 import { SamebytesError } from "samebytes";
 import { expect, test } from "vitest";
 import { seededRandom } from "../schema/random.ts";
+import { runsOf } from "../support/environment.ts";
 
-const runs = Number(process.env.SAMEBYTES_FUZZ_RUNS ?? 3000);
+const runs = runsOf("SAMEBYTES_FUZZ_RUNS", 3000);
 
 /** Gives what `action` returns, or undefined if it is refused in the one way that is allowed. */
 export function unlessRefused(action) {

@@ -2,9 +2,10 @@ import { getHeapStatistics } from "node:v8";
 import { expect, test } from "vitest";
 import { SchemaError } from "../../schema/index.ts";
 import { compileText } from "../schema/compile.ts";
+import { runsOf } from "../support/environment.ts";
 import { companions, mutant, seedSchemas } from "./schema-mutants.ts";
 
-const runs = Number(process.env.SAMEBYTES_FUZZ_RUNS ?? 3000);
+const runs = runsOf("SAMEBYTES_FUZZ_RUNS", 3000);
 
 function checkNames(node) {
   const members = [node.nested, node.fields, node.enumerants, node.methods].flatMap((list) => list ?? []);

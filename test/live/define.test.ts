@@ -9,7 +9,7 @@ import { randomSchema } from "../schema/random-schema.ts";
 import { expectAgreement, expectAgreementOnText, temporaryFolder } from "../schema/reference.ts";
 import { errorOf, hexOf } from "../support/bytes.ts";
 import { declare } from "../support/declared.ts";
-import { capnp, testNeeding } from "../support/environment.ts";
+import { capnp, runsOf, testNeeding } from "../support/environment.ts";
 import { folderWith, testSchema, typeErrors } from "../support/generated.ts";
 
 const ID = 0xa000000000000001n;
@@ -86,7 +86,7 @@ testNeeding("capnp")("likewise for one of everything, and for random schemas, wh
     $type.size,
     $type.fields.map(({ name, offset, tag }) => [name, offset, tag]),
   ];
-  for (let seed = 1, tried = 0; tried < Number(process.env.SAMEBYTES_LAYOUT_RUNS ?? 60); seed++) {
+  for (let seed = 1, tried = 0; tried < runsOf("SAMEBYTES_LAYOUT_RUNS", 60); seed++) {
     const text = randomSchema(seed);
     if (text.includes("! :union") || refusalOf(() => compileText(text))) continue;
     tried++;

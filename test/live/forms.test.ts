@@ -10,7 +10,7 @@ import { compileText, refusalOf } from "../schema/compile.ts";
 import { seededRandom } from "../schema/random.ts";
 import { randomSchema } from "../schema/random-schema.ts";
 import { hexOf } from "../support/bytes.ts";
-import { capnpInclude, sharedData, testNeeding } from "../support/environment.ts";
+import { capnpInclude, runsOf, sharedData, testNeeding } from "../support/environment.ts";
 import { folderWith, forms, testSchema } from "../support/generated.ts";
 import { canMake, randomValue } from "../support/random-values.ts";
 
@@ -65,7 +65,7 @@ test("all four write the same bytes, and give the same values and errors, for on
 });
 
 test("and for random schemas", async () => {
-  for (let seed = 1, tried = 0; tried < Number(process.env.SAMEBYTES_WRITE_RUNS ?? 60); seed++) {
+  for (let seed = 1, tried = 0; tried < runsOf("SAMEBYTES_WRITE_RUNS", 60); seed++) {
     const text = randomSchema(seed);
     // A union with an ordinal of its own cannot be declared.
     if (text.includes("! :union") || refusalOf(() => compileText(text))) continue;

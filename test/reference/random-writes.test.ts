@@ -6,7 +6,7 @@ import { expect } from "vitest";
 import { seededRandom } from "../schema/random.ts";
 import { randomSchema } from "../schema/random-schema.ts";
 import { concat, hexOf } from "../support/bytes.ts";
-import { capnp, testNeeding, tryCapnp } from "../support/environment.ts";
+import { capnp, runsOf, testNeeding, tryCapnp } from "../support/environment.ts";
 import { classesOf, folderWith } from "../support/generated.ts";
 import { isPointerField, randomValue } from "../support/random-values.ts";
 import { referenceJson } from "../support/reference-json.ts";
@@ -33,7 +33,7 @@ function writeOnce(type, accessor, model, random) {
 
 testNeeding("capnp")("accessors agree with plain data and with the reference", async () => {
   let tried = 0;
-  for (let seed = 1; tried < Number(process.env.SAMEBYTES_WRITE_RUNS ?? 80); seed++) {
+  for (let seed = 1; tried < runsOf("SAMEBYTES_WRITE_RUNS", 80); seed++) {
     const schema = join(folderWith({ "main.capnp": randomSchema(seed) }), "main.capnp");
     if (tryCapnp(["compile", "-o-", schema]).status !== 0) continue;
     tried++;

@@ -14,6 +14,6 @@ test("code generation is forbidden where the project says so", () => {
 
 test("classes are the emitter's wherever they may be", async () => {
   const { Point } = await classesOf(testSchema("kitchen.capnp"));
-  const isEmitted = form === "generated" || !(isForbidden || form === "closures");
+  const isEmitted = form === "generated" || !(isForbidden || form === "closures" || form === "size");
   expect(Point.$type.code.read.name === "Point$read").toBe(isEmitted);
 });

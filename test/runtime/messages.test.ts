@@ -1,6 +1,6 @@
 import { spawnSync } from "node:child_process";
 import { runInNewContext } from "node:vm";
-import { anyPointer, bytesOf, Pool, pack, reset, toObject, types, verify } from "samebytes";
+import { anyPointer, append, bytesOf, Pool, pack, reset, toObject, types, verify } from "samebytes";
 import { describe, expect, test } from "vitest";
 import { seededRandom } from "../schema/random.ts";
 import {
@@ -421,4 +421,18 @@ describe("generics and unbound pointers", () => {
     expect(toObject(Open.edit(Open.encode(value)))).toEqual(value);
     expect([Open.create().service, Service.Request.create().verb]).toEqual([null, ""]);
   });
+});
+
+test("every copy between messages lets the target renumber capabilities", () => {
+  const source = Open.open(Open.encode({ service: 1, services: [2], any: anyPointer(Open, { service: 3 }) }));
+  const target = Pair.of(Open, types.List(Open)).create();
+  const senders = new Set();
+  target.$segment.segment.message.importCapability = (index, from) => senders.add(from) && index + 10;
+  target.first = source;
+  target.second = [source];
+  target.second.set(0, source);
+  append(target.second, source);
+  for (const copy of [target.first, ...target.second])
+    expect([copy.service, copy.services.get(0), copy.any.as(Open).service]).toEqual([11, 12, 13]);
+  expect([...senders]).toEqual([source.$segment.segment.message]);
 });

@@ -13,6 +13,7 @@ import {
   tagWord,
   textWord,
 } from "../support/bytes.ts";
+import { isFull } from "../support/environment.ts";
 import { classesOf, classesOfText, testSchema } from "../support/generated.ts";
 
 const { Point, Tree, Lists } = await classesOf(testSchema("kitchen.capnp"));
@@ -309,7 +310,7 @@ describe("bounded work", () => {
   });
 
   // The counting is the same for every form of class, so the long run is made once.
-  const reads = process.env.SAMEBYTES_PROJECT === "main" ? 1e8 : 1e6;
+  const reads = isFull && process.env.SAMEBYTES_PROJECT === "main" ? 1e8 : 1e6;
 
   test(`an honest message is read ${reads / 1e6} million times`, () => {
     const tree = Tree.open(Tree.encode({ left: { children: [{ value: 1 }] } }));

@@ -2,12 +2,12 @@ import { createHash } from "node:crypto";
 import { expect, test } from "vitest";
 import { md5 } from "../../schema/layout/md5.ts";
 import { layOutStruct } from "../../schema/layout/struct-layout.ts";
-import { testNeeding } from "../support/environment.ts";
+import { runsOf, testNeeding } from "../support/environment.ts";
 import { errorsIn, fileId, repeat } from "./compile.ts";
 import { randomSchema } from "./random-schema.ts";
 import { expectAgreementOnText, temporaryFolder } from "./reference.ts";
 
-const runs = Number(process.env.SAMEBYTES_LAYOUT_RUNS ?? 300);
+const runs = runsOf("SAMEBYTES_LAYOUT_RUNS", 300);
 
 testNeeding("capnp")(
   "random structs get the reference's layout, or are refused by both",
@@ -52,9 +52,9 @@ test("a struct can be laid out without any syntax", () => {
     discriminantOffset: 16,
     faults: [],
     fields: [
-      { source: "flag", offset: 0, tag: undefined },
-      { source: "byte", offset: 8, tag: 0 },
-      { source: "text", offset: 0, tag: 1 },
+      { source: "flag", offset: 0, discriminant: undefined },
+      { source: "byte", offset: 8, discriminant: 0 },
+      { source: "text", offset: 0, discriminant: 1 },
     ],
   });
 });

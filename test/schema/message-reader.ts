@@ -55,7 +55,7 @@ function readStruct(message, start, sizes, type, guide) {
   const scalar = (offset, ...rest) => readScalar(message.view, 8 * start + offset, ...rest);
   const tag = discriminantOffset === undefined ? undefined : scalar(discriminantOffset, { kind: "UInt16" });
   const result = {};
-  for (const field of fields.filter((member) => member.tag === undefined || member.tag === tag)) {
+  for (const field of fields.filter((member) => member.discriminant === undefined || member.discriminant === tag)) {
     const inner = fieldType(field, type);
     const innerGuide = guide?.fields?.get(field.name);
     let value: unknown;
@@ -104,9 +104,10 @@ export function plainValue(value, type) {
   if (value === undefined && bitsOf(type) !== undefined) return readScalar(new DataView(new ArrayBuffer(8)), 0, type);
   if (type.kind !== "struct" || (value === undefined && !type.node.isGroup)) return value;
   const given = value?.fields ?? new Map();
-  const tag = type.node.fields.find((field) => field.tag !== undefined && given.has(field.name))?.tag ?? 0;
+  const tag =
+    type.node.fields.find((field) => field.discriminant !== undefined && given.has(field.name))?.discriminant ?? 0;
   const entries = type.node.fields
-    .filter((field) => field.tag === undefined || field.tag === tag)
+    .filter((field) => field.discriminant === undefined || field.discriminant === tag)
     .map((field) => {
       const inner = fieldType(field, type);
       const fallback = bitsOf(inner) === undefined ? undefined : field.defaultValue;

@@ -59,3 +59,11 @@ export function capnp(args, input = undefined) {
   if (result.status !== 0) throw new Error(`capnp ${args.join(" ")} failed:\n${result.stderr}`);
   return result.stdout;
 }
+
+/** `npm test -- --mode full` adds the long tests. */
+export const isFull = process.env.SAMEBYTES_MODE === "full";
+
+export const longTest = test.runIf(isFull);
+
+/** How many cases a random test runs: `full` or a quarter of it, unless the variable says. */
+export const runsOf = (variable, full) => Number(process.env[variable] ?? (isFull ? full : Math.ceil(full / 4)));

@@ -39,14 +39,15 @@ export function generateInto(outDir, schemas, options = {}) {
 
 export const importFile = (path) => import(/* @vite-ignore */ pathToFileURL(path).href);
 
-function generatedClasses(schema, includeDirs = []) {
-  const paths = generateInto(folderWith(), [schema], { includeDirs });
+function generatedClasses(schema, includeDirs = [], optimize = "speed") {
+  const paths = generateInto(folderWith(), [schema], { includeDirs, optimize });
   return importFile(paths.find((path) => basename(path) === `${basename(schema)}.js`));
 }
 
-/** The four ways to get classes from a schema file. */
+/** The ways to get classes from a schema file. */
 export const forms = {
   generated: generatedClasses,
+  size: (schema, includeDirs) => generatedClasses(schema, includeDirs, "size"),
   "run-time": (schema, includeDirs) => loadSchema(schema, { includeDirs }),
   closures: (schema, includeDirs) => loadSchema(schema, { includeDirs, allowEval: false }),
   declared: declaredClasses,

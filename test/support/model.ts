@@ -4,6 +4,7 @@
 import assert from "node:assert/strict";
 import { append, bytesOf, reflect, reset, resize, SamebytesError, toObject, verify } from "samebytes";
 import { seededRandom } from "../schema/random.ts";
+import { runsOf } from "./environment.ts";
 import { canMake, isPointerField, randomValue } from "./random-values.ts";
 
 const infos = new WeakMap();
@@ -214,4 +215,4 @@ export function runModel(roots, steps) {
   return counts;
 }
 
-export const modelSteps = Number(process.env.SAMEBYTES_MODEL_STEPS ?? 8000);
+export const modelSteps = runsOf("SAMEBYTES_MODEL_STEPS", 32_000);

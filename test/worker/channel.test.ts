@@ -3,6 +3,7 @@ import { append, bytesOf, compact, reset, toObject } from "samebytes";
 import { closeEnd, createChannel, openReceiver, openSender } from "samebytes/worker";
 import { describe, expect, test } from "vitest";
 import { codeOf, concat, errorOf } from "../support/bytes.ts";
+import { longTest } from "../support/environment.ts";
 import { Counters, Packet, startWorker } from "./threads.ts";
 
 function connected(options, receiverOptions) {
@@ -30,10 +31,12 @@ test("strict refuses a key that the type lacks, and a bare number is no timeout"
   expect(receiver.tryReceive().sequence).toBe(2);
 });
 
-test("two million messages from three senders pass a small ring, whole and in each one's order", async () => {
-  const COUNTS = [700_000, 700_000, 600_000];
-  const channel = createChannel({ senders: 3, capacity: 4096 });
-  const code = `
+longTest(
+  "two million messages from three senders pass a small ring, whole and in each one's order",
+  async () => {
+    const COUNTS = [700_000, 700_000, 600_000];
+    const channel = createChannel({ senders: 3, capacity: 4096 });
+    const code = `
     const { end, from, count } = data;
     const sender = openSender(end, Packet);
     for (let sequence = 0; sequence < count; sequence++) {
@@ -44,20 +47,24 @@ test("two million messages from three senders pass a small ring, whole and in ea
       else sender.sendSync((packet) => Object.assign(packet, { from, sequence, text, numbers }));
     }
     sender.close();`;
-  const exits = channel.senders.map((end, from) => once(startWorker(code, { end, from, count: COUNTS[from] }), "exit"));
-  const receiver = openReceiver(channel.receiver, Packet);
-  const next = [0, 0, 0];
-  for (let turn = 0; ; turn++) {
-    const packet = turn & 4096 ? await receiver.receive() : receiver.receiveSync({ timeout: 60_000 });
-    if (!packet) break;
-    const { from, sequence, text, numbers } = packet;
-    const expected = sequence % 5 ? "" : `${sequence},${from},${~sequence >>> 0}`;
-    if (sequence !== next[from]++ || text !== "x".repeat(sequence % 23) || numbers.toArray().join() !== expected) {
-      throw new Error(`after ${next}: ${JSON.stringify(packet)}`);
+    const exits = channel.senders.map((end, from) =>
+      once(startWorker(code, { end, from, count: COUNTS[from] }), "exit"),
+    );
+    const receiver = openReceiver(channel.receiver, Packet);
+    const next = [0, 0, 0];
+    for (let turn = 0; ; turn++) {
+      const packet = turn & 4096 ? await receiver.receive() : receiver.receiveSync({ timeout: 60_000 });
+      if (!packet) break;
+      const { from, sequence, text, numbers } = packet;
+      const expected = sequence % 5 ? "" : `${sequence},${from},${~sequence >>> 0}`;
+      if (sequence !== next[from]++ || text !== "x".repeat(sequence % 23) || numbers.toArray().join() !== expected) {
+        throw new Error(`after ${next}: ${JSON.stringify(packet)}`);
+      }
     }
-  }
-  expect([next, await Promise.all(exits)]).toEqual([COUNTS, [[0], [0], [0]]]);
-}, 300_000);
+    expect([next, await Promise.all(exits)]).toEqual([COUNTS, [[0], [0], [0]]]);
+  },
+  300_000,
+);
 
 test("positions wrap past 4 GiB without harm", () => {
   const { sender, receiver } = connected({ capacity: 2 ** 18 });
