@@ -1,7 +1,7 @@
 // What all accessors are, and how the rest of the package tells them and finds their objects.
 
 import { inspectStructs } from "#inspect";
-import { type FieldType, isPointer, loadDiscriminant, type RuntimeType, rootName } from "../descriptor/type.ts";
+import { type FieldType, isPointer, loadDiscriminant, rootName } from "../descriptor/type.ts";
 import { isOurError, SamebytesError } from "../error.ts";
 import { checkInternals, INTERNALS } from "../internals.ts";
 import { COPIED_BY_JEST, type Lease, leaseOf, stale } from "../message/lease.ts";
@@ -32,10 +32,16 @@ export function setUnknown(
   target: object,
   key: string | symbol,
   value: unknown,
-  accessor: { readonly $type: RuntimeType },
+  receiver: Partial<StructBase>,
 ): boolean {
-  if (typeof key === "symbol" || /^[_$]/.test(key) || key in target) return Reflect.set(target, key, value, accessor);
-  throw new SamebytesError("unknown-name", `${rootName(accessor.$type)} has no such field`, key);
+  // What has no lease is a prototype, to which a program may add methods.
+  if (typeof key === "symbol" || /^[_$]/.test(key) || key in target || !receiver.$segment)
+    return Reflect.set(target, key, value, receiver);
+  throw new SamebytesError(
+    "unknown-name",
+    `${receiver.$type ? rootName(receiver.$type) : "AnyPointer"} has no such field`,
+    key,
+  );
 }
 
 /** The prototype behind every struct's and group's. No class extends it: each has a constructor of its own. */

@@ -14,7 +14,7 @@ import { rootOf } from "../walk/whole-message.ts";
 import { copyOf } from "../wire/bytes.ts";
 import { ABSENT, CAPABILITY, ROOT_SLOT, STRUCT } from "../wire/constants.ts";
 import { isNull, putPointer } from "../wire/pointer.ts";
-import { accessorKind, checkPresent, endChain, isList, isStruct, spanOf } from "./accessor.ts";
+import { accessorKind, checkPresent, endChain, isList, isStruct, setUnknown, spanOf } from "./accessor.ts";
 import { Data, isBytes, type PointerTypeOf, Text } from "./blobs.ts";
 import { spanOfList } from "./lists/list.ts";
 import type { Accessor, InputOf } from "./public-types.ts";
@@ -103,7 +103,7 @@ export function pointedSpan(pointer: UnboundPointer): Span | undefined {
 export const isUnboundPointer = (value: unknown): value is UnboundPointer => accessorKind(value) === "pointer";
 
 function pointerClass(): typeof UnboundPointer {
-  endChain(UnboundPointer.prototype, "pointer", ["$segment", "$slot", "$depth", "$path"], {});
+  endChain(UnboundPointer.prototype, "pointer", ["$segment", "$slot", "$depth", "$path"], { set: setUnknown });
   inspectPointers(UnboundPointer.prototype);
   return UnboundPointer;
 }

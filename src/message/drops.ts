@@ -1,9 +1,10 @@
 // When each object of a message was dropped. The record is by place and never forgets, so it holds however space is used again.
 
 import { zero } from "../wire/bytes.ts";
+import { BIT_LIST, STRUCT } from "../wire/constants.ts";
 import { DROPPED, guardTypes, showView } from "./lease.ts";
 import type { Message } from "./message.ts";
-import type { Extent } from "./span.ts";
+import type { Extent, Span } from "./span.ts";
 
 const PAGE_WORDS = 64;
 
@@ -39,23 +40,27 @@ export class Stamps {
   }
 }
 
+type ListPlace = Pick<Span, "at" | "count" | "elementSize" | "dataSize" | "pointers">;
+
 export class Drops {
   count = 0;
   /** The words of objects. */
   readonly words: Stamps;
   /** Pointers that were replaced, in objects that stayed. */
   readonly slots: Stamps;
-  /** The first word of lists whose length changed. */
-  readonly lengths: Stamps;
   /** For each type of group, the first word of structs in which it was replaced. */
   readonly groups = new Map<object, Stamps>();
+  /** The first word of lists that went or changed their length. One that takes no space shares its address, so is kept apart. */
+  readonly #lists: Stamps;
+  readonly #emptyLists: Stamps;
   readonly #origin: number;
 
   constructor(origin: number) {
     this.#origin = origin;
     this.words = new Stamps(origin);
     this.slots = new Stamps(origin);
-    this.lengths = new Stamps(origin);
+    this.#lists = new Stamps(origin);
+    this.#emptyLists = new Stamps(origin);
   }
 
   /** Zeroes the objects, so that old values never leave the process. */
@@ -63,7 +68,20 @@ export class Drops {
     for (const extent of extents) {
       wipe(extent);
       this.words.set(extent.start, extent.end, this.count);
+      if ("elementSize" in extent && (extent as Span).elementSize < STRUCT) this.changeList(extent as Span);
     }
+  }
+
+  changeList(list: ListPlace): void {
+    this.#stampsOf(list).set(list.at, list.at + 1, this.count);
+  }
+
+  hasListChanged(list: ListPlace, drop: number): boolean {
+    return this.#stampsOf(list).isAfter(list.at, drop);
+  }
+
+  #stampsOf({ count, elementSize, dataSize, pointers }: ListPlace): Stamps {
+    return count > 0 && (dataSize + pointers > 0 || elementSize === BIT_LIST) ? this.#lists : this.#emptyLists;
   }
 
   /** Whether the pointer, or the object that holds it, has gone since the drop with this number. */

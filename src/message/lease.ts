@@ -137,12 +137,15 @@ export function guardTypes({ types }: Message, level: number): void {
 }
 
 /** Changes what the accessors that hold the segment's lease see. Undefined ends the lease. */
-export function showView({ lease, message }: Segment, view: DataView | undefined): void {
+export function showView(segment: Segment, view: DataView | undefined): void {
+  const { lease, message } = segment;
   if (!lease) return;
   try {
     lease.view = lease.writable = view;
   } catch {
+    // It is frozen. Those who hold it must not trust it, and no one else may get it.
     guardTypes(message, GENERAL);
+    segment.lease = undefined;
   }
 }
 

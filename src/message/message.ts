@@ -68,6 +68,8 @@ export class Message {
   declare drops: Drops | undefined;
   /** An accessor to an unset list has been handed out, so even setting a null pointer can replace something. */
   declare hasUnsetLists: boolean;
+  /** A list accessor or a paused walk may hold the bytes of Text or Data, so replacing those is a drop too. */
+  declare areBytesHeld: boolean;
   /** Gives the index here of a capability that is copied from another message. Without it, an index is kept as it is. */
   declare importCapability: ((index: number, from: Message) => number) | undefined;
 
@@ -82,7 +84,7 @@ export class Message {
     this.expansion = 0;
     this.budget = 4096;
     this.reserve = this.lastGrant = bytes;
-    this.isWriting = this.hasUnsetLists = false;
+    this.isWriting = this.hasUnsetLists = this.areBytesHeld = false;
     this.types = NO_TYPES;
     this.grow = this.readOnly = this.resultBytesLeft = this.drops = this.importCapability = undefined;
     if (options !== NO_OPTIONS) this.takeLimits(options);

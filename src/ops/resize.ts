@@ -92,7 +92,7 @@ function setLength(list: ListBase, current: Span, count: number, fillLast?: (spa
 
   const drops = beginDrop(segment.message);
   if (current.elementSize !== UNSET_LIST) {
-    drops.lengths.set(current.at, current.at + 1, drops.count);
+    drops.changeList(current);
     drops.dropObjects(span.start === current.start ? dropped : [current]);
     if (count < current.count) zeroPastElements(span, current.end);
   }

@@ -4,7 +4,7 @@
 // the general members. They hold a lease where they think that they hold a segment. Their list classes are not used.
 
 import type { StructBase as Accessor } from "../access/accessor.ts";
-import { currentLease } from "../access/accessor.ts";
+import { segmentOf } from "../access/accessor.ts";
 import * as blobs from "../access/blobs.ts";
 import type { ListBase as ListAccessor } from "../access/lists/list.ts";
 import * as lists from "../access/lists/list.ts";
@@ -17,6 +17,8 @@ import * as assign from "../access/write/assign.ts";
 import * as groups from "../access/write/group.ts";
 import * as unions from "../access/write/union.ts";
 import type { FieldDescriptor } from "../descriptor/fields.ts";
+import * as scalars from "../descriptor/scalars.ts";
+import { scalarSlot, storeRaw } from "../descriptor/slots.ts";
 import type { FieldType, ListType, PointerType, RuntimeType } from "../descriptor/type.ts";
 import type { Key } from "../error.ts";
 import { GENERAL, type Lease, leaseOf, MOVED } from "../message/lease.ts";
@@ -187,12 +189,16 @@ const fieldAt = ({ $type }: StructBase, index: number): FieldType => $type.field
 export const defaultOf = (accessor: StructBase, index: number): unknown => defaults.defaultOf(fieldAt(accessor, index));
 export const isLive: (segment: Segment, at: number) => boolean = (segment) => segment.writable !== undefined;
 
+/** It stores the value itself, since switching a union can end the lease whose view the caller would write through. */
 export function prepareScalar(accessor: StructBase, index: number, raw: number | bigint): boolean {
+  const field = fieldAt(accessor, index);
   // A float's -0 and NaN are falsy, but not its default.
-  const isToBeStored = assign.prepareScalar(accessor, fieldAt(accessor, index), Object.is(raw, 0) || raw === 0n);
-  // Switching a union can end the lease whose view the caller is about to write through.
-  if (!accessor.$segment.isCurrent) accessor.$segment = currentLease(accessor) as Segment;
-  return isToBeStored;
+  if (!assign.prepareScalar(accessor, field, Object.is(raw, 0) || raw === 0n)) return false;
+  // `raw` is masked already, so for a float with a default it is the bits.
+  const isBits = field.type.kind.startsWith("Float") && (field.maskLow | field.maskHigh) !== 0;
+  const type = isBits ? (field.type.bits === 32 ? scalars.Int32 : scalars.UInt64) : field.type;
+  storeRaw(scalarSlot(type, field.offset), segmentOf(accessor).view, accessor.$at, raw);
+  return false;
 }
 
 export const setBlob: (accessor: StructBase, index: number, value: unknown) => void = assign.setField;

@@ -41,6 +41,15 @@ describe.each(["stored", "today's"])("with %s generated code", async (code) => {
     for (const count of Object.values(runModel([Survey], modelSteps))) expect(count).toBeGreaterThan(modelSteps / 200);
   });
 
+  test("classes that have never seen a drop read lists again and again, and switch a union though frozen", async () => {
+    const { Survey } = await load(folder, "survey.capnp.js");
+    const survey = Survey.edit(Survey.encode({ sites: [{ height: 2 }], grid: [[3]], box: { width: 1 } }));
+    for (let round = 0; round < 3; round++)
+      expect([survey.sites.get(0).height, survey.grid.get(0).get(0)]).toEqual([2, 3]);
+    Object.freeze(survey).count = 5;
+    expect([survey.$which, survey.count]).toEqual(["count", 5]);
+  });
+
   test("the stored file opens whole", () => {
     const [empty, full, ...members] = messages.map(toObject);
     expect(empty).toMatchObject({ done: true, i8: -1, u64: 7n, sky: "clear", $which: "none" });

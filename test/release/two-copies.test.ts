@@ -89,7 +89,7 @@ test("INTERNALS is raised when what the copies share changes", () => {
     name property path ordinal type offset maskLow maskHigh discriminant makeDefault mapping
     began id maker view writable original self segment isCurrent segmentAt viewAt countElement message foundAt foundSize foundPointers
     message view start capacity end lease foundElementSize foundCount foundPointers foundSize foundAt
-    first all origin maxDepth trusted maxZeroSize options expansion budget lastGrant reserve hasUnsetLists isWriting types importCapability drops resultBytesLeft readOnly grow segments takeLimits
-    count words slots lengths groups dropObjects hasReplaced dropSlot dropGroup"
+    first all origin maxDepth trusted maxZeroSize options expansion budget lastGrant reserve areBytesHeld hasUnsetLists isWriting types importCapability drops resultBytesLeft readOnly grow segments takeLimits
+    count words slots groups dropObjects changeList hasListChanged hasReplaced dropSlot dropGroup"
   `);
 });

@@ -116,13 +116,36 @@ describe.each([
   });
 });
 
+test("a type that is first met after a frozen message has grown writes to the new memory", async () => {
+  const fresh = await classesOf(kitchen);
+  const open = deepFreeze(fresh.Open.edit(fresh.Open.encode({ any: opened(Point, { x: 1 }) }), { capacity: 0 }));
+  open.list = new Uint8Array(10_000);
+  open.any.as(fresh.Scalars).flag = false;
+  expect(Open.open(bytesOf(open)).any.as(Point).x).toBe(0);
+});
+
+test("a program can add a method to a class", async () => {
+  const fresh = await classesOf(kitchen);
+  fresh.Point.prototype.sum = function () {
+    return this.x + this.y;
+  };
+  expect(opened(fresh.Point, { x: 1, y: 2 }).sum()).toBe(3);
+});
+
 describe("brackets", () => {
   test("read and write a list's elements", () => {
     const { u8s, points, texts } = Lists.edit(Lists.encode({ u8s: [1, 2], points: [{ x: 1 }], texts: ["a"] }));
     u8s[1] = 5;
     points[0] = { x: 2 };
     texts[0] += "b";
-    expect([u8s[0], u8s.get(1), points[0].x, texts[0], u8s[2], u8s[-1]]).toEqual([1, 5, 2, "ab", undefined, undefined]);
+    expect([u8s[0], u8s.get(1), points[0].x, texts[0], u8s[2], u8s["01"]]).toEqual([
+      1,
+      5,
+      2,
+      "ab",
+      undefined,
+      undefined,
+    ]);
     expect([2, -1, 0.5].map((index) => codeOf(() => Object.assign(u8s, { [index]: 1 })))).toEqual(
       new Array(3).fill("bad-index"),
     );
@@ -139,6 +162,7 @@ describe("brackets", () => {
 test("a misspelt setter throws", () => {
   const shape = Shape.create();
   expect(errorOf(() => Object.assign(shape, { radios: 1 }))).toMatchObject({ code: "unknown-name", path: "radios" });
+  expect(codeOf(() => Object.assign(Open.create().any, { value: 1 }))).toBe("unknown-name");
   expect(codeOf(() => Object.assign(shape.style, { pin: "" }))).toBe("unknown-name");
   expect(codeOf(() => Object.assign(Lists.create().u8s, { size: 1 }))).toBe("unknown-name");
 });

@@ -1,13 +1,14 @@
 // Accessors that outlive their objects, and getters that write. model.test.ts does the first at random.
 
 import { append, bytesOf, compact, equals, resize, textBytes, toObject, types, verify } from "samebytes";
-import { toJson } from "samebytes/json";
+import { jsonFormat, toJson } from "samebytes/json";
+import { chunks, events, visit } from "samebytes/visit";
 import { describe, expect, test } from "vitest";
 import { codeOf, errorOf, hexOf } from "../support/bytes.ts";
 import { classesOf, testSchema } from "../support/generated.ts";
 
 const kitchen = testSchema("kitchen.capnp");
-const { Lists, Open, Point, Shape, Tree } = await classesOf(kitchen);
+const { Lists, Open, Pair, Point, Scalars, Shape, Tree } = await classesOf(kitchen);
 
 const edited = (Type, data) => Type.edit(Type.encode(data));
 
@@ -71,6 +72,14 @@ describe("an accessor whose object is gone", () => {
     expect(codeOf(() => u8s.length)).toBe("stale");
   });
 
+  test("is stale if it saw Data as a list of bytes", () => {
+    const pair = edited(Pair.of(types.Data, Point), { first: Uint8Array.of(1, 2) });
+    const both = Object.assign(Open.create(), { any: pair });
+    const held = both.any.as(Pair.of(types.List(types.UInt8), Point)).first;
+    both.any.as(Pair.of(types.Data, Point)).first = Uint8Array.of(3);
+    expect(codeOf(() => held.get(0))).toBe("stale");
+  });
+
   test("makes a swap throw, rather than write zeros", () => {
     const tree = edited(Tree, { left: { value: 1 }, right: { value: 2 } });
     const swap = () => {
@@ -99,6 +108,26 @@ describe("an accessor whose object stays", () => {
     Object.assign(shape, { corners, style });
     corners.set(0, corner);
     expect([corners.length, corner.x, style.pen]).toEqual([2, 1, "ink"]);
+  });
+
+  test("is not taken for the object after it, if it is an empty list", () => {
+    const Numbers = types.List(types.Int32);
+    const pair = edited(Pair.of(Numbers, Numbers), { first: [], second: [1, 2, 3] });
+    pair.second = pair.first;
+    expect(toObject(pair)).toEqual({ first: [], second: [] });
+  });
+
+  test("can have its elements replaced after its holder has moved", () => {
+    const tree = edited(Tree, { children: [{ children: [{}, {}] }], name: "last", left: {} });
+    const inner = tree.children.get(0).children;
+    append(tree.children, {});
+    for (const index of [0, 1]) inner.set(index, { value: index + 1 });
+    expect(inner.map(({ value }) => value)).toEqual([1, 2]);
+  });
+
+  test("is not given by an iterator that is done", () => {
+    const iterator = edited(Lists, { points: [{}] }).points[Symbol.iterator]();
+    expect([iterator.next().value.x, iterator.next().value, iterator.next().done]).toEqual([0, undefined, true]);
   });
 
   test("follows its list through an append inside for…of", () => {
@@ -150,5 +179,41 @@ describe("a getter of the value that is being written", () => {
     outer[name](shape, value);
     verify(bytesOf(shape));
     expect([shape.id, (shape.centre ?? shape.corners.at(-1)).x]).toEqual([1, 7]);
+  });
+});
+
+test("a Proxy that writes as soon as it is looked at is refused too", () => {
+  const tree = edited(Tree, { children: [{ left: {} }], left: {} });
+  const value = new Proxy({ value: 2 }, { get: (target, key) => void append(tree.children, {}) ?? target[key] });
+  const child = tree.children.get(0);
+  const writes = [() => Object.assign(child, { left: value }), () => tree.children.set(0, value)];
+  expect([...writes.map(codeOf), tree.children.length]).toEqual(["unsupported", "unsupported", 1]);
+});
+
+describe("a walk that pauses, or calls the program,", () => {
+  const rest = (iterator, change) => {
+    iterator.next();
+    change();
+    return () => [...iterator];
+  };
+
+  test("throws stale if what it is in has gone", () => {
+    const scalars = edited(Scalars, { text: "a".repeat(300_000) });
+    const shape = edited(Shape, { box: { width: 1 } });
+    const lists = edited(Lists, { flags: [true], points: [{ x: 1 }, { x: 2 }] });
+    const nothing = () => {};
+    const clearing = { beginStruct: nothing, field: nothing, endStruct: nothing, beginList: nothing, endList: nothing };
+    const walks = [
+      rest(chunks(scalars, jsonFormat()), () => Object.assign(scalars, { text: "short" })),
+      rest(events(shape.box), () => Object.assign(shape, { radius: 7 })),
+      rest(events(lists.flags), () => Object.assign(lists, { flags: undefined })),
+      () => visit(lists.points, { ...clearing, value: () => Object.assign(lists, { points: undefined }) }),
+    ];
+    expect(walks.map(codeOf)).toEqual(walks.map(() => "stale"));
+  });
+
+  test("goes on if only the empty list before it has changed", () => {
+    const lists = edited(Lists, { i8s: [], u8s: [1, 2] });
+    expect(rest(events(lists.u8s), () => append(lists.i8s, 1))()).toHaveLength(3);
   });
 });

@@ -17,7 +17,15 @@ import { link, resolve, Span, wrongKind } from "../../message/span.ts";
 import { charge } from "../../walk/budget.ts";
 import { copyTo } from "../../walk/copy.ts";
 import { checkAttached, wordAligned } from "../../wire/bytes.ts";
-import { BIT_LIST, COMPOSITE_LIST, MAX_ELEMENTS, POINTER_LIST, STRUCT, UNSET_LIST } from "../../wire/constants.ts";
+import {
+  BIT_LIST,
+  BYTE_LIST,
+  COMPOSITE_LIST,
+  MAX_ELEMENTS,
+  POINTER_LIST,
+  STRUCT,
+  UNSET_LIST,
+} from "../../wire/constants.ts";
 import { elementSizeOf, linkList } from "../../wire/pointer.ts";
 import { isList } from "../accessor.ts";
 import { NEVER_QUICK, type StructType } from "../struct-type.ts";
@@ -146,6 +154,7 @@ export class ListOf<Element extends RuntimeType> implements ListType {
       )
         break usual;
       if (depth >= message.maxDepth || --message.budget < 0) break usual;
+      if (elementSize === BYTE_LIST && lease !== undefined) message.areBytesHeld = true;
       segment.foundAt = at;
       segment.foundCount = count;
       segment.foundSize = dataSize;
@@ -159,6 +168,7 @@ export class ListOf<Element extends RuntimeType> implements ListType {
 
   #locateAny(lease: Lease, slot: number, depth: number, path: string): Segment {
     const found = asFound(this.follow(lease.segmentAt(slot, path), slot, depth, path));
+    if (found.foundElementSize === BYTE_LIST) found.message.areBytesHeld = true;
     if (found.end >= NEAR_END) everNeeded.wideAddress = true;
     if (!this.members) {
       this.members = { typeOf: () => this, ...this.#elements.members() };
@@ -305,7 +315,7 @@ function asFound({ segment, at, count, dataSize, pointers, elementSize }: Span):
 
 /** What code from 1.0.0 passes is still in the `found` fields. */
 function adapterOf(members: ListMembers): ListType["List"] {
-  return ((
+  function Adapter(
     _type: ListType,
     lease: Lease,
     _at: number,
@@ -315,7 +325,10 @@ function adapterOf(members: ListMembers): ListType["List"] {
     depth: number,
     slot: number,
     path: string,
-  ): object => new List(members, lease.segment, slot, depth - 1, path)) as never;
+  ): object {
+    return new List(members, lease.segment, slot, depth - 1, path);
+  }
+  return Adapter as never;
 }
 
 /** A list may have been written with wider elements, or as structs whose first field is the element. Bits may not. */

@@ -4,13 +4,12 @@ import { inspectLists } from "#inspect";
 import { plainBytesOf } from "../../descriptor/fields.ts";
 import type { ListType } from "../../descriptor/type.ts";
 import { badValue } from "../../error.ts";
-import type { Drops } from "../../message/drops.ts";
 import { type Lease, leaseOf, stale } from "../../message/lease.ts";
 import type { Segment } from "../../message/message.ts";
 import { ACCESSOR_BYTES, beginResult, countArray, countResult } from "../../message/result-size.ts";
 import { Span } from "../../message/span.ts";
 import { checkWritable } from "../../message/write.ts";
-import { ABSENT, BIT_LIST, UNSET_LIST } from "../../wire/constants.ts";
+import { ABSENT, UNSET_LIST } from "../../wire/constants.ts";
 import { checkPresent, endChain, setUnknown } from "../accessor.ts";
 import { jsonOf } from "../read/json-value.ts";
 
@@ -190,7 +189,7 @@ export function setElement(this: ListBase, index: number, value: unknown): void 
 
 /** The index that a key in brackets stands for, whether or not a list could have it. */
 function indexOf(key: string | symbol): number | undefined {
-  return typeof key === "string" && /^-?\d/.test(key) ? Number(key) : undefined;
+  return typeof key === "string" && /^-?\d/.test(key) && String(Number(key)) === key ? Number(key) : undefined;
 }
 
 /** Adds to the class. A bundle with no list drops all this with the call. */
@@ -205,7 +204,7 @@ export function listClass(methods: object): typeof ListBase {
     },
     set(target, key, value, list: ListBase) {
       const index = indexOf(key);
-      if (index === undefined) return setUnknown(target, key, value, list);
+      if (index === undefined) return setUnknown(target, key, value, list as object);
       list.set(index, value);
       return true;
     },
@@ -226,17 +225,17 @@ export function currentList(list: ListBase): ListBase {
   if (lease.isCurrent) return copyOf(list, { $segment: lease });
   const { segment, began } = lease;
   const { $type: type, $at: at, $slot: slot, $path: path } = list;
-  const drops = segment.message.drops as Drops;
-  const hasSlot = slot >= 0 && !drops.hasReplaced(slot, began);
+  const { drops } = segment.message;
+  const hasSlot = slot >= 0 && !drops?.hasReplaced(slot, began);
   let now: Partial<ListBase> = { $segment: leaseOf(segment), $slot: hasSlot || slot < 0 ? slot : DETACHED };
   if (hasSlot && segment.message.grow) {
     const depth = list.$depth - 1;
     now = type.get(leaseOf(segment), slot, depth, path) as ListBase;
   } else if (!hasSlot && slot !== ABSENT) {
-    const takesSpace = list.$count > 0 && (list.$size + list.$pointers > 0 || list.$elementSize === BIT_LIST);
-    const hasChanged = (takesSpace && drops.words.isAfter(at, began)) || drops.lengths.isAfter(at, began);
+    const { $count: count, $elementSize: elementSize, $size: dataSize, $pointers: pointers } = list;
+    const hasChanged = drops?.hasListChanged({ at, count, elementSize, dataSize, pointers }, began);
     // Nothing tells what an unset list has become.
-    if (hasChanged || list.$elementSize === UNSET_LIST) throw stale(path);
+    if (hasChanged || elementSize === UNSET_LIST) throw stale(path);
   }
   // The assignment is checked, since a frozen or read-only accessor may ignore it.
   return !Object.isFrozen(list) && Object.assign(list, now).$segment.isCurrent ? list : copyOf(list, now);

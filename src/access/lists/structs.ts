@@ -14,6 +14,24 @@ import { everNeeded, GUARD, type ListMembers, setElement } from "./list.ts";
 import { type Elements, ListOf } from "./list-type.ts";
 import { checkedElement } from "./members.ts";
 
+/**
+ * What an iterator gives. The engine allocates an accessor that it has to choose between with `undefined`. It makes this choice
+ * only after a loop has looked at `done`, and then knows the answer.
+ */
+class Step {
+  declare readonly done: boolean;
+  declare readonly $element: object;
+
+  constructor(done: boolean, element: object) {
+    this.done = done;
+    this.$element = element;
+  }
+
+  get value(): object | undefined {
+    return this.done ? undefined : this.$element;
+  }
+}
+
 /** Below 2^30 an address is a small integer to every engine, and the mask tells V8 so. */
 function membersOf(Accessor: AccessorClass): Omit<ListMembers, "typeOf"> {
   const needs = everNeeded;
@@ -29,7 +47,6 @@ function membersOf(Accessor: AccessorClass): Omit<ListMembers, "typeOf"> {
       return new Accessor(lease, needs.wideAddress ? at : at & 0x3fffffff, $size, $pointers, this.$depth);
     },
     set: setElement,
-    // A value that is an accessor on every path is one that the engine need not allocate. The last one is empty.
     next() {
       if (needs.leaseCheck && guard[this.lease.isCurrent ? 0 : 1] === undefined) this.catchUp();
       const { lease, dataSize, pointers } = this;
@@ -37,7 +54,7 @@ function membersOf(Accessor: AccessorClass): Omit<ListMembers, "typeOf"> {
       lease.countElement();
       const at = this.at + index * (dataSize + pointers * 8);
       const value = new Accessor(lease, needs.wideAddress ? at : at & 0x3fffffff, dataSize, pointers, this.depth);
-      return { done: index >= this.count, value };
+      return new Step(index >= this.count, value) as IteratorResult<unknown>;
     },
   };
 }

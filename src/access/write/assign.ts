@@ -47,15 +47,18 @@ function hasSlot(segment: Segment, slot: number, value: unknown, path: string): 
 }
 
 /** Whether `value` is an accessor to the very object that is there. Assigning that changes nothing, and leaves it valid. */
-function isAlreadyAt({ segment, at, end, slot }: Span, type: PointerType, value: unknown): boolean {
+function isAlreadyAt({ segment, at, end, slot, count, stride }: Span, type: PointerType, value: unknown): boolean {
   if (!accessorKind(value) || (value as StructBase).$type !== type) return false;
-  const { $segment, $at, $slot } = value as ListBase;
+  const { $segment, $at, $slot, $count = 1, $size, $pointers } = value as ListBase;
   const { segment: home, began } = $segment.self();
   const { drops } = segment.message;
   if (home !== segment) return false;
   // A list goes wherever its pointer does.
   if ($slot === slot && !drops?.hasReplaced(slot, began)) return true;
-  return $at === at && end > at && !drops?.words.isAfter(at, began);
+  // What takes no space has the address of whatever follows it.
+  return (
+    $at === at && end > at && $count === count && $size + $pointers * 8 === stride && !drops?.words.isAfter(at, began)
+  );
 }
 
 export function replacePointer(
@@ -71,17 +74,19 @@ export function replacePointer(
   const { message } = segment;
   const extents = isNull(segment.view, slot) ? undefined : collect(segment, [slot], depth);
   const old = extents?.[0] as Span | undefined;
-  if (old && isAlreadyAt(old, type, value)) return;
   // This is `transact` with no closure, which would cost a small write a fifth more.
   const start = beginWrite(segment, path);
+  let isSame: boolean;
   try {
-    build(type, segment, slot, value, depth, path);
+    isSame = old !== undefined && isAlreadyAt(old, type, value);
+    if (!isSame) build(type, segment, slot, value, depth, path);
   } catch (error) {
     endWrite(segment, start);
     throw error;
   }
   endWrite(segment);
-  if (extents && isBlob(type)) extents.forEach(wipe);
+  if (isSame) return;
+  if (extents && isBlob(type) && !message.areBytesHeld) extents.forEach(wipe);
   else if (extents || (message.hasUnsetLists && type.element)) {
     const drops = beginDrop(message);
     drops.dropSlot(slot);
@@ -123,7 +128,11 @@ export function assignBlob(type: PointerType, lease: Lease, slot: number, value:
   if (old && old.elementSize !== BYTE_LIST) throw wrongKind(type.kind, old);
   writeOrClear(type, segment, slot, value, 0, path);
   seal(segment);
-  wipe(old);
+  if (old && segment.message.areBytesHeld) {
+    const drops = beginDrop(segment.message);
+    drops.dropSlot(slot);
+    drops.dropObjects([old]);
+  } else wipe(old);
   wipe(old?.pad);
 }
 

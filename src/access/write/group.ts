@@ -21,7 +21,6 @@ export class GroupType extends StructType {
     const home = spanOf(holder);
     const { segment } = home;
     checkWritable(segment, path);
-    if (isAccessorAt(this, segment, home.at, value)) return;
     const replace = (draft: Span): void => {
       if (!fits(draft, home)) throw tooOld(path);
       const area = areaOfGroup(this);
@@ -38,7 +37,9 @@ export class GroupType extends StructType {
       movePointers(draft, home, shift);
     };
     const finishSwitch = holder.$type.union?.planSwitch(holder, field);
-    transact(segment, path, () => withDraft(this, value, home, path, replace));
+    transact(segment, path, () => {
+      if (!isAccessorAt(this, segment, home.at, value)) withDraft(this, value, home, path, replace);
+    });
   }
 }
 

@@ -85,7 +85,6 @@ export function overwriteElement(
 ): void {
   const { segment } = list;
   const path = `${list.path}[${index}]`;
-  if (!extend && isAccessorAt(type, segment, list.at + index * list.stride, value)) return;
   const put = (draft: Span, home: Span): void => {
     if (!fits(draft, home)) {
       if (!segment.message.grow) throw tooOld(path);
@@ -102,7 +101,10 @@ export function overwriteElement(
   // The draft comes first, because its getters may write to the list, and would miss a copy of it.
   const place = (draft: Span): void =>
     extend ? extend((longer) => put(draft, elementOf(longer, index))) : put(draft, elementOf(list, index));
-  transact(segment, path, () => withDraft(type, value, list, path, place));
+  transact(segment, path, () => {
+    if (extend || !isAccessorAt(type, segment, list.at + index * list.stride, value))
+      withDraft(type, value, list, path, place);
+  });
 }
 
 export function elementOf({ segment, at, stride, dataSize, pointers, depth, path }: Span, index: number): Span {

@@ -20,7 +20,12 @@ import { type StructBase, spanOf } from "../accessor.ts";
 import type { Plain } from "../struct-type.ts";
 
 /** Notes that `replaced`, which lay in an area of a struct, is gone, with the objects that it led to. */
-export function dropArea(struct: Span, area: Area, extents: readonly Extent[], replaced: RuntimeType): void {
+export function dropArea(
+  struct: Span,
+  area: Area,
+  extents: readonly Extent[],
+  replaced: RuntimeType | undefined,
+): void {
   const drops = beginDrop(struct.segment.message);
   const dropGroups = (type: RuntimeType): void => {
     if (type.kind !== "group") return;
@@ -29,7 +34,7 @@ export function dropArea(struct: Span, area: Area, extents: readonly Extent[], r
   };
   drops.dropObjects(extents);
   for (const slot of slotsOf(area, struct)) drops.dropSlot(slot);
-  dropGroups(replaced);
+  if (replaced) dropGroups(replaced);
 }
 
 export class Union implements UnionLayout {
@@ -123,9 +128,10 @@ export class Union implements UnionLayout {
     const extents = isEmpty ? [] : collect(segment, slotsOf(area, struct), struct.depth);
     const old = members[active]?.type;
     return (keptSlot) => {
-      const mayBeHeld = old && old.bits === undefined && !isBlob(old);
-      if (mayBeHeld && (extents.length || old.kind === "group" || segment.message.hasUnsetLists))
-        dropArea(struct, area, extents, old);
+      const { areBytesHeld, hasUnsetLists } = segment.message;
+      // A member that this schema lacks may be held through a newer one.
+      const mayBeHeld = !old || (old.bits === undefined && (areBytesHeld || !isBlob(old)));
+      if (mayBeHeld && (extents.length || old?.kind === "group" || hasUnsetLists)) dropArea(struct, area, extents, old);
       else extents.forEach(wipe);
       // A getter of the new value may have set the old member since, if that is a scalar or a group.
       if (!isEmpty || !isBlank(this.#flatArea as FlatArea, segment.view, at, dataSize))

@@ -9,7 +9,7 @@ import type { Segment } from "../../message/message.ts";
 import { countArray } from "../../message/result-size.ts";
 import type { Span } from "../../message/span.ts";
 import { viewOf } from "../../wire/bytes.ts";
-import { BIT_LIST, ROOT_SLOT } from "../../wire/constants.ts";
+import { BIT_LIST, ROOT_SLOT, UNSET_LIST } from "../../wire/constants.ts";
 import { isNull } from "../../wire/pointer.ts";
 import type { Dialect } from "../plan/dialect.ts";
 import { compareKeys } from "../plan/entries.ts";
@@ -111,7 +111,11 @@ export class Walk {
   elements(shape: ListShape, span: Span): void {
     const write = this.#defaultsOpen ? undefined : this.#specialist?.list(shape, span);
     if (write) {
+      const { message } = span.owner;
+      const began = message.drops?.count;
       write(this.#sink, span.owner, span.slot, span.depth, span);
+      // Specialised code checks nothing, and a sink can be the caller's code.
+      if (message.drops?.count !== began) throw changed();
       return;
     }
     chargeElements(shape, span);
@@ -158,6 +162,7 @@ export class Walk {
     if (this.#height === this.#frames.length) this.#frames.push(new Frame(segment, at, dataSize, pointers, depth));
     const frame = (this.#frames[this.#height++] as Frame).set(segment, at, dataSize, pointers, depth);
     frame.kind = kind;
+    if (kind === "blob") segment.message.areBytesHeld = true;
     frame.index = 0;
     frame.began = segment.message.drops?.count ?? 0;
     frame.key = frame.defaultOf = undefined;
@@ -203,7 +208,9 @@ export class Walk {
       ? undefined
       : this.#specialist?.struct(layout, segment, at, dataSize, pointers, depth);
     if (write) {
+      const began = segment.message.drops?.count;
       write(this.#sink, segment, at, dataSize, pointers, depth);
+      if (segment.message.drops?.count !== began) throw changed();
       return;
     }
     const frame = this.#push(layout.style === "record" ? "record" : "member", segment, at, dataSize, pointers, depth);
@@ -319,8 +326,12 @@ function sortedOrder(key: Shape, span: Span): number[] {
 }
 
 /** A walk can pause, and the caller's code runs meanwhile. */
-function checkUnchanged({ kind, span, at, dataSize, pointers, began }: Frame, { words, lengths }: Drops): void {
-  const isResized = (kind === "list" || kind === "map") && lengths.isAfter(span.at, began);
-  if (isResized || (dataSize + pointers > 0 && words.isAfter(at, began)))
-    throw new SamebytesError("stale", "the message changed while it was being written");
+function checkUnchanged({ kind, span, layout, at, dataSize, pointers, began }: Frame, drops: Drops): void {
+  const isList = kind === "list" || kind === "map";
+  const isGone = isList
+    ? span.elementSize !== UNSET_LIST && drops.hasListChanged(span, began)
+    : dataSize + pointers > 0 && drops.words.isAfter(at, began);
+  if (isGone || (!isList && kind !== "blob" && drops.groups.get(layout.type)?.isAfter(at, began))) throw changed();
 }
+
+const changed = (): Error => new SamebytesError("stale", "the message changed while it was being written");
