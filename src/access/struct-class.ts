@@ -16,6 +16,7 @@ import type { StructBase } from "./accessor.ts";
 import { segmentOf } from "./accessor.ts";
 import type { DataOf, InputOf, Unshared } from "./public-types.ts";
 import { type AccessorClass, type StructDescriptor, StructType } from "./struct-type.ts";
+import { writeEmpty } from "./write/assign.ts";
 
 /** The options of `encode`. */
 export interface EncodeOptions extends Pick<ReadOptions, "maxDepth"> {
@@ -76,6 +77,13 @@ export function makeRoot(type: StructType, segment: Segment, value: unknown): St
   return type.rootOf(segment);
 }
 
+/** The same with every field at its default. */
+export function makeEmptyRoot(type: StructType, segment: Segment): StructBase {
+  writeEmpty(type, segment, ROOT_SLOT, 0, 0, type.name);
+  seal(segment);
+  return type.rootOf(segment);
+}
+
 /** The class that a program sees. It is not the one that makes accessors, which is not needed until the first is. */
 export function classOf(type: StructType): AccessorClass {
   // Naming a function afterwards would make every look-up on it slow.
@@ -117,7 +125,7 @@ export function withStatics(Class: AccessorClass, type: StructType): object {
       }
     },
     encode: (value: unknown, options: EncodeOptions = NO_OPTIONS) => encode(type, value, options, name),
-    create: (options: CreateOptions = NO_OPTIONS) => makeRoot(type, createMessage(options), {}),
+    create: (options: CreateOptions = NO_OPTIONS) => makeEmptyRoot(type, createMessage(options)),
     edit(source: ByteSource, options: EditOptions = NO_OPTIONS) {
       const root = open(source, options);
       const capacity = options.capacity ?? sizeOf(segmentOf(root).message) + 256;

@@ -1,6 +1,6 @@
 import type { StructBase } from "../access/accessor.ts";
 import type { Struct } from "../access/public-types.ts";
-import { makeRoot } from "../access/struct-class.ts";
+import { makeEmptyRoot } from "../access/struct-class.ts";
 import { SamebytesError } from "../error.ts";
 import { replaceView, revokedView } from "../message/lease.ts";
 import { Segment } from "../message/message.ts";
@@ -28,5 +28,5 @@ export function reset<Root extends Struct>(root: Root): Root {
   message.first = fresh;
   message.all = undefined;
   message.hasUnsetLists = false;
-  return makeRoot(type, fresh, {}) as unknown as Root;
+  return makeEmptyRoot(type, fresh) as unknown as Root;
 }

@@ -1,5 +1,5 @@
 import type { InputOf } from "../access/public-types.ts";
-import { type EncodeOptions, makeRoot, type StructClass } from "../access/struct-class.ts";
+import { type EncodeOptions, makeEmptyRoot, type StructClass } from "../access/struct-class.ts";
 import type { StructType } from "../access/struct-type.ts";
 import { structTypeOf } from "../access/struct-type.ts";
 import { badValue, checkedOptions, SamebytesError } from "../error.ts";
@@ -275,7 +275,7 @@ class RingSender implements Sender<unknown> {
     );
     try {
       allocate(segment, ROOT_SLOT + 8);
-      const result = fill(makeRoot(this.#type, segment, {}));
+      const result = fill(makeEmptyRoot(this.#type, segment));
       if (result?.constructor === Object && isBlank(segment))
         throw badValue("a function that fills in the root", "one that returns data");
       if (!(result instanceof Promise)) return;

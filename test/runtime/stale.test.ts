@@ -125,9 +125,17 @@ describe("an accessor whose object stays", () => {
     expect(inner.map(({ value }) => value)).toEqual([1, 2]);
   });
 
-  test("is not given by an iterator that is done", () => {
-    const iterator = edited(Lists, { points: [{}] }).points[Symbol.iterator]();
-    expect([iterator.next().value.x, iterator.next().value, iterator.next().done]).toEqual([0, undefined, true]);
+  test("is not reached by the value of an iterator that is done", () => {
+    const lists = edited(Lists, { points: [{}], texts: ["next"] });
+    const iterator = lists.points[Symbol.iterator]();
+    iterator.next();
+    const { done, value } = iterator.next();
+    expect([done, toObject(value), codeOf(() => Object.assign(value, { x: 1 }))]).toEqual([
+      true,
+      { x: 0, y: 0 },
+      "no-space",
+    ]);
+    expect(lists.texts.get(0)).toBe("next");
   });
 
   test("follows its list through an append inside for…of", () => {

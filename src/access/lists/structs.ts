@@ -14,23 +14,8 @@ import { everNeeded, GUARD, type ListMembers, setElement } from "./list.ts";
 import { type Elements, ListOf } from "./list-type.ts";
 import { checkedElement } from "./members.ts";
 
-/**
- * What an iterator gives. The engine allocates an accessor that it has to choose between with `undefined`. It makes this choice
- * only after a loop has looked at `done`, and then knows the answer.
- */
-class Step {
-  declare readonly done: boolean;
-  declare readonly $element: object;
-
-  constructor(done: boolean, element: object) {
-    this.done = done;
-    this.$element = element;
-  }
-
-  get value(): object | undefined {
-    return this.done ? undefined : this.$element;
-  }
-}
+/** An address at which every read throws. */
+const NOWHERE = -(2 ** 20);
 
 /** Below 2^30 an address is a small integer to every engine, and the mask tells V8 so. */
 function membersOf(Accessor: AccessorClass): Omit<ListMembers, "typeOf"> {
@@ -39,22 +24,32 @@ function membersOf(Accessor: AccessorClass): Omit<ListMembers, "typeOf"> {
   return {
     get(index) {
       const { $segment: lease, $size, $pointers } = this;
-      const isValid = typeof index === "number" && index >>> 0 === index && index < this.$count;
-      if (guard[isValid && (!needs.leaseCheck || lease.isCurrent) ? 0 : 1] === undefined)
+      if (
+        guard[
+          typeof index === "number" &&
+          index >>> 0 === index &&
+          index < this.$count &&
+          (!needs.leaseCheck || lease.isCurrent)
+            ? 0
+            : 1
+        ] === undefined
+      )
         return checkedElement(this, index);
       lease.countElement();
       const at = this.$at + index * ($size + $pointers * 8);
       return new Accessor(lease, needs.wideAddress ? at : at & 0x3fffffff, $size, $pointers, this.$depth);
     },
     set: setElement,
+    // A value that is an accessor on every path is one that the engine need not allocate. The last one is to nothing.
     next() {
       if (needs.leaseCheck && guard[this.lease.isCurrent ? 0 : 1] === undefined) this.catchUp();
       const { lease, dataSize, pointers } = this;
       const index = this.index++;
       lease.countElement();
       const at = this.at + index * (dataSize + pointers * 8);
-      const value = new Accessor(lease, needs.wideAddress ? at : at & 0x3fffffff, dataSize, pointers, this.depth);
-      return new Step(index >= this.count, value) as IteratorResult<unknown>;
+      const done = index >= this.count;
+      const place = done ? NOWHERE : needs.wideAddress ? at : at & 0x3fffffff;
+      return { done, value: new Accessor(lease, place, done ? 0 : dataSize, done ? 0 : pointers, this.depth) };
     },
   };
 }

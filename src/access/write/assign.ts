@@ -3,17 +3,17 @@
 import { integer } from "../../descriptor/checks.ts";
 import type { ScalarType } from "../../descriptor/scalars.ts";
 import { defaultRaw, isStored, storeRaw } from "../../descriptor/slots.ts";
-import { type FieldType, isBlob, isPointer, type PointerType } from "../../descriptor/type.ts";
+import { type FieldType, hasFields, isBlob, isPointer, type PointerType } from "../../descriptor/type.ts";
 import { type Key, SamebytesError, within } from "../../error.ts";
 import { beginDrop, wipe } from "../../message/drops.ts";
 import { type Lease, leaseOf } from "../../message/lease.ts";
 import { type Segment, tooDeep } from "../../message/message.ts";
-import { seal, tooOld } from "../../message/space.ts";
+import { allocate, seal, tooOld } from "../../message/space.ts";
 import { link, resolve, type Span, wrongKind } from "../../message/span.ts";
 import { beginWrite, checkIdle, checkWritable, endWrite, transact } from "../../message/write.ts";
 import { collect } from "../../walk/collect.ts";
 import { ABSENT, BYTE_LIST, MAX_ELEMENTS } from "../../wire/constants.ts";
-import { isNull, putPointer } from "../../wire/pointer.ts";
+import { isNull, linkStruct, putPointer } from "../../wire/pointer.ts";
 import { accessorKind, isActive, type StructBase, segmentOf, slotOf } from "../accessor.ts";
 import type { ListBase } from "../lists/list.ts";
 import type { Plain } from "../struct-type.ts";
@@ -24,11 +24,15 @@ type Write = (type: PointerType, segment: Segment, slot: number, value: unknown,
 const isGiven = (value: unknown): boolean => value !== undefined && value !== null;
 
 /** Builds an object and points `slot` at it, as `PointerType.write` does, but with every value at its default. */
-const writeEmpty: Write = (type, segment, slot, length, depth, key) => {
+export const writeEmpty: Write = (type, segment, slot, length, depth, key) => {
   if (depth >= segment.message.maxDepth) throw tooDeep(segment.message, key);
   try {
-    if (!type.allocate) throw new SamebytesError("wrong-type", `${type.kind} can only be assigned`);
-    link(slot, type.allocate(segment, type.kind === "struct" ? 1 : integer(length, 0, MAX_ELEMENTS, "length")));
+    if (hasFields(type)) {
+      const { dataSize, pointers } = type;
+      const at = allocate(segment, dataSize + pointers * 8);
+      linkStruct(segment.view, slot, at, dataSize, pointers);
+    } else if (type.allocate) link(slot, type.allocate(segment, integer(length, 0, MAX_ELEMENTS, "length")));
+    else throw new SamebytesError("wrong-type", `${type.kind} can only be assigned`);
   } catch (error) {
     throw within(error, key);
   }
