@@ -24,12 +24,13 @@ const LONG = [
 
 export default defineConfig(({ mode }) => {
   const isFull = mode === "full";
-  const project = (name, form, include, execArgv = []) => ({
+  const project = (name, form, include, execArgv = [], setupFiles = []) => ({
     test: {
       name,
       include,
       exclude: isFull ? [] : LONG,
       execArgv,
+      setupFiles,
       env: { SAMEBYTES_PROJECT: name, SAMEBYTES_FORM: form, SAMEBYTES_MODE: mode },
       testTimeout: 120_000,
       hookTimeout: 120_000,
@@ -46,6 +47,13 @@ export default defineConfig(({ mode }) => {
     // Closures share no code with the emitter, so they also meet the reference and the fuzzer.
     project("closures", "closures", [...BEHAVIOUR, "test/reference/*.test.ts", "test/fuzz/reader.test.ts"]),
     project("declared", "declared", BEHAVIOUR),
+    project(
+      "quick",
+      "generated",
+      [...BEHAVIOUR, "test/reference/*.test.ts", "test/release/stored.test.ts"],
+      [],
+      ["test/support/quick.ts"],
+    ),
     ...["generated", "run-time", "declared"].map((form) => project(`${form}, no eval`, form, BEHAVIOUR, NO_EVAL)),
   ];
   // By default one core is left free, which on two is half.

@@ -1,4 +1,4 @@
-// Running code that is made at run time. No text from a schema or a message goes into it, but for a function's name,
+// Running code that is made at run time. No text from a message goes into it, and a schema's names only as string literals, or
 // reduced to word characters. The rest is numbers, and names for the values that it is given.
 
 import { checkedOptions } from "./error.ts";
@@ -31,10 +31,26 @@ export function mayEvaluate(options: EvalOptions): boolean {
   return works === true;
 }
 
+let functionCount = 0;
+
 /** One function being written, and the values that it refers to. */
 export class Emitter {
   readonly #names = new Map<unknown, string>();
   readonly #links: string[] = [];
+
+  /** Makes the function for each key once. */
+  static once<Key extends object, Made>(make: (key: Key) => Made): (key: Key) => Made {
+    const made = new WeakMap<Key, Made>();
+    return (key) => {
+      if (!made.has(key)) made.set(key, make(key));
+      return made.get(key) as Made;
+    };
+  }
+
+  /** What a function that is finished with this name calls itself. */
+  static identifier(name: string): string {
+    return name.replace(/\W/g, "_");
+  }
 
   /** A name for a value. The engine sees it as a constant. */
   refer(value: unknown): string {
@@ -53,8 +69,10 @@ export class Emitter {
   /** `name` shows in profiles. */
   finish<T>(name: string, parameters: string, body: readonly string[]): T {
     const constants = [...this.#names.values()].map((each, index) => `const ${each} = values[${index}];`);
-    const head = `return function ${name.replace(/\W/g, "_")}(${parameters}) {`;
-    const text = ['"use strict";', ...constants, ...this.#links, head, ...body, "};"].join("\n");
+    const head = `return function ${Emitter.identifier(name)}(${parameters}) {`;
+    // V8 gives functions of one text the same machine code, in which their values are no longer constants.
+    const serial = `// ${functionCount++}`;
+    const text = ['"use strict";', ...constants, ...this.#links, head, ...body, "};", serial].join("\n");
     return new Function("values", text)([...this.#names.keys()]);
   }
 }

@@ -11,7 +11,7 @@ const LAYERS = [
   ["src/wire/", "src/internals.ts"],
   ["src/message/"],
   ["src/descriptor/", "src/timeout.ts", "src/evaluate.ts"],
-  ["src/walk/"],
+  ["src/walk/", "src/quick/"],
   ["src/access/", "src/encodings/"],
   ["src/types.ts", "src/ops/"],
   ["src/index.ts", "src/runtime/"],

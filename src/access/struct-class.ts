@@ -1,19 +1,20 @@
 // The static methods of a generated class. Bundlers keep all of them, and all that they call.
 
+import { codecOf } from "#codec";
 import { beginBatch, endBatch } from "#text";
 import type { PointerType, TypeOf } from "../descriptor/type.ts";
-import { checkedOptions, withoutOverflow } from "../error.ts";
-import { checkInternals } from "../internals.ts";
+import { withoutOverflow } from "../error.ts";
 import type { Lease } from "../message/lease.ts";
 import { NO_OPTIONS, type ReadOptions, type Segment, sizeOf } from "../message/message.ts";
 import { openFramed } from "../message/open.ts";
-import type { Pool } from "../message/pool.ts";
+import { type Pool, poolOf } from "../message/pool.ts";
 import { beginResult } from "../message/result-size.ts";
 import { borrowScratch, type CreateOptions, createMessage, returnScratch, seal } from "../message/space.ts";
 import { type ByteSource, copyOf } from "../wire/bytes.ts";
 import { ROOT_SLOT } from "../wire/constants.ts";
 import type { StructBase } from "./accessor.ts";
 import { segmentOf } from "./accessor.ts";
+import { classOf } from "./class-of.ts";
 import type { DataOf, InputOf, Unshared } from "./public-types.ts";
 import { type AccessorClass, type StructDescriptor, StructType } from "./struct-type.ts";
 import { writeEmpty } from "./write/assign.ts";
@@ -56,9 +57,7 @@ export function encode(
   options: EncodeOptions,
   name: string,
 ): Uint8Array<ArrayBuffer> {
-  const { pool } = checkedOptions(options);
-  if (pool) checkInternals(pool, "pool");
-  const pooled = pool?.$encode(type, value, options, name);
+  const pooled = poolOf(options)?.$encode(type, value, options, name);
   if (pooled) return pooled;
   const scratch = borrowScratch(options);
   try {
@@ -67,6 +66,19 @@ export function encode(
     return copyOf(scratch.view, 0, scratch.end);
   } finally {
     returnScratch(scratch);
+  }
+}
+
+export function decode(type: StructType, source: ByteSource, options: ReadOptions | undefined): unknown {
+  const first = openFramed(source, options);
+  beginResult(first.message);
+  beginBatch(first.view, first.start, first.message.origin + sizeOf(first.message));
+  try {
+    return type.read(first, first.start, 0, type.name);
+  } catch (error) {
+    throw withoutOverflow(error);
+  } finally {
+    endBatch();
   }
 }
 
@@ -84,19 +96,6 @@ export function makeEmptyRoot(type: StructType, segment: Segment): StructBase {
   return type.rootOf(segment);
 }
 
-/** The class that a program sees. It is not the one that makes accessors, which is not needed until the first is. */
-export function classOf(type: StructType): AccessorClass {
-  // Naming a function afterwards would make every look-up on it slow.
-  const Class = {
-    // biome-ignore lint/complexity/useArrowFunction: an arrow function is no constructor
-    [type.name]: function (lease: Lease, at: number, dataSize: number, pointers: number, depth: number): StructBase {
-      return type.accessorAt(lease, at, dataSize, pointers, depth);
-    },
-  }[type.name] as { prototype: unknown };
-  Class.prototype = Object.defineProperty(type.prototype, "constructor", { value: Class, writable: true });
-  return Class as AccessorClass;
-}
-
 export function defineStruct<Class>(descriptor: StructDescriptor): Class {
   const type = new StructType("struct", descriptor);
   return withStatics(classOf(type), type) as Class;
@@ -109,22 +108,15 @@ export function withStatics(Class: AccessorClass, type: StructType): object {
     const found = type.locateRoot(openFramed(source, options));
     return new type.Accessor(found.lease, found.foundAt, found.foundSize, found.foundPointers, 1) as StructBase;
   };
+  const codec = codecOf(type, {
+    decode: (source, options) => decode(type, source, options),
+    encode: (value, options) => encode(type, value, options, name),
+  });
   return Object.assign(Class, {
     $type: type,
     open,
-    decode(source: ByteSource, options?: ReadOptions) {
-      const first = openFramed(source, options);
-      beginResult(first.message);
-      beginBatch(first.view, first.start, first.message.origin + sizeOf(first.message));
-      try {
-        return type.read(first, first.start, 0, name);
-      } catch (error) {
-        throw withoutOverflow(error);
-      } finally {
-        endBatch();
-      }
-    },
-    encode: (value: unknown, options: EncodeOptions = NO_OPTIONS) => encode(type, value, options, name),
+    decode: (source: ByteSource, options?: ReadOptions) => codec.decode(source, options),
+    encode: (value: unknown, options: EncodeOptions = NO_OPTIONS) => codec.encode(value, options),
     create: (options: CreateOptions = NO_OPTIONS) => makeEmptyRoot(type, createMessage(options)),
     edit(source: ByteSource, options: EditOptions = NO_OPTIONS) {
       const root = open(source, options);

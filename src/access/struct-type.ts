@@ -47,6 +47,8 @@ export interface StructCode {
   readonly unchecked?: (object & ThisType<StructBase>) | undefined;
   /** Whether a value is certainly plain data. Each type has its own, so that the engine sees few shapes there. */
   readonly isPlain?: ((value: unknown) => boolean) | undefined;
+  /** It is made of closures, for someone who wants no code to be made. */
+  readonly isDynamic?: boolean | undefined;
   /** The struct at `at` as plain data. */
   read(segment: Segment, at: number, dataSize: number, pointers: number, depth: number): Plain;
   /** Writes plain data into a zeroed struct whose pointers start at `slots`. */
@@ -145,8 +147,8 @@ export class StructType implements StructLayout, PointerType {
     this.#plainBytes = plainBytesOf(this);
     this.#boxedBytes = boxedBytesOf(this);
     this.fairSize = fairSize(this.#plainBytes + this.#boxedBytes);
-    const { Accessor, unchecked, isPlain, read, fill } = this.#descriptor.code(this);
-    this.#code = { Accessor, unchecked, isPlain, read, fill };
+    const { Accessor, unchecked, isPlain, isDynamic, read, fill } = this.#descriptor.code(this);
+    this.#code = { Accessor, unchecked, isPlain, isDynamic, read, fill };
     return this.#code;
   }
 

@@ -18,6 +18,8 @@ export function overMaxBytes(size: number, maxBytes: number, offset: number): Sa
   return new SamebytesError("too-large", `${size} bytes are over maxBytes (${maxBytes})`, undefined, offset);
 }
 
+export const MAX_SEGMENTS = 65536;
+
 export function maxSegmentsOf(options: ReadOptions): number {
-  return amount(checkedOptions(options).maxSegments, 65536, "maxSegments");
+  return amount(checkedOptions(options).maxSegments, MAX_SEGMENTS, "maxSegments");
 }

@@ -27,7 +27,10 @@ export function amount(value: number | undefined, fallback: number, name: string
   throw badValue("a number, 0 or more", value, name);
 }
 
-const MAX_DEPTH = 512;
+export const MAX_DEPTH = 512;
+
+/** The work that any message is allowed, beside one unit for each of its bytes. */
+export const FIRST_BUDGET = 4096;
 
 export function maxDepthOf(options: ReadOptions): number {
   return amount(checkedOptions(options).maxDepth, MAX_DEPTH, "maxDepth");
@@ -82,7 +85,7 @@ export class Message {
     this.maxZeroSize = 2 ** 20 + bytes;
     this.options = options;
     this.expansion = 0;
-    this.budget = 4096;
+    this.budget = FIRST_BUDGET;
     this.reserve = this.lastGrant = bytes;
     this.isWriting = this.hasUnsetLists = this.areBytesHeld = false;
     this.types = NO_TYPES;

@@ -1,8 +1,15 @@
-import { INTERNALS } from "../internals.ts";
+import { checkedOptions } from "../error.ts";
+import { checkInternals, INTERNALS } from "../internals.ts";
 import { allocateBytes, copyBytes, copyOf, wordAligned, zero } from "../wire/bytes.ts";
 import { ROOT_SLOT } from "../wire/constants.ts";
 import { amount, type Message, maxDepthOf, newMessage, type Segment } from "./message.ts";
 import { growOwn } from "./space.ts";
+
+export function poolOf(options: { readonly pool?: Pool | undefined }): Pool | undefined {
+  const { pool } = checkedOptions(options);
+  if (pool) checkInternals(pool, "pool");
+  return pool;
+}
 
 /** What `encode` needs of a type. */
 interface Root {
@@ -90,13 +97,24 @@ export class Pool {
 
   /** Not for users. Copies finished bytes into the slab. */
   $keep(message: DataView, length: number): Uint8Array<ArrayBuffer> {
+    const at = this.#put(message, length);
+    return at < 0 ? copyOf(message, 0, length) : new Uint8Array(this.#buffer, at, length);
+  }
+
+  /** Not for users. The same, for a message that is to be used in place. Undefined if it is too large for a slab. */
+  $host(message: DataView, length: number): DataView | undefined {
+    const at = this.#put(message, length);
+    return at < 0 ? undefined : new DataView(this.#buffer, at, length);
+  }
+
+  #put(message: DataView, length: number): number {
     // Another format's output can have any length, and the message after it must still be aligned.
     const taken = wordAligned(length);
-    if (this.#isBuilding || taken * 4 > this.#capacity) return copyOf(message, 0, length);
+    if (this.#isBuilding || taken * 4 > this.#capacity) return -1;
     this.#reserve(taken);
     const at = this.#used;
     this.#used += taken;
     copyBytes(message, 0, this.#view, at, taken);
-    return new Uint8Array(this.#buffer, at, length);
+    return at;
   }
 }

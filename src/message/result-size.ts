@@ -5,7 +5,8 @@ import type { SamebytesError } from "../error.ts";
 import { amount, type Message } from "./message.ts";
 import { fault, type Site, type Span } from "./span.ts";
 
-const FAIR_SHARE = 16;
+export const FAIR_SHARE = 16;
+export const MAX_EXPANSION = 2 ** 26;
 
 /** Engines refuse arrays not much longer than this. */
 export const MAX_ARRAY_LENGTH = 1e8;
@@ -20,7 +21,7 @@ export function expand(account: Message, source: Site, stored: number, made: num
   const { message } = source.owner;
   if (made <= stored * FAIR_SHARE || message.trusted) return;
   account.expansion += made - stored * FAIR_SHARE;
-  const limit = amount(message.options.maxExpansion, 2 ** 26, "maxExpansion");
+  const limit = amount(message.options.maxExpansion, MAX_EXPANSION, "maxExpansion");
   if (account.expansion <= limit) return;
   throw fault(
     "too-large",

@@ -108,6 +108,14 @@ export function createMessage(options: CreateOptions, { maxResultBytes }: ReadOp
   return segment;
 }
 
+/** A finished message that fills `view`, and can grow. It is not our own memory if it lies in a pool's slab. */
+export function adoptMessage(view: DataView, size: number, maxDepth: number | undefined, isOwn: boolean): Segment {
+  const options = isOwn || maxDepth !== undefined ? { maxDepth, trusted: isOwn } : NO_OPTIONS;
+  const segment = newMessage(view, 0, ROOT_SLOT, size, options);
+  segment.message.grow = growOwn;
+  return segment;
+}
+
 /** Whether the message has its ArrayBuffer to itself, with zeros after it. */
 export function ownsMemory({ grow, trusted }: Message): boolean {
   return grow !== undefined && trusted;

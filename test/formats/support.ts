@@ -11,6 +11,7 @@ import { randomSchema } from "../schema/random-schema.ts";
 import { hexOf } from "../support/bytes.ts";
 import { runsOf } from "../support/environment.ts";
 import { classesOf, folderWith } from "../support/generated.ts";
+import "../support/quick.ts";
 
 export const formats = {
   json: { to: toJsonBytes, from: fromJson, format: jsonFormat },

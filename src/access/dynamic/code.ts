@@ -70,6 +70,7 @@ export function dynamicCode(type: StructType): StructCode {
   const fills = fields.filter(({ discriminant }) => discriminant === undefined).map(fillOf);
   return {
     Accessor: accessorClass(type),
+    isDynamic: true,
     read(segment, at, dataSize, pointers, depth) {
       const data: Plain = {};
       for (let step of reads) {

@@ -10,7 +10,7 @@ import { checkWritable, transact } from "../../message/write.ts";
 import { collect } from "../../walk/collect.ts";
 import { ABSENT } from "../../wire/constants.ts";
 import { type StructBase, shallow, spanOf } from "../accessor.ts";
-import { classOf } from "../struct-class.ts";
+import { classOf } from "../class-of.ts";
 import { type Plain, type StructDescriptor, StructType } from "../struct-type.ts";
 import { fits, isAccessorAt, moveChildren, movePointers, withDraft } from "./overwrite.ts";
 import { dropArea } from "./union.ts";

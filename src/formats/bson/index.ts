@@ -3,12 +3,18 @@ import type { TypeOf } from "../../descriptor/type.ts";
 import { NO_OPTIONS } from "../../message/message.ts";
 import type { ByteSource } from "../../wire/bytes.ts";
 import { Planner } from "../plan/planner.ts";
-import { type BinaryDecoder, type Built, decodeBinary, type FromOptions } from "../read/decode.ts";
+import { Cursor } from "../read/cursor.ts";
+import { type BinaryDecoder, type Built, decodeBinary } from "../read/decode.ts";
+import { keyedReader } from "../read/quick/keyed.ts";
+import type { FromOptions } from "../read/result.ts";
 import { utf8Of } from "../values/utf8.ts";
 import { type Encoder, encodeBytes, type Format, formatOf, type ToBytesOptions } from "../write/encode.ts";
-import { writeInline } from "./inline.ts";
+import { quickWriter } from "../write/quick/emitter.ts";
+import { DOCUMENT } from "./element-types.ts";
+import { bsonGrammar } from "./quick.ts";
 import { BsonSink, keyBytes } from "./sink.ts";
 import { BsonSource } from "./source.ts";
+import { bsonSpelling } from "./spelling.ts";
 
 export type { Format, FromOptions, ToBytesOptions };
 
@@ -19,15 +25,21 @@ const planner = /* @__PURE__ */ new Planner({
   hasDates: true,
   hasObjectIds: true,
   nullMembers: true,
-  writeInline,
 });
 
 const encoder: Encoder = {
   planner,
   looksAhead: true,
+  quick: /* @__PURE__ */ quickWriter(bsonSpelling),
   sink: (output, _options, rehearsal) => new BsonSink(output, rehearsal),
 };
-const decoder: BinaryDecoder = { planner, growth: 1, source: (cursor) => new BsonSource(cursor) };
+const decoder: BinaryDecoder = {
+  planner,
+  growth: 1,
+  source: (bytes) => new BsonSource(new Cursor(bytes)),
+  reader: /* @__PURE__ */ keyedReader(bsonGrammar),
+  rootKind: () => DOCUMENT,
+};
 
 /** A struct or a group as a BSON document, keyed by its fields' names. */
 export function toBson<Memory extends ArrayBufferLike = ArrayBuffer>(

@@ -3,7 +3,8 @@ import { noForm } from "../plan/dialect.ts";
 import type { Token } from "../plan/names.ts";
 import type { BlobShape, Layout, OpaqueShape, ScalarShape, ValueKind } from "../plan/shape.ts";
 import { badSyntax, type Cursor } from "../read/cursor.ts";
-import { END, enumerantNamed, keyNamed, mismatch, type Source } from "../read/source.ts";
+import type { Resumable } from "../read/quick/index.ts";
+import { END, enumerantNamed, keyNamed, mismatch } from "../read/source.ts";
 import { Halves, joinBig, joinNumber, needsDigits } from "../values/halves.ts";
 import { exactInteger } from "../values/parse-decimal.ts";
 import { Slice } from "../values/slice.ts";
@@ -32,8 +33,8 @@ import {
   UNDEFINED,
 } from "./element-types.ts";
 
-export class BsonSource implements Source {
-  readonly #cursor: Cursor;
+export class BsonSource implements Resumable {
+  readonly cursor: Cursor;
   readonly #halves = new Halves();
   /** Where the containers around the innermost end. The cursor stops short of a document's final zero. */
   readonly #ends: number[] = [];
@@ -42,7 +43,16 @@ export class BsonSource implements Source {
   #key: Slice | undefined;
 
   constructor(cursor: Cursor) {
-    this.#cursor = cursor;
+    this.cursor = cursor;
+  }
+
+  get position(): number {
+    return this.cursor.at;
+  }
+
+  resume(at: number, type: number): void {
+    this.cursor.at = at;
+    this.#type = type;
   }
 
   #described(): readonly [name: string, size?: number] {
@@ -56,14 +66,14 @@ export class BsonSource implements Source {
   }
 
   #length(least: number): number {
-    const cursor = this.#cursor;
+    const cursor = this.cursor;
     const length = cursor.view.getInt32(cursor.take(4), true);
     if (length < least) throw badSyntax(`a length cannot be ${length}`);
     return length;
   }
 
   #cstring(): Slice {
-    const cursor = this.#cursor;
+    const cursor = this.cursor;
     let { at } = cursor;
     while (at < cursor.end && cursor.view.getUint8(at)) at++;
     const name = cursor.slice(at - cursor.at);
@@ -73,7 +83,7 @@ export class BsonSource implements Source {
 
   #begin(type: number, expected: string): void {
     if (this.#type !== type) throw this.#mismatch(expected);
-    const cursor = this.#cursor;
+    const cursor = this.cursor;
     const at = cursor.take(this.#length(5) - 4);
     this.#ends.push(cursor.end);
     cursor.end = cursor.at - 1;
@@ -82,7 +92,7 @@ export class BsonSource implements Source {
 
   /** Takes an element's type, or the end of its document. */
   #more(): boolean {
-    const cursor = this.#cursor;
+    const cursor = this.cursor;
     const { at } = cursor;
     this.#type = cursor.view.getUint8(at);
     cursor.start = at;
@@ -103,7 +113,7 @@ export class BsonSource implements Source {
 
   key(layout: Layout, last: number): number {
     if (!this.#more()) return END;
-    const cursor = this.#cursor;
+    const cursor = this.cursor;
     const likely = layout.nextKey[last + 1] as number;
     if (likely >= 0) {
       const token = layout.keys.tokens[likely] as Token;
@@ -133,7 +143,7 @@ export class BsonSource implements Source {
   }
 
   skip(): void {
-    const cursor = this.#cursor;
+    const cursor = this.cursor;
     const type = this.#type;
     const [, size] = this.#described();
     if (size !== undefined) cursor.take(size);
@@ -151,11 +161,11 @@ export class BsonSource implements Source {
   }
 
   takeNull(): number {
-    return this.skipNull() ? this.#cursor.start : -1;
+    return this.skipNull() ? this.cursor.start : -1;
   }
 
   replayNull(mark: number, read: () => void): void {
-    this.#cursor.start = mark;
+    this.cursor.start = mark;
     this.#type = NULL;
     read();
   }
@@ -166,7 +176,7 @@ export class BsonSource implements Source {
 
   bool(): boolean {
     if (this.#type !== BOOLEAN) throw this.#mismatch("a boolean");
-    const byte = this.#cursor.byte();
+    const byte = this.cursor.byte();
     if (byte > 1) throw badSyntax(`a boolean cannot be ${byte}`);
     return byte === 1;
   }
@@ -186,13 +196,13 @@ export class BsonSource implements Source {
       return this.#halves.setBig(value);
     }
     if (type !== INT64) return this.#halves.setNumber(this.float());
-    const { view } = this.#cursor;
-    const at = this.#cursor.take(8);
+    const { view } = this.cursor;
+    const at = this.cursor.take(8);
     return this.#halves.set(view.getInt32(at, true), view.getInt32(at + 4, true));
   }
 
   float(): number {
-    const cursor = this.#cursor;
+    const cursor = this.cursor;
     const type = this.#type;
     if (type === DOUBLE) return cursor.view.getFloat64(cursor.take(8), true);
     if (type === INT32) return cursor.view.getInt32(cursor.take(4), true);
@@ -209,8 +219,8 @@ export class BsonSource implements Source {
 
   /** IEEE 754's binary integer decimal, as text that `Number` takes. */
   #decimal(): string {
-    const { view } = this.#cursor;
-    const at = this.#cursor.take(16);
+    const { view } = this.cursor;
+    const at = this.cursor.take(16);
     const top = view.getUint16(at + 14, true);
     const sign = top >> 15 ? "-" : "";
     if ((top & 0x7800) === 0x7800) return top & 0x400 ? "NaN" : `${sign}Infinity`;
@@ -227,13 +237,13 @@ export class BsonSource implements Source {
   text(): Slice {
     if (this.#type === DATE) return new Slice().setText(isoOf(this.timestamp() as bigint));
     if (this.#type !== STRING && this.#type !== SYMBOL) throw this.#mismatch("a string");
-    const text = this.#cursor.slice(this.#length(1) - 1);
-    if (this.#cursor.byte()) throw badSyntax("a string does not end in a zero byte");
+    const text = this.cursor.slice(this.#length(1) - 1);
+    if (this.cursor.byte()) throw badSyntax("a string does not end in a zero byte");
     return text;
   }
 
   data({ subtype }: BlobShape): Slice {
-    const cursor = this.#cursor;
+    const cursor = this.cursor;
     if (this.#type === OBJECT_ID) return cursor.slice(OBJECT_ID_BYTES);
     if (this.#type !== BINARY) throw this.#mismatch("binary or an ObjectId");
     const length = this.#length(0);
@@ -250,7 +260,7 @@ export class BsonSource implements Source {
   }
 
   timestamp(): bigint | undefined {
-    return this.#type === DATE ? this.#cursor.view.getBigInt64(this.#cursor.take(8), true) * 1_000_000n : undefined;
+    return this.#type === DATE ? this.cursor.view.getBigInt64(this.cursor.take(8), true) * 1_000_000n : undefined;
   }
 
   peek(): ValueKind {
@@ -262,9 +272,9 @@ export class BsonSource implements Source {
     if (type === ARRAY) return "array";
     if (type === DOCUMENT) return "object";
     if (type !== INT64 && type !== DECIMAL128) throw this.#mismatch("a value that JSON has");
-    const { at } = this.#cursor;
+    const { at } = this.cursor;
     const kind = type === DECIMAL128 || needsDigits(this.int64()) ? "digits" : "number";
-    this.#cursor.at = at;
+    this.cursor.at = at;
     return kind;
   }
 

@@ -3,8 +3,11 @@ import type { TypeOf } from "../../descriptor/type.ts";
 import { type ErrorCode, isOurError } from "../../error.ts";
 import { maxDepthOf, NO_OPTIONS } from "../../message/message.ts";
 import type { ByteSource } from "../../wire/bytes.ts";
-import type { AnyFromOptions, Built, FromOptions } from "../read/decode.ts";
+import type { Built } from "../read/decode.ts";
 import { decodeTextual } from "../read/decode-text.ts";
+import type { QuickFormat } from "../read/quick/index.ts";
+import { keyedReader } from "../read/quick/keyed.ts";
+import type { AnyFromOptions, FromOptions } from "../read/result.ts";
 import {
   type Encoder,
   encodeBytes,
@@ -16,6 +19,7 @@ import {
 } from "../write/encode.ts";
 import { readHookOf, writeHookOf } from "./hooks.ts";
 import { type JsonOptions, jsonPlanner } from "./options.ts";
+import { jsonGrammar, skipSpace } from "./quick.ts";
 import { JsonSink, PrettyJsonSink } from "./sink.ts";
 import type { JsonSource } from "./source.ts";
 import { StringifiedSource, stringifiedPlanner, WatchingSource } from "./stringified.ts";
@@ -51,6 +55,13 @@ export function jsonFormat(options: JsonOptions = NO_OPTIONS): Format {
   return formatOf(encoderOf(options));
 }
 
+const quickJson: QuickFormat = {
+  reader: /* @__PURE__ */ keyedReader(jsonGrammar),
+  source: (bytes, options) => new WatchingSource(bytes, maxDepthOf(options), undefined),
+  rootKind: () => 0,
+  skipSpace,
+};
+
 /** A new message from one JSON value. Bytes may be UTF-8 or UTF-16, with or without a BOM. */
 export function fromJson<T extends Accessor, Memory extends ArrayBufferLike = ArrayBuffer>(
   Type: TypeOf<T>,
@@ -62,7 +73,14 @@ export function fromJson<T extends Accessor, Memory extends ArrayBufferLike = Ar
   const readHook = options.hooks && readHookOf(planner, options.hooks, options as AnyFromOptions);
   let source: WatchingSource | undefined;
   const read = (): unknown =>
-    decodeTextual(planner, (bytes) => (source = new WatchingSource(bytes, maxDepth, readHook)), Type, json, options);
+    decodeTextual(
+      planner,
+      (bytes) => (source = new WatchingSource(bytes, maxDepth, readHook)),
+      Type,
+      json,
+      options,
+      options.hooks ? undefined : quickJson,
+    );
   // A hook gives the input a form of the caller's own.
   if (readHook) return read() as Built<T, Memory>;
   let root: unknown;

@@ -40,7 +40,7 @@ const HINTS: readonly Hint[] = [
   [/^(True|False|None|TRUE|FALSE|NULL)\b/, "JSON has true, false and null"],
 ];
 
-const ESCAPES = /* @__PURE__ */ new Map(
+export const ESCAPES = /* @__PURE__ */ new Map(
   [...'"\\/bfnrt'].map((letter, index) => [letter.charCodeAt(0), '"\\/\b\f\n\r\t'.charCodeAt(index)]),
 );
 

@@ -50,6 +50,14 @@ export class JsonSource extends JsonScanner implements TextSource {
     this.#readHook = readHook;
   }
 
+  get position(): number {
+    return this.at;
+  }
+
+  resume(at: number): void {
+    this.seek(at);
+  }
+
   /** The error for a value of another kind. If the value is not even JSON, that is the error. */
   mismatch(expected: string): SamebytesError {
     const byte = this.next();
@@ -85,7 +93,7 @@ export class JsonSource extends JsonScanner implements TextSource {
     return key;
   }
 
-  protected metUnknown(_layout: Layout, _key: Slice): void {}
+  metUnknown(_layout: Layout, _key: Slice): void {}
 
   unknownKey(): string {
     return (this.#key as Slice).quoted();

@@ -18,7 +18,7 @@ const WHICH = /* @__PURE__ */ new Names(["$which"], []);
 export class WatchingSource extends JsonSource {
   mayBeStringified = false;
 
-  protected override metUnknown(layout: Layout, key: Slice): void {
+  override metUnknown(layout: Layout, key: Slice): void {
     layout.own ??= new Names(["$which", ...layout.type.fields.map(({ name }) => name)], []);
     this.mayBeStringified ||= (layout.own as Names).find(key) >= 0;
   }

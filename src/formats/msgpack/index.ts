@@ -4,12 +4,18 @@ import { checkedOptions } from "../../error.ts";
 import { NO_OPTIONS } from "../../message/message.ts";
 import type { ByteSource } from "../../wire/bytes.ts";
 import { Planner } from "../plan/planner.ts";
-import { type BinaryDecoder, type Built, decodeBinary, type FromOptions } from "../read/decode.ts";
+import { Cursor } from "../read/cursor.ts";
+import { type BinaryDecoder, type Built, decodeBinary } from "../read/decode.ts";
+import { keyedReader } from "../read/quick/keyed.ts";
+import type { FromOptions } from "../read/result.ts";
 import { Slice } from "../values/slice.ts";
 import { type Encoder, encodeBytes, type Format, formatOf, type ToBytesOptions } from "../write/encode.ts";
 import { Output } from "../write/output.ts";
+import { quickWriter } from "../write/quick/emitter.ts";
+import { msgpackGrammar } from "./quick.ts";
 import { MsgpackSink } from "./sink.ts";
 import { MsgpackSource } from "./source.ts";
+import { msgpackSpelling } from "./spelling.ts";
 
 export type { Format, FromOptions, ToBytesOptions };
 
@@ -36,7 +42,7 @@ function encoderWith(hasIntegerKeys: boolean): Encoder {
     nullMembers: true,
     hasIntegerKeys,
   });
-  return { planner, sink: (output) => new MsgpackSink(output) };
+  return { planner, sink: (output) => new MsgpackSink(output), quick: quickWriter(msgpackSpelling) };
 }
 
 const withStringKeys = /* @__PURE__ */ encoderWith(false);
@@ -46,7 +52,9 @@ const encoderOf = (options: MsgpackOptions): Encoder =>
 const decoder: BinaryDecoder = {
   planner: withStringKeys.planner,
   growth: 1.5,
-  source: (cursor) => new MsgpackSource(cursor),
+  source: (bytes) => new MsgpackSource(new Cursor(bytes)),
+  reader: /* @__PURE__ */ keyedReader(msgpackGrammar),
+  rootKind: () => 0,
 };
 
 /** A struct, a group or a list as MessagePack. A struct is a map keyed by its fields' names. */

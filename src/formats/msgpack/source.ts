@@ -3,7 +3,8 @@ import { noForm } from "../plan/dialect.ts";
 import type { Token } from "../plan/names.ts";
 import type { Layout, OpaqueShape, ScalarShape, Shape, ValueKind } from "../plan/shape.ts";
 import { badSyntax, type Cursor } from "../read/cursor.ts";
-import { END, enumerantNamed, keyNamed, mismatch, type Source, UNKNOWN } from "../read/source.ts";
+import type { Resumable } from "../read/quick/index.ts";
+import { END, enumerantNamed, keyNamed, mismatch, UNKNOWN } from "../read/source.ts";
 import { Halves, joinBig, joinNumber, needsDigits } from "../values/halves.ts";
 import { Slice } from "../values/slice.ts";
 import { isoOf, joinSeconds } from "../values/timestamps.ts";
@@ -11,8 +12,8 @@ import { childCount, FAMILIES, type Family, payloadBytes, takeSize } from "./mar
 
 const TIMESTAMP = -1;
 
-export class MsgpackSource implements Source {
-  readonly #cursor: Cursor;
+export class MsgpackSource implements Resumable {
+  readonly cursor: Cursor;
   readonly #halves = new Halves();
   /** Entries or elements left in the innermost container, and in those around it. */
   #left = 0;
@@ -20,12 +21,20 @@ export class MsgpackSource implements Source {
   #key: Slice | undefined;
 
   constructor(cursor: Cursor) {
-    this.#cursor = cursor;
+    this.cursor = cursor;
+  }
+
+  get position(): number {
+    return this.cursor.at;
+  }
+
+  resume(at: number): void {
+    this.cursor.at = at;
   }
 
   /** The marker of the next value, which is not taken. */
   #next(): number {
-    const cursor = this.#cursor;
+    const cursor = this.cursor;
     cursor.start = cursor.at;
     const marker = cursor.byte();
     cursor.at--;
@@ -39,7 +48,7 @@ export class MsgpackSource implements Source {
   /** Undefined if no extension is next. */
   #extensionType(): number | undefined {
     if (this.#family() !== "extension") return undefined;
-    const cursor = this.#cursor;
+    const cursor = this.cursor;
     takeSize(cursor);
     const type = cursor.view.getInt8(cursor.take(1));
     cursor.at = cursor.start;
@@ -57,7 +66,7 @@ export class MsgpackSource implements Source {
 
   #sizeOf(family: Family, expected: string): number {
     if (this.#family() !== family) throw this.#mismatch(expected);
-    return takeSize(this.#cursor);
+    return takeSize(this.cursor);
   }
 
   #begin(count: number): void {
@@ -85,7 +94,7 @@ export class MsgpackSource implements Source {
 
   key(layout: Layout, last: number): number {
     if (!this.item()) return END;
-    const cursor = this.#cursor;
+    const cursor = this.cursor;
     const likely = layout.nextKey[last + 1] as number;
     cursor.start = cursor.at;
     if (likely >= 0) {
@@ -108,11 +117,11 @@ export class MsgpackSource implements Source {
   mapKey({ form }: Shape): Slice | undefined {
     if (!this.item()) return undefined;
     if (form !== "text" && this.#family() === "number") return this.digits();
-    return this.#cursor.slice(this.#sizeOf("string", `a string${form === "text" ? "" : " or an integer"} as a key`));
+    return this.cursor.slice(this.#sizeOf("string", `a string${form === "text" ? "" : " or an integer"} as a key`));
   }
 
   skip(): void {
-    const cursor = this.#cursor;
+    const cursor = this.cursor;
     for (let left = 1; left > 0; left--) {
       const family = this.#family();
       const size = takeSize(cursor);
@@ -124,7 +133,7 @@ export class MsgpackSource implements Source {
   /** msgpackr writes `undefined` as an extension 0 of one zero byte. */
   #isNull(): boolean {
     const marker = this.#next();
-    const { view, at, end } = this.#cursor;
+    const { view, at, end } = this.cursor;
     return marker === 0xc0 || (marker === 0xd4 && at + 3 <= end && view.getUint16(at + 1) === 0);
   }
 
@@ -135,7 +144,7 @@ export class MsgpackSource implements Source {
   }
 
   takeNull(): number {
-    const cursor = this.#cursor;
+    const cursor = this.cursor;
     const { start } = cursor;
     if (this.skipNull()) return cursor.start;
     cursor.start = start;
@@ -143,7 +152,7 @@ export class MsgpackSource implements Source {
   }
 
   replayNull(mark: number, read: () => void): void {
-    const cursor = this.#cursor;
+    const cursor = this.cursor;
     const { at } = cursor;
     cursor.at = mark;
     read();
@@ -156,7 +165,7 @@ export class MsgpackSource implements Source {
 
   bool(): boolean {
     if (this.#family() !== "boolean") throw this.#mismatch("a boolean");
-    return this.#cursor.byte() === 0xc3;
+    return this.cursor.byte() === 0xc3;
   }
 
   integer(): number {
@@ -170,8 +179,8 @@ export class MsgpackSource implements Source {
 
   int64(): Halves {
     if (!this.#isWide()) return this.#halves.setNumber(this.float());
-    const { view } = this.#cursor;
-    const at = this.#cursor.take(9);
+    const { view } = this.cursor;
+    const at = this.cursor.take(9);
     return this.#halves.set(
       view.getInt32(at + 5),
       view.getUint8(at) === 0xcf ? view.getUint32(at + 1) : view.getInt32(at + 1),
@@ -179,7 +188,7 @@ export class MsgpackSource implements Source {
   }
 
   float(): number {
-    const cursor = this.#cursor;
+    const cursor = this.cursor;
     const { view } = cursor;
     const marker = this.#next();
     if (marker < 0x80 || marker >= 0xe0) return view.getInt8(cursor.take(1));
@@ -208,19 +217,19 @@ export class MsgpackSource implements Source {
 
   enumerant(shape: ScalarShape): number {
     if (this.#family() === "number") return this.float();
-    return enumerantNamed(shape, this.#cursor.slice(this.#sizeOf("string", "a name")));
+    return enumerantNamed(shape, this.cursor.slice(this.#sizeOf("string", "a name")));
   }
 
   text(): Slice {
     const nanos = this.timestamp();
     return nanos === undefined
-      ? this.#cursor.slice(this.#sizeOf("string", "a string"))
+      ? this.cursor.slice(this.#sizeOf("string", "a string"))
       : new Slice().setText(isoOf(nanos));
   }
 
   /** Before MessagePack had a binary type, bytes were written as strings. */
   data(): Slice {
-    return this.#cursor.slice(this.#sizeOf(this.#family() === "string" ? "string" : "binary", "binary"));
+    return this.cursor.slice(this.#sizeOf(this.#family() === "string" ? "string" : "binary", "binary"));
   }
 
   opaque({ type }: OpaqueShape): never {
@@ -229,7 +238,7 @@ export class MsgpackSource implements Source {
 
   timestamp(): bigint | undefined {
     if (this.#extensionType() !== TIMESTAMP) return undefined;
-    const cursor = this.#cursor;
+    const cursor = this.cursor;
     const { view } = cursor;
     const size = takeSize(cursor);
     const at = cursor.take(size + 1) + 1;
@@ -243,7 +252,7 @@ export class MsgpackSource implements Source {
     if (this.#isNull()) return "null";
     if (this.#isWide()) {
       const kind = needsDigits(this.int64()) ? "digits" : "number";
-      this.#cursor.at = this.#cursor.start;
+      this.cursor.at = this.cursor.start;
       return kind;
     }
     const family = this.#family();

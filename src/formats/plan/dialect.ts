@@ -1,7 +1,7 @@
 import type { StructType } from "../../access/struct-type.ts";
 import type { FieldType, FormatAnnotations, RuntimeType } from "../../descriptor/type.ts";
 import { SamebytesError } from "../../error.ts";
-import type { Entry, Layout, Shape } from "./shape.ts";
+import type { Layout, Shape } from "./shape.ts";
 
 /** What a format, with its options, tells the planner. */
 export interface Dialect {
@@ -25,8 +25,6 @@ export interface Dialect {
   omitsUnset?(field: FieldType): boolean;
   /** Sees each struct once its entries are made, to refuse it or to rearrange them. */
   adapt?(layout: Layout): void;
-  /** Statements that write a scalar entry through `sink.output` with no call. `value` is its code, and `usual` the calls. */
-  writeInline?(entry: Entry, value: string, usual: string): string | undefined;
 
   /** A map's integer key is written as the number that it is. */
   readonly hasIntegerKeys?: boolean;

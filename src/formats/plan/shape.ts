@@ -3,7 +3,9 @@
 
 import type { StructType } from "../../access/struct-type.ts";
 import type { FieldType, ListType, RuntimeType } from "../../descriptor/type.ts";
+import type { QuickRoot } from "../read/quick/index.ts";
 import type { ReadList, ReadStruct } from "../read/source.ts";
+import type { QuickWrite } from "../write/quick/index.ts";
 import type { WriteList, WriteStruct } from "../write/sink.ts";
 import type { Names, Token } from "./names.ts";
 
@@ -15,6 +17,9 @@ interface Placed {
   readonly offset: number;
   /** A pointer that must be written although it is unset is written as null, not as its default. */
   readonly nullIfUnset: boolean;
+  /** Of a root that has been read, or written. */
+  quickRead?: QuickRoot | undefined;
+  quickWrite?: QuickWrite | undefined;
 }
 
 export interface ScalarShape extends Placed {
@@ -103,6 +108,8 @@ const BLANK = {
   hook: 0,
   write: undefined,
   read: undefined,
+  quickRead: undefined,
+  quickWrite: undefined,
 };
 
 export function makeShape<T extends Shape>(parts: Pick<T, "form" | "type"> & Partial<T>): T {

@@ -4,25 +4,33 @@ import type { TypeOf } from "../../descriptor/type.ts";
 import { maxBytesOf } from "../../message/limits.ts";
 import { maxDepthOf, NO_OPTIONS } from "../../message/message.ts";
 import type { ByteSource } from "../../wire/bytes.ts";
-import { type BinaryDecoder, type Built, decodeBinary, type FromOptions } from "../read/decode.ts";
+import { Cursor } from "../read/cursor.ts";
+import { type BinaryDecoder, type Built, decodeBinary } from "../read/decode.ts";
+import type { FromOptions } from "../read/result.ts";
 import { type Encoder, encodeBytes, type Format, formatOf, type ToBytesOptions } from "../write/encode.ts";
+import { quickWriter } from "../write/quick/emitter.ts";
 import { planner } from "./mapping.ts";
 import { protoText } from "./print-proto.ts";
+import { protobufReader } from "./quick.ts";
 import { ProtobufSink } from "./sink.ts";
 import { ProtobufSource } from "./source.ts";
+import { protobufSpelling } from "./spelling.ts";
 
 export type { Format, FromOptions, ToBytesOptions };
 
 const encoder: Encoder = {
   planner,
   looksAhead: true,
+  quick: /* @__PURE__ */ quickWriter(protobufSpelling),
   sink: (output, _options, rehearsal) => new ProtobufSink(output, rehearsal),
 };
 const decoder: BinaryDecoder = {
   planner,
   growth: 2.5,
-  source: (cursor, options) =>
-    new ProtobufSource(cursor, maxDepthOf(options), maxBytesOf(options), options.strict === true),
+  reader: protobufReader,
+  rootKind: (length) => length,
+  source: (bytes, options) =>
+    new ProtobufSource(new Cursor(bytes), maxDepthOf(options), maxBytesOf(options), options.strict === true),
 };
 
 /** A struct or a group in protobuf's wire format. A type that protobuf cannot express is refused, whatever its value. */

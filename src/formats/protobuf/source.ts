@@ -7,7 +7,8 @@ import { Spare } from "../../wire/spare.ts";
 import { noForm } from "../plan/dialect.ts";
 import type { Entry, Layout, ListShape, OpaqueShape, ScalarShape } from "../plan/shape.ts";
 import type { Cursor } from "../read/cursor.ts";
-import { END, mismatch, type Source, UNKNOWN } from "../read/source.ts";
+import type { Resumable } from "../read/quick/index.ts";
+import { END, mismatch, UNKNOWN } from "../read/source.ts";
 import { Halves, joinBig, joinNumber } from "../values/halves.ts";
 import { Slice } from "../values/slice.ts";
 import { joinSeconds } from "../values/timestamps.ts";
@@ -40,8 +41,8 @@ class OpenMessage {
   elementWireType = 0;
 }
 
-export class ProtobufSource implements Source {
-  readonly #cursor: Cursor;
+export class ProtobufSource implements Resumable {
+  readonly cursor: Cursor;
   readonly #records: RecordReader;
   readonly #refusesWireTypes: boolean;
   readonly #zero = new Halves();
@@ -59,12 +60,21 @@ export class ProtobufSource implements Source {
 
   constructor(cursor: Cursor, maxDepth: number, maxBytes: number, isStrict: boolean) {
     if (cursor.end >= 2 ** 31) throw new SamebytesError("too-large", "a protobuf message cannot reach 2 GiB");
-    this.#cursor = cursor;
+    this.cursor = cursor;
     this.#refusesWireTypes = isStrict;
     this.#records = new RecordReader(cursor, maxDepth);
     this.#maxIndexBytes = Math.min(Math.max(maxBytes, 2 ** 26), 2 ** 32);
     this.#index = spareIndex.take() ?? new Int32Array(1024);
     this.#addRecord(DELIMITED, 0, cursor.end);
+  }
+
+  get position(): number {
+    return this.cursor.at;
+  }
+
+  resume(at: number, end: number): void {
+    this.#indexLength = 0;
+    this.#first = this.#last = this.#addRecord(DELIMITED, at, end);
   }
 
   #addRecord(wireType: number, valueAt: number, valueEnd: number): number {
@@ -88,14 +98,14 @@ export class ProtobufSource implements Source {
   /** Puts the cursor around a record's value. */
   #enter(record: number): void {
     const index = this.#index;
-    const cursor = this.#cursor;
+    const cursor = this.cursor;
     cursor.start = cursor.at = index[record + VALUE_AT] as number;
     cursor.end = index[record + VALUE_END] as number;
   }
 
   /** Says whether there is a value for the cursor to read. */
   #hasValue(): boolean {
-    if (this.#isPacked) this.#cursor.start = this.#cursor.at;
+    if (this.#isPacked) this.cursor.start = this.cursor.at;
     else if (this.#last === NONE) return false;
     else this.#enter(this.#last);
     return true;
@@ -108,7 +118,7 @@ export class ProtobufSource implements Source {
   beginStruct(layout: Layout): void {
     const { keys, wireTypes } = numberingOf(layout);
     const { entries } = layout;
-    const cursor = this.#cursor;
+    const cursor = this.cursor;
     const records = this.#records;
     if (this.#depth === this.#messages.length) this.#messages.push(new OpenMessage());
     const message = this.#messages[this.#depth++] as OpenMessage;
@@ -148,7 +158,7 @@ export class ProtobufSource implements Source {
 
   key(layout: Layout, last: number): number {
     const message = this.#messages[this.#depth - 1] as OpenMessage;
-    const cursor = this.#cursor;
+    const cursor = this.cursor;
     if (message.unknownNumber) {
       this.#unknownNumber = message.unknownNumber;
       cursor.start = message.unknownAt;
@@ -186,7 +196,7 @@ export class ProtobufSource implements Source {
   /** Numbers may come packed, one by one, or both. */
   item(): boolean {
     const message = this.#messages[this.#depth - 1] as OpenMessage;
-    const cursor = this.#cursor;
+    const cursor = this.cursor;
     while (!this.#isPacked || cursor.at === cursor.end) {
       const record = message.nextElement;
       this.#isPacked = false;
@@ -234,13 +244,13 @@ export class ProtobufSource implements Source {
   }
 
   float({ bits }: ScalarShape): number {
-    const cursor = this.#cursor;
+    const cursor = this.cursor;
     if (!this.#hasValue()) return 0;
     return bits === 32 ? cursor.view.getFloat32(cursor.take(4), true) : cursor.view.getFloat64(cursor.take(8), true);
   }
 
   text(): Slice {
-    return this.#hasValue() ? this.#cursor.slice(this.#cursor.end - this.#cursor.at) : new Slice();
+    return this.#hasValue() ? this.cursor.slice(this.cursor.end - this.cursor.at) : new Slice();
   }
 
   data(): Slice {
@@ -248,7 +258,7 @@ export class ProtobufSource implements Source {
   }
 
   timestamp(): bigint {
-    const cursor = this.#cursor;
+    const cursor = this.cursor;
     const records = this.#records;
     let seconds = 0n;
     let fraction = 0;

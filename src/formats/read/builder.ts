@@ -21,7 +21,7 @@ import type { Source } from "./source.ts";
 /** Where a struct is being filled: the message, or the stack. Pointers on the stack are written as if it were the message. */
 export type Home = Segment;
 
-interface BuildLimits {
+export interface BuildLimits {
   readonly maxBytes: number;
   /** The size past which the message is out of proportion to its input. */
   readonly fairBytes: number;
@@ -40,7 +40,7 @@ export function strideOf(element: RuntimeType): number {
   return hasFields(element) ? element.dataSize + element.pointers * 8 : Math.ceil((element.bits ?? 64) / 8);
 }
 
-const MAX_OPEN_GROUPS = 512;
+export const MAX_OPEN_GROUPS = 512;
 
 const spareStack = /* @__PURE__ */ new Spare<DataView>();
 

@@ -4,7 +4,9 @@ import { rootName } from "../../descriptor/type.ts";
 import { within } from "../../error.ts";
 import type { ByteSource } from "../../wire/bytes.ts";
 import type { Planner } from "../plan/planner.ts";
-import { type AnyFromOptions, buildFrom, checkInput, rootType } from "./decode.ts";
+import { buildFrom, checkInput, rootType } from "./decode.ts";
+import { type QuickFormat, readQuickly } from "./quick/index.ts";
+import type { AnyFromOptions } from "./result.ts";
 import { scratch } from "./scratch.ts";
 import type { Source } from "./source.ts";
 import { TextInput } from "./text-input.ts";
@@ -21,12 +23,19 @@ export function decodeTextual(
   Type: TypeOf<Accessor>,
   text: string | ByteSource,
   options: AnyFromOptions,
+  quick?: QuickFormat,
 ): unknown {
   const type = rootType(Type);
   const shape = planner.rootShape(type);
   const input = new TextInput(text);
   const { length } = input.bytes;
   checkInput(input.bytes, options);
+  const quickly = quick && readQuickly(quick, shape, input.bytes, options);
+  if (quickly) {
+    input.release();
+    scratch.trim();
+    return quickly;
+  }
   const source = sourceOf(input.bytes);
   try {
     const root = buildFrom(shape, source, length, length, options);

@@ -4,40 +4,25 @@ import type { Accessor, Unshared } from "../../access/public-types.ts";
 import type { StructType } from "../../access/struct-type.ts";
 import { type PointerType, rootName, type TypeOf, typeOf } from "../../descriptor/type.ts";
 import { badValue, checkedOptions, isOurError, restated, SamebytesError, within } from "../../error.ts";
-import { type EvalOptions, mayEvaluate } from "../../evaluate.ts";
-import { leaseFor } from "../../message/lease.ts";
+import { mayEvaluate } from "../../evaluate.ts";
 import { maxBytesOf, overMaxBytes } from "../../message/limits.ts";
-import { amount, type ReadOptions } from "../../message/message.ts";
-import { type CreateOptions, createMessage, seal } from "../../message/space.ts";
+import { borrowScratch, createMessage, returnScratch, seal } from "../../message/space.ts";
 import type { ByteSource } from "../../wire/bytes.ts";
 import { asBytes } from "../../wire/bytes.ts";
 import { ROOT_SLOT } from "../../wire/constants.ts";
 import { linkStruct, movePointer } from "../../wire/pointer.ts";
 import type { Planner } from "../plan/planner.ts";
 import type { Shape } from "../plan/shape.ts";
-import { Builder, type KeyObserver } from "./builder.ts";
-import { Cursor } from "./cursor.ts";
+import { Builder } from "./builder.ts";
+import type { Cursor } from "./cursor.ts";
 import { Filler } from "./fill.ts";
+import { type QuickFormat, type Resumable, readQuickly } from "./quick/index.ts";
+import { type AnyFromOptions, deliver, limitsOf, poolFor, rootAccessor } from "./result.ts";
 import type { Source } from "./source.ts";
 import { readSpecialist } from "./specialise.ts";
 
-/** The options for reading any format into a new message. */
-export interface FromOptions<Memory extends ArrayBufferLike = ArrayBuffer>
-  extends EvalOptions,
-    Omit<CreateOptions, "buffer">,
-    Pick<ReadOptions, "maxExpansion"> {
-  /** Memory to build the message in, as `create` takes it. */
-  readonly buffer?: Memory | ArrayBufferView<Memory> | undefined;
-  /** Refuses keys that the schema lacks, which are otherwise ignored. */
-  readonly strict?: boolean | undefined;
-  /** The most bytes that the input, and the message, may have. Default 1 GiB. */
-  readonly maxBytes?: number | undefined;
-}
-
 /** The root of a new message, which can grow. */
 export type Built<T, Memory> = [Memory] extends [ArrayBuffer] ? T & Unshared : T;
-
-export type AnyFromOptions = FromOptions<ArrayBufferLike> & { readonly $observer?: KeyObserver };
 
 export function rootType(Type: TypeOf<Accessor>): PointerType {
   const type = typeOf(Type);
@@ -68,15 +53,25 @@ export function buildFrom(
 ): unknown {
   const { buffer, capacity, maxDepth } = options;
   const type = shape.type as PointerType;
-  const maxBytes = maxBytesOf(options);
-  const segment = createMessage({ buffer, maxDepth, capacity: capacity ?? Math.min(Math.ceil(guess) + 64, maxBytes) });
-  const fairBytes = inputBytes * 16 + amount(options.maxExpansion, 2 ** 26, "maxExpansion");
-  const builder = new Builder(segment, {
-    maxBytes,
-    fairBytes,
-    strict: options.strict === true,
-    observer: options.$observer,
-  });
+  const limits = limitsOf(inputBytes, options);
+  if (!poolFor(options)) {
+    const room = capacity ?? Math.min(Math.ceil(guess) + 64, limits.maxBytes);
+    const segment = createMessage({ buffer, maxDepth, capacity: room });
+    build(shape, source, new Builder(segment, limits), options);
+    return rootAccessor(type, segment);
+  }
+  const segment = borrowScratch({ maxDepth });
+  try {
+    build(shape, source, new Builder(segment, limits), options);
+    return deliver(type, segment.view, segment.end, options);
+  } finally {
+    returnScratch(segment);
+  }
+}
+
+function build(shape: Shape, source: Source, builder: Builder, options: AnyFromOptions): void {
+  const { type } = shape;
+  const { segment } = builder;
   const filler = new Filler(source, builder, mayEvaluate(options) ? readSpecialist : undefined);
 
   // The root's pointer waits on the stack, because the builder borrows its slot.
@@ -94,10 +89,6 @@ export function buildFrom(
   stack.view.setFloat64(slot, 0);
   builder.release();
   seal(segment);
-  if (type.kind === "struct") return (type as StructType).rootOf(segment);
-  // Only a struct is at the depth of a root: the elements of a list would pass for one.
-  segment.message.maxDepth++;
-  return type.get(leaseFor(type, segment), ROOT_SLOT, 1, "List");
 }
 
 /** The same error, under the root's name and at a byte of the input. */
@@ -106,11 +97,11 @@ export function placedAt(error: unknown, root: PointerType, offset: number | und
   return isOurError(named) ? restated(named, { offset }) : named;
 }
 
-export interface BinaryDecoder {
+export interface BinaryDecoder extends QuickFormat {
   readonly planner: Planner;
   /** How many times larger than its input a message tends to be. */
   readonly growth: number;
-  source(cursor: Cursor, options: AnyFromOptions): Source;
+  source(bytes: Uint8Array, options: AnyFromOptions): Resumable & { readonly cursor: Cursor };
 }
 
 export function decodeBinary(
@@ -123,18 +114,16 @@ export function decodeBinary(
   const shape = decoder.planner.rootShape(type);
   const bytes = input instanceof Uint8Array && input.length ? input : asBytes(input);
   checkInput(bytes, options);
-  const cursor = new Cursor(bytes);
+  const quickly = readQuickly(decoder, shape, bytes, options);
+  if (quickly) return quickly;
+  let cursor: Cursor | undefined;
   try {
-    const root = buildFrom(
-      shape,
-      decoder.source(cursor, options),
-      bytes.length,
-      bytes.length * decoder.growth,
-      options,
-    );
+    const source = decoder.source(bytes, options);
+    ({ cursor } = source);
+    const root = buildFrom(shape, source, bytes.length, bytes.length * decoder.growth, options);
     cursor.expectEnd();
     return root;
   } catch (error) {
-    throw placedAt(error, type, cursor.start);
+    throw placedAt(error, type, cursor?.start ?? 0);
   }
 }

@@ -8,15 +8,18 @@ import { badValue, checkedOptions, SamebytesError, within } from "../../error.ts
 import { type EvalOptions, mayEvaluate } from "../../evaluate.ts";
 import { maxBytesOf } from "../../message/limits.ts";
 import { amount } from "../../message/message.ts";
-import type { Pool } from "../../message/pool.ts";
+import { type Pool, poolOf } from "../../message/pool.ts";
 import { beginResult } from "../../message/result-size.ts";
+import { staging } from "../../quick/memory.ts";
 import { asView, type ByteSource, bytesAt, copyOf } from "../../wire/bytes.ts";
 import { Spare } from "../../wire/spare.ts";
 import { decodeText } from "../../wire/text.ts";
 import type { Planner } from "../plan/planner.ts";
-import type { ListShape, Shape } from "../plan/shape.ts";
+import type { Layout, ListShape, Shape } from "../plan/shape.ts";
 import { Output, overLimit } from "./output.ts";
 import { Holder } from "./places.ts";
+import type { PutStruct } from "./quick/emitter.ts";
+import { writeQuickly } from "./quick/index.ts";
 import type { Rehearsal } from "./rehearsal.ts";
 import type { Sink } from "./sink.ts";
 import { WriteSpecialist } from "./specialise.ts";
@@ -44,6 +47,7 @@ export interface Encoder {
   /** Its sinks need a Rehearsal to write to a stream. */
   readonly looksAhead?: boolean;
   sink(output: Output, options: EvalOptions, rehearsal?: Rehearsal): Sink;
+  readonly quick?: (layout: Layout) => PutStruct;
 }
 
 /** One of the built-in formats, with its options. */
@@ -115,26 +119,36 @@ function encodeWith<T, Options extends ToStringOptions>(
   encoder: Encoder,
   accessor: unknown,
   options: Options,
-  finish: (output: Output, options: Options) => T,
+  finish: (view: DataView, length: number, options: Options) => T,
 ): T {
   const maxBytes = maxBytesOf(checkedOptions(options));
-  const output = borrowOutput(Math.ceil(Math.min(amount(options.capacity, 0, "capacity"), maxBytes, 2 ** 31)));
+  const capacity = amount(options.capacity, 0, "capacity");
+  const length = writeQuickly(encoder, accessor, options, maxBytes);
+  if (length >= 0) {
+    try {
+      return finish(staging.view, length, options);
+    } finally {
+      staging.release();
+    }
+  }
+  const output = borrowOutput(Math.ceil(Math.min(capacity, maxBytes, 2 ** 31)));
   output.maxBytes = maxBytes;
   try {
     writeRoot(encoder.planner, encoder.sink(output, options), accessor, options);
     if (output.at > maxBytes) throw overLimit(maxBytes);
-    return finish(output, options);
+    return finish(output.view, output.at, options);
   } finally {
     output.at = 0;
     spareOutput.giveBack(output, output.capacity);
   }
 }
 
-function finishBytes({ view, at: length }: Output, { buffer, pool }: ToBytesOptions<ArrayBufferLike>): Uint8Array {
+function finishBytes(view: DataView, length: number, options: ToBytesOptions<ArrayBufferLike>): Uint8Array {
+  const { buffer } = options;
   if (buffer === undefined) {
     // A pool copies whole words, and what an earlier output left must not go with them.
     view.setFloat64(length, 0);
-    return pool?.$keep(view, length) ?? copyOf(view, 0, length);
+    return poolOf(options)?.$keep(view, length) ?? copyOf(view, 0, length);
   }
   const memory = asView(buffer as ByteSource);
   if (length > memory.byteLength) {
@@ -153,7 +167,7 @@ export function encodeBytes<Memory extends ArrayBufferLike>(
   return encodeWith(encoder, accessor, options, finishBytes) as Uint8Array<Memory>;
 }
 
-const asString = ({ view, at: length }: Output): string => decodeText(view, 0, length);
+const asString = (view: DataView, length: number): string => decodeText(view, 0, length);
 
 export function encodeString(encoder: Encoder, accessor: unknown, options: ToStringOptions): string {
   return encodeWith(encoder, accessor, options, asString);

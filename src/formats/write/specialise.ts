@@ -4,7 +4,7 @@
 import type { ListOf } from "../../access/lists/list-type.ts";
 import { followBytes, followStruct } from "../../access/read/follow.ts";
 import type { ScalarType } from "../../descriptor/scalars.ts";
-import type { RuntimeType } from "../../descriptor/type.ts";
+import type { RuntimeType, StructLayout } from "../../descriptor/type.ts";
 import { within } from "../../error.ts";
 import { Emitter } from "../../evaluate.ts";
 import type { Segment } from "../../message/message.ts";
@@ -17,7 +17,7 @@ import { chargeElements, Holder } from "./places.ts";
 import { PIECE_BYTES, type Sink, type WriteList, type WriteStruct } from "./sink.ts";
 import { type Specialist, Walk } from "./walk.ts";
 
-const POSITION = "segment, at, size, pointers, depth";
+export const POSITION = "segment, at, size, pointers, depth";
 
 export class WriteSpecialist implements Specialist {
   readonly #dialect: Dialect;
@@ -36,7 +36,7 @@ export class WriteSpecialist implements Specialist {
     return shape.write;
   }
 
-  readonly #generic = (
+  readonly generic = (
     sink: Sink,
     shape: Shape,
     offset: number,
@@ -60,20 +60,15 @@ export class WriteSpecialist implements Specialist {
     const { entries, type } = layout;
     const conditions = entries.map(presence);
     const length = conditions.map((condition, index) => (condition ? `(has${index} ? 1 : 0)` : "1")).join(" + ");
-    const discriminantAt = type.union?.discriminantAt;
     return code.finish(`write_${type.name}`, `sink, ${POSITION}`, [
       "const { view } = segment;",
-      discriminantAt === undefined
-        ? ""
-        : `const discriminant = size >= ${discriminantAt + 2} ? view.getUint16(at + ${discriminantAt}, true) : 0;`,
+      discriminantCode(type),
       ...conditions.map((condition, index) => condition && `const has${index} = ${condition};`),
       `sink.beginStruct(${code.refer(layout)}, ${(this.#dialect.counts && length) || 0});`,
       "let entry = 0;",
       "try {",
       ...entries.map((entry, index) => {
-        const usual = `sink.key(${code.refer(entry)}); ${this.#value(code, entry.shape, entry.optional)}`;
-        const scalar = scalarOf(code, entry.shape);
-        const write = `{ entry = ${index}; ${(scalar && this.#dialect.writeInline?.(entry, scalar, usual)) ?? usual} }`;
+        const write = `{ entry = ${index}; sink.key(${code.refer(entry)}); ${this.#value(code, entry.shape, entry.optional)} }`;
         return conditions[index] ? `if (has${index}) ${write}` : write;
       }),
       `} catch (error) { throw ${code.refer(within)}(error, ${code.refer(entries)}[entry].path); }`,
@@ -86,23 +81,12 @@ export class WriteSpecialist implements Specialist {
     const code = new Emitter();
     const { inner } = shape;
     const self = code.refer(shape);
-    const type = shape.type as ListOf<RuntimeType>;
     const bit =
       inner.form === "bool"
         ? `sink.bool((view.getUint8(first + (index >>> 3)) >> (index & 7) & 1) === 1, ${code.refer(inner)});`
         : `{ const at = first + (index >>> 3), size = 1; ${this.#handOver(code, inner, "index & 7")} }`;
     return code.finish(`write_list_${inner.type.name ?? inner.type.kind}`, "sink, segment, slot, depth, span", [
-      "let first, count, size, pointers;",
-      // Narrower elements expand, which has to be counted.
-      `if (!span && ${code.refer(type)}.locate(undefined, slot, depth, undefined, segment) === segment && segment.foundSize >= ${type.dataSize} && segment.foundPointers >= ${type.pointers}) {`,
-      "({ foundAt: first, foundCount: count, foundSize: size, foundPointers: pointers } = segment);",
-      `depth++; ${code.refer(charge)}(segment.message, count);`,
-      "} else {",
-      `span ??= ${code.refer(type)}.follow(segment, slot, depth, "");`,
-      `${code.refer(chargeElements)}(${self}, span);`,
-      "({ segment, at: first, count, dataSize: size, pointers, depth } = span);",
-      "}",
-      "const { view } = segment, stride = size + pointers * 8;",
+      locateElements(code, shape),
       `sink.beginList(${self}, count);`,
       "let index = 0;",
       "try {",
@@ -117,7 +101,7 @@ export class WriteSpecialist implements Specialist {
   }
 
   #handOver(code: Emitter, shape: Shape, offset: string | number = shape.offset): string {
-    return `${code.refer(this.#generic)}(sink, ${code.refer(shape)}, ${offset}, ${POSITION});`;
+    return `${code.refer(this.generic)}(sink, ${code.refer(shape)}, ${offset}, ${POSITION});`;
   }
 
   #value(code: Emitter, shape: Shape, isSet: boolean): string {
@@ -149,20 +133,42 @@ export class WriteSpecialist implements Specialist {
   }
 }
 
-function isSetPointer({ offset }: Shape): string {
+export function discriminantCode({ union }: StructLayout): string {
+  const at = union?.discriminantAt;
+  return at === undefined ? "" : `const discriminant = size >= ${at + 2} ? view.getUint16(at + ${at}, true) : 0;`;
+}
+
+/** Declares where the elements of the list at `slot` lie, and counts them. `span` is the list, if it has been followed already. */
+export function locateElements(code: Emitter, shape: ListShape): string {
+  const { dataSize, pointers } = shape.type as ListOf<RuntimeType>;
+  const type = code.refer(shape.type);
+  // Narrower elements expand, which has to be counted.
+  return `let first, count, size, pointers;
+    if (!span && ${type}.locate(undefined, slot, depth, undefined, segment) === segment && segment.foundSize >= ${dataSize} && segment.foundPointers >= ${pointers}) {
+      ({ foundAt: first, foundCount: count, foundSize: size, foundPointers: pointers } = segment);
+      depth++; ${code.refer(charge)}(segment.message, count);
+    } else {
+      span ??= ${type}.follow(segment, slot, depth, "");
+      ${code.refer(chargeElements)}(${code.refer(shape)}, span);
+      ({ segment, at: first, count, dataSize: size, pointers, depth } = span);
+    }
+    const { view } = segment, stride = size + pointers * 8;`;
+}
+
+export function isSetPointer({ offset }: Shape): string {
   const half = (byte: number): string => `view.getInt32(at + size + ${offset * 8 + byte}, true)`;
   return `pointers > ${offset} && (${half(0)} | ${half(4)}) !== 0`;
 }
 
 /** When an entry is written; empty for always. */
-function presence({ route: [member], optional, shape }: Entry): string {
+export function presence({ route: [member], optional, shape }: Entry): string {
   return [member && `discriminant === ${member.field.discriminant}`, optional && isSetPointer(shape)]
     .filter(Boolean)
     .join(" && ");
 }
 
 /** The arguments that a sink takes for a scalar, if the shape is one. */
-function scalarOf(code: Emitter, shape: Shape): string | undefined {
+export function scalarOf(code: Emitter, shape: Shape): string | undefined {
   const self = code.refer(shape);
   const position = `at + ${shape.offset >>> 3}`;
   switch (shape.form) {

@@ -1,0 +1,223 @@
+// Code that makes the plain data of one type from the input. It accepts only what the general code does, under the default
+// limits, and gives up at all else.
+
+import { plainBytesOf } from "../../descriptor/fields.ts";
+import type { EnumLayout, ScalarType } from "../../descriptor/scalars.ts";
+import { loadScalar } from "../../descriptor/slots.ts";
+import { type FieldType, isPointer, type RuntimeType, type ScalarSlot } from "../../descriptor/type.ts";
+import { Emitter } from "../../evaluate.ts";
+import { MAX_DEPTH } from "../../message/message.ts";
+import { FAIR_SHARE, fairSize, MAX_ARRAY_LENGTH } from "../../message/result-size.ts";
+import { cell, hasWideMask, isSet } from "../../quick/cells.ts";
+import { staging } from "../../quick/memory.ts";
+import { unusual } from "../../quick/pace.ts";
+import type { ListOf } from "../lists/list-type.ts";
+import type { StructType } from "../struct-type.ts";
+import { expand, type Read, readData, readFar, reading, readText } from "./reading.ts";
+
+type ReadFields = (at: number, size: number, pointers: number, depth: number) => object;
+
+const PLACE = "at, size, pointers, depth";
+
+/** Up to this length a list of numbers is an array literal, which needs no loop and has no holes. */
+const SHORT_LIST = 4;
+
+class Reader extends Emitter {
+  readonly memory = this.refer(staging);
+  readonly state = this.refer(reading);
+  readonly giveUp = `${this.refer(unusual)}()`;
+
+  /** `isStored` tests that the struct is not too old to have it. */
+  scalar(slot: ScalarSlot, at: string, isStored?: string): string {
+    const { type, offset, maskLow } = slot;
+    const { kind, bits, range } = type as ScalarType;
+    if (kind === "Void") return "null";
+    if (hasWideMask(slot)) return `${this.refer(loadScalar)}(${this.refer(slot)}, ${this.memory}.view, ${at}, size)`;
+    const loaded = cell(this.memory, slot, at);
+    const stored = isStored ? `(${isStored} ? ${loaded} : ${bits === 64 && kind !== "Float64" ? "0n" : 0})` : loaded;
+    if (kind === "Bool") return `(${stored} & ${1 << (offset & 7)}) ${maskLow ? "===" : "!=="} 0`;
+    const raw = maskLow ? `((${stored} ^ ${maskLow})${range?.[0] === 0 ? " >>> 0" : ""})` : stored;
+    if (kind !== "enum") return raw;
+    const { names } = type as EnumLayout;
+    return `((ordinal = ${raw}) < ${names.length} ? ${this.refer(names)}[ordinal] : ordinal)`;
+  }
+
+  pointer(type: RuntimeType, slot: string, depth: string): string {
+    if (type.kind === "Text") return `${this.refer(readText)}(${slot})`;
+    if (type.kind === "Data") return `${this.refer(readData)}(${slot})`;
+    if (type.kind === "struct") return `${this.link(() => structReader(type as StructType))}(${slot}, ${depth})`;
+    // A list's code is its field's own, so that the engine learns what kind of array to make there.
+    if (type.kind === "List") return `${this.link(() => listReader(type as ListOf<RuntimeType>))}(${slot}, ${depth})`;
+    return this.giveUp;
+  }
+
+  field(field: FieldType): string {
+    const { type, offset } = field;
+    if (type.kind === "group") return `${this.link(() => fieldsReader(type as StructType))}(${PLACE})`;
+    if (isPointer(type)) return this.pointer(type, `at + size + ${offset * 8}`, "depth");
+    return this.scalar(field, "at", `size > ${offset >> 3}`);
+  }
+
+  has({ offset }: FieldType): string {
+    return `pointers > ${offset} && ${isSet(this.memory, `at + size + ${offset * 8}`)}`;
+  }
+
+  /** Declares the two halves of the pointer at `slot`, and `at`. */
+  pointerWords(): string {
+    return `const low = ${this.memory}.Int32[slot >> 2], high = ${this.memory}.Int32[(slot >> 2) + 1], at = slot + 8 + (low >> 2) * 8;`;
+  }
+
+  /** What `bytes` at `at` must pass, beside `test`. */
+  unlessNear(self: string, test: string, bytes: string): string {
+    return `if (${test} || at < ${this.state}.start || at + ${bytes} > ${this.state}.end || depth >= ${MAX_DEPTH})
+      return ${this.refer(readFar)}(${self}, slot, depth);`;
+  }
+
+  charge(work: string): string {
+    return `if ((${this.state}.budget -= ${work}) < 0) ${this.giveUp};`;
+  }
+
+  /** For `count` structs that are so small that their plain data may be out of proportion. */
+  countExpansion(type: StructType, count: string): string {
+    const made = type.resultBytes(Number.POSITIVE_INFINITY);
+    return `if (size + pointers * 8 < ${fairSize(made)}) ${this.refer(expand)}(${count} * (${made} - (size + pointers * 8) * ${FAIR_SHARE}));`;
+  }
+}
+
+/** A key of plain data, which is the field's or is `$which`. */
+type Property = FieldType | { readonly which: string };
+
+/** With a union, `which` is the code for `$which`, and `member` is the active one if the schema has it. */
+function propertiesOf({ fields, union }: StructType, which?: string, member?: FieldType): Property[] {
+  return fields.flatMap((field): Property[] => {
+    if (field.discriminant === undefined) return [field];
+    return field === union?.members[0] ? [{ which: which as string }, ...(member ? [member] : [])] : [];
+  });
+}
+
+const isOptional = (property: Property): property is FieldType => "type" in property && isPointer(property.type);
+
+const keyOf = (property: Property): string => JSON.stringify("which" in property ? "$which" : property.name);
+
+const codeOf = (code: Reader, property: Property): string =>
+  "which" in property ? property.which : code.field(property);
+
+/**
+ * For a struct with a pointer that is unset. V8 gives a constructor's objects room for all that it may assign, where a literal
+ * that is added to keeps the rest in a second object.
+ */
+function sparseConstructor(name: string, properties: readonly Property[]): unknown {
+  const code = new Reader();
+  const assignments = properties.map(
+    (each) => `${isOptional(each) ? `if (${code.has(each)}) ` : ""}this[${keyOf(each)}] = ${codeOf(code, each)};`,
+  );
+  const Sparse = code.finish<{ prototype: object }>(`sparse_${name}`, `${PLACE}, discriminant`, [
+    "let ordinal;",
+    ...assignments,
+  ]);
+  Sparse.prototype = Object.prototype;
+  return Sparse;
+}
+
+function emitProperties(name: string, properties: readonly Property[]): ReadFields {
+  const code = new Reader();
+  const optional = properties.filter(isOptional);
+  const isCall = (each: Property): boolean => "type" in each && each.type.bits === undefined;
+  const sparse = `new ${code.link(() => sparseConstructor(name, properties))}(${PLACE}, discriminant)`;
+  // With the calls made first, the literal is allocated and filled in one go.
+  return code.finish(`read_${name}`, `${PLACE}, discriminant`, [
+    "let ordinal;",
+    optional.length ? `if (!(${optional.map((each) => code.has(each)).join(" && ")})) return ${sparse};` : "",
+    ...properties.map((each, index) => (isCall(each) ? `const value${index} = ${codeOf(code, each)};` : "")),
+    "return {",
+    ...properties.map((each, index) => `${keyOf(each)}: ${isCall(each) ? `value${index}` : codeOf(code, each)},`),
+    "};",
+  ]);
+}
+
+const fieldsReader = /* @__PURE__ */ Emitter.once((type: StructType): ReadFields => {
+  const { name, union } = type;
+  if (!union) return emitProperties(name, propertiesOf(type));
+  const code = new Reader();
+  const variant = (which: string, member?: FieldType): string =>
+    `return ${code.link(() => emitProperties(name, propertiesOf(type, which, member)))}(${PLACE}, discriminant);`;
+  const { discriminantAt, members } = union;
+  return code.finish(`read_union_${name}`, PLACE, [
+    `const discriminant = size > ${discriminantAt} ? ${code.memory}.Uint16[(at >> 1) + ${discriminantAt / 2}] : 0;`,
+    "switch (discriminant) {",
+    ...members.map((member, index) => `case ${index}: ${variant(JSON.stringify(member.name), member)}`),
+    `default: ${variant("discriminant")}`,
+    "}",
+  ]);
+});
+
+export const structReader = /* @__PURE__ */ Emitter.once((type: StructType): Read => {
+  const code = new Reader();
+  const name = `follow_${type.name}`;
+  return code.finish(name, "slot, depth", [
+    code.pointerWords(),
+    "const size = (high & 65535) << 3, pointers = high >>> 16;",
+    code.unlessNear(Emitter.identifier(name), "(low & 3) !== 0", "size + pointers * 8"),
+    code.charge("1"),
+    code.countExpansion(type, "1"),
+    `return ${code.link(() => fieldsReader(type))}(at, size, pointers, depth + 1, 0);`,
+  ]);
+});
+
+function structElements(code: Reader, self: string, type: StructType): string[] {
+  return [
+    code.unlessNear(self, "(low & 3) !== 1 || (high & 7) !== 7", "8 + (high >>> 3) * 8"),
+    `const tag = ${code.memory}.Int32[at >> 2], sizes = ${code.memory}.Int32[(at >> 2) + 1], count = tag >> 2;`,
+    "const size = (sizes & 65535) << 3, pointers = sizes >>> 16, stride = size + pointers * 8;",
+    `if ((tag & 3) !== 0 || count * (stride >> 3) !== high >>> 3 || (stride === 0 && count !== 0)) ${code.giveUp};`,
+    code.charge("1 + count"),
+    "if (count === 0) return [];",
+    code.countExpansion(type, "count"),
+    "const values = new Array(count);",
+    "for (let index = 0; index < count; index++)",
+    `values[index] = ${code.link(() => fieldsReader(type))}(at + 8 + index * stride, size, pointers, depth + 1, 0);`,
+  ];
+}
+
+function otherElements(code: Reader, self: string, { element, elementSize }: ListOf<RuntimeType>): string[] {
+  const { bits = 64 } = element;
+  const slot = { type: element, offset: 0, maskLow: 0, maskHigh: 0 };
+  const valueAt = (index: string): string => {
+    const place = `(at + ${index} * ${bits / 8})`;
+    if (isPointer(element)) return code.pointer(element, place, "depth + 1");
+    if (bits === 1) return `(${code.memory}.Uint8[at + (${index} >> 3)] >> (${index} & 7) & 1) === 1`;
+    return code.scalar(slot, place);
+  };
+  const literal = (_: unknown, last: number): string =>
+    `if (count === ${last + 1}) return [${Array.from({ length: last + 1 }, (_, index) => valueAt(`${index}`))}];`;
+  const excess = plainBytesOf(element) - (bits / 8) * FAIR_SHARE;
+  const bytes = bits === 1 ? "((count + 7) >> 3)" : `count * ${bits / 8}`;
+  return [
+    "const count = high >>> 3;",
+    code.unlessNear(self, `(low & 3) !== 1 || (high & 7) !== ${elementSize}`, bytes),
+    code.charge("1 + count"),
+    "if (count === 0) return [];",
+    `if (count > ${bits ? MAX_ARRAY_LENGTH : 0}) ${code.giveUp};`,
+    excess > 0 ? `${code.refer(expand)}(count * ${excess});` : "",
+    "let ordinal;",
+    ...((element as ScalarType).Typed ? Array.from({ length: SHORT_LIST }, literal) : []),
+    "const values = new Array(count);",
+    `for (let index = 0; index < count; index++) values[index] = ${valueAt("index")};`,
+  ];
+}
+
+function listReader(type: ListOf<RuntimeType>): Read {
+  const code = new Reader();
+  const { element } = type;
+  const name = `read_list_${element.name ?? element.kind}`;
+  const self = Emitter.identifier(name);
+  return code.finish(name, "slot, depth", [
+    code.pointerWords(),
+    // Only an element of a list of lists comes here unset.
+    `if ((low | high) === 0) { ${code.charge("1")} return []; }`,
+    ...(element.kind === "struct"
+      ? structElements(code, self, element as StructType)
+      : otherElements(code, self, type)),
+    "return values;",
+  ]);
+}

@@ -1,0 +1,58 @@
+// Protobuf for the quick writer.
+
+import { staging } from "../../quick/memory.ts";
+import type { ListShape } from "../plan/shape.ts";
+import type { Place, Spelling, WriterCode } from "../write/quick/emitter.ts";
+import { makeRoom, writing } from "../write/quick/writing.ts";
+import { DELIMITED, wireTypeOf } from "./mapping.ts";
+import { putVarint } from "./sink.ts";
+
+const output = staging;
+
+/** One byte was kept before `start` for the length of what follows it. This makes room for a longer one. */
+function putLongLength(start: number, out: number): number {
+  const length = out - start;
+  const added = Math.floor((31 - Math.clz32(length)) / 7);
+  if (out + added > writing.limit) makeRoom(out, added);
+  output.Uint8.copyWithin(start + added, start, out);
+  putVarint(output.view, start - 1, length, 0);
+  return out + added;
+}
+
+const isPacked = ({ entry, isElement }: Place): boolean =>
+  isElement && wireTypeOf((entry.shape as ListShape).inner) !== DELIMITED;
+
+const tag = (code: WriterCode, place: Place): string => (isPacked(place) ? "" : code.token(place.entry.token));
+
+/** Of a number whose halves are `low` and `high`. Most take one byte or two. */
+function varint(code: WriterCode, low: string, high: string): string {
+  return `if ((${high}) === 0 && ${low} >>> 7 === 0) ${code.byte(low)}
+    else if ((${high}) === 0 && ${low} >>> 14 === 0) { ${code.byte(`${low} | 128`)} ${code.byte(`${low} >>> 7`)} }
+    else out = ${code.refer(putVarint)}(${code.view}, out, ${low} | 0, (${high}) | 0);`;
+}
+
+function withLength(code: WriterCode, body: string): string {
+  return `{ const start = ++out; ${body}
+    if (out - start < 128) ${code.bytes}[start - 1] = out - start; else out = ${code.refer(putLongLength)}(start, out); }`;
+}
+
+export const protobufSpelling: Spelling = {
+  scalar(code, place, { form, bits, signed }) {
+    // Zero is left out, unless it is an element or a member of a oneof.
+    const unlessZero = (test: string, put: string): string =>
+      `${place.isElement || place.entry.isMember ? "" : `if (${test}) `}{ ${tag(code, place)} ${put} }`;
+    if (form === "void") return tag(code, place) + code.byte(0);
+    if (form === "bool") return unlessZero("value", code.byte("value ? 1 : 0"));
+    if (form === "int64") return unlessZero("(low | high) !== 0", varint(code, "low", "high"));
+    if (form !== "float") return unlessZero("value !== 0", varint(code, "value", signed ? "value >> 31" : "0"));
+    return unlessZero(
+      "value !== 0 || 1 / value < 0",
+      `${code.view}.setFloat${bits}(out, value, true); out += ${bits / 8};`,
+    );
+  },
+  blob: (code, place, _shape, copy) => `${tag(code, place)} ${varint(code, "length", "0")} ${copy}`,
+  nested: (code, place, { form }, body) => (form === "list" ? body : tag(code, place) + withLength(code, body)),
+  struct: (_code, _count, entries) => entries,
+  list: (code, place, elements) =>
+    isPacked(place) ? `if (count > 0) { ${code.token(place.entry.token)} ${withLength(code, elements)} }` : elements,
+};

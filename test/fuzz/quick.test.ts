@@ -1,0 +1,242 @@
+// The code that is made at run time for speed, held to the general code. `formats.test.ts` does the same for damaged input.
+
+import assert from "node:assert/strict";
+import { append, bytesOf, Pool, reset, toObject } from "samebytes";
+import { transferable } from "samebytes/worker";
+import { describe, expect, test, vi } from "vitest";
+import { decode, encode } from "../../dist/src/access/struct-class.js";
+import { PACE, Pace } from "../../dist/src/quick/pace.js";
+import { formats, randomSchemas, read, schemaRuns, write } from "../formats/support.ts";
+import { seededRandom } from "../schema/random.ts";
+import { farPointer, framed, hexOf, listPointer, structPointer } from "../support/bytes.ts";
+import { classesOf, classesOfText, forms, testSchema } from "../support/generated.ts";
+import { randomValue } from "../support/random-values.ts";
+import { mutate } from "./mutants.ts";
+import { fuzz, unlessRefused } from "./run.ts";
+
+const { Defaults, Everything, Lists, Point, Scalars, Shape, Tree } = await classesOf(testSchema("kitchen.capnp"));
+const { Numbered, Stored, Times } = await classesOf(testSchema("formats.capnp"));
+const TYPES = [Defaults, Everything, Lists, Scalars, Shape, Tree];
+
+const pauses = vi.spyOn(Pace.prototype, "pause");
+
+/** Whether the quick code did not give up. */
+function isQuick(action) {
+  pauses.mockClear();
+  action();
+  return pauses.mock.calls.length === 0;
+}
+
+function outcome(action) {
+  try {
+    return { value: action() };
+  } catch (error) {
+    return { error: `${error.code} ${error.message}` };
+  }
+}
+
+/** With the order of keys, which `deepEqual` ignores. */
+const spelled = (value) => JSON.stringify(value, (_, each) => (typeof each === "bigint" ? `${each}n` : each));
+
+function decodeBoth(Type, bytes) {
+  const [quick, general] = [() => Type.decode(bytes), () => decode(Type.$type, bytes)].map(outcome);
+  assert.deepEqual(quick, general);
+  assert.equal(spelled(quick), spelled(general));
+  return quick;
+}
+
+function encodeBoth(Type, value, options = {}) {
+  const quick = outcome(() => hexOf(Type.encode(value, options)));
+  assert.deepEqual(
+    quick,
+    outcome(() => hexOf(encode(Type.$type, value, options, Type.$type.name))),
+  );
+  return quick;
+}
+
+describe("decode", () => {
+  fuzz("gives the general code's value or error for a damaged message", (random) => {
+    const Type = random.pick(TYPES);
+    const bytes = mutate(Type.encode(randomValue(Type, random, 2)), random);
+    return isQuick(() => decodeBoth(Type, bytes));
+  });
+
+  fuzz("follows far pointers as the general code does", (random) => {
+    const far = (segment) =>
+      farPointer(random.chance(0.9) ? segment : 3, random.pick([0, 0, 0, 0, 1, 9]), random.chance(0.05));
+    const root = structPointer(0, 0, Lists.$type.pointers);
+    const slots = Lists.$type.fields.map(({ name }) => (name === "texts" ? far(2) : 0n));
+    const pad = random.chance(0.9) ? listPointer(0, 6, 2) : random.pick([0n, farPointer(1, 0, false)]);
+    const text = random.pick([far(3), far(3), listPointer(1, 2, 2), listPointer(2, 2, 2)]);
+    const bytes = framed([far(1)], [root, ...slots], [pad, text, 0n, 0x62n], [listPointer(0, 2, 2), 0x61n]);
+    return isQuick(() => decodeBoth(Lists, bytes));
+  });
+
+  test("keeps to the limits on depth, overlap and expansion", async () => {
+    const { Link, Blobs } = await classesOfText(
+      "@0xd1a4c9e2b7f30011; struct Link { a @0 :Link; b @1 :Link; } struct Blobs { all @0 :List(Data); }",
+    );
+    const chain = (length, second) =>
+      framed([
+        structPointer(0, 0, 2),
+        ...Array.from({ length }, () => [structPointer(1, 0, 2), second]).flat(),
+        0n,
+        0n,
+      ]);
+    expect(isQuick(() => expect(decodeBoth(Link, chain(511, 0n)).error).toBeUndefined())).toBe(true);
+    expect(decodeBoth(Link, chain(512, 0n)).error).toMatch(/^too-deep/);
+    expect(decodeBoth(Link, chain(60, structPointer(0, 0, 2))).error).toMatch(/^overlap/);
+    const blobs = Blobs.create();
+    blobs.$initAll(1e6);
+    expect(decodeBoth(Blobs, bytesOf(blobs)).error).toMatch(/^too-large/);
+    expect(() => Link.decode(chain(3, 0n), { maxDepth: 2 })).toThrow(/maxDepth/);
+  });
+
+  test("reads structs of an older and of a newer schema", async () => {
+    const [older, newer] = await Promise.all(["old", "new"].map((name) => classesOf(testSchema(`${name}.capnp`))));
+    const names = Object.keys(older).filter((name) => older[name].encode && newer[name]);
+    const random = seededRandom(1);
+    let quick = 0;
+    for (let run = 0; run < 200; run++) {
+      const name = random.pick(names);
+      const [From, To] = random.chance(0.5) ? [older[name], newer[name]] : [newer[name], older[name]];
+      const bytes = From.encode(randomValue(From, random));
+      if (isQuick(() => decodeBoth(To, bytes))) quick++;
+    }
+    expect(quick).toBeGreaterThan(50);
+  });
+
+  test("takes bytes at any alignment, in shared memory, and before other bytes", () => {
+    const value = { texts: ["a".repeat(5000), "é"] };
+    const bytes = Lists.encode(value);
+    const memory = new Uint8Array(new SharedArrayBuffer(bytes.length + 9000)).fill(7);
+    memory.set(bytes, 3);
+    expect(isQuick(() => expect(Lists.decode(memory.subarray(3))).toEqual(value))).toBe(true);
+    expect(decodeBoth(Lists, memory.subarray(3, bytes.length)).error).toMatch(/^truncated/);
+  });
+});
+
+const ODD = [
+  null,
+  undefined,
+  -1,
+  -0,
+  0.5,
+  2 ** 32,
+  1e39,
+  5n,
+  2n ** 64n,
+  "",
+  "é\ud83c",
+  true,
+  [],
+  [null],
+  {},
+  new Date(0),
+];
+
+/** Replaces some of the values in plain data. */
+function spoil(value, random) {
+  if (random.chance(0.01)) return random.pick([...ODD, Point.open(Point.encode({ x: 1 })), Uint8Array.of(1, 2)]);
+  if (Array.isArray(value)) return value.map((each) => spoil(each, random));
+  if (value?.constructor !== Object) return value;
+  const copy = Object.fromEntries(Object.entries(value).map(([key, each]) => [key, spoil(each, random)]));
+  return random.chance(0.02) ? Object.assign(Object.create(null), copy) : copy;
+}
+
+describe("encode", () => {
+  fuzz("gives the general code's bytes or error for any value", (random) => {
+    const Type = random.pick(TYPES);
+    const options = random.pick([{}, {}, { pool: new Pool({ capacity: 1024 }) }, { maxDepth: random.below(4) }]);
+    return !encodeBoth(Type, spoil(randomValue(Type, random, 2), random), options).error;
+  });
+
+  test("runs a getter once, and lets it encode", () => {
+    let calls = 0;
+    const point = {
+      get x() {
+        calls++;
+        return Point.decode(Point.encode({ x: 3 })).x;
+      },
+    };
+    // The text outgrows the memory that the writing starts in.
+    const value = { texts: ["t".repeat(2 ** 23)], points: [point, { y: "wrong" }] };
+    expect(() => Lists.encode(value)).toThrow("Lists.points[1].y");
+    value.points.pop();
+    expect(Lists.decode(Lists.encode(value))).toEqual({ texts: value.texts, points: [{ x: 3, y: 0 }] });
+    expect(calls).toBe(2);
+    encodeBoth(Lists, { points: new Array(50).fill({}) });
+  });
+});
+
+describe.each(["json", "msgpack", "bson", "protobuf"])("%s", (name) => {
+  test("is quick for what it writes itself", async () => {
+    const random = seededRandom(2);
+    const types = [...TYPES, Numbered, Stored, Times];
+    for await (const { Root } of randomSchemas(schemaRuns)) types.push(Root);
+    let count = 0;
+    for (const Type of [...types, ...types, ...types]) {
+      const root = Type.open(Type.encode(randomValue(Type, random, 2)));
+      const bytes = unlessRefused(() => formats[name].to(root, { allowEval: false }));
+      if (!bytes || !unlessRefused(() => formats[name].from(Type, bytes, { allowEval: false }))) continue;
+      expect(isQuick(() => write(name, root))).toBe(true);
+      // In protobuf, a default that is no scalar has to be cleared in its turn, which only the general code does.
+      const hasDefaults = Type.$type.fields.some(({ makeDefault, type }) => makeDefault || type.kind === "group");
+      if (!isQuick(() => read(name, Type, bytes))) expect([name, hasDefaults]).toEqual(["protobuf", true]);
+      else count++;
+    }
+    expect(count).toBeGreaterThan(10);
+  });
+
+  test("outgrows its memory, and leaves none of a message behind", () => {
+    const leaves = Array.from({ length: 150_000 }, (_, index) => ({
+      name: `leaf ${index}`.repeat(5),
+      children: [{}],
+    }));
+    const root = Tree.open(Tree.encode({ children: leaves }));
+    const same = (action) => expect(Buffer.compare(action({}), action({ allowEval: false }))).toBe(0);
+    const bytes = formats[name].to(root);
+    expect(isQuick(() => same((options) => formats[name].to(root, options)))).toBe(true);
+    expect(isQuick(() => same((options) => bytesOf(formats[name].from(Tree, bytes, options))))).toBe(true);
+    expect(() => formats[name].from(Tree, bytes.subarray(0, 9999))).toThrow();
+    read(name, Tree, write(name, Tree.open(Tree.encode({ children: new Array(999).fill({}) }))));
+  });
+
+  test.each([true, false])("reads into a pool, where the message can still grow (allowEval: %s)", (allowEval) => {
+    const options = { pool: new Pool(), allowEval };
+    const bytes = formats[name].to(Tree.open(Tree.encode({ name: "one", children: [{}] })));
+    const [first, second, third] = [1, 2, 3].map(() => formats[name].from(Tree, bytes, options));
+    const before = toObject(third);
+    expect(bytesOf(first).buffer).toBe(bytesOf(third).buffer);
+    expect(transferable(second).buffer).not.toBe(bytesOf(third).buffer);
+    append(first.children, { name: "two" });
+    reset(second).name = "a longer name than the message had room for";
+    expect([first.children.get(1).name, toObject(third)]).toEqual(["two", before]);
+  });
+});
+
+test("JSON is quick when it is indented, out of order, or has keys that the schema lacks", () => {
+  const text = ' {\n\t"children" : [ { "extra": [1, {"a": null}], "name": "a\\n\\u00e9é" }, { } ],\r\n "name":"b" } ';
+  expect(isQuick(() => read("json", Tree, text))).toBe(true);
+  expect(() => read("json", Tree, text, { strict: true })).toThrow('no field "extra"');
+});
+
+test("code is made only once a type has been used much, and never for closures", async () => {
+  const made = vi.spyOn(globalThis, "Function");
+  const before = { ...PACE };
+  const use = (Type, times) => {
+    made.mockClear();
+    for (let count = 0; count < times; count++) Type.decode(Type.encode({ x: 1 }));
+    return made.mock.calls.length;
+  };
+  try {
+    Object.assign(PACE, { warmUpBytes: 2 ** 14 });
+    const [generated, closures] = await Promise.all(
+      [forms.generated, forms.closures].map((form) => form(testSchema("kitchen.capnp"))),
+    );
+    expect([use(generated.Point, 5), use(generated.Point, 100) > 0, use(closures.Point, 100)]).toEqual([0, true, 0]);
+  } finally {
+    Object.assign(PACE, before);
+    made.mockRestore();
+  }
+});
