@@ -3,6 +3,7 @@
 import { spawnSync } from "node:child_process";
 import { chmodSync, mkdirSync, rmSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
+import { assemble } from "./assemble.js";
 import { inProject } from "./project.js";
 
 rmSync(inProject("dist"), { recursive: true, force: true });
@@ -11,6 +12,10 @@ const tsc = spawnSync(process.execPath, [inProject("node_modules/typescript/bin/
 });
 if (tsc.status !== 0) process.exit(tsc.status ?? 1);
 chmodSync(inProject("dist/codegen/cli/main.js"), 0o755);
+
+// The binary goes into a module, since the core reads no files.
+const binary = await assemble(inProject("src/encodings/packing.wat"));
+writeFileSync(inProject("dist/src/encodings/packing-binary.js"), `export const packingBinary = [${binary}];\n`);
 
 // Other compilers need our annotations as a file.
 const { formats } = await import("../dist/schema/std/formats.js");

@@ -1,7 +1,9 @@
 import { SamebytesError } from "../error.ts";
 import { allocateBytes, asBytes, type ByteSource, copyOf, viewOf } from "../wire/bytes.ts";
 import { measureFrame, segmentEdges } from "../wire/frame.ts";
+import { kernelsFor } from "./kernels.ts";
 import { countOf, squeezed } from "./moves.ts";
+import { packWith } from "./simd.ts";
 
 export function checkWholeWords({ length }: Uint8Array): void {
   if (length % 8) {
@@ -18,6 +20,11 @@ export function checkWholeWords({ length }: Uint8Array): void {
 export function pack(source: ByteSource): Uint8Array<ArrayBuffer> {
   const input = asBytes(source);
   checkWholeWords(input);
+  const kernels = kernelsFor(input.length);
+  return kernels ? packWith(kernels, input, pieceEnds(viewOf(input))) : packInScript(input);
+}
+
+export function packInScript(input: Uint8Array): Uint8Array<ArrayBuffer> {
   // At worst a word takes ten bytes.
   const output = allocateBytes((input.length / 8) * 10);
   const words = viewOf(input);

@@ -1,8 +1,10 @@
 import { SamebytesError } from "../error.ts";
 import { maxBytesOf, overMaxBytes } from "../message/limits.ts";
 import { allocateBytes, asBytes, type ByteSource, copyBytes, viewOf } from "../wire/bytes.ts";
+import { kernelsFor } from "./kernels.ts";
 import { countOf, spread } from "./moves.ts";
 import { copyRun } from "./pack.ts";
+import { unpackWith } from "./simd.ts";
 
 /** The options of `unpack`. */
 export interface UnpackOptions {
@@ -120,10 +122,20 @@ export class Unpacker {
   }
 }
 
+// The kernels take memory as they go, and hold a long result twice. One that passes either of these is measured first.
+const MAX_UNMEASURED_RATIO = 16;
+const MAX_UNMEASURED_BYTES = 2 ** 28;
+
 /** The reverse of `pack`, for framed and flat messages alike. */
 export function unpack(source: ByteSource, options?: UnpackOptions): Uint8Array<ArrayBuffer> {
   const input = asBytes(source);
   const maxBytes = maxBytesOf(options);
+  const kernels = kernelsFor(input.length);
+  const limit = Math.min(maxBytes, input.length * MAX_UNMEASURED_RATIO, MAX_UNMEASURED_BYTES);
+  return (kernels && unpackWith(kernels, input, limit)) ?? unpackInScript(input, maxBytes);
+}
+
+export function unpackInScript(input: Uint8Array, maxBytes: number): Uint8Array<ArrayBuffer> {
   let size = 0;
   for (let at = 0; at < input.length; ) {
     const start = at;
