@@ -1,8 +1,14 @@
 // The fast path of `verify`, which makes no object for each pointer. It accepts a message of one segment whose pointers are all
 // near, in bounds and apart. For all else it says no, and the general walk decides, and says why.
 
-import type { Segment } from "../message/message.ts";
+import { type Message, type Segment, sizeOf } from "../message/message.ts";
+import { allocateBytes } from "../wire/bytes.ts";
 import { BIT_LIST, BYTE_LIST, COMPOSITE_LIST, POINTER_LIST, VOID_LIST } from "../wire/constants.ts";
+
+/** A clear bit for each word of the message. */
+export function noClaims(message: Message): Int32Array {
+  return new Int32Array(allocateBytes(Math.floor(sizeOf(message) / 256 + 1) * 4).buffer);
+}
 
 /** Sets one bit for each word from `first` to before `last`, and says whether all were clear. */
 export function claim(claimed: Int32Array, first: number, last: number): boolean {
@@ -20,12 +26,19 @@ export function claim(claimed: Int32Array, first: number, last: number): boolean
   return true;
 }
 
-/** Positions here count words from the segment's start. */
-export function isSoundAndNear({ view, start, end, message }: Segment, claimed: Int32Array): boolean {
+/**
+ * Objects that each start where the last one ended cannot overlap, so such a run is claimed as one, when it ends. A message
+ * in preorder is a single run, and needs no bitmap. Positions here count words from the segment's start.
+ */
+export function isSoundAndNear({ view, start, end, message }: Segment): boolean {
   if (message.segments.length > 1 || end >= 2 ** 31) return false;
   const words = (end - start) >> 3;
-  const { maxDepth } = message;
+  // As an integer, which a limit need not be.
+  const maxDepth = Math.min(message.maxDepth, 2 ** 30) | 0;
   let zeroSizeLeft = message.maxZeroSize;
+  let claimed: Int32Array | undefined;
+  let runStart = 0;
+  let runEnd = 1;
   // The object at hand: its next pointer, the end of that element's, the end of its last element's, and its elements' sizes.
   let slot = 0;
   let stop = 1;
@@ -34,13 +47,13 @@ export function isSoundAndNear({ view, start, end, message }: Segment, claimed: 
   let pointers = 1;
   const outer: number[] = [];
   let depth = 0;
-  claimed[0] = 1;
+  // No sum of positions here passes 31 bits. Each `| 0` spares a check for that.
   for (;;) {
     if (slot === stop) {
       if (stop < last) {
-        slot = stop + data;
-        stop = slot + pointers;
-      } else if (depth === 0) return true;
+        slot = (stop + data) | 0;
+        stop = (slot + pointers) | 0;
+      } else if (depth === 0) return !claimed || claim(claimed, runStart, runEnd);
       else {
         const frame = --depth * 5;
         slot = outer[frame] as number;
@@ -48,19 +61,27 @@ export function isSoundAndNear({ view, start, end, message }: Segment, claimed: 
         last = outer[frame + 2] as number;
         data = outer[frame + 3] as number;
         pointers = outer[frame + 4] as number;
+        continue;
       }
+    }
+    const address = (start + (slot << 3)) | 0;
+    const low = view.getInt32(address, true);
+    const high = view.getInt32((address + 4) | 0, true);
+    slot = (slot + 1) | 0;
+    if (!(low | high)) continue;
+    const first = (slot + (low >> 2)) | 0;
+    let count = high >>> 3;
+
+    // Text that continues the run is the commonest object, and needs the fewest checks.
+    if (first === runEnd && (low & 3) === 1 && (high & 7) === BYTE_LIST) {
+      runEnd = (runEnd + ((count + 7) >> 3)) | 0;
+      if (runEnd > words) return false;
       continue;
     }
-    const low = view.getInt32(start + slot * 8, true);
-    const high = view.getInt32(start + slot * 8 + 4, true);
-    slot++;
-    if (!(low | high)) continue;
-    const elementSize = low & 1 ? high & 7 : -1;
-    const first = slot + (low >> 2);
-    if (low & 2 || first < 0 || first > words || (depth >= maxDepth && elementSize !== BYTE_LIST)) return false;
 
+    const elementSize = low & 1 ? high & 7 : -1;
+    if (low & 2 || first < 0 || (depth >= maxDepth && elementSize !== BYTE_LIST)) return false;
     let at = first;
-    let count = high >>> 3;
     let childData = 0;
     let childPointers = 0;
     let size = 0;
@@ -72,8 +93,8 @@ export function isSoundAndNear({ view, start, end, message }: Segment, claimed: 
     } else if (elementSize === COMPOSITE_LIST) {
       size = count + 1;
       if (first + size > words) return false;
-      const tag = view.getInt32(start + first * 8, true);
-      const sizes = view.getInt32(start + first * 8 + 4, true);
+      const tag = view.getInt32(start + (first << 3), true);
+      const sizes = view.getInt32(start + (first << 3) + 4, true);
       childData = sizes & 0xffff;
       childPointers = sizes >>> 16;
       count = tag >> 2;
@@ -89,7 +110,15 @@ export function isSoundAndNear({ view, start, end, message }: Segment, claimed: 
       const shift = elementSize === BIT_LIST ? 6 : 5 - elementSize;
       size = (count + (1 << shift) - 1) >> shift;
     }
-    if (first + size > words || zeroSizeLeft < 0 || !claim(claimed, first, first + size)) return false;
+    const after = (first + size) | 0;
+    if (after > words || zeroSizeLeft < 0) return false;
+    if (size === 0) continue;
+    if (first !== runEnd) {
+      claimed ??= noClaims(message);
+      if (!claim(claimed, runStart, runEnd)) return false;
+      runStart = first;
+    }
+    runEnd = after;
     if (childPointers === 0 || count === 0) continue;
 
     const frame = depth++ * 5;
@@ -100,8 +129,8 @@ export function isSoundAndNear({ view, start, end, message }: Segment, claimed: 
     outer[frame + 4] = pointers;
     data = childData;
     pointers = childPointers;
-    slot = at + data;
-    stop = slot + pointers;
-    last = at + count * (data + pointers);
+    slot = (at + data) | 0;
+    stop = (slot + pointers) | 0;
+    last = (at + Math.imul(count, data + pointers)) | 0;
   }
 }

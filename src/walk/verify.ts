@@ -1,13 +1,11 @@
-import { type Message, sizeOf } from "../message/message.ts";
+import type { Message } from "../message/message.ts";
 import type { Extent, Span } from "../message/span.ts";
-import { allocateBytes } from "../wire/bytes.ts";
-import { claim, isSoundAndNear } from "./verify-near.ts";
+import { claim, isSoundAndNear, noClaims } from "./verify-near.ts";
 import { overlap, rootHolder, walk } from "./walk.ts";
 
 /** One linear pass that checks every pointer, and refuses any word that is claimed twice. */
 export function verifyMessage(message: Message): void {
-  const claimed = new Int32Array(allocateBytes(Math.floor(sizeOf(message) / 256 + 1) * 4).buffer);
-  if (!isSoundAndNear(message.first, claimed)) verifyAny(message, claimed.fill(0));
+  if (!isSoundAndNear(message.first)) verifyAny(message, noClaims(message));
 }
 
 export function verifyAny(message: Message, claimed: Int32Array): void {
