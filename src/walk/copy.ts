@@ -26,6 +26,11 @@ export function copyTo(
 /** Copies an object and all below it into zeroed space at `depth` that is at least as wide. */
 export function copyInto(source: Span, target: Span, type: RuntimeType | undefined, depth: number): void {
   copyData(source, target);
+  copyChildren(source, target, type, depth);
+}
+
+/** Copies all that `source` points to, for its copy `target`, whose pointers are null. */
+export function copyChildren(source: Span, target: Span, type: RuntimeType | undefined, depth: number): void {
   const copyChild = (child: Span, frame: Frame<Span>, childType: RuntimeType | undefined): Span => {
     const { segment, at, stride, dataSize } = frame.context;
     if (child.depth - source.depth + depth > segment.message.maxDepth && child.elementSize !== BYTE_LIST)
@@ -38,7 +43,7 @@ export function copyInto(source: Span, target: Span, type: RuntimeType | undefin
   if (source.pointers) walk(source, target, copyChild, { type });
 }
 
-function allocateLike(source: Span, segment: Segment, type: RuntimeType | undefined): Span {
+export function allocateLike(source: Span, segment: Segment, type: RuntimeType | undefined): Span {
   const { elementSize, dataSize, pointers } = source;
   const renumber = elementSize === CAPABILITY ? segment.message.importCapability : undefined;
   const count = renumber ? renumber(source.count, source.segment.message) : source.count;

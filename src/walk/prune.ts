@@ -11,7 +11,7 @@ import { walk } from "./walk.ts";
 const unusedAreas = /* @__PURE__ */ new WeakMap<FieldType, Area>();
 
 /** What the other members take, and `member` does not. */
-function unusedBeside(member: FieldType, { fields }: StructLayout): Area {
+export function unusedBeside(member: FieldType, { fields }: StructLayout): Area {
   let area = unusedAreas.get(member);
   if (!area) {
     area = areaOf(fields.filter(({ discriminant }) => discriminant !== undefined));
