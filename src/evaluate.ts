@@ -11,7 +11,7 @@ export interface EvalOptions {
   readonly allowEval?: boolean | undefined;
 }
 
-const isServer = /* @__PURE__ */ (() => {
+export const isServer = /* @__PURE__ */ (() => {
   const host = globalThis as { process?: { versions?: { node?: string } }; document?: unknown };
   return host.process?.versions?.node !== undefined && host.document === undefined;
 })();

@@ -1,5 +1,6 @@
 // Starts the WebAssembly module of packing.wat, where that is allowed and once it is worth the time.
 
+import { isServer } from "../evaluate.ts";
 import { packingBinary } from "./packing-binary.ts";
 
 /** packing.wat says what these do. Positions are in `memory`. */
@@ -11,8 +12,6 @@ export interface Kernels {
 }
 
 interface Host {
-  readonly process?: { readonly versions?: { readonly node?: string } };
-  readonly document?: unknown;
   readonly WebAssembly: {
     readonly Memory: new (pages: { initial: number; maximum: number }) => { readonly buffer: ArrayBuffer };
     readonly Module: new (binary: Uint8Array) => object;
@@ -46,7 +45,7 @@ export function kernelsFor(length: number): Kernels | undefined {
 function start(): Kernels | null {
   const host = globalThis as unknown as Host;
   // As with eval, a browser reports even a failed attempt as a CSP violation.
-  if (host.process?.versions?.node === undefined || host.document !== undefined) return null;
+  if (!isServer) return null;
   try {
     const { Memory, Module, Instance } = host.WebAssembly;
     const module = new Module(Uint8Array.from(packingBinary));

@@ -78,11 +78,10 @@ fuzz("the fast path for lists finds what resolve does, or leaves the pointer to 
 
 fuzz("the fast path of verify accepts only what the general walk does, and every sound message", (random) => {
   const sound = Everything.encode(randomValue(Everything, random, 2));
-  const isNear = (first) => isSoundAndNear(first, new Int32Array(sound.length));
-  assert.ok(isNear(openFramed(sound)));
+  assert.ok(isSoundAndNear(openFramed(sound)));
   const limits = { maxDepth: random.pick([2, 3, 512, 512]), maxZeroSizeElements: random.pick([3, 1e6, 1e6]) };
   const first = unlessRefused(() => openFramed(mutate(sound, random), limits));
-  if (!first || !isNear(first)) return false;
+  if (!first || !isSoundAndNear(first)) return false;
   verifyAny(first.message, new Int32Array(sound.length));
   return true;
 });
