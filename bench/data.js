@@ -16,6 +16,16 @@ export const orders = (count) =>
     fills: [100.5 + (id % 7), 99.75, 101.125],
   }));
 
+const wordOf = (seed) => (Math.imul(seed + 1, 2654435761) >>> 0).toString(36);
+
+/** No string occurs twice. */
+export const uniqueOrders = (count) =>
+  orders(count).map((order, index) => ({
+    ...order,
+    symbol: wordOf(index).toUpperCase(),
+    trader: { ...order.trader, name: `${wordOf(count + index)} ${wordOf(2 * count + index)}` },
+  }));
+
 const TEXTS = [
   "started",
   'GET "/api/v2/orders?page=3&size=50" answered in 12 ms with status 200 for a client that was already known',
@@ -45,6 +55,14 @@ export function inOneBuffer(messages) {
     return view;
   });
 }
+
+/** Copies of the messages in a buffer each, as a browser's WebSocket gives them. */
+export const inOwnBuffers = (messages) =>
+  messages.map((message) => {
+    const bytes = new Uint8Array(new ArrayBuffer(message.length));
+    bytes.set(message);
+    return bytes;
+  });
 
 export function mesh(vertices) {
   const wave = (scale) => Array.from({ length: vertices * 3 }, (_, index) => Math.fround(Math.sin(index) * scale));

@@ -1,6 +1,6 @@
 // An earlier commit of the package, built beside a copy of today's cases, so that one run can compare the two.
 
-import { execFileSync } from "node:child_process";
+import { execFileSync, spawnSync } from "node:child_process";
 import { cpSync, existsSync, mkdirSync, readdirSync, rmSync, symlinkSync } from "node:fs";
 import { basename, join } from "node:path";
 import { pathToFileURL } from "node:url";
@@ -9,6 +9,14 @@ import { benchPath, projectPath } from "./paths.js";
 function link(target, path) {
   rmSync(path, { force: true });
   symlinkSync(target, path, "junction");
+}
+
+/** Undefined if this clone lacks the commit. */
+export function hashOf(commit) {
+  const { status, stdout } = spawnSync("git", ["rev-parse", "--verify", `${commit}^{commit}`], {
+    cwd: projectPath("."),
+  });
+  return status === 0 ? String(stdout).trim() : undefined;
 }
 
 /** Gives the folder of that commit's copy of the benchmark. */
@@ -27,13 +35,6 @@ export async function prepareEarlier(commit) {
   mkdirSync(join(bench, "node_modules"));
   for (const name of readdirSync(benchPath("node_modules")))
     link(name === "samebytes" ? root : benchPath(`node_modules/${name}`), join(bench, "node_modules", name));
-  await (await import(pathToFileURL(join(bench, "prepare.js")))).prepare();
+  (await import(pathToFileURL(join(bench, "prepare.js")))).prepareOurs();
   return bench;
 }
-
-const MARK = " @ ";
-
-export const earlierName = (name, commit) => name + MARK + commit;
-
-/** The case that a name stands for, and whether it is the earlier commit's. */
-export const caseOf = (name) => ({ name: name.split(MARK)[0], isEarlier: name.includes(MARK) });

@@ -10,6 +10,8 @@ export const FPGA_FILE = sharedPath("messages/fpga-interchange/testarch.device.b
 export const SCHEMAS = {
   bench: projectPath("schema/examples/bench.capnp"),
   documents: benchPath("schemas/documents.capnp"),
+  scans: benchPath("schemas/scans.capnp"),
   others: benchPath("build/others.capnp"),
   DeviceResources: sharedPath("messages/fpga-interchange/schema/DeviceResources.capnp"),
+  log: sharedPath("schemas/cereal/log.capnp"),
 };

@@ -4,18 +4,21 @@ import { spawnSync } from "node:child_process";
 import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { buildSync } from "esbuild";
-import { OTHER_TYPES, otherSchemas } from "./other-schemas.js";
+import { OTHER_TYPES, otherSchemas, sampleOf } from "./other-schemas.js";
 import { benchPath, cliPath, projectPath, SCHEMAS } from "./paths.js";
 
 const out = benchPath("build");
 
-function run(command, args) {
+function run(command, args, cwd) {
   const { status, error } = spawnSync(command, args, {
+    cwd,
     stdio: ["ignore", "ignore", "inherit"],
     shell: command === "npm" && process.platform === "win32",
   });
   if (status !== 0) throw error ?? new Error(`${command} ${args.join(" ")} failed`);
 }
+
+const present = (names) => names.filter((name) => existsSync(SCHEMAS[name]));
 
 const findTool = (name) =>
   [projectPath(`.tools/bin/${name}`), name].find((path) => spawnSync(path, ["--version"]).status === 0);
@@ -45,6 +48,27 @@ async function generateFlatbuffers(flatc) {
   }
 }
 
+/** The package has a compiler for each system, so its install script need not run. */
+function findBebopc() {
+  const system = { darwin: "macos", win32: "windows" }[process.platform] ?? process.platform;
+  const path = benchPath(`node_modules/bebop-tools/tools/${system}/${process.arch}/bebopc`);
+  return spawnSync(path, ["--version"]).status === 0 ? path : undefined;
+}
+
+async function generateBebop(bebopc) {
+  const [{ datasets }, { schemaFor }, others] = await Promise.all(
+    ["./datasets.js", "./peers/bebop-schema.js", "./build/others.capnp.js"].map((path) => import(path)),
+  );
+  const samples = [
+    ...Object.values(datasets).map(({ Type, values }) => [Type, values()]),
+    ...Array.from({ length: OTHER_TYPES }, (_, index) => [others[`Other${index}`], [sampleOf(index)]]),
+  ].map(([Type, values]) => [Type, values.map((value) => Type.decode(Type.encode(value)))]);
+  writeFileSync(join(out, "datasets.bop"), schemaFor(samples));
+  // Warning 200 is for an enum whose zero has a meaning.
+  run(bebopc, ["-i", "datasets.bop", "build", "-g", "ts:datasets.bop.ts", "--no-warn", "200"], out);
+  bundle(join(out, "datasets.bop.ts"), "datasets.bop.js");
+}
+
 function generateCapnpEs(capnp, names) {
   mkdirSync(join(out, "es"));
   for (const name of names) {
@@ -66,8 +90,8 @@ function generateCapnpEs(capnp, names) {
   }
 }
 
-/** Gives the peers that cannot be measured, for want of their compilers. */
-export async function prepare() {
+/** All that our own cases need. */
+export function prepareOurs() {
   rmSync(out, { recursive: true, force: true });
   mkdirSync(out);
   const peers = Object.keys(JSON.parse(readFileSync(benchPath("package.json"), "utf8")).dependencies);
@@ -75,16 +99,16 @@ export async function prepare() {
     run("npm", ["ci", "--ignore-scripts", "--prefix", benchPath(".")]);
 
   writeFileSync(SCHEMAS.others, otherSchemas(OTHER_TYPES).capnp);
-  const names = Object.keys(SCHEMAS).filter((name) => existsSync(SCHEMAS[name]));
-  for (const name of names)
+  for (const name of present(Object.keys(SCHEMAS)))
     run(process.execPath, [cliPath, "gen", SCHEMAS[name], "-I", dirname(SCHEMAS[name]), "--target", "js", "-o", out]);
+}
 
-  const [flatc, capnp] = ["flatc", "capnp"].map(findTool);
+/** Gives the peers that cannot be measured, for want of their compilers. */
+export async function prepare() {
+  prepareOurs();
+  const [flatc, capnp, bebopc] = [findTool("flatc"), findTool("capnp"), findBebopc()];
   if (flatc) await generateFlatbuffers(flatc);
-  if (capnp)
-    generateCapnpEs(
-      capnp,
-      names.filter((name) => name !== "documents"),
-    );
-  return [!flatc && "flatbuffers", !capnp && "capnp-es"].filter(Boolean);
+  if (capnp) generateCapnpEs(capnp, present(["bench", "others", "DeviceResources"]));
+  if (bebopc) await generateBebop(bebopc);
+  return [!flatc && "flatbuffers", !capnp && "capnp-es", !bebopc && "bebop"].filter(Boolean);
 }

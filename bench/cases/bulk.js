@@ -100,6 +100,11 @@ export default {
     title: "A message of 10,000 records, as bytes",
     unit: "record",
     count: 10_000,
+    targets: Object.entries({ verify: 4, pack: 6, unpack: 6, compact: 12 }).map(([name, within]) => ({
+      ours: `samebytes, \`${name}\``,
+      theirs: COPY,
+      within,
+    })),
     cases: {
       [COPY]: () => copying(book()),
       ...Object.fromEntries(

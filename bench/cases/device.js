@@ -27,6 +27,7 @@ const device = {
   title: "Visit the wires of each node of an FPGA device",
   unit: "node",
   targets: [{ theirs: "capnp-es", times: 50 }],
+  twins: ["samebytes"],
   cases: {
     samebytes: () => querying((bytes, Device) => Device.open(bytes)),
     async "capnp-es"() {

@@ -1,14 +1,14 @@
 // One record out of a 1 GiB message. The file has just been written, so every case reads it from the system's cache.
 
 import assert from "node:assert/strict";
-import { closeSync, fsyncSync, openSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { closeSync, fsyncSync, openSync, readFileSync, writeFileSync } from "node:fs";
 import { setTimeout } from "node:timers/promises";
 import { setFlagsFromString } from "node:v8";
 import { runInNewContext } from "node:vm";
 import { mapFile } from "samebytes/file";
 import { Cloud } from "../build/bench.capnp.js";
 import { particles } from "../data.js";
-import { benchPath } from "../paths.js";
+import { temporaryPath } from "../temporary-file.js";
 
 const BLOCK = 2 ** 16;
 const RECORD_BYTES = 24;
@@ -48,9 +48,7 @@ const check = (id) => assert.equal(id, WANTED % BLOCK);
 
 function casesOf(make) {
   const setUp = (open) => () => {
-    const path = benchPath(`build/cloud-${process.pid}.bin`);
-    // Unlike a case's `close`, this also runs after a failure.
-    process.on("exit", () => rmSync(path, { force: true }));
+    const path = temporaryPath();
     writeCloud(path);
     return make(() => open(path));
   };

@@ -7,6 +7,7 @@ import { fromJson, toJsonBytes } from "samebytes/json";
 import { fromMsgpack, toMsgpack } from "samebytes/msgpack";
 import { fromProtobuf, toProtobuf } from "samebytes/protobuf";
 import { datasets } from "../datasets.js";
+import { twinOf } from "../harness/twins.js";
 import { useOtherTypesWith } from "../other-types.js";
 import { benchPath } from "../paths.js";
 import { convertEach } from "./plain-data.js";
@@ -16,31 +17,74 @@ const DOCUMENTS = ["small", "large", "log", "canada", "citm"].filter((name) => d
 const encoder = new TextEncoder();
 const decoder = new TextDecoder();
 
-/** A peer gives `write` and `read` for a type, and `asPlain` if what it reads is not as `decode` gives it. */
+const POOLED = "samebytes, with a Pool";
+
+const jsonPeer = (write) => () => ({
+  write: (value) => encoder.encode(write(value)),
+  read: (bytes) => JSON.parse(decoder.decode(bytes)),
+});
+
+async function protobufjs(Type) {
+  const { default: protobuf } = await import("protobufjs");
+  const Message = protobuf.loadSync(benchPath("schemas/bench.proto")).lookupType(Type.$type.name);
+  return {
+    prepare: (value) => Message.fromObject(value),
+    write: (message) => Message.encode(message).finish(),
+    read: (bytes) => Message.decode(bytes),
+    asPlain: (message) => Message.toObject(message, { defaults: true, enums: String }),
+  };
+}
+
+async function pbf(Type) {
+  const { compiledCodec } = await import("../peers/pbf.js");
+  const { encode, decode } = compiledCodec(benchPath("schemas/bench.proto"), Type.$type.name);
+  // Its enums are numbers, so protobufjs converts from and to plain data, outside the measurement.
+  const other = await protobufjs(Type);
+  return {
+    prepare: (value) => decode(other.write(other.prepare(value))),
+    write: encode,
+    read: decode,
+    asPlain: (message) => other.asPlain(other.read(encode(message))),
+  };
+}
+
+const aheadOfLibraries = (_side, dataset) => (dataset === "small" ? [{ ours: POOLED, times: 1.2 }] : [{ times: 3 }]);
+
+const PARSE = "JSON.parse and encode";
+const PARSE_POOLED = `${PARSE}, with a Pool`;
+const aheadOfParsing = (times) => ({ theirs: twinOf(PARSE), times });
+
+/**
+ * A peer gives `write` and `read` for a type, and `asPlain` if what it reads is not as `decode` gives it. The first peer
+ * writes what we read, and reads what we write.
+ */
 const formats = {
   json: {
     title: "JSON",
     write: toJsonBytes,
     read: fromJson,
     datasets: DOCUMENTS,
-    times: [1.5, 1],
-    peerNames: ["JSON.stringify and TextEncoder", "JSON.parse and encode"],
-    peer: () => ({
-      write: (value) => encoder.encode(JSON.stringify(value)),
-      read: (bytes) => JSON.parse(decoder.decode(bytes)),
-    }),
+    targets(side, dataset) {
+      if (side === "write") return [{ times: 1.5 }];
+      const pooled = { ours: POOLED, theirs: twinOf(PARSE_POOLED), times: 4 };
+      return [aheadOfParsing(4), ...(dataset === "small" ? [pooled] : [])];
+    },
+    peers: { "JSON.stringify and TextEncoder": jsonPeer(JSON.stringify) },
   },
   bson: {
     title: "BSON",
     write: toBson,
     read: fromBson,
     datasets: DOCUMENTS,
-    times: [3, 2],
-    peerNames: ["bson", "bson"],
-    async peer() {
-      const { deserialize, serialize } = await import("bson");
-      const unchecked = { validation: { utf8: false } };
-      return { write: (value) => serialize(value), read: (bytes) => deserialize(bytes, unchecked) };
+    targets: (side, dataset) => [
+      { times: (dataset === "large" ? { write: 6.4, read: 5.4 } : { write: 3, read: 2 })[side] },
+    ],
+    peers: {
+      async bson() {
+        const { deserialize, serialize } = await import("bson");
+        const unchecked = { validation: { utf8: false } };
+        return { write: (value) => serialize(value), read: (bytes) => deserialize(bytes, unchecked) };
+      },
     },
   },
   msgpack: {
@@ -48,11 +92,13 @@ const formats = {
     write: toMsgpack,
     read: fromMsgpack,
     datasets: ["small", "large"],
-    peerNames: ["msgpackr", "msgpackr"],
-    async peer() {
-      // Its records are an extension of its own, so they are off.
-      const { pack, unpack } = await import("msgpackr");
-      return { write: (value) => pack(value), read: (bytes) => unpack(bytes) };
+    targets: aheadOfLibraries,
+    peers: {
+      async msgpackr() {
+        // Its records are an extension of its own, so they are off.
+        const { pack, unpack } = await import("msgpackr");
+        return { write: (value) => pack(value), read: (bytes) => unpack(bytes) };
+      },
     },
   },
   protobuf: {
@@ -60,32 +106,22 @@ const formats = {
     write: toProtobuf,
     read: fromProtobuf,
     datasets: ["small", "large"],
-    peerNames: ["protobufjs", "protobufjs"],
-    async peer(Type) {
-      const { default: protobuf } = await import("protobufjs");
-      const Message = protobuf.loadSync(benchPath("schemas/bench.proto")).lookupType(Type.$type.name);
-      return {
-        prepare: (value) => Message.fromObject(value),
-        write: (message) => Message.encode(message).finish(),
-        read: (bytes) => Message.decode(bytes),
-        asPlain: (message) => Message.toObject(message, { defaults: true, enums: String }),
-      };
-    },
+    targets: aheadOfLibraries,
+    peers: { protobufjs, pbf },
   },
 };
 
-function workloadsOf(name, format, datasetName) {
+function workloadsOf(format, datasetName) {
   const { title, unit, count, Type, values } = datasets[datasetName];
   /** Each side's result is checked by the other side. */
-  async function setUp(options) {
+  async function setUp(options, makePeer = Object.values(format.peers)[0]) {
     if (options) {
       await useOtherTypesWith((Other, sample) => {
         const root = Other.open(Other.encode(sample));
-        return () =>
-          format.read(Other, format.write(root, { ...options, buffer: undefined }), options).text === sample.text;
+        return () => format.read(Other, format.write(root, options), options).text === sample.text;
       });
     }
-    const peer = { prepare: (value) => value, asPlain: (value) => value, ...(await format.peer(Type)) };
+    const peer = { prepare: (value) => value, asPlain: (value) => value, ...(await makePeer(Type)) };
     const messages = values().map((value) => Type.encode(value));
     const plain = messages.map((bytes) => Type.decode(bytes));
     const expect = (value) => assert.deepEqual(value, plain.at(-1));
@@ -108,45 +144,58 @@ function workloadsOf(name, format, datasetName) {
       (root) => expect(toObject(root)),
     );
   };
+  const peerWriting = (makePeer) => async () => {
+    const { peer, plain, expect } = await setUp(undefined, makePeer);
+    return convertEach(plain.map(peer.prepare), peer.write, (bytes) => expect(toObject(format.read(Type, bytes))));
+  };
+  const peerReading = (makePeer) => async () => {
+    const { peer, written, expect } = await setUp(undefined, makePeer);
+    return convertEach(written(), peer.read, (value) => expect(peer.asPlain(value)));
+  };
+  const parsing = (options) => async () => {
+    const { peer, written, expect } = await setUp();
+    return convertEach(
+      written(),
+      (bytes) => Type.encode(peer.read(bytes), options),
+      (bytes) => expect(Type.decode(bytes)),
+    );
+  };
   const isSmall = datasetName === "small";
-  const write = {
-    samebytes: writing({}),
-    ...(isSmall && { "samebytes, with a Pool": writing({ pool: new Pool() }) }),
-    ...(datasetName === "large" && { "samebytes, with no eval": writing({ allowEval: false }) }),
-    async [format.peerNames[0]]() {
-      const { peer, plain, expect } = await setUp();
-      return convertEach(plain.map(peer.prepare), peer.write, (bytes) => expect(toObject(format.read(Type, bytes))));
-    },
+  const ours = (make) => ({
+    samebytes: make({}),
+    ...(isSmall && { [POOLED]: make({ pool: new Pool() }) }),
+    ...(datasetName === "large" && { "samebytes, with no eval": make({ allowEval: false }) }),
+  });
+  const peers = (make) => Object.fromEntries(Object.entries(format.peers).map(([name, each]) => [name, make(each)]));
+  const readers =
+    format.read === fromJson
+      ? { [PARSE]: parsing(), ...(isSmall && { [PARSE_POOLED]: parsing({ pool: new Pool() }) }) }
+      : peers(peerReading);
+  const workload = (side, title, cases) => ({ title, unit, count, targets: format.targets(side, datasetName), cases });
+  return {
+    write: workload("write", `Write ${title} as ${format.title}`, { ...ours(writing), ...peers(peerWriting) }),
+    read: workload("read", `Read ${title} from ${format.title}`, { ...ours(reading), ...readers }),
   };
-  const read = {
-    samebytes: reading({}),
-    ...(isSmall && { "samebytes, into a buffer": reading({ buffer: new ArrayBuffer(4096) }) }),
-    ...(datasetName === "large" && { "samebytes, with no eval": reading({ allowEval: false }) }),
-    async [format.peerNames[1]]() {
-      const { peer, written, expect } = await setUp();
-      if (name !== "json") return convertEach(written(), peer.read, (value) => expect(peer.asPlain(value)));
-      return convertEach(
-        written(),
-        (bytes) => Type.encode(peer.read(bytes)),
-        (bytes) => expect(Type.decode(bytes)),
-      );
-    },
-  };
-  const targets = (side) => (format.times ? [{ times: format.times[side] }] : []);
-  return [
-    [
-      `${name}-write-${datasetName}`,
-      { title: `Write ${title} as ${format.title}`, unit, count, targets: targets(0), cases: write },
-    ],
-    [
-      `${name}-read-${datasetName}`,
-      { title: `Read ${title} from ${format.title}`, unit, count, targets: targets(1), cases: read },
-    ],
-  ];
 }
 
-export default Object.fromEntries(
-  Object.entries(formats).flatMap(([name, format]) =>
-    format.datasets.flatMap((each) => workloadsOf(name, format, each)),
+/** JSON as another program might write it. */
+function readOtherJson(title, write) {
+  const format = { ...formats.json, title, targets: () => [aheadOfParsing(2)], peers: { JSON: jsonPeer(write) } };
+  const { cases, ...workload } = workloadsOf(format, "large").read;
+  return { ...workload, cases: { samebytes: cases.samebytes, [PARSE]: cases[PARSE] } };
+}
+
+const sortKeys = (_key, value) =>
+  value.constructor === Object ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1))) : value;
+
+const all = Object.entries(formats).flatMap(([name, format]) =>
+  format.datasets.flatMap((dataset) =>
+    Object.entries(workloadsOf(format, dataset)).map(([side, workload]) => [`${name}-${side}-${dataset}`, workload]),
   ),
 );
+
+export default {
+  ...Object.fromEntries(all),
+  "json-read-indented": readOtherJson("indented JSON", (value) => JSON.stringify(value, null, 2)),
+  "json-read-reordered": readOtherJson("JSON with sorted keys", (value) => JSON.stringify(value, sortKeys)),
+};

@@ -5,7 +5,7 @@ import { execFileSync } from "node:child_process";
 import { existsSync } from "node:fs";
 import { pathToFileURL } from "node:url";
 import { FORMS } from "../classes.js";
-import { benchPath, cliPath, SCHEMAS, sharedPath } from "../paths.js";
+import { benchPath, cliPath, SCHEMAS } from "../paths.js";
 import building from "./building.js";
 import plainData from "./plain-data.js";
 import reading from "./reading.js";
@@ -53,8 +53,6 @@ function firstUse(title, schema, type) {
   };
 }
 
-const large = sharedPath("schemas/cereal/log.capnp");
-
 const all = { ...reading, ...plainData, ...building };
 const compared = [
   "scan",
@@ -70,5 +68,5 @@ const compared = [
 export default {
   ...Object.fromEntries(compared.map((name) => [`forms-${name}`, inEachForm(all[name])])),
   "forms-first-use": firstUse("a small schema", SCHEMAS.bench, "Order"),
-  ...(existsSync(large) && { "forms-first-use-large": firstUse("cereal's log.capnp", large, "Event") }),
+  ...(existsSync(SCHEMAS.log) && { "forms-first-use-large": firstUse("cereal's log.capnp", SCHEMAS.log, "Event") }),
 };

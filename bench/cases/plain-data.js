@@ -2,10 +2,11 @@
 
 import assert from "node:assert/strict";
 import { Pool, pack } from "samebytes";
-import { inOneBuffer, sumOf } from "../data.js";
+import { inOneBuffer, inOwnBuffers, sumOf } from "../data.js";
 import { datasets } from "../datasets.js";
+import { twinOf } from "../harness/twins.js";
 import { useOtherTypesWith } from "../other-types.js";
-import { codecOf, peersFor } from "../peers/index.js";
+import { codecOf, isSlow, peersFor } from "../peers/index.js";
 import { expectHolds } from "../peers/shapes.js";
 
 /** Keeps a few results, so that the engine cannot leave any unmade. */
@@ -35,7 +36,7 @@ async function peerCodec(peer, dataset) {
   if (peer !== "flatbuffers" && peer !== "JSON") {
     await useOtherTypesWith(async (Type, sample) => {
       const { inputs, encode, decode } = await codecOf(peer, Type, [Type.decode(Type.encode(sample))]);
-      return () => decode(Buffer.from(encode(inputs[0]))).text === sample.text;
+      return () => Object.values(decode(Buffer.from(encode(inputs[0])))).includes(sample.text);
     });
   }
   return { expect: expectHolds, ...(await codecOf(peer, dataset.Type, ownCodec(dataset).inputs)) };
@@ -51,34 +52,51 @@ function encoding({ inputs, encode, receive, decode, expect, pack }, count) {
   };
 }
 
-function decoding({ inputs, encode, receive, decode, expect }) {
-  const messages = inOneBuffer(inputs.map((value) => Buffer.from(encode(value)))).map(asBuffer);
+function decoding({ inputs, encode, receive, decode, expect }, place) {
+  const messages = place(inputs.map((value) => Buffer.from(encode(value)))).map(asBuffer);
   return convertEach(messages.map(receive), decode, (value) => expect(value, inputs.at(-1)));
 }
+
+const WITHOUT_SLOW_PEERS = ["unique", "cereal"];
+const ALSO_IN_OWN_BUFFERS = ["flat", "small"];
+
+/** Against the fastest other library, and against 1.0.0. */
+const aheadOfAll = (ours, times) => [
+  { ours, times },
+  { ours, theirs: twinOf(ours), times },
+];
 
 function workloadsOf(name, dataset) {
   const { title, unit, count, Type } = dataset;
   const isSmall = unit === "message";
-  const peers = (make) =>
-    Object.fromEntries(peersFor(Type).map((peer) => [peer, async () => make(await peerCodec(peer, dataset), count)]));
+  const quickPeers = peersFor(Type).filter((peer) => !isSlow(peer));
+  const peers = WITHOUT_SLOW_PEERS.includes(name) ? quickPeers : peersFor(Type);
+  const casesOf = (names, make) =>
+    Object.fromEntries(names.map((peer) => [peer, async () => make(await peerCodec(peer, dataset))]));
   const encode = {
     title: `Encode ${title}`,
-    targets: isSmall ? [{ times: 2 }, { ours: "samebytes", theirs: "JSON", times: 1.5 }] : [{ times: 1.5 }],
+    targets: aheadOfAll(isSmall ? "samebytes, with a Pool" : "samebytes", name === "mesh" ? 1 : 1.4),
     cases: {
       ...(isSmall && { "samebytes, with a Pool": () => encoding(ownCodec(dataset, { pool: new Pool() }), count) }),
       samebytes: () => encoding(ownCodec(dataset), count),
-      ...peers(encoding),
+      ...casesOf(peers, (codec) => encoding(codec, count)),
     },
   };
-  const decode = {
-    title: `Decode ${title}`,
-    targets: [{ times: 1.1 }, { theirs: "JSON", times: 2.5 }],
-    cases: { samebytes: () => decoding(ownCodec(dataset)), ...peers(decoding) },
-  };
-  return Object.entries({ encode, decode }).map(([verb, each]) => [
-    `${verb}-${name}`,
-    { ...each, unit, count, isCharted: true },
-  ]);
+  const decode = (what, names, place) => ({
+    title: `Decode ${what}`,
+    targets: aheadOfAll("samebytes", 1.2),
+    cases: {
+      samebytes: () => decoding(ownCodec(dataset), place),
+      ...casesOf(names, (codec) => decoding(codec, place)),
+    },
+  });
+  return Object.entries({
+    [`encode-${name}`]: encode,
+    [`decode-${name}`]: decode(title, peers, inOneBuffer),
+    ...(ALSO_IN_OWN_BUFFERS.includes(name) && {
+      [`decode-${name}-own-buffer`]: decode(`${title} in a buffer of its own`, quickPeers, inOwnBuffers),
+    }),
+  }).map(([each, workload]) => [each, { ...workload, unit, count, isCharted: true }]);
 }
 
 const all = Object.entries(datasets).flatMap(([name, dataset]) => workloadsOf(name, dataset));

@@ -1,7 +1,8 @@
 // Reading in place. These cases also run in a browser.
 
 import { classesOf } from "../classes.js";
-import { expectSame, inOneBuffer, orders, particles, sumOf } from "../data.js";
+import { expectSame, inOneBuffer, inOwnBuffers, orders, particles, sumOf } from "../data.js";
+import { twinOf } from "../harness/twins.js";
 
 const { Book, Cloud, Order } = await classesOf("bench");
 const peer = () => import("../peers/flatbuffers-by-hand.js");
@@ -15,6 +16,12 @@ async function capnpEs() {
 const targetOf = (view, slot) => slot + 8 + (view.getInt32(slot, true) >> 2) * 8;
 
 const equalTo = (expected) => (result) => expectSame(result, expected);
+
+/** How many times the time of raw code a scan may take. */
+export const scanLimit = (engine) => (engine.startsWith("Node 20") ? 2.5 : 1.5);
+
+export const scanTargets = (within) =>
+  ["samebytes, by index", "samebytes, for…of"].map((ours) => ({ ours, theirs: "raw DataView", within }));
 
 const PARTICLES = 10_000;
 const cloud = () => particles(PARTICLES);
@@ -38,10 +45,7 @@ const scan = {
   unit: "element",
   count: PARTICLES,
   isCharted: true,
-  targets: [
-    { theirs: "raw DataView", within: (engine) => (engine.startsWith("Node 20") ? 2.5 : 1.5) },
-    { ours: "samebytes, for…of", theirs: "samebytes, by index", within: 2.5 },
-  ],
+  targets: scanTargets(scanLimit),
   cases: {
     "samebytes, by index"() {
       const bytes = Cloud.encode({ particles: cloud() });
@@ -67,9 +71,9 @@ const scan = {
       return { run, check: checkScan };
     },
     "raw DataView"() {
-      const { buffer } = Cloud.encode({ particles: cloud() });
+      // The engine compiles a constant view's address and length into the loop.
+      const view = new DataView(Cloud.encode({ particles: cloud() }).buffer);
       const run = () => {
-        const view = new DataView(buffer);
         const count = view.getUint32(40, true) >>> 2;
         let sum = 0;
         for (let index = 0, at = 48; index < count; index++, at += 24) {
@@ -157,23 +161,37 @@ function readEach(messages, read) {
   return { run, check: checkTwoFields };
 }
 
-const openSmall = {
-  title: "Open a small message, and read two fields",
+const encodedOrders = () => orders(OPENS).map((order) => Order.encode(order));
+
+const openEach = (place) =>
+  readEach(place(encodedOrders()), (bytes) => {
+    const order = Order.open(bytes);
+    return order.price * order.quantity;
+  });
+
+async function openEachFlatbuffer(place) {
+  const { ByteBuffer, Order, encodeOrder } = await peer();
+  const reused = new Order();
+  return readEach(place(orders(OPENS).map((order) => encodeOrder(order).slice())), (bytes) => {
+    const order = Order.getRootAsOrder(new ByteBuffer(bytes), reused);
+    return order.price() * order.quantity();
+  });
+}
+
+const opening = {
   unit: "message",
   count: OPENS,
   isCharted: true,
-  targets: [
-    { theirs: "flatbuffers", times: 1.5 },
-    { theirs: "JSON", times: 10 },
-  ],
+  targets: [{ theirs: twinOf("samebytes"), times: 1.7 }],
+};
+
+const openSmall = {
+  ...opening,
+  title: "Open a small message, and read two fields",
   cases: {
-    samebytes: () =>
-      readEach(inOneBuffer(orders(OPENS).map((order) => Order.encode(order))), (bytes) => {
-        const order = Order.open(bytes);
-        return order.price * order.quantity;
-      }),
+    samebytes: () => openEach(inOneBuffer),
     "raw DataView"() {
-      const messages = inOneBuffer(orders(OPENS).map((order) => Order.encode(order)));
+      const messages = inOneBuffer(encodedOrders());
       const view = new DataView(messages[0].buffer);
       return readEach(messages, ({ byteOffset }) => {
         const at = targetOf(view, byteOffset + 8);
@@ -188,14 +206,7 @@ const openSmall = {
           return order.price * order.quantity;
         },
       ),
-    async flatbuffers() {
-      const { ByteBuffer, Order, encodeOrder } = await peer();
-      const reused = new Order();
-      return readEach(inOneBuffer(orders(OPENS).map((order) => encodeOrder(order).slice())), (bytes) => {
-        const order = Order.getRootAsOrder(new ByteBuffer(bytes), reused);
-        return order.price() * order.quantity();
-      });
-    },
+    flatbuffers: () => openEachFlatbuffer(inOneBuffer),
     async "capnp-es"() {
       const { Message, Order: Theirs } = await capnpEs();
       return readEach(
@@ -206,6 +217,21 @@ const openSmall = {
         },
       );
     },
+  },
+};
+
+const openOwnBuffer = {
+  ...opening,
+  title: "Open a small message in a buffer of its own",
+  cases: {
+    samebytes: () => openEach(inOwnBuffers),
+    "raw DataView": () =>
+      readEach(inOwnBuffers(encodedOrders()), ({ buffer }) => {
+        const view = new DataView(buffer);
+        const at = targetOf(view, 8);
+        return view.getFloat64(at + 8, true) * view.getUint32(at + 4, true);
+      }),
+    flatbuffers: () => openEachFlatbuffer(inOwnBuffers),
   },
 };
 
@@ -225,10 +251,7 @@ const follow = {
   unit: "path",
   count: BOOK,
   isCharted: true,
-  targets: [
-    { theirs: "flatbuffers", times: 3 },
-    { theirs: "capnp-es", times: 50 },
-  ],
+  targets: [{ theirs: "flatbuffers", times: 1.7 }],
   cases: {
     samebytes() {
       const book = Book.open(Book.encode({ orders: orders(BOOK) }));
@@ -262,4 +285,10 @@ const follow = {
   },
 };
 
-export default { scan, "open-by-size": openBySize, "open-small": openSmall, follow };
+export default {
+  scan,
+  "open-by-size": openBySize,
+  "open-small": openSmall,
+  "open-small-own-buffer": openOwnBuffer,
+  follow,
+};

@@ -1,8 +1,9 @@
 import assert from "node:assert/strict";
 import { once } from "node:events";
 import { Worker } from "node:worker_threads";
-import { createChannel, openReceiver } from "samebytes/worker";
+import { createChannel, openReceiver, openSender } from "samebytes/worker";
 import { Particle } from "../build/bench.capnp.js";
+import { twinOf } from "../harness/twins.js";
 import { benchPath } from "../paths.js";
 
 const BATCH = 50_000;
@@ -28,12 +29,84 @@ function overChannel(receiveBatch) {
   return fromWorker(channel.sender, () => receiveBatch(receiver));
 }
 
+const TRIPS = 200;
+
+/** A worker sends each message back, and only then does this thread send the next. */
+async function withEcho(workerData, run) {
+  const worker = new Worker(benchPath("cases/workers-echo.js"), { workerData });
+  await once(worker, "message");
+  return {
+    run: () => run(worker),
+    check: (sum) => assert.equal(sum, (TRIPS * (TRIPS - 1)) / 2),
+    close: () => worker.terminate(),
+  };
+}
+
+function echoOverChannels(isBlocking, run) {
+  const [there, back] = [createChannel(), createChannel()];
+  const [sender, receiver] = [openSender(there.sender, Particle), openReceiver(back.receiver, Particle)];
+  return withEcho({ ends: { receiver: there.receiver, sender: back.sender }, isBlocking }, () => run(sender, receiver));
+}
+
+const particleOf = (id) => ({ x: 0.25, y: id / 4, mass: 1.5, id });
+
+const roundTrip = {
+  title: "One round trip at a time to a worker",
+  unit: "round trip",
+  count: TRIPS,
+  async: true,
+  targets: ["awaiting", "blocking"].map((way) => ({
+    ours: `samebytes, channel, ${way}`,
+    theirs: "MessagePort",
+    within: 1,
+  })),
+  cases: {
+    "samebytes, channel, awaiting": () =>
+      echoOverChannels(false, async (sender, receiver) => {
+        let sum = 0;
+        for (let id = 0; id < TRIPS; id++) {
+          await sender.send(particleOf(id));
+          sum += (await receiver.receive()).id;
+        }
+        return sum;
+      }),
+    "samebytes, channel, blocking": () =>
+      echoOverChannels(true, (sender, receiver) => {
+        let sum = 0;
+        for (let id = 0; id < TRIPS; id++) {
+          sender.sendSync(particleOf(id));
+          sum += receiver.receiveSync().id;
+        }
+        return sum;
+      }),
+    MessagePort: () =>
+      withEcho(
+        {},
+        (worker) =>
+          new Promise((resolve) => {
+            let sum = 0;
+            worker.on("message", function next({ id }) {
+              sum += id;
+              if (id < TRIPS - 1) return worker.postMessage(particleOf(id + 1));
+              worker.off("message", next);
+              resolve(sum);
+            });
+            worker.postMessage(particleOf(0));
+          }),
+      ),
+  },
+};
+
 export default {
   channel: {
     title: "Small messages from a worker, two fields read from each",
     unit: "message",
     count: BATCH,
     async: true,
+    targets: [
+      { theirs: twinOf("samebytes, channel, blocking"), times: 3 },
+      { ours: "samebytes, channel, awaiting each", theirs: "postMessage with objects", times: 10 },
+    ],
     cases: {
       "samebytes, channel, blocking": () =>
         overChannel((receiver) => {
@@ -69,4 +142,5 @@ export default {
         ),
     },
   },
+  "channel-round-trip": roundTrip,
 };

@@ -3,14 +3,15 @@
 import { execFileSync, fork } from "node:child_process";
 import { join } from "node:path";
 import { build } from "esbuild";
-import { caseOf } from "../earlier.js";
 import { benchPath } from "../paths.js";
+import { caseOf } from "./twins.js";
 
-export function nodeEngine(execPath, earlierBench) {
+/** `earlierBenches` maps the label of a commit to its copy of the benchmark. */
+export function nodeEngine(execPath, earlierBenches) {
   async function start({ file, name }, caseName, warmUpTime) {
     const subject = caseOf(caseName);
     const env = { ...process.env, SAMEBYTES_CASE: subject.name };
-    const script = join(subject.isEarlier ? earlierBench : benchPath("."), "harness/child.js");
+    const script = join(subject.label ? earlierBenches.get(subject.label) : benchPath("."), "harness/child.js");
     const child = fork(script, [file, name, warmUpTime], { execPath, env });
     let waiting;
     const answer = () => new Promise((resolve, reject) => (waiting = { resolve, reject }));

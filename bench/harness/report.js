@@ -25,12 +25,22 @@ export function table({ title, unit, figure = `ns per ${unit}` }, results) {
     .join("\n");
 }
 
+/** What `table` shows, as data. */
+export function summary(results) {
+  const [first] = results.values();
+  const entryOf = ([name, { figures, ...rest }]) => [
+    name,
+    { median: quantile(figures, 0.5), ratio: ratioOf(first, { figures }), ...rest },
+  ];
+  return Object.fromEntries([...results].map(entryOf));
+}
+
 /**
  * A target names `theirs`, a case or by default the fastest peer, and how many `times` as fast `ours` must be, or `within`
- * how many times its time. `ours` is by default the first case.
+ * how many times its time. `ours` is by default the first case. `theirs` may be `twinOf` a case, which then runs on 1.0.0 too.
  */
-export function verdicts(targets, results, engine) {
-  const [first] = results.keys();
+export function verdicts({ cases }, targets, results, engine) {
+  const [first] = Object.keys(cases);
   return targets.flatMap(({ ours = first, theirs, times, within }) => {
     if (!results.has(ours)) return [];
     const speed = (name) => ratioOf(results.get(ours), results.get(name)).median;

@@ -6,9 +6,12 @@ import { hasListOfLists } from "./shapes.js";
 
 const MODULES = {
   avsc: "avsc",
+  bebop: "bebop",
+  pbf: "pbf",
   protobufjs: "protobufjs",
   "@bufbuild/protobuf": "protobuf-es",
   msgpackr: "msgpackr",
+  "cbor-x": "cbor-x",
   flatbuffers: "flatbuffers",
   JSON: "json",
 };
@@ -22,10 +25,15 @@ function fitsProtobuf(Type) {
   }
 }
 
+const PROTOBUF = ["pbf", "protobufjs", "@bufbuild/protobuf"];
+
+/** These are never the fastest, so only some rows spend time on them. */
+export const isSlow = (peer) => peer === "@bufbuild/protobuf" || peer === "flatbuffers";
+
 /** Protobuf and FlatBuffers have no list of lists, and protobuf no list in a union. */
 export function peersFor(Type) {
-  if (hasListOfLists(Type)) return ["avsc", "msgpackr", "JSON"];
-  return Object.keys(MODULES).filter((peer) => !peer.includes("protobuf") || fitsProtobuf(Type));
+  const unfit = hasListOfLists(Type) ? [...PROTOBUF, "flatbuffers"] : fitsProtobuf(Type) ? [] : PROTOBUF;
+  return Object.keys(MODULES).filter((peer) => !unfit.includes(peer));
 }
 
 export async function codecOf(peer, Type, values) {

@@ -22,13 +22,36 @@ export const hasListOfLists = (Type) =>
     fields.some(({ type }) => isList(type) && isList(reflect(type).element)),
   );
 
-/** As JSON.parse would give it: with no `$which`, and in objects of that engine's making. */
-export const asJsonData = (value) =>
-  JSON.parse(
-    JSON.stringify(value, (key, each) =>
-      key === "$which" ? undefined : typeof each === "bigint" ? Number(each) : each,
-    ),
-  );
+export const isMember = (field) => field.tag !== undefined;
+
+/** The fields that some value lacks, which alone pay for being optional. */
+export function findAbsent(type, value, absent) {
+  const { element, fields, id } = reflect(type);
+  if (element && /List|struct/.test(reflect(element).kind)) for (const each of value) findAbsent(element, each, absent);
+  for (const field of fields) {
+    if (value[field.name] === undefined) absent.add(`${id}.${field.name}`);
+    else if (value[field.name] !== null) findAbsent(field.type, value[field.name], absent);
+  }
+  return absent;
+}
+
+const textOf = (value, replaceData) =>
+  JSON.stringify(value, (key, each) => {
+    if (key === "$which") return undefined;
+    if (each instanceof Uint8Array) return replaceData(Buffer.from(each).toString("base64"));
+    return typeof each === "bigint" ? Number(each) : each;
+  });
+
+/** As JSON.parse would give it: with no `$which`, with Data in base64, and in objects of that engine's making. */
+export const asJsonData = (value) => JSON.parse(textOf(value, (base64) => base64));
+
+/** The same for a format that has bytes. */
+export function asBinaryData(value) {
+  const text = textOf(value, ($data) => ({ $data }));
+  const revive = (_key, each) => (each?.$data === undefined ? each : Buffer.from(each.$data, "base64"));
+  // A reviver would change how arrays of numbers are stored.
+  return text.includes('"$data"') ? JSON.parse(text, revive) : JSON.parse(text);
+}
 
 /** Throws unless `actual` has every value that `expected` has, in objects of whatever class. */
 export function expectHolds(actual, expected) {
