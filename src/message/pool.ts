@@ -7,7 +7,7 @@ import { growOwn } from "./space.ts";
 
 export function poolOf(options: { readonly pool?: Pool | undefined }): Pool | undefined {
   const { pool } = checkedOptions(options);
-  if (pool) checkInternals(pool, "pool");
+  if (pool && pool.$internals !== INTERNALS) checkInternals(pool, "pool");
   return pool;
 }
 
@@ -27,6 +27,7 @@ export class Pool {
   #slab = new Uint8Array();
   #buffer = this.#slab.buffer;
   #view = new DataView(this.#buffer);
+  #words = new Int32Array(this.#buffer);
   #used = 0;
   /** A message is built in this, which leaves the slab for memory of its own if it must grow. */
   readonly #segment = newMessage(this.#view, 0, 0, 0, { trusted: true });
@@ -46,6 +47,7 @@ export class Pool {
     this.#slab = allocateBytes(this.#capacity);
     this.#buffer = this.#slab.buffer;
     this.#view = new DataView(this.#buffer);
+    this.#words = new Int32Array(this.#buffer);
     this.#used = 0;
   }
 
@@ -105,6 +107,22 @@ export class Pool {
   $host(message: DataView, length: number): DataView | undefined {
     const at = this.#put(message, length);
     return at < 0 ? undefined : new DataView(this.#buffer, at, length);
+  }
+
+  /** Not for users. Moves a small message from the start of `words`, and leaves zeros there. Undefined if the slab lacks room. */
+  $take(words: Int32Array, length: number): Uint8Array<ArrayBuffer> | undefined {
+    const at = this.#used;
+    const slab = this.#words;
+    const count = length >> 2;
+    let to = at >> 2;
+    if (to + count > slab.length || this.#isBuilding || length * 4 > this.#capacity) return undefined;
+    for (let from = 0; from < count; from += 2, to += 2) {
+      slab[to] = words[from] as number;
+      slab[to + 1] = words[from + 1] as number;
+      words[from] = words[from + 1] = 0;
+    }
+    this.#used = at + length;
+    return new Uint8Array(this.#buffer, at, length);
   }
 
   #put(message: DataView, length: number): number {

@@ -3,7 +3,7 @@
 // Typed arrays are taken to be little-endian, as they are wherever Node runs.
 
 import { SCALARS } from "../descriptor/scalars.ts";
-import { allocateView } from "../wire/bytes.ts";
+import { allocateView, noMemory } from "../wire/bytes.ts";
 import { Spare } from "../wire/spare.ts";
 
 /** Pages that have never been touched cost nothing. */
@@ -34,6 +34,15 @@ export class Memory {
     const spare = this.#large.take();
     this.#attach(spare && spare.byteLength >= bytes ? spare : allocateView(bytes + (-bytes & 7)));
     this.isAway = true;
+  }
+
+  /** The first bytes, in an ArrayBuffer of their own. */
+  copy(length: number): Uint8Array<ArrayBuffer> {
+    try {
+      return this.Uint8.slice(0, length);
+    } catch {
+      throw noMemory(length);
+    }
   }
 
   /** Lets go of more than the usual memory. */

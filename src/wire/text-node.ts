@@ -92,10 +92,17 @@ export function decodeText(view: DataView, at: number, length: number): string {
   return length > 8 ? shortAscii(view, at, 8) + shortAscii(view, at + 8, length - 8) : shortAscii(view, at, length);
 }
 
+/** Of bytes that are known to be ASCII, or that only such parts will be taken of. */
+export function latin1Text(view: DataView, at: number, end: number): string {
+  return end > NATIVE_END ? portable.latin1Text(view, at, end) : latin1Slice.call(view, at, end);
+}
+
+export function putUtf8(view: DataView, at: number, text: string): number {
+  const room = text.length * 3;
+  return at + room > NATIVE_END ? portable.putUtf8(view, at, text) : utf8Write.call(view, text, at, room);
+}
+
 export function putText(view: DataView, at: number, text: string): number {
   const { length } = text;
-  if (at + length * 3 > NATIVE_END) return portable.putText(view, at, text);
-  return length <= SHORT_WRITE && portable.putAscii(view, at, text)
-    ? length
-    : utf8Write.call(view, text, at, length * 3);
+  return length <= SHORT_WRITE && portable.putAscii(view, at, text) ? length : putUtf8(view, at, text);
 }

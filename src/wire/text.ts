@@ -36,6 +36,11 @@ export function decodeText(view: DataView, at: number, length: number): string {
   throw tooLongForString(length);
 }
 
+/** One character for each byte. */
+export function latin1Text(view: DataView, at: number, end: number): string {
+  return String.fromCharCode(...bytesAt(view, at, end - at));
+}
+
 export function tooLongForString(length: number): SamebytesError {
   return new SamebytesError("too-large", `${length} bytes are too many for a string`);
 }
@@ -76,7 +81,12 @@ export function putAscii(view: DataView, at: number, text: string): boolean {
 /** Writes UTF-8 into zeroed space of three bytes for each character and eight more, and gives its length. */
 export function putText(view: DataView, at: number, text: string): number {
   const { length } = text;
-  if (length <= SHORT_WRITE && putAscii(view, at, text)) return length;
+  return length <= SHORT_WRITE && putAscii(view, at, text) ? length : putUtf8(view, at, text);
+}
+
+/** The same with no try at ASCII. */
+export function putUtf8(view: DataView, at: number, text: string): number {
+  const { length } = text;
   const bytes =
     length * 3 <= encoded.length ? encoded.subarray(0, encoder.encodeInto(text, encoded).written) : utf8Of(text);
   bytesAt(view, at, bytes.length).set(bytes);

@@ -19,9 +19,6 @@ type ReadFields = (at: number, size: number, pointers: number, depth: number) =>
 
 const PLACE = "at, size, pointers, depth";
 
-/** Up to this length a list of numbers is an array literal, which needs no loop and has no holes. */
-const SHORT_LIST = 4;
-
 class Reader extends Emitter {
   readonly memory = this.refer(staging);
   readonly state = this.refer(reading);
@@ -95,43 +92,37 @@ function propertiesOf({ fields, union }: StructType, which?: string, member?: Fi
   });
 }
 
-const isOptional = (property: Property): property is FieldType => "type" in property && isPointer(property.type);
-
-const keyOf = (property: Property): string => JSON.stringify("which" in property ? "$which" : property.name);
-
-const codeOf = (code: Reader, property: Property): string =>
-  "which" in property ? property.which : code.field(property);
+/** A pointer or a group. */
+const isNested = (property: Property): property is FieldType => "type" in property && property.type.bits === undefined;
 
 /**
- * For a struct with a pointer that is unset. V8 gives a constructor's objects room for all that it may assign, where a literal
- * that is added to keeps the rest in a second object.
+ * A constructor of plain objects. V8 gives them room for all that it may assign, where a literal that is added to keeps the rest
+ * in a second object. And once a literal's objects have lived long, V8 makes them in the old generation, at three times the cost.
  */
-function sparseConstructor(name: string, properties: readonly Property[]): unknown {
+function constructorOf(name: string, properties: readonly Property[]): unknown {
   const code = new Reader();
-  const assignments = properties.map(
-    (each) => `${isOptional(each) ? `if (${code.has(each)}) ` : ""}this[${keyOf(each)}] = ${codeOf(code, each)};`,
-  );
-  const Sparse = code.finish<{ prototype: object }>(`sparse_${name}`, `${PLACE}, discriminant`, [
-    "let ordinal;",
-    ...assignments,
-  ]);
-  Sparse.prototype = Object.prototype;
-  return Sparse;
+  const nested = properties.filter(isNested);
+  const assignments = properties.map((each) => {
+    if ("which" in each) return `this.$which = ${each.which};`;
+    const value = isNested(each) ? `value${nested.indexOf(each)}` : code.field(each);
+    return `${isPointer(each.type) ? `if (${value} !== undefined) ` : ""}this[${JSON.stringify(each.name)}] = ${value};`;
+  });
+  const parameters = ["at, size, discriminant", ...nested.map((_, index) => `value${index}`)].join(", ");
+  const Plain = code.finish<{ prototype: object }>(`make_${name}`, parameters, ["let ordinal;", ...assignments]);
+  Plain.prototype = Object.prototype;
+  return Plain;
 }
 
+/** With the calls made first, the object is allocated and filled in one go. */
 function emitProperties(name: string, properties: readonly Property[]): ReadFields {
   const code = new Reader();
-  const optional = properties.filter(isOptional);
-  const isCall = (each: Property): boolean => "type" in each && each.type.bits === undefined;
-  const sparse = `new ${code.link(() => sparseConstructor(name, properties))}(${PLACE}, discriminant)`;
-  // With the calls made first, the literal is allocated and filled in one go.
+  const values = properties
+    .filter(isNested)
+    .map(
+      (each) => `, ${isPointer(each.type) ? `${code.has(each)} ? ${code.field(each)} : undefined` : code.field(each)}`,
+    );
   return code.finish(`read_${name}`, `${PLACE}, discriminant`, [
-    "let ordinal;",
-    optional.length ? `if (!(${optional.map((each) => code.has(each)).join(" && ")})) return ${sparse};` : "",
-    ...properties.map((each, index) => (isCall(each) ? `const value${index} = ${codeOf(code, each)};` : "")),
-    "return {",
-    ...properties.map((each, index) => `${keyOf(each)}: ${isCall(each) ? `value${index}` : codeOf(code, each)},`),
-    "};",
+    `return new ${code.refer(constructorOf(name, properties))}(at, size, discriminant${values.join("\n")});`,
   ]);
 }
 
@@ -182,14 +173,12 @@ function structElements(code: Reader, self: string, type: StructType): string[] 
 function otherElements(code: Reader, self: string, { element, elementSize }: ListOf<RuntimeType>): string[] {
   const { bits = 64 } = element;
   const slot = { type: element, offset: 0, maskLow: 0, maskHigh: 0 };
-  const valueAt = (index: string): string => {
-    const place = `(at + ${index} * ${bits / 8})`;
-    if (isPointer(element)) return code.pointer(element, place, "depth + 1");
-    if (bits === 1) return `(${code.memory}.Uint8[at + (${index} >> 3)] >> (${index} & 7) & 1) === 1`;
-    return code.scalar(slot, place);
-  };
-  const literal = (_: unknown, last: number): string =>
-    `if (count === ${last + 1}) return [${Array.from({ length: last + 1 }, (_, index) => valueAt(`${index}`))}];`;
+  const place = `(at + index * ${bits / 8})`;
+  const value = isPointer(element)
+    ? code.pointer(element, place, "depth + 1")
+    : bits === 1
+      ? `(${code.memory}.Uint8[at + (index >> 3)] >> (index & 7) & 1) === 1`
+      : code.scalar(slot, place);
   const excess = plainBytesOf(element) - (bits / 8) * FAIR_SHARE;
   const bytes = bits === 1 ? "((count + 7) >> 3)" : `count * ${bits / 8}`;
   return [
@@ -200,9 +189,8 @@ function otherElements(code: Reader, self: string, { element, elementSize }: Lis
     `if (count > ${bits ? MAX_ARRAY_LENGTH : 0}) ${code.giveUp};`,
     excess > 0 ? `${code.refer(expand)}(count * ${excess});` : "",
     "let ordinal;",
-    ...((element as ScalarType).Typed ? Array.from({ length: SHORT_LIST }, literal) : []),
     "const values = new Array(count);",
-    `for (let index = 0; index < count; index++) values[index] = ${valueAt("index")};`,
+    `for (let index = 0; index < count; index++) values[index] = ${value};`,
   ];
 }
 

@@ -1,7 +1,7 @@
 // Code that writes the plain data of one type into the workspace. What is unusual or wrong it hands, value by value, to the
 // type's own `write`, so it never starts again, and a user's getter runs no more often than it otherwise would.
 
-import { putText } from "#text";
+import { putUtf8 } from "#text";
 import { own } from "../../descriptor/checks.ts";
 import type { EnumLayout, ScalarType } from "../../descriptor/scalars.ts";
 import { storeScalar } from "../../descriptor/slots.ts";
@@ -33,6 +33,7 @@ import type { StructType } from "../struct-type.ts";
 import { fillGroup } from "../write/group.ts";
 
 const { memory, segment } = workspace;
+const byteList = BYTE_LIST;
 
 /** Builds a value, and points `slot`, in an object at `depth`, at it. */
 export type Write = (slot: number, value: unknown, depth: number, key: Key) => void;
@@ -55,15 +56,15 @@ function writeText(slot: number, value: unknown): boolean {
   const text = `${value}`;
   const { length } = text;
   const { end: at } = segment;
-  if (at + length * 3 + 8 > segment.capacity || length > MAX_ELEMENTS / 4) return false;
+  if (at + length * 3 + 8 > segment.capacity || length > 2 ** 26) return false;
   const { Int32 } = memory;
   let size = length;
-  if (length > SHORT_TEXT) size = putText(memory.view, at, text);
+  if (length > SHORT_TEXT) size = putUtf8(memory.view, at, text);
   else {
     let to = at >>> 2;
     let index = 0;
     let bits = 0;
-    for (; index + 3 < length; index += 4) {
+    for (; index + 3 < length && bits < 128; index += 4) {
       const a = charCodeAt.call(text, index);
       const b = charCodeAt.call(text, index + 1);
       const c = charCodeAt.call(text, index + 2);
@@ -72,18 +73,18 @@ function writeText(slot: number, value: unknown): boolean {
       Int32[to++] = a | (b << 8) | (c << 16) | (d << 24);
     }
     let rest = 0;
-    for (; index < length; index++) {
+    for (; index < length && bits < 128; index++) {
       const code = charCodeAt.call(text, index);
       bits |= code;
       rest |= (code & 255) << (index << 3);
     }
     Int32[to] = rest;
     // UTF-8 is the longer, so it covers what was just written.
-    if (bits > 127) size = putText(memory.view, at, text);
+    if (bits > 127) size = putUtf8(memory.view, at, text);
   }
   segment.end = at + ((size + 8) & -8);
   Int32[slot >>> 2] = ((at - slot - 8) >>> 1) | 1;
-  Int32[(slot >>> 2) + 1] = ((size + 1) << 3) | BYTE_LIST;
+  Int32[(slot >>> 2) + 1] = ((size + 1) << 3) | byteList;
   return true;
 }
 
@@ -95,7 +96,7 @@ function writeData(slot: number, value: unknown): boolean {
   memory.Uint8.set(value, at);
   segment.end = at + ((length + 7) & -8);
   memory.Int32[slot >>> 2] = ((at - slot - 8) >>> 1) | 1;
-  memory.Int32[(slot >>> 2) + 1] = (length << 3) | BYTE_LIST;
+  memory.Int32[(slot >>> 2) + 1] = (length << 3) | byteList;
   return true;
 }
 
@@ -131,7 +132,8 @@ class Writer extends Emitter {
       return `if (${value} === ${!isDefault}) ${cell(this.memory, slot, at)} |= ${1 << (slot.offset & 7)};
         else if (${value} !== ${isDefault}) ${general}`;
     }
-    return `if (typeof ${value} === "${type.bits === 64 && type.kind !== "Float64" ? "bigint" : "number"}" && ${fits(type, value)}) ${store(this.memory, slot, at, value)} else ${general}`;
+    const test = `typeof ${value} === "${type.bits === 64 && type.kind !== "Float64" ? "bigint" : "number"}"`;
+    return `if (${test}${type.kind === "Float64" ? "" : ` && ${fits(type, value)}`}) ${store(this.memory, slot, at, value)} else ${general}`;
   }
 
   #ordinal(type: EnumLayout, value: string, key: string): string {
@@ -180,7 +182,10 @@ function unionCode(code: Writer, type: StructType): string[] {
   const { members, discriminantAt } = union;
   const isFew = members.length <= FEW_MEMBERS;
   const bits = members.map((_, index) => `(member${index} === undefined ? 0 : ${1 << index})`);
-  const choose = isFew ? `memberAmong(value, ${bits.join(" | ")}, value.$which)` : "memberIn(value)";
+  const usual = members.map(
+    ({ name }, index) =>
+      `chosen === ${1 << index} && (which === undefined || which === ${JSON.stringify(name)}) ? ${index} : `,
+  );
   // Each of many members has a function, so that meeting a new one does not undo the engine's work on the others.
   const write = (member: FieldType, index: number): string =>
     isFew
@@ -188,7 +193,8 @@ function unionCode(code: Writer, type: StructType): string[] {
       : `${code.link(() => emitFill(type, [member], false))}(at, value, depth);`;
   return [
     ...(isFew ? members.map((member, index) => `const member${index} = ${code.fetch(member)};`) : []),
-    `const discriminant = ${code.refer(union)}.${choose};`,
+    isFew ? `const which = value.$which, chosen = ${bits.join(" | ")};` : "",
+    `const discriminant = ${isFew ? usual.join("") : ""}${code.refer(union)}.memberIn(value);`,
     `if (discriminant > 0) ${code.memory}.Uint16[(at >>> 1) + ${discriminantAt / 2}] = discriminant;`,
     "switch (discriminant) {",
     ...members.map((member, index) => `case ${index}: { ${write(member, index)} break; }`),

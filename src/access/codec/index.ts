@@ -3,31 +3,35 @@
 
 import { checkedOptions } from "../../error.ts";
 import { mayEvaluate } from "../../evaluate.ts";
+import { INTERNALS } from "../../internals.ts";
 import { MAX_SEGMENTS } from "../../message/limits.ts";
 import { maxDepthOf, NO_OPTIONS, type ReadOptions } from "../../message/message.ts";
-import { poolOf } from "../../message/pool.ts";
+import { type Pool, poolOf } from "../../message/pool.ts";
 import { loadInput, MAX_INPUT_BYTES, staging } from "../../quick/memory.ts";
 import { Pace } from "../../quick/pace.ts";
-import { beginWork, copyOfWork, endWork, growWorkspace, workspace } from "../../quick/workspace.ts";
-import { asBytes, type ByteSource } from "../../wire/bytes.ts";
+import { beginWork, endWork, sealWork, workspace } from "../../quick/workspace.ts";
+import { asBytes, type ByteSource, viewOf } from "../../wire/bytes.ts";
 import { ROOT_SLOT } from "../../wire/constants.ts";
 import { measureFrame } from "../../wire/frame.ts";
 import type { EncodeOptions } from "../struct-class.ts";
 import type { StructType } from "../struct-type.ts";
 import { structReader } from "./decoder.ts";
 import { structWriter, type Write } from "./encoder.ts";
-import { type Read, readRoot } from "./reading.ts";
+import { type Read, readRoot, readSmall } from "./reading.ts";
 
 export interface Codec {
   encode(value: unknown, options: EncodeOptions): Uint8Array<ArrayBuffer>;
   decode(source: ByteSource, options: ReadOptions | undefined): unknown;
 }
 
-/** A message with this much after it in its source is cut out, and not copied with the rest. */
-const MAX_TRAILING_BYTES = 4096;
+/** Up to this size, what it costs to start and to end a message matters more than its bytes do. */
+const SMALL_BYTES = 4096;
 
-const memory = staging;
-const { segment } = workspace;
+const input = staging;
+const work = workspace;
+const { memory, segment } = workspace;
+const { message } = segment;
+const internals = INTERNALS;
 
 /** `trusted` only allows more, so what passes without it passes with it. */
 function hasUsualLimits(options: ReadOptions | null): boolean {
@@ -42,32 +46,29 @@ function hasUsualLimits(options: ReadOptions | null): boolean {
   );
 }
 
-/** Copies a whole message to the input, and gives its size, or 0 if it cannot. */
+/** Copies a whole message, and not what follows it, to the staging memory. Gives its size, or 0 if it cannot. */
 function loadMessage(bytes: Uint8Array): number {
-  let { length } = bytes;
-  if (length <= MAX_TRAILING_BYTES) loadInput(bytes);
-  else {
-    length = measureFrame(new DataView(bytes.buffer, bytes.byteOffset), 0, length, MAX_SEGMENTS);
-    if (length <= 0 || length > bytes.length || length > MAX_INPUT_BYTES) return 0;
-    loadInput(bytes.subarray(0, length));
-  }
+  const length = measureFrame(viewOf(bytes), 0, bytes.length, MAX_SEGMENTS);
+  if (length <= 0 || length > bytes.length || length > MAX_INPUT_BYTES) return 0;
+  loadInput(bytes.subarray(0, length));
   // The copy is what counts, since shared memory may have changed.
-  const size = measureFrame(memory.view, 0, length, MAX_SEGMENTS);
-  return size > 0 && size <= length ? size : 0;
+  return measureFrame(input.view, 0, length, MAX_SEGMENTS) === length ? length : 0;
 }
 
-export class QuickCodec implements Codec {
+class QuickCodec implements Codec {
   readonly #type: StructType;
+  readonly #name: string;
   readonly #general: Codec;
   readonly #encoding = new Pace();
   readonly #decoding = new Pace();
-  /** The next message is likely to be about as large. */
-  #lastSize = 0;
   #write: Write | undefined;
   #read: Read | undefined;
+  /** The next message is likely to be about as large as the last. It is -1 until the workspace has been used. */
+  #lastSize = -1;
 
   constructor(type: StructType, general: Codec) {
     this.#type = type;
+    this.#name = type.name;
     this.#general = general;
   }
 
@@ -77,50 +78,90 @@ export class QuickCodec implements Codec {
   }
 
   encode(value: unknown, options: EncodeOptions): Uint8Array<ArrayBuffer> {
+    if (options === null || this.#lastSize >>> 0 > SMALL_BYTES || work.isBusy) return this.#encodeAny(value, options);
+    const { pool, strict, maxDepth } = options;
+    if (pool?.$internals !== internals || strict || maxDepth !== undefined) return this.#encodeAny(value, options);
+    work.isBusy = true;
+    try {
+      (this.#write as Write)(8, value, 0, this.#name);
+    } catch (error) {
+      endWork(false);
+      throw error;
+    }
+    const { end } = segment;
+    memory.Int32[1] = (end >>> 3) - 1;
+    const bytes = end <= SMALL_BYTES ? pool.$take(memory.Int32, end) : undefined;
+    if (bytes === undefined) return this.#finish(pool);
+    segment.end = 16;
+    message.expansion = 0;
+    work.isBusy = false;
+    return bytes;
+  }
+
+  #encodeAny(value: unknown, options: EncodeOptions): Uint8Array<ArrayBuffer> {
     if (!this.#write && this.#encoding.isDue && this.#mayEmit()) this.#write = structWriter(this.#type);
-    const write = this.#write;
-    if (!write || checkedOptions(options).strict || workspace.isBusy) {
+    if (!this.#write || checkedOptions(options).strict || work.isBusy) {
       const bytes = this.#general.encode(value, options);
       this.#encoding.admits(bytes.length);
       return bytes;
     }
     const pool = poolOf(options);
-    let bytes: Uint8Array<ArrayBuffer> | undefined;
-    beginWork(this.#lastSize, maxDepthOf(options), growWorkspace);
+    beginWork(this.#lastSize, maxDepthOf(options));
     try {
-      write(ROOT_SLOT, value, 0, this.#type.name);
-      this.#lastSize = Math.min(segment.end, 2 ** 30 - 1);
-      bytes = copyOfWork(pool);
-      return bytes;
+      this.#write(ROOT_SLOT, value, 0, this.#name);
+    } catch (error) {
+      endWork(false);
+      throw error;
+    }
+    return this.#finish(pool);
+  }
+
+  #finish(pool: Pool | undefined): Uint8Array<ArrayBuffer> {
+    try {
+      const size = sealWork();
+      this.#lastSize = Math.min(size, 2 ** 30 - 1);
+      return pool ? pool.$keep(memory.view, size) : memory.copy(size);
     } finally {
-      endWork(bytes !== undefined);
+      endWork(true);
     }
   }
 
   decode(source: ByteSource, options: ReadOptions | undefined): unknown {
-    return (
-      (options === undefined || hasUsualLimits(options) ? this.tryDecode(source) : undefined) ??
-      this.#general.decode(source, options)
-    );
-  }
-
-  /** Undefined if the general code must. */
-  tryDecode(source: ByteSource): unknown {
+    if (options !== undefined && !hasUsualLimits(options)) return this.#general.decode(source, options);
     const bytes = source instanceof Uint8Array ? source : asBytes(source);
-    if (!this.#decoding.admits(bytes.length)) return undefined;
-    if (!this.#read && this.#mayEmit()) this.#read = structReader(this.#type);
-    const read = this.#read;
-    if (!read) return undefined;
+    const { length } = bytes;
+    if (!this.#decoding.admits(length) || !(this.#read ?? this.#emitRead()))
+      return this.#general.decode(source, options);
     try {
-      const size = loadMessage(bytes);
-      if (size) return readRoot(read, size);
+      let size = 0;
+      if (length <= SMALL_BYTES) {
+        input.Uint8.set(bytes);
+        if (input.Int32[0] === 0) size = ((input.Int32[1] as number) >>> 0) * 8 + 8;
+      }
+      if (size > 8 && size <= length) return readSmall(this.#read as Read, size);
+      const value = this.#decodeAny(bytes);
+      if (value) return value;
     } catch {
       // Whatever it was, such as the end of the stack, the general code will meet it too, and has the words for it.
-    } finally {
-      memory.release();
     }
-    this.#decoding.pause(bytes.length);
-    return undefined;
+    this.#decoding.pause(length);
+    return this.#general.decode(source, options);
+  }
+
+  #emitRead(): Read | undefined {
+    if (!this.#mayEmit()) return undefined;
+    input.reserve(0);
+    this.#read = structReader(this.#type);
+    return this.#read;
+  }
+
+  #decodeAny(bytes: Uint8Array): unknown {
+    try {
+      const size = loadMessage(bytes);
+      return size && readRoot(this.#read as Read, size);
+    } finally {
+      input.release();
+    }
   }
 }
 

@@ -1,14 +1,15 @@
 // What the code of `decoder.ts` calls, and the message that it is reading. Addresses count bytes.
 
-import { beginBatch, decodeText, endBatch } from "#text";
 import { FIRST_BUDGET } from "../../message/message.ts";
 import { BYTE_ARRAY_BYTES, FAIR_SHARE, MAX_EXPANSION } from "../../message/result-size.ts";
 import { staging } from "../../quick/memory.ts";
 import { unusual } from "../../quick/pace.ts";
 import { BYTE_LIST } from "../../wire/constants.ts";
 import { segmentEdges } from "../../wire/frame.ts";
+import { textAt, useWindows } from "./strings.ts";
 
 const memory = staging;
+const byteList = BYTE_LIST;
 
 /** Gives the plain data that the pointer at `slot`, in an object at `depth`, leads to. */
 export type Read = (slot: number, depth: number) => unknown;
@@ -26,19 +27,32 @@ const state = {
 
 export const reading = state;
 
-/** Reads the root of the message that the input holds, whose header is sound. */
+const firstBudget = FIRST_BUDGET;
+const maxExpansion = MAX_EXPANSION;
+
+function begin(start: number, end: number, size: number): void {
+  state.start = start;
+  state.end = end;
+  state.budget = firstBudget + size - 1;
+  state.expansionLeft = maxExpansion;
+  useWindows(size);
+}
+
+/** Reads the root of a message of one segment. */
+export function readSmall(read: Read, size: number): unknown {
+  begin(8, size, size);
+  return read(8, 0);
+}
+
+/** Reads the root of any message whose header is sound. */
 export function readRoot(read: Read, size: number): unknown {
-  const edges = memory.Int32[0] ? segmentEdges(memory.view, 0) : undefined;
+  const edges = segmentEdges(memory.view, 0);
+  begin(edges[0] as number, edges[1] as number, size);
   state.edges = edges;
-  state.start = edges ? (edges[0] as number) : 8;
-  state.end = edges ? (edges[1] as number) : size;
-  state.budget = FIRST_BUDGET + size - 1;
-  state.expansionLeft = MAX_EXPANSION;
-  beginBatch(memory.view, 0, size);
   try {
     return read(state.start, 0);
   } finally {
-    endBatch();
+    state.edges = undefined;
   }
 }
 
@@ -73,11 +87,11 @@ export function readText(slot: number): string {
   const word = (slot >> 3) + 1 + (low >> 2);
   const length = (high >>> 3) - 1;
   const words = (length >> 3) + 1;
-  if ((low & 3) !== 1 || (high & 7) !== BYTE_LIST || word < state.start >> 3 || word + words > state.end >> 3)
+  if ((low & 3) !== 1 || (high & 7) !== byteList || word < state.start >> 3 || word + words > state.end >> 3)
     return low | high ? (readFar(readText, slot, 0) as string) : "";
   state.budget -= words;
   if (length < 0 || state.budget < 0 || memory.Uint8[(word << 3) + length] !== 0) unusual();
-  return decodeText(memory.view, word << 3, length);
+  return textAt(word << 1, length);
 }
 
 export function readData(slot: number): Uint8Array {
@@ -85,10 +99,7 @@ export function readData(slot: number): Uint8Array {
   const high = memory.Int32[(slot >> 2) + 1] as number;
   const at = slot + 8 + (low >> 2) * 8;
   const length = high >>> 3;
-  if (
-    (low | high) !== 0 &&
-    ((low & 3) !== 1 || (high & 7) !== BYTE_LIST || at < state.start || at + length > state.end)
-  )
+  if ((low | high) !== 0 && ((low & 3) !== 1 || (high & 7) !== byteList || at < state.start || at + length > state.end))
     return readFar(readData, slot, 0) as Uint8Array;
   state.budget -= 1 + (length >> 3);
   if (state.budget < 0) unusual();
