@@ -2,7 +2,7 @@ import { checkedOptions } from "../error.ts";
 import { checkInternals, INTERNALS } from "../internals.ts";
 import { allocateBytes, copyBytes, copyOf, wordAligned, zero } from "../wire/bytes.ts";
 import { ROOT_SLOT } from "../wire/constants.ts";
-import { amount, type Message, maxDepthOf, newMessage, type Segment } from "./message.ts";
+import { amount, type Message, maxDepthOf, NO_OPTIONS, newMessage, type Segment } from "./message.ts";
 import { growOwn } from "./space.ts";
 
 export function poolOf(options: { readonly pool?: Pool | undefined }): Pool | undefined {
@@ -10,6 +10,9 @@ export function poolOf(options: { readonly pool?: Pool | undefined }): Pool | un
   if (pool && pool.$internals !== INTERNALS) checkInternals(pool, "pool");
   return pool;
 }
+
+/** Past this, a native copy is the quicker. */
+const MAX_MOVED_BYTES = 1024;
 
 /** What `encode` needs of a type. */
 interface Root {
@@ -99,40 +102,41 @@ export class Pool {
 
   /** Not for users. Copies finished bytes into the slab. */
   $keep(message: DataView, length: number): Uint8Array<ArrayBuffer> {
-    const at = this.#put(message, length);
-    return at < 0 ? copyOf(message, 0, length) : new Uint8Array(this.#buffer, at, length);
+    // Another format's output can have any length, and the message after it must still be aligned.
+    const taken = wordAligned(length);
+    if (this.#isBuilding || taken * 4 > this.#capacity) return copyOf(message, 0, length);
+    this.#reserve(taken);
+    const at = this.#used;
+    this.#used += taken;
+    copyBytes(message, 0, this.#view, at, taken);
+    return new Uint8Array(this.#buffer, at, length);
   }
 
-  /** Not for users. The same, for a message that is to be used in place. Undefined if it is too large for a slab. */
-  $host(message: DataView, length: number): DataView | undefined {
-    const at = this.#put(message, length);
-    return at < 0 ? undefined : new DataView(this.#buffer, at, length);
-  }
-
-  /** Not for users. Moves a small message from the start of `words`, and leaves zeros there. Undefined if the slab lacks room. */
+  /** Not for users. Moves small bytes from the start of `words`, and leaves zeros there. Undefined if `$keep` must take them. */
   $take(words: Int32Array, length: number): Uint8Array<ArrayBuffer> | undefined {
+    const at = this.#move(words, length);
+    return at < 0 ? undefined : new Uint8Array(this.#buffer, at, length);
+  }
+
+  /** Not for users. The same for a message of one segment, which it opens. */
+  $takeMessage(words: Int32Array, length: number): Segment | undefined {
+    const at = this.#move(words, length);
+    return at < 0 ? undefined : newMessage(this.#view, at, at + ROOT_SLOT, at + length, NO_OPTIONS);
+  }
+
+  #move(words: Int32Array, length: number): number {
     const at = this.#used;
     const slab = this.#words;
-    const count = length >> 2;
+    const count = ((length + 7) >> 3) << 1;
     let to = at >> 2;
-    if (to + count > slab.length || this.#isBuilding || length * 4 > this.#capacity) return undefined;
+    if (length > MAX_MOVED_BYTES || to + count > slab.length || this.#isBuilding || count * 16 > this.#capacity)
+      return -1;
     for (let from = 0; from < count; from += 2, to += 2) {
       slab[to] = words[from] as number;
       slab[to + 1] = words[from + 1] as number;
       words[from] = words[from + 1] = 0;
     }
-    this.#used = at + length;
-    return new Uint8Array(this.#buffer, at, length);
-  }
-
-  #put(message: DataView, length: number): number {
-    // Another format's output can have any length, and the message after it must still be aligned.
-    const taken = wordAligned(length);
-    if (this.#isBuilding || taken * 4 > this.#capacity) return -1;
-    this.#reserve(taken);
-    const at = this.#used;
-    this.#used += taken;
-    copyBytes(message, 0, this.#view, at, taken);
+    this.#used = to << 2;
     return at;
   }
 }

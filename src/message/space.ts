@@ -108,10 +108,9 @@ export function createMessage(options: CreateOptions, { maxResultBytes }: ReadOp
   return segment;
 }
 
-/** A finished message that fills `view`, and can grow. It is not our own memory if it lies in a pool's slab. */
-export function adoptMessage(view: DataView, size: number, maxDepth: number | undefined, isOwn: boolean): Segment {
-  const options = isOwn || maxDepth !== undefined ? { maxDepth, trusted: isOwn } : NO_OPTIONS;
-  const segment = newMessage(view, 0, ROOT_SLOT, size, options);
+/** A finished message that fills memory of its own, and can grow. */
+export function adoptMessage(bytes: Uint8Array<ArrayBuffer>, maxDepth: number | undefined): Segment {
+  const segment = newMessage(new DataView(bytes.buffer), 0, ROOT_SLOT, bytes.length, { maxDepth, trusted: true });
   segment.message.grow = growOwn;
   return segment;
 }

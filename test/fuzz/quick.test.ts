@@ -202,16 +202,18 @@ describe.each(["json", "msgpack", "bson", "protobuf"])("%s", (name) => {
     read(name, Tree, write(name, Tree.open(Tree.encode({ children: new Array(999).fill({}) }))));
   });
 
-  test.each([true, false])("reads into a pool, where the message can still grow (allowEval: %s)", (allowEval) => {
+  test.each([true, false])("reads into a pool, where the message is as if opened (allowEval: %s)", (allowEval) => {
     const options = { pool: new Pool(), allowEval };
     const bytes = formats[name].to(Tree.open(Tree.encode({ name: "one", children: [{}] })));
     const [first, second, third] = [1, 2, 3].map(() => formats[name].from(Tree, bytes, options));
     const before = toObject(third);
     expect(bytesOf(first).buffer).toBe(bytesOf(third).buffer);
     expect(transferable(second).buffer).not.toBe(bytesOf(third).buffer);
-    append(first.children, { name: "two" });
-    reset(second).name = "a longer name than the message had room for";
-    expect([first.children.get(1).name, toObject(third)]).toEqual(["two", before]);
+    first.value = 7;
+    expect(() => append(first.children, {})).toThrow("edit()");
+    expect(() => reset(second)).toThrow("opened");
+    expect([first.value, toObject(second)]).toEqual([7, before]);
+    expect(() => formats[name].from(Tree, bytes, { ...options, capacity: 999 })).toThrow("pool");
   });
 });
 

@@ -90,7 +90,7 @@ class QuickCodec implements Codec {
     }
     const { end } = segment;
     memory.Int32[1] = (end >>> 3) - 1;
-    const bytes = end <= SMALL_BYTES ? pool.$take(memory.Int32, end) : undefined;
+    const bytes = pool.$take(memory.Int32, end);
     if (bytes === undefined) return this.#finish(pool);
     segment.end = 16;
     message.expansion = 0;

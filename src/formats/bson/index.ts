@@ -38,7 +38,7 @@ const decoder: BinaryDecoder = {
   growth: 1,
   source: (bytes) => new BsonSource(new Cursor(bytes)),
   reader: /* @__PURE__ */ keyedReader(bsonGrammar),
-  rootKind: () => DOCUMENT,
+  rootKind: DOCUMENT,
 };
 
 /** A struct or a group as a BSON document, keyed by its fields' names. */

@@ -3,8 +3,9 @@ import type { TypeOf } from "../../descriptor/type.ts";
 import { type ErrorCode, isOurError } from "../../error.ts";
 import { maxDepthOf, NO_OPTIONS } from "../../message/message.ts";
 import type { ByteSource } from "../../wire/bytes.ts";
+import type { Planner } from "../plan/planner.ts";
 import type { Built } from "../read/decode.ts";
-import { decodeTextual } from "../read/decode-text.ts";
+import { decodeTextual, readTextQuickly } from "../read/decode-text.ts";
 import type { QuickFormat } from "../read/quick/index.ts";
 import { keyedReader } from "../read/quick/keyed.ts";
 import type { AnyFromOptions, FromOptions } from "../read/result.ts";
@@ -58,7 +59,6 @@ export function jsonFormat(options: JsonOptions = NO_OPTIONS): Format {
 const quickJson: QuickFormat = {
   reader: /* @__PURE__ */ keyedReader(jsonGrammar),
   source: (bytes, options) => new WatchingSource(bytes, maxDepthOf(options), undefined),
-  rootKind: () => 0,
   skipSpace,
 };
 
@@ -69,29 +69,32 @@ export function fromJson<T extends Accessor, Memory extends ArrayBufferLike = Ar
   options: JsonOptions & FromOptions<Memory> = NO_OPTIONS,
 ): Built<T, Memory> {
   const planner = jsonPlanner(options, false);
+  const quickly = options.hooks ? undefined : readTextQuickly(planner, quickJson, Type, json, options);
+  return (quickly ?? readJson(planner, Type, json, options)) as Built<T, Memory>;
+}
+
+function readJson(
+  planner: Planner,
+  Type: TypeOf<Accessor>,
+  json: string | ByteSource,
+  options: JsonOptions & AnyFromOptions,
+): unknown {
   const maxDepth = maxDepthOf(options);
-  const readHook = options.hooks && readHookOf(planner, options.hooks, options as AnyFromOptions);
+  const readHook = options.hooks && readHookOf(planner, options.hooks, options);
   let source: WatchingSource | undefined;
   const read = (): unknown =>
-    decodeTextual(
-      planner,
-      (bytes) => (source = new WatchingSource(bytes, maxDepth, readHook)),
-      Type,
-      json,
-      options,
-      options.hooks ? undefined : quickJson,
-    );
+    decodeTextual(planner, (bytes) => (source = new WatchingSource(bytes, maxDepth, readHook)), Type, json, options);
   // A hook gives the input a form of the caller's own.
-  if (readHook) return read() as Built<T, Memory>;
+  if (readHook) return read();
   let root: unknown;
   try {
     root = read();
   } catch (error) {
     root = source && isOurError(error) && SHAPE_FAULTS.includes(error.code) && readStringified(Type, json, options);
     if (!root) throw error;
-    return root as Built<T, Memory>;
+    return root;
   }
-  return ((source?.mayBeStringified && readStringified(Type, json, options)) || root) as Built<T, Memory>;
+  return (source?.mayBeStringified && readStringified(Type, json, options)) || root;
 }
 
 const SHAPE_FAULTS: readonly ErrorCode[] = ["wrong-type", "unknown-name", "union-conflict", "unsupported"];

@@ -54,7 +54,6 @@ const decoder: BinaryDecoder = {
   growth: 1.5,
   source: (bytes) => new MsgpackSource(new Cursor(bytes)),
   reader: /* @__PURE__ */ keyedReader(msgpackGrammar),
-  rootKind: () => 0,
 };
 
 /** A struct, a group or a list as MessagePack. A struct is a map keyed by its fields' names. */

@@ -28,7 +28,6 @@ const decoder: BinaryDecoder = {
   planner,
   growth: 2.5,
   reader: protobufReader,
-  rootKind: (length) => length,
   source: (bytes, options) =>
     new ProtobufSource(new Cursor(bytes), maxDepthOf(options), maxBytesOf(options), options.strict === true),
 };

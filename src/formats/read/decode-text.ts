@@ -2,6 +2,7 @@ import type { Accessor } from "../../access/public-types.ts";
 import type { TypeOf } from "../../descriptor/type.ts";
 import { rootName } from "../../descriptor/type.ts";
 import { within } from "../../error.ts";
+import { mayEvaluate } from "../../evaluate.ts";
 import type { ByteSource } from "../../wire/bytes.ts";
 import type { Planner } from "../plan/planner.ts";
 import { buildFrom, checkInput, rootType } from "./decode.ts";
@@ -23,19 +24,12 @@ export function decodeTextual(
   Type: TypeOf<Accessor>,
   text: string | ByteSource,
   options: AnyFromOptions,
-  quick?: QuickFormat,
 ): unknown {
   const type = rootType(Type);
   const shape = planner.rootShape(type);
   const input = new TextInput(text);
   const { length } = input.bytes;
   checkInput(input.bytes, options);
-  const quickly = quick && readQuickly(quick, shape, input.bytes, options);
-  if (quickly) {
-    input.release();
-    scratch.trim();
-    return quickly;
-  }
   const source = sourceOf(input.bytes);
   try {
     const root = buildFrom(shape, source, length, length, options);
@@ -47,4 +41,25 @@ export function decodeTextual(
     input.release();
     scratch.trim();
   }
+}
+
+/** Undefined if `decodeTextual` must read it. */
+export function readTextQuickly(
+  planner: Planner,
+  format: QuickFormat,
+  Type: TypeOf<Accessor>,
+  text: string | ByteSource,
+  options: AnyFromOptions,
+): unknown {
+  if (!mayEvaluate(options)) return undefined;
+  const shape = planner.rootShape(rootType(Type));
+  // What starts with two bytes of ASCII is UTF-8, and has no mark.
+  const isPlain = text instanceof Uint8Array && ((text[0] as number) - 1) >>> 0 < 127 && (text[1] as number) > 0;
+  const input = isPlain ? undefined : new TextInput(text);
+  const bytes = input?.bytes ?? (text as Uint8Array);
+  checkInput(bytes, options);
+  const root = readQuickly(format, shape, bytes, options);
+  input?.release();
+  scratch.trim();
+  return root;
 }

@@ -34,8 +34,9 @@ export function checkInput(input: Uint8Array, options: AnyFromOptions): void {
   const { length } = input;
   if (length > maxBytesOf(options)) throw overMaxBytes(length, maxBytesOf(options), 0);
   const memory = checkedOptions(options).buffer;
+  if (memory === undefined) return;
   const isView = ArrayBuffer.isView(memory);
-  if (memory === undefined || (isView ? memory.buffer : memory) !== input.buffer) return;
+  if ((isView ? memory.buffer : memory) !== input.buffer) return;
   const { byteOffset } = input;
   const start = isView ? memory.byteOffset : 0;
   if (start < byteOffset + length && byteOffset < start + memory.byteLength) {

@@ -2,10 +2,12 @@
 
 import type { StructType } from "../../access/struct-type.ts";
 import type { PointerType } from "../../descriptor/type.ts";
+import { SamebytesError } from "../../error.ts";
 import type { EvalOptions } from "../../evaluate.ts";
 import { leaseFor } from "../../message/lease.ts";
 import { maxBytesOf } from "../../message/limits.ts";
 import { amount, type ReadOptions, type Segment } from "../../message/message.ts";
+import { openFramed } from "../../message/open.ts";
 import { type Pool, poolOf } from "../../message/pool.ts";
 import { MAX_EXPANSION } from "../../message/result-size.ts";
 import { adoptMessage, allocate, type CreateOptions, createMessage } from "../../message/space.ts";
@@ -20,7 +22,7 @@ export interface FromOptions<Memory extends ArrayBufferLike = ArrayBuffer>
     Pick<ReadOptions, "maxExpansion"> {
   /** Memory to build the message in, as `create` takes it. */
   readonly buffer?: Memory | ArrayBufferView<Memory> | undefined;
-  /** Puts the message in one of the pool's slabs, which is faster for a small one. `buffer` and `capacity` come first. */
+  /** Opens the message in one of the pool's slabs, which is faster for a small one. It cannot grow. Not with `buffer` or `capacity`. */
   readonly pool?: Pool | undefined;
   /** Refuses keys that the schema lacks, which are otherwise ignored. */
   readonly strict?: boolean | undefined;
@@ -40,7 +42,9 @@ export function limitsOf(inputBytes: number, options: AnyFromOptions): BuildLimi
 }
 
 export function poolFor(options: AnyFromOptions): Pool | undefined {
-  return options.buffer === undefined && options.capacity === undefined ? poolOf(options) : undefined;
+  const pool = poolOf(options);
+  if (pool === undefined || (options.buffer === undefined && options.capacity === undefined)) return pool;
+  throw new SamebytesError("wrong-type", "it decides where the message lies, so give no buffer or capacity", "pool");
 }
 
 export function rootAccessor(type: PointerType, segment: Segment): unknown {
@@ -53,11 +57,10 @@ export function rootAccessor(type: PointerType, segment: Segment): unknown {
 /** The root of a copy of the finished message in `view`. */
 export function deliver(type: PointerType, view: DataView, size: number, options: AnyFromOptions): unknown {
   const { buffer, capacity, maxDepth } = options;
-  if (buffer === undefined && capacity === undefined) {
-    const hosted = poolFor(options)?.$host(view, size);
-    const memory = hosted ?? new DataView(copyOf(view, 0, size).buffer);
-    return rootAccessor(type, adoptMessage(memory, size, maxDepth, !hosted));
-  }
+  const pool = poolFor(options);
+  if (pool) return rootAccessor(type, openFramed(pool.$keep(view, size), { maxDepth }));
+  if (buffer === undefined && capacity === undefined)
+    return rootAccessor(type, adoptMessage(copyOf(view, 0, size), maxDepth));
   const segment = createMessage({ buffer, capacity, maxDepth });
   allocate(segment, size - segment.end);
   copyBytes(view, 0, segment.view, 0, size);

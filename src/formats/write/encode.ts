@@ -6,6 +6,7 @@ import type { RuntimeType } from "../../descriptor/type.ts";
 import { rootName } from "../../descriptor/type.ts";
 import { badValue, checkedOptions, SamebytesError, within } from "../../error.ts";
 import { type EvalOptions, mayEvaluate } from "../../evaluate.ts";
+import { INTERNALS } from "../../internals.ts";
 import { maxBytesOf } from "../../message/limits.ts";
 import { amount } from "../../message/message.ts";
 import { type Pool, poolOf } from "../../message/pool.ts";
@@ -125,6 +126,12 @@ function encodeWith<T, Options extends ToStringOptions>(
   const capacity = amount(options.capacity, 0, "capacity");
   const length = writeQuickly(encoder, accessor, options, maxBytes);
   if (length >= 0) {
+    const { pool, buffer } = options as ToBytesOptions;
+    // A pool takes whole words, and what an earlier output left must not go with them.
+    staging.view.setFloat64(length, 0);
+    const pooled =
+      pool?.$internals === INTERNALS && !buffer && !staging.isAway ? pool.$take(staging.Int32, length) : undefined;
+    if (pooled) return pooled as T;
     try {
       return finish(staging.view, length, options);
     } finally {

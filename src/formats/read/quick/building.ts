@@ -11,7 +11,8 @@ const { memory, segment } = workspace;
 
 const state = {
   inputEnd: 0,
-  /** The end of the stack, and of the room for it. */
+  /** The start of the stack, its end, and the end of the room for it. */
+  base: 0,
   top: 0,
   ceiling: 0,
   maxDepth: 0,

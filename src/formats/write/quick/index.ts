@@ -1,13 +1,14 @@
 // Writing a whole struct with code that is made for its type and its format. If anything throws, the caller starts again with the
 // general code, which has the words for it.
 
-import { isStruct, segmentOf } from "../../../access/accessor.ts";
-import { type EvalOptions, mayEvaluate } from "../../../evaluate.ts";
-import { NO_OPTIONS, type Segment } from "../../../message/message.ts";
+import { type StructBase, segmentOf } from "../../../access/accessor.ts";
+import { Emitter, type EvalOptions, mayEvaluate } from "../../../evaluate.ts";
+import { INTERNALS } from "../../../internals.ts";
+import { NO_OPTIONS, type Segment, sizeOf } from "../../../message/message.ts";
 import { beginResult } from "../../../message/result-size.ts";
 import { staging } from "../../../quick/memory.ts";
 import { Pace } from "../../../quick/pace.ts";
-import type { Entry, Layout } from "../../plan/shape.ts";
+import type { Entry, StructShape } from "../../plan/shape.ts";
 import { copyBlob } from "../../values/slice.ts";
 import type { Encoder } from "../encode.ts";
 import { Output } from "../output.ts";
@@ -18,26 +19,33 @@ import { beginOutput, makeRoom, writing } from "./writing.ts";
 
 const output = staging;
 
+/** Gives the length of the output. */
+type PutRoot = (accessor: StructBase) => number;
+
 /** What is kept for each root. */
 export class QuickWrite {
   readonly pace = new Pace();
-  put: PutStruct | undefined = undefined;
+  put: PutRoot | undefined = undefined;
   /** The next output is likely to be about as large. */
   lastSize = 0;
 }
 
-/** The writing under way. Its sink is made when a field first needs one. */
-let encoderAtHand: Encoder | undefined;
-let rootAtHand: Layout | undefined;
-let general: { sink: Sink; written: Output; specialist: WriteSpecialist } | undefined;
+interface General {
+  readonly sink: Sink;
+  readonly written: Output;
+  readonly specialist: WriteSpecialist;
+}
 
-function beginGeneral(): NonNullable<typeof general> {
-  const encoder = encoderAtHand as Encoder;
+/** The writing under way. Its sink is made when a field first needs one. */
+const current = { encoder: undefined as Encoder | undefined, general: undefined as General | undefined };
+
+function beginGeneral(): General {
+  const encoder = current.encoder as Encoder;
   const written = new Output(256);
   const sink = encoder.sink(written, NO_OPTIONS);
   written.maxBytes = writing.maxBytes;
-  // A sink writes an entry as it would anywhere below the root.
-  sink.beginStruct(rootAtHand as Layout, 0);
+  // A sink then writes an entry as it would anywhere below the root. None of these looks at the layout.
+  sink.beginStruct(undefined as never, 0);
   return { sink, written, specialist: new WriteSpecialist(encoder.planner.dialect) };
 }
 
@@ -50,8 +58,8 @@ export function writeGenerally(
   pointers: number,
   depth: number,
 ): number {
-  general ??= beginGeneral();
-  const { sink, written, specialist } = general;
+  current.general ??= beginGeneral();
+  const { sink, written, specialist } = current.general;
   written.at = 0;
   sink.key(entry);
   specialist.generic(sink, entry.shape, entry.shape.offset, segment, at, size, pointers, depth);
@@ -60,28 +68,41 @@ export function writeGenerally(
   return out + written.at;
 }
 
+/** Each type has its own, so that the engine knows where the accessor's properties lie. */
+function rootWriter(put: PutStruct, name: string): PutRoot {
+  const code = new Emitter();
+  return code.finish(`put_root_${name}`, "accessor", [
+    "const { $segment: lease, $at, $size, $pointers, $depth } = accessor;",
+    // Reading from a view that is gone throws.
+    `const segment = lease.view !== undefined && lease.isCurrent && $size + $pointers > 0 ? lease.segment : ${code.refer(segmentOf)}(accessor);`,
+    "if (segment.end > segment.start) segment.view.getInt8(segment.start);",
+    `${code.refer(beginResult)}(segment.message);`,
+    `return ${code.refer(put)}(0, segment, $at, $size, $pointers, $depth);`,
+  ]);
+}
+
 /** Gives the length of the output, which lies in the staging memory until that is released, or -1 if the general code must write it. */
 export function writeQuickly(encoder: Encoder, accessor: unknown, options: EvalOptions, maxBytes: number): number {
-  if (!encoder.quick || !isStruct(accessor) || !mayEvaluate(options)) return -1;
-  const shape = encoder.planner.rootShape(accessor.$type);
-  if (shape.form !== "inline" || !shape.layout.isPlain || shape.type.kind !== "struct") return -1;
+  const type = (accessor as Partial<StructBase> | undefined)?.$type;
+  if (!encoder.quick || type?.kind !== "struct" || type.$internals !== INTERNALS || !mayEvaluate(options)) return -1;
+  const struct = accessor as StructBase;
+  if (!struct.$segment) return -1;
+  const shape = encoder.planner.rootShape(type) as StructShape;
   shape.quickWrite ??= new QuickWrite();
   const root = shape.quickWrite;
   try {
-    const segment = segmentOf(accessor);
-    if (!root.pace.admits(segment.end - segment.start)) return -1;
-    root.put ??= encoder.quick(shape.layout);
-    encoderAtHand = encoder;
-    rootAtHand = shape.layout;
+    if (!root.pace.isDue && !root.pace.admits(sizeOf(segmentOf(struct).message))) return -1;
+    if (!shape.layout.isPlain) return -1;
+    root.put ??= rootWriter(encoder.quick(shape.layout), type.name);
+    if (current.encoder !== encoder) current.encoder = encoder;
     beginOutput(root.lastSize, maxBytes);
-    beginResult(segment.message);
-    const length = root.put(0, segment, accessor.$at, accessor.$size, accessor.$pointers, accessor.$depth);
+    const length = root.put(struct);
     root.lastSize = length;
     if (length <= maxBytes) return length;
   } catch {
     // The general code will meet it too.
   } finally {
-    general = rootAtHand = undefined;
+    if (current.general !== undefined) current.general = undefined;
   }
   root.pace.pause(root.lastSize);
   output.release();
