@@ -6,7 +6,7 @@ import type { Field, GroupField, SlotField } from "../../schema/model/schema.ts"
 import { helperName } from "../../src/descriptor/fields.ts";
 import { flatName, propertyName } from "./names.ts";
 import { discriminantCode, discriminantOrZero, scalarCode } from "./scalars.ts";
-import { block, type Lines, mentions, paragraphs, plus, quote, quoteLong } from "./source.ts";
+import { block, indent, type Lines, mentions, paragraphs, plus, quote, quoteLong } from "./source.ts";
 import { guardsOf, initParameter, isLookedUp, isPointerField, pointerType, type StructContext } from "./structure.ts";
 
 const typeName = ({ name }: Field): string => `${name}$type`;
@@ -133,11 +133,13 @@ function scalarMember({ module, index, path, lease, view }: FieldSite, field: Sl
   if (!code.end) return field.discriminant === undefined ? {} : { get: "return null;" };
   const isStored = `this.$size >= ${code.end}`;
   return {
-    get: `return ${isStored} ? ${code.load(view, "this.$at")} : ${code.initial};`,
+    // Until a struct has lacked the field, V8 has seen nothing of `$absent`, and compiles the getter with no branch.
+    get: `return ${isStored} ? ${code.load(view, "this.$at")} : this.$absent ?? ${code.initial};`,
     set: [
       `const view = ${lease}.writable;`,
-      `if (view && ${whileActive(field)}${isStored}) ${code.store("view", "this.$at", "value", path)};`,
-      `else $.setField(this, ${index}, value);`,
+      `if (view && ${whileActive(field)}${isStored}${code.usual ? ` && ${code.usual.test}` : ""})`,
+      indent(`${code.usual?.store("view", "this.$at") ?? code.store("view", "this.$at", "value", path)};`),
+      `else this.$set(${index}, value);`,
     ],
   };
 }

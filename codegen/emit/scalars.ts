@@ -2,6 +2,7 @@
 
 import { scalarFacts } from "../../schema/layout/scalar-facts.ts";
 import type { SlotField } from "../../schema/model/schema.ts";
+import { fits } from "../../src/quick/cells.ts";
 import { numberLiteral } from "./literals.ts";
 import type { Module } from "./module.ts";
 import { plus, quote } from "./source.ts";
@@ -14,6 +15,8 @@ interface ScalarCode {
   load(view: string, at: string): string;
   /** Checks `value`, and stores it. */
   store(view: string, at: string, value: string, key: string): string;
+  /** A test that `value` needs no more checking, and its store. V8 inlines only so much, and these call nothing. */
+  readonly usual?: { readonly test: string; store(view: string, at: string): string } | undefined;
 }
 
 export function scalarCode(module: Module, field: SlotField): ScalarCode {
@@ -37,6 +40,10 @@ export function scalarCode(module: Module, field: SlotField): ScalarCode {
       initial,
       load: (view, at) => `(${view}.getUint8(${position(at)}) & ${1 << (offset % 8)}) ${hasMask ? "===" : "!=="} 0`,
       store: (view, at, value, key) => `$.setBit(${view}, ${position(at)}, ${offset % 8}, ${checked(value, key)})`,
+      usual: {
+        test: 'typeof value === "boolean"',
+        store: (view, at) => `$.setBit(${view}, ${position(at)}, ${offset % 8}, ${hasMask ? "+!value" : "+value"})`,
+      },
     };
   }
   // The mask of a float applies to its bits, which no operator reaches.
@@ -59,6 +66,13 @@ export function scalarCode(module: Module, field: SlotField): ScalarCode {
       return hasMask && range?.[1] === 0xffffffff ? `(${stored}) >>> 0` : stored;
     },
     store: (view, at, value, key) => `${view}.set${method}(${position(at)}, ${checked(value, key)}${littleEndian})`,
+    usual:
+      type.kind === "enum" || (bits === 64 && type.kind !== "Float64")
+        ? undefined
+        : {
+            test: `typeof value === "number"${type.kind === "Float64" ? "" : ` && ${fits(scalar, "value")}`}`,
+            store: (view, at) => `${view}.set${method}(${position(at)}, ${masked("value")}${littleEndian})`,
+          },
   };
 }
 

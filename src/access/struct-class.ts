@@ -16,6 +16,7 @@ import type { StructBase } from "./accessor.ts";
 import { segmentOf } from "./accessor.ts";
 import { classOf } from "./class-of.ts";
 import type { DataOf, InputOf, Unshared } from "./public-types.ts";
+import { locateRootIn } from "./read/root.ts";
 import { type AccessorClass, type StructDescriptor, StructType } from "./struct-type.ts";
 import { writeEmpty } from "./write/assign.ts";
 
@@ -103,9 +104,10 @@ export function defineStruct<Class>(descriptor: StructDescriptor): Class {
 
 export function withStatics(Class: AccessorClass, type: StructType): object {
   const { name } = type;
+  const locate = locateRootIn;
   // Here the engine knows the accessor's class, and need not allocate it. In `rootOf` it does not.
   const open = (source: ByteSource, options?: ReadOptions): StructBase => {
-    const found = type.locateRoot(openFramed(source, options));
+    const found = locate(type, options, source);
     return new type.Accessor(found.lease, found.foundAt, found.foundSize, found.foundPointers, 1) as StructBase;
   };
   const codec = codecOf(type, {

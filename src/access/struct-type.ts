@@ -1,5 +1,6 @@
 import { own } from "../descriptor/checks.ts";
 import { boxedBytesOf, type FieldDescriptor, fieldOf, plainBytesOf } from "../descriptor/fields.ts";
+import { isStored } from "../descriptor/slots.ts";
 import {
   type FieldType,
   type FormatAnnotations,
@@ -13,15 +14,16 @@ import {
 } from "../descriptor/type.ts";
 import { badValue, type Key, SamebytesError, within } from "../error.ts";
 import { INTERNALS } from "../internals.ts";
-import { type Guardable, type Lease, leaseOf, MOVED, UNCHECKED } from "../message/lease.ts";
+import { type Guardable, type Lease, leaseOf, UNCHECKED } from "../message/lease.ts";
 import { type Segment, tooDeep } from "../message/message.ts";
 import { countResult, fairSize } from "../message/result-size.ts";
 import { allocate, allocateSpan } from "../message/space.ts";
 import type { Span } from "../message/span.ts";
+import { charge } from "../walk/budget.ts";
 import { copyTo } from "../walk/copy.ts";
 import { wordAligned } from "../wire/bytes.ts";
 import { STRUCT } from "../wire/constants.ts";
-import { linkStruct } from "../wire/pointer.ts";
+import { isNull, linkStruct } from "../wire/pointer.ts";
 import { isStruct, StructBase, spanOf } from "./accessor.ts";
 import { Layers } from "./dynamic/layers.ts";
 import { addMembers } from "./dynamic/members.ts";
@@ -74,7 +76,7 @@ export interface Condition {
 }
 
 /** A segment whose `lease` and `found` fields are what the class of accessors takes. */
-type Found = Segment & { readonly lease: Lease };
+export type Found = Segment & { readonly lease: Lease };
 
 /** More than any data section has. */
 export const NEVER_QUICK = 2 ** 20;
@@ -101,14 +103,17 @@ export class StructType implements StructLayout, PointerType {
   /** The plain data of a struct that takes this much does not expand. */
   declare fairSize: number;
   declare level: number;
+  /** The `types` of a message with this root. */
+  declare readonly asRoot: readonly Guardable[];
   readonly #descriptor: StructDescriptor;
-  readonly #asRoot: readonly Guardable[] = [this];
   #fields: readonly FieldType[] | undefined;
   #code: StructCode | undefined;
   #layers: Layers | undefined;
   #plainBytes = 0;
   #boxedBytes = 0;
   #unset: Map<string, Segment> | undefined;
+  #lastUnset: Segment | undefined;
+  #lastUnsetPath: string | undefined;
 
   constructor(kind: "struct" | "group", descriptor: StructDescriptor) {
     this.$internals = INTERNALS;
@@ -124,6 +129,7 @@ export class StructType implements StructLayout, PointerType {
     this.prototype = Object.create(StructBase.prototype, { $type: { value: this } });
     this.quickSize = this.fairSize = NEVER_QUICK;
     this.level = UNCHECKED;
+    this.asRoot = [this];
     this.#descriptor = descriptor;
     if (this.union) this.union.owner = this;
   }
@@ -163,9 +169,12 @@ export class StructType implements StructLayout, PointerType {
       this.#applyLevel();
     }
     if (dataSize >= this.quickSize) return;
-    this.quickSize = 0;
-    this.#layers.keepFrom(MOVED);
-    for (const { type } of this.fields) if (type.kind === "group") (type as StructType).prepare(0);
+    this.quickSize = dataSize;
+    if (this.union && this.union.discriminantAt + 2 > dataSize) this.#layers.check("$discriminant");
+    for (const field of this.fields) {
+      if (field.type.kind === "group") (field.type as StructType).prepare(dataSize);
+      else if (field.type.bits && !isStored(field, dataSize)) this.#layers.check(field.property);
+    }
   }
 
   guard(level: number): void {
@@ -216,8 +225,11 @@ export class StructType implements StructLayout, PointerType {
   }
 
   locate(lease: Lease, slot: number, depth: number, path: string): Found {
-    const given = followStruct(lease.segmentAt(slot, path), slot, depth, path);
-    const found = given.foundAt < 0 ? this.#unsetSegment(path) : given;
+    const segment = lease.segmentAt(slot, path);
+    const isUnset = isNull(segment.view, slot);
+    if (isUnset) charge(segment.message, 1);
+    const given = isUnset ? undefined : followStruct(segment, slot, depth, path);
+    const found = given && given.foundAt >= 0 ? given : this.#unsetSegment(path);
     if (found.foundSize < this.quickSize) this.prepare(found.foundSize);
     leaseOf(found);
     return found as Found;
@@ -225,9 +237,13 @@ export class StructType implements StructLayout, PointerType {
 
   /** A null pointer reads as a whole struct of zeros, so that it needs no checks of its own. */
   #unsetSegment(path: string): Segment {
-    this.#unset ??= new Map();
-    const segment = this.#unset.get(path) ?? unsetSegment(this, unsetAdvice(path, true));
-    if (!segment.lease) this.#unset.set(path, segment);
+    if (path !== this.#lastUnsetPath) {
+      this.#unset ??= new Map();
+      this.#lastUnset = this.#unset.get(path) ?? unsetSegment(this, unsetAdvice(path, true));
+      this.#lastUnsetPath = path;
+      this.#unset.set(path, this.#lastUnset);
+    }
+    const segment = this.#lastUnset as Segment;
     segment.foundAt = segment.foundPointers = 0;
     segment.foundSize = this.dataSize;
     return segment;
@@ -241,7 +257,7 @@ export class StructType implements StructLayout, PointerType {
   /** Like `locate`, for the root of the message whose first segment this is. */
   locateRoot(first: Segment): Found {
     const found = followStruct(first, first.start, 0, this.name);
-    first.message.types = this.#asRoot;
+    first.message.types = this.asRoot;
     if (found.foundSize < this.quickSize) this.prepare(found.foundSize);
     // A null root has a place, unlike other null structs, so that it goes stale with its message.
     if (found.foundAt < 0) found.foundAt = found.start;

@@ -3,6 +3,7 @@ import { maxBytesOf, maxSegmentsOf, overMaxBytes } from "../message/limits.ts";
 import type { ReadOptions } from "../message/message.ts";
 import { allocateBytes, asBytes, type ByteSource, isByteSource, viewOf } from "../wire/bytes.ts";
 import { measureFrame, NO_ROOT, noRoot, notAMessage, TOO_MANY_SEGMENTS } from "../wire/frame.ts";
+import { flatten } from "./flattened.ts";
 import { GZIPPED, isGzip } from "./gzip.ts";
 import { Unpacker, type UnpackOptions } from "./unpack.ts";
 
@@ -42,13 +43,15 @@ export class Splitter {
   *push(source: ByteSource): Generator<Uint8Array> {
     const chunk = asBytes(source);
     const view = viewOf(chunk);
+    const { buffer, byteOffset } = chunk;
     const unpacker = this.#unpacker;
     unpacker?.feed(chunk);
     for (let at = 0; unpacker || at < chunk.length; ) {
       if (!unpacker && !this.#heldLength) {
         const size = this.#measure(view, at, chunk.length - at);
         if (at + size <= chunk.length) {
-          yield chunk.subarray(at, at + size);
+          // `subarray` would look up the class of its result, and ask for the buffer, each time.
+          yield new Uint8Array(buffer, byteOffset + at, size);
           at += size;
           this.#messageOffset += size;
           continue;
@@ -152,17 +155,23 @@ async function* chunksOf(stream: WebStream): AsyncGenerator<ByteSource> {
  * The framed messages in bytes, a Node or web stream, or any iterable of chunks. Only a message that spans chunks, or that
  * was packed, is copied; any other is a view of its chunk. Leaving the loop early closes the source.
  */
-export async function* splitMessages(
+export function splitMessages(
   source: AsyncIterable<ByteSource> | Iterable<ByteSource> | WebStream | ByteSource,
   options?: SplitOptions,
 ): AsyncGenerator<Uint8Array, void, undefined> {
+  return flatten(messagesByChunk(source, options));
+}
+
+async function* messagesByChunk(
+  source: Parameters<typeof splitMessages>[0],
+  options?: SplitOptions,
+): AsyncGenerator<Iterator<Uint8Array>, void, undefined> {
   const isWhole = isByteSource(source);
   const chunks = isWhole ? [source] : "getReader" in Object(source) ? chunksOf(source as WebStream) : source;
   if (!(Symbol.asyncIterator in Object(chunks) || Symbol.iterator in Object(chunks))) {
     throw badValue("a stream or an iterable of chunks", source);
   }
   const splitter = new Splitter(options);
-  for await (const chunk of chunks as AsyncIterable<ByteSource>)
-    for (const message of splitter.push(chunk)) yield message;
+  for await (const chunk of chunks as AsyncIterable<ByteSource>) yield splitter.push(chunk);
   splitter.end();
 }

@@ -71,6 +71,7 @@ export class FileMapping {
   readonly #path: string;
   readonly #region: Region;
   readonly #isShared: boolean;
+  readonly #firstWindow: Window | undefined;
   readonly #windows = new Map<number, Window>();
 
   /** Throws if the file cannot be mapped. It must not be empty. */
@@ -82,7 +83,7 @@ export class FileMapping {
     mappings++;
     try {
       // Some runtimes forbid buffers over outside memory.
-      this.windowOver(0, 0);
+      this.#firstWindow = this.windowOver(0, 0);
     } catch (error) {
       unmap(this.#region);
       throw error;
@@ -91,6 +92,8 @@ export class FileMapping {
   }
 
   windowOver(start: number, end: number): Window {
+    const first = this.#firstWindow;
+    if (first && end <= STRIDE && !Window.isLent(first)) return first;
     let from = start - (start % STRIDE);
     let to = Math.min(from + 2 * STRIDE, this.#region.length);
     const needsItsOwn = end > to;

@@ -1,12 +1,14 @@
 import { closeSync, constants, fstatSync, fsyncSync } from "node:fs";
 import type { Unshared } from "../access/public-types.ts";
+import { rootAt } from "../access/read/root.ts";
 import type { StructClass } from "../access/struct-class.ts";
-import { structTypeOf } from "../access/struct-type.ts";
+import { type StructType, structTypeOf } from "../access/struct-type.ts";
 import { badValue, checkedOptions, SamebytesError } from "../error.ts";
 import { checkedLimits, maxBytesOf, maxSegmentsOf, overMaxBytes } from "../message/limits.ts";
-import { type ReadOptions, type Segment, sizeOf } from "../message/message.ts";
-import { openAt, openFramed } from "../message/open.ts";
+import { type ReadOptions, sizeOf } from "../message/message.ts";
+import { openAt } from "../message/open.ts";
 import { allocateBytes } from "../wire/bytes.ts";
+import { soleSegmentSize } from "../wire/frame.ts";
 import { Boundaries } from "./boundaries.ts";
 import {
   attempt,
@@ -22,6 +24,7 @@ import {
 import { libc } from "./libc.ts";
 import { FileMapping } from "./mapping.ts";
 import { useIndex } from "./offset-index.ts";
+import { ReadAhead } from "./read-ahead.ts";
 
 /** The limits apply to each message. */
 export interface FileOptions extends ReadOptions {
@@ -85,7 +88,8 @@ const dropped = new FinalizationRegistry<{ fd: number; mapping: FileMapping | un
 class Reader implements MappedFile {
   readonly mapped: boolean;
   readonly #path: string;
-  readonly #options: MapOptions;
+  readonly #limits: ReadOptions;
+  readonly #writeThrough: boolean;
   readonly #maxBytes: number;
   readonly #fd: number;
   #boundaries: Boundaries | undefined;
@@ -93,7 +97,8 @@ class Reader implements MappedFile {
 
   constructor(path: string, options: MapOptions, wantsMapping: boolean) {
     this.#path = path;
-    this.#options = { ...checkedLimits(options), writeThrough: options.writeThrough };
+    this.#limits = checkedLimits(options);
+    this.#writeThrough = Boolean(options.writeThrough);
     this.#maxBytes = maxBytesOf(options);
     const maxSegments = maxSegmentsOf(options);
 
@@ -132,13 +137,30 @@ class Reader implements MappedFile {
       if (index === this.length) this.#refuseTornTail();
       throw fileError("bad-index", this.#path, `there is no message ${index}: the file has ${this.length}`);
     }
+    return this.#rootOf(type, boundaries, index, undefined) as unknown as T & Unshared;
+  }
 
+  *messages<T>(Type: StructClass<T>): Generator<T & Unshared, void, undefined> {
+    const ahead = new ReadAhead(this.#fd);
+    let type: StructType | undefined;
+    for (let index = 0; this.#whileOpen().has(index); index++) {
+      type ??= structTypeOf(Type);
+      yield this.#rootOf(type, this.#boundaries as Boundaries, index, ahead) as unknown as T & Unshared;
+    }
+    this.#refuseTornTail();
+  }
+
+  #rootOf(type: StructType, boundaries: Boundaries, index: number, ahead: ReadAhead | undefined): object {
     const start = boundaries.startOf(index);
     const size = boundaries.startOf(index + 1) - start;
     try {
-      const first = this.#mapping ? this.#view(this.#mapping, start, size) : this.#read(start, size);
-      if (sizeOf(first.message) !== size) throw new SamebytesError("stale", "the file was rewritten: open it again");
-      return type.rootOf(first) as unknown as T & Unshared;
+      const window = this.#mapping?.windowOver(start, start + size);
+      const view = window ?? new DataView(this.#read(start, size, ahead).buffer);
+      const origin = window ? start - window.start : 0;
+      // Anything else wrong with the header has better words.
+      if (soleSegmentSize(view, origin) !== size && sizeOf(openAt(view, origin, size, this.#limits).message) !== size)
+        throw new SamebytesError("stale", "the file was rewritten: open it again");
+      return rootAt(type, view, origin, size, this.#limits);
     } catch (error) {
       throw error instanceof SamebytesError
         ? placed(error, this.#path, start)
@@ -146,14 +168,9 @@ class Reader implements MappedFile {
     }
   }
 
-  *messages<T>(Type: StructClass<T>): Generator<T & Unshared, void, undefined> {
-    for (let index = 0; this.#whileOpen().has(index); index++) yield this.get(index, Type);
-    this.#refuseTornTail();
-  }
-
   flush(): void {
     this.#whileOpen();
-    if (!this.#options.writeThrough) {
+    if (!this.#writeThrough) {
       throw fileError("read-only", this.#path, "writes are private: map the file with writeThrough");
     }
     attempt(this.#path, "flush", () => {
@@ -191,7 +208,7 @@ class Reader implements MappedFile {
 
   /** Says whether it could. */
   #map(size: number): boolean {
-    const writeThrough = Boolean(this.#options.writeThrough);
+    const writeThrough = this.#writeThrough;
     try {
       libc();
       // The system refuses to map no bytes, and an empty file needs none.
@@ -204,17 +221,14 @@ class Reader implements MappedFile {
     }
   }
 
-  #view(mapping: FileMapping, start: number, size: number): Segment {
-    const window = mapping.windowOver(start, start + size);
-    return openAt(window, start - window.start, size, this.#options);
-  }
-
-  #read(start: number, size: number): Segment {
+  #read(start: number, size: number, ahead: ReadAhead | undefined): Uint8Array {
     if (size > this.#maxBytes) throw overMaxBytes(size, this.#maxBytes, 0);
+    const early = ahead?.copyOf(start, size);
+    if (early) return early;
     const bytes = allocateBytes(size, 0);
     if (readAt(this.#fd, bytes, start) < size) {
       throw new SamebytesError("truncated", "the file was shortened after it was opened");
     }
-    return openFramed(bytes, this.#options);
+    return bytes;
   }
 }

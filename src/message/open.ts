@@ -16,29 +16,31 @@ import { maxSegmentsOf } from "./limits.ts";
 import { messageOfSegments, NO_OPTIONS, newMessage, type ReadOptions, type Segment, sizeOf } from "./message.ts";
 
 // A new DataView is half the cost of opening a small message, and messages often come many to a buffer.
-let lastBuffer: ArrayBufferLike | undefined;
-let lastView: DataView | undefined;
+export const lastViewed = { buffer: undefined as ArrayBufferLike | undefined, view: undefined as DataView | undefined };
 let forgetting: Promise<unknown> | undefined;
+
+export function viewOfBuffer(buffer: ArrayBufferLike): DataView {
+  if (buffer === lastViewed.buffer) return lastViewed.view as DataView;
+  const { byteLength } = buffer;
+  // The length is explicit because a view that tracks a growable buffer is far slower. Such a view cannot be kept.
+  const view = new DataView(buffer, 0, byteLength);
+  lastViewed.view = view;
+  lastViewed.buffer = canResize(buffer) ? undefined : buffer;
+  // A large buffer is not kept alive past this turn of the event loop.
+  if (byteLength > 65536) {
+    forgetting ??= Promise.resolve().then(() => {
+      lastViewed.buffer = lastViewed.view = forgetting = undefined;
+    });
+  }
+  return view;
+}
 
 /** Reads the segment table, and returns the first segment. Nothing else is read, and nothing is copied. */
 export function openFramed(source: ByteSource, options: ReadOptions = NO_OPTIONS): Segment {
   // Each of these getters but `length` can be a call into the engine, and together they are most of the cost.
   const { buffer, byteOffset: origin, length } = source instanceof Uint8Array ? source : asBytes(source);
   if (length < 8) throw truncated(8, length);
-  if (buffer !== lastBuffer) {
-    const { byteLength } = buffer;
-    // The length is explicit because a view that tracks a growable buffer is far slower. Such a view cannot be kept.
-    lastView = new DataView(buffer, 0, byteLength);
-    lastBuffer = canResize(buffer) ? undefined : buffer;
-    // A large buffer is not kept alive past this turn of the event loop.
-    if (byteLength > 65536) {
-      forgetting ??= Promise.resolve().then(() => {
-        lastBuffer = lastView = forgetting = undefined;
-      });
-    }
-  }
-  const view = lastView as DataView;
-  return openAt(view, origin, length, options);
+  return openAt(viewOfBuffer(buffer), origin, length, options);
 }
 
 /** The same for the message that starts at `origin` in `view`, within `length` bytes. */

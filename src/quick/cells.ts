@@ -28,7 +28,7 @@ export function hasWideMask({ type, maskLow, maskHigh }: ScalarSlot): boolean {
 export function fits({ kind, range, bits }: ScalarType, value: string): string {
   if (range?.[0] === 0) return `${bits === 32 ? `${value} >>> 0` : `(${value} & ${range[1]})`} === ${value}`;
   if (range) return `${value} << ${32 - bits} >> ${32 - bits} === ${value}`;
-  if (kind === "Float32") return `Math.abs(${value}) < 3.4e38`;
+  if (kind === "Float32") return `${value} * ${value} < 1e77`;
   if (kind === "Float64") return `${value} === ${value}`;
   return `BigInt.as${kind === "Int64" ? "Int" : "Uint"}N(64, ${value}) === ${value}`;
 }

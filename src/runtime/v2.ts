@@ -33,7 +33,7 @@ export type {
 export { constant, lateConstant } from "../access/read/defaults.ts";
 export { defineStruct, nest, type StructClass } from "../access/struct-class.ts";
 export { type Plain, type StructCode, takesPlainData } from "../access/struct-type.ts";
-export { assignBlob, assignPointer, initPointer, setField } from "../access/write/assign.ts";
+export { assignBlob, assignPointer, initPointer } from "../access/write/assign.ts";
 export { defineGroup, fillGroup, type StructHandle } from "../access/write/group.ts";
 export { Union } from "../access/write/union.ts";
 export { own } from "../descriptor/checks.ts";

@@ -1,12 +1,12 @@
+import { locateRootIn } from "../access/read/root.ts";
 import type { StructClass } from "../access/struct-class.ts";
 import type { StructType } from "../access/struct-type.ts";
 import { structTypeOf } from "../access/struct-type.ts";
 import { checkedOptions, SamebytesError } from "../error.ts";
 import { replaceView, revokedView } from "../message/lease.ts";
 import { checkedLimits } from "../message/limits.ts";
-import { amount, newMessage, type ReadOptions, type Segment } from "../message/message.ts";
+import { amount, type ReadOptions, type Segment } from "../message/message.ts";
 import type { WaitOptions } from "../timeout.ts";
-import { ROOT_SLOT } from "../wire/constants.ts";
 import { measureFrame } from "../wire/frame.ts";
 import {
   type ChannelEnd,
@@ -107,7 +107,7 @@ class RingReceiver implements Receiver<unknown> {
   receiveSync(options?: WaitOptions): unknown {
     checkCanBlock("receive()");
     this.#checkAlone();
-    const deadline = deadlineOf(options);
+    const deadline = options === undefined ? Number.POSITIVE_INFINITY : deadlineOf(options);
     let found = this.#next() ?? this.#spin();
     while (found === undefined) {
       found = this.#prepareToSleep(deadline);
@@ -118,7 +118,18 @@ class RingReceiver implements Receiver<unknown> {
     return found;
   }
 
-  async receive(options?: WaitOptions): Promise<unknown> {
+  receive(options?: WaitOptions): Promise<unknown> {
+    // An async function costs more than a message that is there already.
+    if (options !== undefined || this.#isWaiting || !this.#turns.isFarOff()) return this.#receiveLater(options);
+    try {
+      const found = this.#next();
+      return found === undefined ? this.#receiveLater(options) : Promise.resolve(found);
+    } catch (error) {
+      return Promise.reject(error);
+    }
+  }
+
+  async #receiveLater(options: WaitOptions | undefined): Promise<unknown> {
     this.#checkAlone();
     const deadline = deadlineOf(options);
     this.#isWaiting = true;
@@ -186,9 +197,10 @@ class RingReceiver implements Receiver<unknown> {
         throw new SamebytesError("not-a-message", `the ring of sender ${lane.index} is damaged`, undefined, at);
       }
       lane.position = (lane.position + size) | 0;
-      const segment = newMessage(lane.ring, at, at + ROOT_SLOT, at + size, this.#limits);
-      this.#lent = segment;
-      return this.#type.rootOf(segment);
+      const type = this.#type;
+      const found = locateRootIn(type, this.#limits, undefined, lane.ring, at, size);
+      this.#lent = found;
+      return new type.Accessor(found.lease, found.foundAt, found.foundSize, found.foundPointers, 1);
     }
   }
 

@@ -57,6 +57,8 @@ const SENT = /* @__PURE__ */ revokedView(
 
 /** Zeroing ahead saves a call for each allocation. */
 const ZERO_AHEAD = 64;
+/** For plain data, the zeros are kept for the messages that follow. */
+const FAR_AHEAD = 4096;
 
 class RingSender implements Sender<unknown> {
   readonly #end: OpenEnd;
@@ -73,6 +75,7 @@ class RingSender implements Sender<unknown> {
   #isClosing = false;
   #isDraining = false;
   #isWriting = false;
+  #isZeroAhead = false;
   #head = 0;
   /** As last seen. It is read again only when that leaves no room. */
   #tail = 0;
@@ -100,7 +103,7 @@ class RingSender implements Sender<unknown> {
 
   sendSync(message: unknown, options?: WaitOptions): void {
     checkCanBlock("send()");
-    const deadline = deadlineOf(options);
+    const deadline = options === undefined ? Number.POSITIVE_INFINITY : deadlineOf(options);
     this.#checkNotClosing();
     if (this.#queue.size) throw new SamebytesError("unsupported", "an earlier send() is still waiting: await it first");
     this.#begin();
@@ -244,10 +247,15 @@ class RingSender implements Sender<unknown> {
 
   #write(message: unknown): void {
     const at = this.#head & (this.#rings.capacity - 1);
-    if (typeof message === "function") this.#build(at, message as (root: unknown) => unknown);
-    else {
+    if (typeof message === "function") {
+      this.#isZeroAhead = false;
+      this.#build(at, message as (root: unknown) => unknown);
+    } else {
       const segment = this.#workspace;
-      segment.message.origin = segment.end = segment.capacity = at;
+      // What was zeroed ahead for the last message serves this one, if it follows that directly.
+      if (at !== segment.end || !this.#isZeroAhead) segment.capacity = at;
+      this.#isZeroAhead = false;
+      segment.message.origin = segment.end = at;
       segment.message.expansion = 0;
       allocate(segment, ROOT_SLOT + 8);
       this.#type.write(
@@ -258,6 +266,7 @@ class RingSender implements Sender<unknown> {
         this.#type.name,
       );
       this.#ring.setUint32(at + 4, (segment.end - at - ROOT_SLOT) / 8, true);
+      this.#isZeroAhead = true;
     }
     // The first check holds back a message that was given up. The second tells if no one may read it after all.
     this.#checkOpen(this.#rings.cells[this.#first + SENDER_STATE] as number);
@@ -298,7 +307,7 @@ class RingSender implements Sender<unknown> {
     const { maxBytes } = this.#rings;
     const limit = segment.message.origin + maxBytes;
     if (end > limit) throw new SamebytesError("too-large", `the message is over the channel's maxBytes (${maxBytes})`);
-    const zeroed = Math.min(end + ZERO_AHEAD, limit);
+    const zeroed = Math.min(end + (segment === this.#workspace ? FAR_AHEAD : ZERO_AHEAD), limit);
     zero(segment.view, segment.capacity, zeroed);
     segment.capacity = zeroed;
   };

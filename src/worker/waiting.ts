@@ -66,9 +66,16 @@ export class Turns {
   #lastLook = this.#since;
   #callsUntilLook = 0;
 
+  /** Counts a call, unless it is one for `due` to look at. */
+  isFarOff(): boolean {
+    if (this.#callsUntilLook <= 0) return false;
+    this.#callsUntilLook--;
+    return true;
+  }
+
   /** A promise to await, every few milliseconds. */
   due(): Promise<void> | undefined {
-    if (this.#callsUntilLook-- > 0) return undefined;
+    if (this.isFarOff()) return undefined;
     const now = performance.now();
     // Reading the clock costs as much as a message, so a quick loop reads it less often.
     this.#callsUntilLook = now - this.#lastLook < 0.1 ? 16 : 0;

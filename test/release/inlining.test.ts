@@ -42,4 +42,8 @@ describe.each([false, true])("minified: %s", (minify) => {
     expect(bytecodeLength(minify, "find")).toBeLessThanOrEqual(MAX_INLINED);
     expect(bytecodeLength(minify, "locate")).toBeGreaterThan(MAX_INLINED);
   });
+
+  test("opening cannot be inlined", () => {
+    expect(bytecodeLength(minify, "locateRootIn")).toBeGreaterThan(MAX_INLINED);
+  });
 });

@@ -29,6 +29,12 @@ export class Layers {
       Object.defineProperty(prototype, name, { get: get as () => unknown });
   }
 
+  /** Takes away one unchecked getter, for a field that a struct has been too old to have. */
+  check(name: string): void {
+    const member = this.#checked[name];
+    if (member && this.#level === UNCHECKED) Object.defineProperty(this.#prototype, name, member);
+  }
+
   keepFrom(level: number): void {
     if (level <= this.#level) return;
     if (level === GENERAL) for (const name of Object.keys(this.#checked)) Reflect.deleteProperty(this.#prototype, name);

@@ -29,10 +29,15 @@ function hasField(accessor: StructBase, field: FieldType): boolean {
   return isActive(accessor, segment, field) && !isNull(segment.view, slotOf(accessor, field));
 }
 
+function setOwnField(this: StructBase, index: number, value: unknown): void {
+  setField(this, index, value);
+}
+
 export function addMembers({ prototype, fields, union, kind }: StructType): void {
   const define = (name: string, member: PropertyDescriptor & ThisType<StructBase>): void => {
     Object.defineProperty(prototype, name, { configurable: true, ...(member.value && { writable: true }), ...member });
   };
+  define("$set", { value: setOwnField });
   for (const [index, field] of fields.entries()) {
     const { type, name } = field;
     define(field.property, {

@@ -176,7 +176,7 @@ export class ListOf<Element extends RuntimeType> implements ListType {
     }
     if (found.foundCount && found.foundSize < this.#quickSize) {
       (this.element as RuntimeType as StructType).prepare(found.foundSize);
-      this.#quickSize = 0;
+      this.#quickSize = found.foundSize;
     }
     leaseOf(found);
     return found;
