@@ -135,9 +135,10 @@ function scalarMember({ module, index, path, lease, view }: FieldSite, field: Sl
   return {
     // Until a struct has lacked the field, V8 has seen nothing of `$absent`, and compiles the getter with no branch.
     get: `return ${isStored} ? ${code.load(view, "this.$at")} : this.$absent ?? ${code.initial};`,
+    // It has no test of the size: `Layers` adds one when a struct has lacked the field.
     set: [
       `const view = ${lease}.writable;`,
-      `if (view && ${whileActive(field)}${isStored}${code.usual ? ` && ${code.usual.test}` : ""})`,
+      `if (${whileActive(field)}view${code.usual ? ` && ${code.usual.test}` : ""})`,
       indent(`${code.usual?.store("view", "this.$at") ?? code.store("view", "this.$at", "value", path)};`),
       `else this.$set(${index}, value);`,
     ],

@@ -170,10 +170,12 @@ export class StructType implements StructLayout, PointerType {
     }
     if (dataSize >= this.quickSize) return;
     this.quickSize = dataSize;
-    if (this.union && this.union.discriminantAt + 2 > dataSize) this.#layers.check("$discriminant");
+    if (this.union && this.union.discriminantAt + 2 > dataSize)
+      this.#layers.checkSize("$discriminant", this.union.discriminantAt + 2);
     for (const field of this.fields) {
       if (field.type.kind === "group") (field.type as StructType).prepare(dataSize);
-      else if (field.type.bits && !isStored(field, dataSize)) this.#layers.check(field.property);
+      else if (field.type.bits && !isStored(field, dataSize))
+        this.#layers.checkSize(field.property, (field.offset + field.type.bits) / 8);
     }
   }
 

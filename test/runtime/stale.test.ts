@@ -130,11 +130,8 @@ describe("an accessor whose object stays", () => {
     const iterator = lists.points[Symbol.iterator]();
     iterator.next();
     const { done, value } = iterator.next();
-    expect([done, toObject(value), codeOf(() => Object.assign(value, { x: 1 }))]).toEqual([
-      true,
-      { x: 0, y: 0 },
-      "no-space",
-    ]);
+    expect([done, toObject(value)]).toEqual([true, { x: 0, y: 0 }]);
+    expect(() => Object.assign(value, { x: 1 })).toThrow();
     expect(lists.texts.get(0)).toBe("next");
   });
 

@@ -8,6 +8,7 @@ import { GENERAL, UNCHECKED } from "../../message/lease.ts";
 export class Layers {
   readonly #prototype: object;
   readonly #checked: PropertyDescriptorMap;
+  readonly #sized = new Set<string>();
   #level = UNCHECKED;
 
   constructor(
@@ -29,10 +30,19 @@ export class Layers {
       Object.defineProperty(prototype, name, { get: get as () => unknown });
   }
 
-  /** Takes away one unchecked getter, for a field that a struct has been too old to have. */
-  check(name: string): void {
+  /** For a member that needs `end` bytes of data, once a struct has had fewer. Its getter and its setter then look at the size. */
+  checkSize(name: string, end: number): void {
     const member = this.#checked[name];
-    if (member && this.#level === UNCHECKED) Object.defineProperty(this.#prototype, name, member);
+    if (!member || this.#level === GENERAL || this.#sized.has(name)) return;
+    this.#sized.add(name);
+    const { set: quick } = member;
+    const general = Object.getOwnPropertyDescriptor(Object.getPrototypeOf(this.#prototype), name)?.set;
+    if (quick && general) {
+      member.set = function (this: { readonly $size: number }, value: unknown): void {
+        (this.$size >= end ? quick : general).call(this, value);
+      };
+    }
+    Object.defineProperty(this.#prototype, name, member);
   }
 
   keepFrom(level: number): void {

@@ -13,6 +13,12 @@ const noOptions = NO_OPTIONS;
 const NewMessage = Message;
 const NewLease = Lease;
 
+/** V8 cannot inline this getter, and takes longer to look it up than to call it. */
+const bufferOf = /* @__PURE__ */ Object.getOwnPropertyDescriptor(
+  /* @__PURE__ */ Object.getPrototypeOf(Uint8Array.prototype),
+  "buffer",
+)?.get as (this: Uint8Array) => ArrayBufferLike;
+
 /**
  * Opens a message, and gives the segment whose `found` fields say where its root lies. The message is `source`, or else lies at
  * `origin` in `view`, within `length` bytes. The usual one has one segment, with a whole root at its start, and no options.
@@ -31,7 +37,7 @@ export function locateRootIn(
     if (!(source instanceof Uint8Array)) return type.locateRoot(openFramed(source as ByteSource, options));
     ({ length } = source);
     if (length < 16) return type.locateRoot(openFramed(source, options));
-    const { buffer } = source;
+    const buffer = bufferOf.call(source);
     origin = source.byteOffset;
     view = buffer === viewed.buffer ? (viewed.view as DataView) : viewOfBuffer(buffer);
   }

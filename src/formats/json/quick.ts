@@ -7,7 +7,7 @@ import { BYTE_LIST } from "../../wire/constants.ts";
 import { building, found, full, linkList } from "../read/quick/building.ts";
 import type { ReaderCode } from "../read/quick/emitter.ts";
 import type { Grammar } from "../read/quick/keyed.ts";
-import { CLOSE_ARRAY, CLOSE_OBJECT, COMMA, OPEN_ARRAY, OPEN_OBJECT } from "../values/ascii.ts";
+import { CLOSE_ARRAY, CLOSE_OBJECT, COMMA, fourDigits, OPEN_ARRAY, OPEN_OBJECT } from "../values/ascii.ts";
 import { POWERS_OF_TEN } from "../values/exact-product.ts";
 import { nearestDouble } from "../values/parse-decimal.ts";
 import type { Slice } from "../values/slice.ts";
@@ -16,6 +16,7 @@ import { ESCAPES } from "./scanner.ts";
 
 const input = staging;
 const result = found;
+const takeFour = fourDigits;
 const powersOfTen = POWERS_OF_TEN;
 const { memory, segment } = workspace;
 
@@ -95,6 +96,11 @@ function float(at: number): number {
   if (digit === POINT - ZERO) {
     const point = ++at;
     const headEnd = first + 16;
+    for (; at + 4 <= headEnd; at += 4) {
+      const four = takeFour(input.view.getInt32(at, true));
+      if (four < 0) break;
+      head = head * 10_000 + four;
+    }
     for (digit = (bytes[at] as number) - ZERO; digit >>> 0 <= 9; digit = (bytes[++at] as number) - ZERO) {
       if (at < headEnd) head = head * 10 + digit;
       else tail = (tail * 10 + digit) | 0;

@@ -1,5 +1,9 @@
 import { POWERS_OF_TEN, productError } from "./exact-product.ts";
 
+// V8 takes no imported name for a constant.
+const powersOfTen = POWERS_OF_TEN;
+const errorOf = productError;
+
 const DECIMAL = /^([+-]?)(\d+)(?:\.(\d*))?(?:[eE]([+-]?\d+))?$/;
 
 export function isDecimal(text: string): boolean {
@@ -24,13 +28,13 @@ export function exactInteger(text: string, shift = 0): bigint | undefined {
  * has at most 15 digits and `tail` 4. It is NaN where the answer is too close to call, and the engine must parse.
  */
 export function nearestDouble(head: number, tail: number, tailDigits: number, places: number): number {
-  const scale = POWERS_OF_TEN[tailDigits] as number;
-  const divisor = POWERS_OF_TEN[places] as number;
+  const scale = powersOfTen[tailDigits] as number;
+  const divisor = powersOfTen[places] as number;
   const upper = head * scale;
-  const lower = productError(head, scale, upper) + tail;
+  const lower = errorOf(head, scale, upper) + tail;
   const quotient = upper / divisor;
   const back = quotient * divisor;
-  const correction = (upper - back - productError(quotient, divisor, back) + lower) / divisor;
+  const correction = (upper - back - errorOf(quotient, divisor, back) + lower) / divisor;
   const margin = quotient * 1e-25;
   const result = quotient + (correction - margin);
   return result === quotient + (correction + margin) ? result : Number.NaN;

@@ -139,7 +139,7 @@ export function discriminantCode({ union }: StructLayout): string {
 }
 
 /** Declares where the elements of the list at `slot` lie, and counts them. `span` is the list, if it has been followed already. */
-export function locateElements(code: Emitter, shape: ListShape): string {
+function locateElements(code: Emitter, shape: ListShape): string {
   const { dataSize, pointers } = shape.type as ListOf<RuntimeType>;
   const type = code.refer(shape.type);
   // Narrower elements expand, which has to be counted.

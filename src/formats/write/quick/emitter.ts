@@ -1,16 +1,15 @@
 // Quick writers of the binary formats: code for each struct and list that puts its bytes itself, with no sink. A field that it
 // has no code for goes to the format's sink.
 
-import { followBytes, followStruct } from "../../../access/read/follow.ts";
 import { Emitter } from "../../../evaluate.ts";
 import type { Segment } from "../../../message/message.ts";
 import { staging } from "../../../quick/memory.ts";
-import { BIT_LIST } from "../../../wire/constants.ts";
 import type { Token } from "../../plan/names.ts";
 import type { BlobShape, Entry, Layout, ListShape, ScalarShape, Shape } from "../../plan/shape.ts";
-import { discriminantCode, isSetPointer, locateElements, POSITION, presence, scalarOf } from "../specialise.ts";
+import { discriminantCode, isSetPointer, POSITION, presence, scalarOf } from "../specialise.ts";
+import { findBytes, findElements, findStruct } from "./following.ts";
 import { writeGenerally } from "./index.ts";
-import { makeRoom, putFound, writing } from "./writing.ts";
+import { makeRoom, putBytes, writing } from "./writing.ts";
 
 /** Writes a struct with no key before it, and gives the position after it. */
 export type PutStruct = (
@@ -97,16 +96,13 @@ export function quickWriter(spelling: Spelling): (layout: Layout) => PutStruct {
         return scalar(code, place, shape, scalarOf(code, shape));
       case "text":
       case "data": {
-        const put = spelling.blob(code, place, shape, `out = ${code.refer(putFound)}(out, found);`);
-        return (
-          put &&
-          `{ const found = ${code.refer(followBytes)}(segment, ${slot}, ${shape.form === "text"}, ""), length = found.foundSize; ${put} }`
-        );
+        const put = spelling.blob(code, place, shape, `out = ${code.refer(putBytes)}(out, view, from, length);`);
+        return put && `{ ${findBytes(code, slot, shape.form === "text")} ${put} }`;
       }
       case "list": {
         const trial = new WriterCode();
         if (!value(trial, { ...place, isElement: true }, shape.inner)) return undefined;
-        const put = `out = ${code.link(() => emitList(place.entry, shape))}(out, segment, ${slot}, depth, undefined);`;
+        const put = `out = ${code.link(() => emitList(place.entry, shape))}(out, segment, ${slot}, depth);`;
         return spelling.nested(code, place, shape, put);
       }
       case "inline":
@@ -114,8 +110,8 @@ export function quickWriter(spelling: Spelling): (layout: Layout) => PutStruct {
         if (!shape.layout.isPlain) return undefined;
         const put = code.link(() => structWriter(shape.layout));
         if (shape.form === "inline") return spelling.nested(code, place, shape, `out = ${put}(out, ${POSITION});`);
-        const body = `out = ${put}(out, found, found.foundAt, found.foundSize, found.foundPointers, depth + 1);`;
-        return `{ const found = ${code.refer(followStruct)}(segment, ${slot}, depth, ""); ${spelling.nested(code, place, shape, body)} }`;
+        const body = `out = ${put}(out, home, from, childSize, childPointers, depth + 1);`;
+        return `{ ${findStruct(code, slot)} ${spelling.nested(code, place, shape, body)} }`;
       }
       default:
         return undefined;
@@ -156,17 +152,18 @@ export function quickWriter(spelling: Spelling): (layout: Layout) => PutStruct {
             code,
             place,
             inner,
-            `((span.elementSize === ${BIT_LIST} ? view.getUint8(first + (index >>> 3)) >> (index & 7) : view.getUint8(at)) & 1) === 1`,
+            `((isBits ? view.getUint8(from + (index >>> 3)) >> (index & 7) : view.getUint8(at)) & 1) === 1`,
           )
         : value(code, place, inner);
     const room = code.room(entry.token.length + roomFor(inner));
-    return code.finish(`put_list_${inner.type.name ?? inner.type.kind}`, "out, segment, slot, depth, span", [
-      locateElements(code, shape),
+    return code.finish(`put_list_${inner.type.name ?? inner.type.kind}`, "out, segment, slot, depth", [
+      findElements(code, shape),
+      "const stride = size + pointers * 8;",
       room,
       spelling.list(
         code,
         place,
-        `for (let index = 0, at = first; index < count; index++, at += stride) { ${room} ${element} }`,
+        `for (let index = 0, at = from; index < count; index++, at += stride) { ${room} ${element} }`,
       ),
       "return out;",
     ]);

@@ -1,6 +1,5 @@
 // What quick writers call. Their output lies in the staging memory, and `out` is always the position after it.
 
-import type { Segment } from "../../../message/message.ts";
 import { MAX_INPUT_BYTES, staging } from "../../../quick/memory.ts";
 import { unusual } from "../../../quick/pace.ts";
 import { bytesAt } from "../../../wire/bytes.ts";
@@ -35,8 +34,8 @@ export function makeRoom(out: number, bytes: number): void {
 /** Past this, a native copy is the quicker. */
 const LOOP_BYTES = 160;
 
-/** Copies the Text or Data that has been found. It is padded to a word, so it can be read four bytes at a time. */
-export function putFound(out: number, { view, foundAt: at, foundSize: length }: Segment): number {
+/** Copies Text or Data. It is padded to a word, so it can be read four bytes at a time. */
+export function putBytes(out: number, view: DataView, at: number, length: number): number {
   if (out + length > state.limit) makeRoom(out, length);
   if (length > LOOP_BYTES) output.Uint8.set(bytesAt(view, at, length), out);
   else
