@@ -130,7 +130,9 @@ describe("an accessor whose object stays", () => {
     const iterator = lists.points[Symbol.iterator]();
     iterator.next();
     const { done, value } = iterator.next();
-    expect([done, toObject(value)]).toEqual([true, { x: 0, y: 0 }]);
+    expect(done).toBe(true);
+    expect(() => value.x).toThrow();
+    expect(() => Object.assign(value, { label: "" })).toThrow();
     expect(() => Object.assign(value, { x: 1 })).toThrow();
     expect(lists.texts.get(0)).toBe("next");
   });

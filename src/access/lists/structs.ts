@@ -15,7 +15,7 @@ import { type Elements, ListOf } from "./list-type.ts";
 import { checkedElement } from "./members.ts";
 
 /** An address at which every read throws. */
-const NOWHERE = -(2 ** 20);
+const NOWHERE = -(2 ** 21);
 
 /** Below 2^30 an address is a small integer to every engine, and the mask tells V8 so. */
 function membersOf(Accessor: AccessorClass): Omit<ListMembers, "typeOf"> {
@@ -49,7 +49,7 @@ function membersOf(Accessor: AccessorClass): Omit<ListMembers, "typeOf"> {
       const at = this.at + index * (dataSize + pointers * 8);
       const done = index >= this.count;
       const place = done ? NOWHERE : needs.wideAddress ? at : at & 0x3fffffff;
-      return { done, value: new Accessor(lease, place, done ? 0 : dataSize, done ? 0 : pointers, this.depth) };
+      return { done, value: new Accessor(lease, place, dataSize, pointers, this.depth) };
     },
   };
 }
