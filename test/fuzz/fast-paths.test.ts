@@ -112,3 +112,13 @@ fuzz("Node's text and the portable text are the same, in and out of a batch", (r
   nodeText.endBatch();
   return letters === "ab";
 });
+
+fuzz("the fast path of opening finds the root that the general one does", (random) => {
+  const root = structPointer(random.pick([0, 0, 0, 1, -1]), random.below(4), random.below(3));
+  const whole = framed([root, ...Array.from({ length: random.below(6) }, () => 0n)]);
+  const bytes = random.chance(0.3) ? mutate(whole, random) : whole;
+  const [quick, general] = [undefined, {}].map((options) => unlessRefused(() => Point.open(bytes, options)));
+  const placeOf = (point) => point && [point.$at, point.$size, point.$pointers, point.$segment.segment.end];
+  assert.deepEqual(placeOf(quick), placeOf(general));
+  return quick;
+});

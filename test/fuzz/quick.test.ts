@@ -242,3 +242,19 @@ test("code is made only once a type has been used much, and never for closures",
     made.mockRestore();
   }
 });
+
+test("decode keeps apart short texts that come again and are nearly alike", () => {
+  const random = seededRandom(3);
+  const near = (length) => Array.from({ length }, () => random.pick(["a", "a", "a", "a", "a", "\0", "é"])).join("");
+  const texts = Array.from({ length: 3000 }, () => near(random.below(25)));
+  for (let run = 0; run < 300; run++) {
+    const value = {
+      texts: Array.from({ length: random.pick([2, 90]) }, () => random.pick(texts)).flatMap((text) => [
+        text,
+        text,
+        text,
+      ]),
+    };
+    assert.deepEqual(Lists.decode(Lists.encode(value)), value);
+  }
+});

@@ -9,6 +9,10 @@ import { folderWith, generateInto, testSchema } from "../support/generated.ts";
 const ALWAYS_INLINED = 27;
 /** It never inlines one that is longer than this. */
 const MAX_INLINED = 460;
+/** It inlines this much into one function, and asks that each candidate fit with a fifth to spare. */
+const BUDGET = 920;
+/** About what `get` takes with all that it calls. */
+const ELEMENT_BYTES = 240;
 
 const folder = folderWith();
 generateInto(folder, [testSchema("kitchen.capnp")]);
@@ -16,6 +20,7 @@ const contents = `
   import { Lists, Scalars, Tree } from "./kitchen.capnp.js";
   const lists = Lists.open(Lists.encode({ points: [{}] }));
   const point = lists.points.get(0);
+  point.x = 1;
   Scalars.create().f64 + point.y + Tree.open(Tree.encode({ left: {}, right: {} })).left.value;`;
 
 /** Of the longest function of that name which runs. */
@@ -41,6 +46,10 @@ describe.each([false, true])("minified: %s", (minify) => {
   test("a struct's fast path can be inlined, and a list's cannot", () => {
     expect(bytecodeLength(minify, "find")).toBeLessThanOrEqual(MAX_INLINED);
     expect(bytecodeLength(minify, "locate")).toBeGreaterThan(MAX_INLINED);
+  });
+
+  test("eight setters and a list's `get` fit the budget of one loop", () => {
+    expect(8 * bytecodeLength(minify, "set x") + 1.2 * ELEMENT_BYTES).toBeLessThanOrEqual(BUDGET);
   });
 
   test("opening cannot be inlined", () => {

@@ -166,3 +166,18 @@ describe("splitMessages", () => {
     await expect(collect(source, options)).rejects.toMatchObject({ name: "SamebytesError", code });
   });
 });
+
+test("splitMessages answers calls that overlap in order, and closes its source, as an async generator does", async () => {
+  let isClosed = false;
+  async function* chunks() {
+    try {
+      for (let x = 0; ; x += 2) yield concat([x, x + 1].map((each) => Point.encode({ x: each })));
+    } finally {
+      isClosed = true;
+    }
+  }
+  const messages = splitMessages(chunks());
+  const steps = await Promise.all([1, 2, 3].map(() => messages.next()).concat(messages.return(), messages.next()));
+  expect(steps.map(({ done, value }) => done || Point.open(value).x)).toEqual([0, 1, 2, true, true]);
+  expect([isClosed, String(messages)]).toEqual([true, "[object AsyncGenerator]"]);
+});

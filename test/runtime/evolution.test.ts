@@ -135,3 +135,21 @@ describe("an old reader of new bytes", () => {
     expect(New.Record.decode(bytesOf(record)).items).toEqual([{ count: 1, price: 0n }, item]);
   });
 });
+
+test.each([
+  ["a root", (record) => record, "drift", 1],
+  ["a struct", (record) => record.item, "price", 1n],
+  ["an element", (record) => record.items.get(0), "price", 1n],
+  ["an element in for…of", (record) => [...record.items][0], "price", 1n],
+  ["a number that has become a struct", (record) => record.scores.get(0), "price", 1n],
+])("a setter that has only met whole structs writes nothing past an older one: %s", async (_, reach, field, value) => {
+  const { Record } = await classesOf(testSchema("new.capnp"));
+  const whole = reach(Record.open(Record.encode({ items: [{}], scores: [{}], item: {} })));
+  whole[field] = value;
+  const bytes = Old.Record.encode({ name: "n", items: [{}, {}], scores: [1, 2, 3, 4, 5, 6, 7, 8], item: {} });
+  const before = bytes.slice();
+  expect(codeOf(() => Object.assign(reach(Record.open(bytes)), { [field]: value }))).toBe("no-space");
+  expect(bytes).toEqual(before);
+  whole[field] += value;
+  expect(whole[field]).toBe(value + value);
+});
