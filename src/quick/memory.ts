@@ -32,8 +32,9 @@ export class Memory {
   #enlarge(bytes: number): void {
     if (bytes <= this.Uint8.length) return;
     const spare = this.#large.take();
-    this.#attach(spare && spare.byteLength >= bytes ? spare : allocateView(bytes + (-bytes & 7)));
+    const view = spare && spare.byteLength >= bytes ? spare : allocateView(bytes + (-bytes & 7));
     this.isAway = true;
+    this.#attach(view);
   }
 
   /** The first bytes, in an ArrayBuffer of their own. */

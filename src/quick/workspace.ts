@@ -12,7 +12,22 @@ const segment = /* @__PURE__ */ newMessage(NOTHING, 0, ROOT_SLOT, 0, { trusted: 
  * Its free space is zero. Once it has been used, it is left as `beginWork(0, MAX_DEPTH)` makes it, so the usual message need not
  * call that. V8 takes no imported name for a constant, so a module gives these names of its own.
  */
-export const workspace = { memory, segment, isBusy: false };
+export const workspace = {
+  memory,
+  segment,
+  /** Where a format's reader gathers the elements of lists. */
+  stackStart: 0,
+  stackEnd: 0,
+  isBusy: false,
+  /** `endWork` is due. Its caller sets this first, since the call stack may have no room for it. */
+  isOver: false,
+};
+
+/** It is not while a getter of the user's runs in the middle of a message. */
+export function isWorkspaceFree(): boolean {
+  if (workspace.isOver) endWork(false);
+  return !workspace.isBusy;
+}
 
 /** Keeps what has been written, and its addresses. */
 function growWorkspace(_segment: Segment, end: number): void {
@@ -34,11 +49,13 @@ function setUp(maxDepth: number, grow: Message["grow"]): void {
   message.expansion = 0;
 }
 
-/** Starts an empty message, in memory of at least `bytes`. A user's getter may ask while one is under way: see `isBusy`. */
+/** Starts an empty message, in memory of at least `bytes`. */
 export function beginWork(bytes: number, maxDepth: number, grow: Message["grow"] = growWorkspace): void {
   memory.reserve(bytes);
-  workspace.isBusy = true;
+  // Should the call stack end here, the next caller finishes the job.
+  workspace.isBusy = workspace.isOver = true;
   setUp(maxDepth, grow);
+  workspace.isOver = false;
 }
 
 /** Writes the header, and gives the message's size. */
@@ -48,12 +65,26 @@ export function sealWork(): number {
   return end;
 }
 
-/** After a failure, far more may have been reserved than written, and zeroing a large memory would make it resident. */
+/** Text is written before its space is claimed, so a failure may leave some past the end. This many zeros mean that it is over. */
+const CLEAN_BYTES = 512;
+
+function endOfWritten(): number {
+  const { Uint8: bytes } = memory;
+  let { end } = segment;
+  for (let at = end; at < end + CLEAN_BYTES && at < bytes.length; at++) if (bytes[at]) end = at + 1;
+  return end;
+}
+
+/** After a failure, far more may have been reserved than written, so a large memory is dropped, and not zeroed. */
 export function endWork(hasSucceeded: boolean): void {
   const { end } = segment;
-  if (end <= 256) for (let word = 0, { Float64 } = memory; word < end >> 3; word++) Float64[word] = 0;
-  else if (hasSucceeded || !memory.isAway) memory.Uint8.fill(0, 0, end);
+  const { stackStart, stackEnd } = workspace;
+  if (hasSucceeded && end <= 256) for (let word = 0, { Float64 } = memory; word < end >> 3; word++) Float64[word] = 0;
+  else if (hasSucceeded) memory.Uint8.fill(0, 0, end);
+  if (stackEnd > stackStart) memory.Uint8.fill(0, stackStart, stackEnd);
+  workspace.stackEnd = stackStart;
   if (memory.isAway) memory.release(hasSucceeded);
+  if (!hasSucceeded) memory.Uint8.fill(0, 0, endOfWritten());
   setUp(MAX_DEPTH, growWorkspace);
-  workspace.isBusy = false;
+  workspace.isBusy = workspace.isOver = false;
 }

@@ -6,6 +6,7 @@ import { transferable } from "samebytes/worker";
 import { describe, expect, test, vi } from "vitest";
 import { decode, encode } from "../../dist/src/access/struct-class.js";
 import { PACE, Pace } from "../../dist/src/quick/pace.js";
+import { workspace } from "../../dist/src/quick/workspace.js";
 import { formats, randomSchemas, read, schemaRuns, write } from "../formats/support.ts";
 import { seededRandom } from "../schema/random.ts";
 import { farPointer, framed, hexOf, listPointer, structPointer } from "../support/bytes.ts";
@@ -188,6 +189,14 @@ describe.each(["json", "msgpack", "bson", "protobuf"])("%s", (name) => {
     expect(count).toBeGreaterThan(10);
   });
 
+  test("places an error that follows a null member as the general code does", async () => {
+    const { Outer } = await classesOfText(
+      "@0xd1a4c9e2b7f30013; struct Outer { all @0 :List(Inner); } struct Inner { union { a @0 :Void; b @1 :Int8; } c @2 :Int8; }",
+    );
+    const bytes = write(name, Outer.open(Outer.encode({ all: [{}, {}] })));
+    expect(() => read(name, Outer, bytes, { buffer: new ArrayBuffer(32) })).toThrow("the buffer is full");
+  });
+
   test("outgrows its memory, and leaves none of a message behind", () => {
     const leaves = Array.from({ length: 150_000 }, (_, index) => ({
       name: `leaf ${index}`.repeat(5),
@@ -257,4 +266,43 @@ test("decode keeps apart short texts that come again and are nearly alike", () =
     };
     assert.deepEqual(Lists.decode(Lists.encode(value)), value);
   }
+});
+
+describe("the workspace is left clean and free", () => {
+  const blank = { points: new Array(400).fill({}) };
+  const expectClean = () => {
+    encodeBoth(Lists, blank);
+    expect([workspace.isBusy, workspace.memory.Uint8.subarray(0, 2 ** 14).some(Boolean)]).toEqual([false, false]);
+  };
+
+  test("when a text meets maxBytes", () => {
+    for (let maxBytes = 100; maxBytes < 300; maxBytes++) {
+      unlessRefused(() => formats.json.from(Tree, JSON.stringify({ name: `\n${"secret".repeat(12)}` }), { maxBytes }));
+      expectClean();
+    }
+  });
+
+  test("when the call stack ends anywhere", () => {
+    const value = { left: { left: { name: "secret secret é" } } };
+    const [text, pool] = [JSON.stringify(value), new Pool()];
+    for (const action of [
+      () => Tree.encode(value),
+      () => Tree.encode(value, { pool }),
+      () => formats.json.from(Tree, text),
+    ]) {
+      action();
+      let left = 500;
+      const dive = () => {
+        outcome(dive);
+        if (left-- > 0) action();
+      };
+      outcome(dive);
+      expectClean();
+    }
+  });
+});
+
+test("a message of over half of any maxBytes is read", () => {
+  const text = JSON.stringify({ points: new Array(350_000).fill({}) });
+  expect(formats.json.from(Lists, text, { maxBytes: 10_000_002 }).points.length).toBe(350_000);
 });

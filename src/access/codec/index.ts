@@ -9,7 +9,7 @@ import { maxDepthOf, NO_OPTIONS, type ReadOptions } from "../../message/message.
 import { type Pool, poolOf } from "../../message/pool.ts";
 import { loadInput, MAX_INPUT_BYTES, staging } from "../../quick/memory.ts";
 import { Pace } from "../../quick/pace.ts";
-import { beginWork, endWork, sealWork, workspace } from "../../quick/workspace.ts";
+import { beginWork, endWork, isWorkspaceFree, sealWork, workspace } from "../../quick/workspace.ts";
 import { asBytes, type ByteSource, viewOf } from "../../wire/bytes.ts";
 import { ROOT_SLOT } from "../../wire/constants.ts";
 import { measureFrame } from "../../wire/frame.ts";
@@ -85,22 +85,24 @@ class QuickCodec implements Codec {
     try {
       (this.#write as Write)(8, value, 0, this.#name);
     } catch (error) {
+      work.isOver = true;
       endWork(false);
       throw error;
     }
+    work.isOver = true;
     const { end } = segment;
     memory.Int32[1] = (end >>> 3) - 1;
     const bytes = pool.$take(memory.Int32, end);
     if (bytes === undefined) return this.#finish(pool);
     segment.end = 16;
     message.expansion = 0;
-    work.isBusy = false;
+    work.isBusy = work.isOver = false;
     return bytes;
   }
 
   #encodeAny(value: unknown, options: EncodeOptions): Uint8Array<ArrayBuffer> {
     if (!this.#write && this.#encoding.isDue && this.#mayEmit()) this.#write = structWriter(this.#type);
-    if (!this.#write || checkedOptions(options).strict || work.isBusy) {
+    if (!this.#write || checkedOptions(options).strict || !isWorkspaceFree()) {
       const bytes = this.#general.encode(value, options);
       this.#encoding.admits(bytes.length);
       return bytes;
@@ -110,9 +112,11 @@ class QuickCodec implements Codec {
     try {
       this.#write(ROOT_SLOT, value, 0, this.#name);
     } catch (error) {
+      work.isOver = true;
       endWork(false);
       throw error;
     }
+    work.isOver = true;
     return this.#finish(pool);
   }
 

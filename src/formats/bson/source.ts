@@ -165,9 +165,11 @@ export class BsonSource implements Resumable {
   }
 
   replayNull(mark: number, read: () => void): void {
+    const { start } = this.cursor;
     this.cursor.start = mark;
     this.#type = NULL;
     read();
+    this.cursor.start = start;
   }
 
   nothing(): void {

@@ -132,10 +132,7 @@ function text(at: number, _kind: number, slot: number): number {
   const last = segment.capacity - 16;
   let to = start;
   for (;;) {
-    if (to > last) {
-      segment.end = Math.min(to + 4, segment.capacity);
-      full();
-    }
+    if (to > last) full();
     const four = from.getInt32(at, true);
     view.setInt32(to, four, true);
     const marks =

@@ -130,10 +130,11 @@ export class JsonSource extends JsonScanner implements TextSource {
   }
 
   replayNull(mark: number, read: () => void): void {
-    const { at } = this;
+    const { at, start } = this;
     this.at = mark;
     read();
     this.at = at;
+    this.start = start;
   }
 
   nothing(): void {

@@ -153,10 +153,11 @@ export class MsgpackSource implements Resumable {
 
   replayNull(mark: number, read: () => void): void {
     const cursor = this.cursor;
-    const { at } = cursor;
+    const { at, start } = cursor;
     cursor.at = mark;
     read();
     cursor.at = at;
+    cursor.start = start;
   }
 
   nothing(): void {

@@ -7,13 +7,12 @@ import { workspace } from "../../../quick/workspace.ts";
 import { BYTE_LIST, COMPOSITE_LIST, POINTER_LIST } from "../../../wire/constants.ts";
 
 const input = staging;
+const work = workspace;
 const { memory, segment } = workspace;
 
 const state = {
   inputEnd: 0,
-  /** The start of the stack, its end, and the end of the room for it. */
-  base: 0,
-  top: 0,
+  /** The end of the room for the stack. */
   ceiling: 0,
   maxDepth: 0,
   openGroups: 0,
@@ -66,7 +65,7 @@ export function putBlob(slot: number, from: number, length: number, padding: num
 /** Moves the `count` elements above `base` from the stack into the message. `sizes` is a tag's, or -1 for a list of pointers. */
 export function settle(slot: number, base: number, count: number, sizes: number): void {
   const { Int32 } = memory;
-  const length = state.top - base;
+  const length = work.stackEnd - base;
   const start = take(sizes < 0 ? length : length + 8);
   let to = start >> 2;
   if (sizes < 0) linkList(slot, start, POINTER_LIST, count);
@@ -79,7 +78,7 @@ export function settle(slot: number, base: number, count: number, sizes: number)
   const pointers = sizes < 0 ? 1 : sizes >> 16;
   let from = base >> 2;
   const shift = (from - to) << 1;
-  for (const end = state.top >> 2; from < end; ) {
+  for (const end = work.stackEnd >> 2; from < end; ) {
     for (let left = dataWords * 2; left > 0; left--) {
       Int32[to++] = Int32[from] as number;
       Int32[from++] = 0;
@@ -93,5 +92,5 @@ export function settle(slot: number, base: number, count: number, sizes: number)
       Int32[from] = Int32[from + 1] = 0;
     }
   }
-  state.top = base;
+  work.stackEnd = base;
 }

@@ -99,8 +99,8 @@ export class ReaderCode extends Emitter {
     }
     const stride = hasFields(element) ? bytesOfStruct(element) : 8;
     return {
-      begin: `${this.checkDepth} const base = ${this.state}.top; let count = 0;`,
-      next: `const to = ${this.state}.top; if (to + ${stride} > ${this.state}.ceiling) ${this.refer(full)}(); ${this.state}.top = to + ${stride};`,
+      begin: `${this.checkDepth} const base = ${this.refer(workspace)}.stackEnd; let count = 0;`,
+      next: `const to = ${this.refer(workspace)}.stackEnd; if (to + ${stride} > ${this.state}.ceiling) ${this.refer(full)}(); ${this.refer(workspace)}.stackEnd = to + ${stride};`,
       after,
       end: `${this.refer(settle)}(${slot}, base, count, ${hasFields(element) ? sizesWord(element) : -1});`,
     };

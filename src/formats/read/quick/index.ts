@@ -11,7 +11,7 @@ import { adoptMessage } from "../../../message/space.ts";
 import { bytesOfStruct, sizesWord } from "../../../quick/cells.ts";
 import { loadInput, MAX_INPUT_BYTES, staging } from "../../../quick/memory.ts";
 import { Pace, unusual } from "../../../quick/pace.ts";
-import { beginWork, endWork, workspace } from "../../../quick/workspace.ts";
+import { beginWork, endWork, isWorkspaceFree, workspace } from "../../../quick/workspace.ts";
 import { ROOT_SLOT } from "../../../wire/constants.ts";
 import { movePointer } from "../../../wire/pointer.ts";
 import type { Layout, Shape } from "../../plan/shape.ts";
@@ -118,8 +118,8 @@ function readRoot(
   const base = (memory.Uint8.length >>> 4) << 3;
   const slot = bytes < 0 ? base : 8;
   segment.capacity = room < base ? room & -8 : base;
-  state.top = bytes < 0 ? base + 8 : base;
-  state.base = base;
+  work.stackEnd = bytes < 0 ? base + 8 : base;
+  work.stackStart = base;
   state.ceiling = base + segment.capacity;
   state.inputEnd = length;
   state.maxDepth = Math.min(segment.message.maxDepth, maxQuickDepth) | 0;
@@ -146,13 +146,6 @@ function readRoot(
   filler.builder.release();
 }
 
-function endReading(hasSucceeded: boolean): void {
-  if (state.top > state.base) memory.Uint8.fill(0, state.base, state.top);
-  state.top = state.base;
-  if (current.filler !== undefined) current.filler = undefined;
-  endWork(hasSucceeded);
-}
-
 /** With more, an address on the stack would be no small integer. */
 const MAX_ROOM = 2 ** 29;
 
@@ -161,8 +154,8 @@ function readAny(root: QuickRoot, bytes: Uint8Array, options: AnyFromOptions): u
   const { maxBytes, fairBytes } = limitsOf(length, options);
   const maxDepth = maxDepthOf(options);
   // The general code counts its stack too, so what comes near a limit is left to it.
-  const maxRoom = Math.floor(Math.min(maxBytes / 2, fairBytes / 2, MAX_ROOM));
-  for (let room = length * root.growth * 1.25; ; room = state.base * 4) {
+  const maxRoom = Math.floor(Math.min(maxBytes / 2, fairBytes / 2, MAX_ROOM) / 8) * 8;
+  for (let room = length * root.growth * 1.25; ; room = work.stackStart * 4) {
     let result: unknown;
     beginWork(Math.ceil(Math.min(room, maxRoom)) * 2, maxDepth, full);
     try {
@@ -172,9 +165,11 @@ function readAny(root: QuickRoot, bytes: Uint8Array, options: AnyFromOptions): u
       result = deliver(root.shape.type as PointerType, memory.view, segment.end, options);
       return result;
     } catch (error) {
-      if (error !== FULL || state.base >= maxRoom) return undefined;
+      if (error !== FULL || work.stackStart >= maxRoom) return undefined;
     } finally {
-      endReading(result !== undefined);
+      work.isOver = true;
+      current.filler = undefined;
+      endWork(result !== undefined);
       input.release();
       // It may hold the caller's buffer.
       current.options = NO_OPTIONS;
@@ -211,7 +206,9 @@ function readSmall(root: QuickRoot, bytes: Uint8Array, options: AnyFromOptions):
   } catch {
     return undefined;
   } finally {
-    endReading(true);
+    work.isOver = true;
+    if (current.filler !== undefined) current.filler = undefined;
+    endWork(first !== undefined);
   }
   return type.rootOf(first);
 }
@@ -219,7 +216,8 @@ function readSmall(root: QuickRoot, bytes: Uint8Array, options: AnyFromOptions):
 /** The root of the new message. Undefined if the general code must read it. */
 export function readQuickly(format: QuickFormat, shape: Shape, bytes: Uint8Array, options: AnyFromOptions): unknown {
   const { length } = bytes;
-  if (!mayEvaluate(options) || length > MAX_INPUT_BYTES || work.isBusy || options.$observer) return undefined;
+  if (!mayEvaluate(options) || length > MAX_INPUT_BYTES || (work.isBusy && !isWorkspaceFree()) || options.$observer)
+    return undefined;
   shape.quickRead ??= new QuickRoot(format, shape);
   const root = shape.quickRead;
   if (!root.pace.admits(length)) return undefined;
