@@ -1,6 +1,6 @@
 // The static methods of a generated class. Bundlers keep all of them, and all that they call.
 
-import { codecOf } from "#codec";
+import { type Codec, quickCodec } from "#codec";
 import { beginBatch, endBatch } from "#text";
 import type { PointerType, TypeOf } from "../descriptor/type.ts";
 import { withoutOverflow } from "../error.ts";
@@ -110,10 +110,11 @@ export function withStatics(Class: AccessorClass, type: StructType): object {
     const found = locate(type, options, source);
     return new type.Accessor(found.lease, found.foundAt, found.foundSize, found.foundPointers, 1) as StructBase;
   };
-  const codec = codecOf(type, {
+  const general: Codec = {
     decode: (source, options) => decode(type, source, options),
     encode: (value, options) => encode(type, value, options, name),
-  });
+  };
+  const codec = quickCodec(type, general) ?? general;
   return Object.assign(Class, {
     $type: type,
     open,

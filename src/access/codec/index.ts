@@ -169,6 +169,6 @@ class QuickCodec implements Codec {
   }
 }
 
-export function codecOf(type: StructType, general: Codec): Codec {
+export function quickCodec(type: StructType, general: Codec): Codec | undefined {
   return new QuickCodec(type, general);
 }

@@ -1,6 +1,9 @@
 import type { StructType } from "../struct-type.ts";
 import type { Codec } from "./index.ts";
 
-export function codecOf(_type: StructType, general: Codec): Codec {
-  return general;
+export type { Codec };
+
+/** It does not hand `general` back, since webpack 5.114's minifier inlines such a function wrongly. */
+export function quickCodec(_type: StructType, _general: Codec): Codec | undefined {
+  return undefined;
 }
