@@ -1,19 +1,17 @@
 // Code for one struct or list in one format, with literal offsets and call sites of its own. It covers what is common,
 // and hands all else to the generic walk, whose results it must match.
 
-import type { ListOf } from "../../access/lists/list-type.ts";
 import { followBytes, followStruct } from "../../access/read/follow.ts";
 import type { ScalarType } from "../../descriptor/scalars.ts";
-import type { RuntimeType, StructLayout } from "../../descriptor/type.ts";
+import type { StructLayout } from "../../descriptor/type.ts";
 import { within } from "../../error.ts";
 import { Emitter } from "../../evaluate.ts";
 import type { Segment } from "../../message/message.ts";
-import { charge } from "../../walk/budget.ts";
-import { BIT_LIST } from "../../wire/constants.ts";
 import type { Dialect } from "../plan/dialect.ts";
 import type { Entry, Layout, ListShape, ScalarShape, Shape } from "../plan/shape.ts";
 import { loadHigh, loadLow, loadNumber } from "../values/scalars.ts";
-import { chargeElements, Holder } from "./places.ts";
+import { findElements } from "./following.ts";
+import { Holder } from "./places.ts";
 import { PIECE_BYTES, type Sink, type WriteList, type WriteStruct } from "./sink.ts";
 import { type Specialist, Walk } from "./walk.ts";
 
@@ -83,16 +81,16 @@ export class WriteSpecialist implements Specialist {
     const self = code.refer(shape);
     const bit =
       inner.form === "bool"
-        ? `sink.bool((view.getUint8(first + (index >>> 3)) >> (index & 7) & 1) === 1, ${code.refer(inner)});`
-        : `{ const at = first + (index >>> 3), size = 1; ${this.#handOver(code, inner, "index & 7")} }`;
+        ? `sink.bool((view.getUint8(from + (index >>> 3)) >> (index & 7) & 1) === 1, ${code.refer(inner)});`
+        : `{ const at = from + (index >>> 3), size = 1; ${this.#handOver(code, inner, "index & 7")} }`;
     return code.finish(`write_list_${inner.type.name ?? inner.type.kind}`, "sink, segment, slot, depth, span", [
-      locateElements(code, shape),
+      findElements(code, shape),
       `sink.beginList(${self}, count);`,
       "let index = 0;",
       "try {",
-      "for (let at = first; index < count; index++, at += stride) {",
+      "for (let at = from; index < count; index++, at += stride) {",
       "sink.item(index);",
-      inner.type.bits === 1 ? `if (span.elementSize === ${BIT_LIST}) ${bit} else` : "",
+      inner.type.bits === 1 ? `if (isBits) ${bit} else` : "",
       `{ ${this.#value(code, inner, false)} }`,
       "}",
       `} catch (error) { throw ${code.refer(within)}(error, index); }`,
@@ -136,23 +134,6 @@ export class WriteSpecialist implements Specialist {
 export function discriminantCode({ union }: StructLayout): string {
   const at = union?.discriminantAt;
   return at === undefined ? "" : `const discriminant = size >= ${at + 2} ? view.getUint16(at + ${at}, true) : 0;`;
-}
-
-/** Declares where the elements of the list at `slot` lie, and counts them. `span` is the list, if it has been followed already. */
-function locateElements(code: Emitter, shape: ListShape): string {
-  const { dataSize, pointers } = shape.type as ListOf<RuntimeType>;
-  const type = code.refer(shape.type);
-  // Narrower elements expand, which has to be counted.
-  return `let first, count, size, pointers;
-    if (!span && ${type}.locate(undefined, slot, depth, undefined, segment) === segment && segment.foundSize >= ${dataSize} && segment.foundPointers >= ${pointers}) {
-      ({ foundAt: first, foundCount: count, foundSize: size, foundPointers: pointers } = segment);
-      depth++; ${code.refer(charge)}(segment.message, count);
-    } else {
-      span ??= ${type}.follow(segment, slot, depth, "");
-      ${code.refer(chargeElements)}(${code.refer(shape)}, span);
-      ({ segment, at: first, count, dataSize: size, pointers, depth } = span);
-    }
-    const { view } = segment, stride = size + pointers * 8;`;
 }
 
 export function isSetPointer({ offset }: Shape): string {

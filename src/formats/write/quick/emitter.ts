@@ -6,8 +6,8 @@ import type { Segment } from "../../../message/message.ts";
 import { staging } from "../../../quick/memory.ts";
 import type { Token } from "../../plan/names.ts";
 import type { BlobShape, Entry, Layout, ListShape, ScalarShape, Shape } from "../../plan/shape.ts";
+import { findBytes, findElements, findStruct } from "../following.ts";
 import { discriminantCode, isSetPointer, POSITION, presence, scalarOf } from "../specialise.ts";
-import { findBytes, findElements, findStruct } from "./following.ts";
 import { writeGenerally } from "./index.ts";
 import { makeRoom, putBytes, writing } from "./writing.ts";
 
@@ -102,7 +102,7 @@ export function quickWriter(spelling: Spelling): (layout: Layout) => PutStruct {
       case "list": {
         const trial = new WriterCode();
         if (!value(trial, { ...place, isElement: true }, shape.inner)) return undefined;
-        const put = `out = ${code.link(() => emitList(place.entry, shape))}(out, segment, ${slot}, depth);`;
+        const put = `out = ${code.link(() => emitList(place.entry, shape))}(out, segment, ${slot}, depth, undefined);`;
         return spelling.nested(code, place, shape, put);
       }
       case "inline":
@@ -156,9 +156,8 @@ export function quickWriter(spelling: Spelling): (layout: Layout) => PutStruct {
           )
         : value(code, place, inner);
     const room = code.room(entry.token.length + roomFor(inner));
-    return code.finish(`put_list_${inner.type.name ?? inner.type.kind}`, "out, segment, slot, depth", [
+    return code.finish(`put_list_${inner.type.name ?? inner.type.kind}`, "out, segment, slot, depth, span", [
       findElements(code, shape),
-      "const stride = size + pointers * 8;",
       room,
       spelling.list(
         code,

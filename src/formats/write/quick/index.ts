@@ -83,8 +83,9 @@ function rootWriter(put: PutStruct, name: string): PutRoot {
 
 /** Gives the length of the output, which lies in the staging memory until that is released, or -1 if the general code must write it. */
 export function writeQuickly(encoder: Encoder, accessor: unknown, options: EvalOptions, maxBytes: number): number {
+  if (!encoder.quick) return -1;
   const type = (accessor as Partial<StructBase> | undefined)?.$type;
-  if (!encoder.quick || type?.kind !== "struct" || type.$internals !== INTERNALS || !mayEvaluate(options)) return -1;
+  if (type?.kind !== "struct" || type.$internals !== INTERNALS || !mayEvaluate(options)) return -1;
   const struct = accessor as StructBase;
   if (!struct.$segment) return -1;
   const shape = encoder.planner.rootShape(type) as StructShape;

@@ -1,14 +1,14 @@
 // Statements that follow a pointer of the message that is being written out. Each takes a near pointer that is in bounds by
 // itself, since V8 inlines too few calls into one function, and leaves all else to the function that accessors use.
 
-import type { ListOf } from "../../../access/lists/list-type.ts";
-import { followBytes, followStruct } from "../../../access/read/follow.ts";
-import type { RuntimeType } from "../../../descriptor/type.ts";
-import type { Emitter } from "../../../evaluate.ts";
-import { sizesWord } from "../../../quick/cells.ts";
-import { BIT_LIST, BYTE_LIST, COMPOSITE_LIST } from "../../../wire/constants.ts";
-import type { ListShape } from "../../plan/shape.ts";
-import { chargeElements } from "../places.ts";
+import type { ListOf } from "../../access/lists/list-type.ts";
+import { followBytes, followStruct } from "../../access/read/follow.ts";
+import type { RuntimeType } from "../../descriptor/type.ts";
+import type { Emitter } from "../../evaluate.ts";
+import { sizesWord } from "../../quick/cells.ts";
+import { BIT_LIST, BYTE_LIST, COMPOSITE_LIST } from "../../wire/constants.ts";
+import type { ListShape } from "../plan/shape.ts";
+import { chargeElements } from "./places.ts";
 
 const words = (slot: string): string =>
   `const low = view.getInt32(${slot}, true), high = view.getInt32(${slot} + 4, true); let from = ${slot} + 8 + (low >> 2) * 8;`;
@@ -38,7 +38,10 @@ export function findStruct(code: Emitter, slot: string): string {
     }`;
 }
 
-/** Declares `from`, `count`, `size`, `pointers` and `isBits`, and makes `segment` and `depth` the list's. */
+/**
+ * Declares `from`, `count`, `size`, `pointers`, `stride` and `isBits`, and makes `segment` and `depth` the list's. `span` is the
+ * list, if the pointer at `slot` has been followed already.
+ */
 export function findElements(code: Emitter, shape: ListShape): string {
   const type = shape.type as ListOf<RuntimeType>;
   const { elementSize, dataSize, pointers } = type;
@@ -48,13 +51,16 @@ export function findElements(code: Emitter, shape: ListShape): string {
   const isUsual = `(low & 3) === 1 && (high & 7) === ${elementSize} && ${IS_SHALLOW} && ${
     isStructs ? `${isWithin("8 + count * 8")} && ${tag}` : isWithin(`count * ${stride}`)
   } && ${isPaid("1 + count")}`;
-  return `const { view } = segment; ${words("slot")}
-    let count = high >>> 3, size = ${dataSize}, pointers = ${pointers}, isBits = false;
+  return `let { view } = segment;
+    const low = span ? 0 : view.getInt32(slot, true), high = span ? 0 : view.getInt32(slot + 4, true);
+    let from = slot + 8 + (low >> 2) * 8, count = high >>> 3, size = ${dataSize}, pointers = ${pointers}, isBits = false;
     if (${stride > 0 ? isUsual : false}) { depth++; ${isStructs ? "from += 8;" : ""} }
     else {
-      const span = ${code.refer(type)}.follow(segment, slot, depth, "");
+      span ??= ${code.refer(type)}.follow(segment, slot, depth, "");
       ${code.refer(chargeElements)}(${code.refer(shape)}, span);
       ({ segment, at: from, count, dataSize: size, pointers, depth } = span);
+      ({ view } = segment);
       isBits = span.elementSize === ${BIT_LIST};
-    }`;
+    }
+    const stride = size + pointers * 8;`;
 }
