@@ -11,6 +11,7 @@ import type { StructBase } from "../accessor.ts";
 import type { AccessorClass, Plain, StructCode, StructType } from "../struct-type.ts";
 import { fillGroup } from "../write/group.ts";
 import type { Union } from "../write/union.ts";
+import { addClosures } from "./closures.ts";
 
 /** Gives undefined for an unset pointer. */
 type Read = (segment: Segment, at: number, dataSize: number, pointers: number, depth: number) => unknown;
@@ -68,8 +69,10 @@ export function dynamicCode(type: StructType): StructCode {
     .map((field) => (field === members[0] ? undefined : stepOf(field)));
   const memberFills = members.map(fillOf);
   const fills = fields.filter(({ discriminant }) => discriminant === undefined).map(fillOf);
+  const Accessor = accessorClass(type);
+  addClosures(Accessor.prototype, type);
   return {
-    Accessor: accessorClass(type),
+    Accessor,
     isDynamic: true,
     read(segment, at, dataSize, pointers, depth) {
       const data: Plain = {};

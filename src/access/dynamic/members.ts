@@ -11,7 +11,7 @@ import { defaultOf } from "../read/defaults.ts";
 import type { StructType } from "../struct-type.ts";
 import { initField, setField } from "../write/assign.ts";
 
-function getField(accessor: StructBase, field: FieldType): unknown {
+export function getField(accessor: StructBase, field: FieldType): unknown {
   const { type } = field;
   const { $at, $size } = accessor;
   const segment = segmentOf(accessor);
