@@ -306,3 +306,13 @@ test("a message of over half of any maxBytes is read", () => {
   const text = JSON.stringify({ points: new Array(350_000).fill({}) });
   expect(formats.json.from(Lists, text, { maxBytes: 10_000_002 }).points.length).toBe(350_000);
 });
+
+test.each([true, false])(
+  "a list that is read into a pool is its own, wherever it lies (allowEval: %s)",
+  (allowEval) => {
+    const options = { pool: new Pool(), allowEval };
+    const Points = Lists.$type.fields.find(({ name }) => name === "points").type;
+    const lists = [1, 2, 3].map((x) => formats.json.from(Points, `[{"x":${x}}]`, options));
+    expect(lists.map((list) => list.get(0).x)).toEqual([1, 2, 3]);
+  },
+);

@@ -12,7 +12,6 @@ import { type Pool, poolOf } from "../../message/pool.ts";
 import { MAX_EXPANSION } from "../../message/result-size.ts";
 import { adoptMessage, allocate, type CreateOptions, createMessage } from "../../message/space.ts";
 import { copyBytes, copyOf } from "../../wire/bytes.ts";
-import { ROOT_SLOT } from "../../wire/constants.ts";
 import type { BuildLimits, KeyObserver } from "./builder.ts";
 
 /** The options for reading any format into a new message. */
@@ -51,7 +50,7 @@ export function rootAccessor(type: PointerType, segment: Segment): unknown {
   if (type.kind === "struct") return (type as StructType).rootOf(segment);
   // Only a struct is at the depth of a root: the elements of a list would pass for one.
   segment.message.maxDepth++;
-  return type.get(leaseFor(type, segment), ROOT_SLOT, 1, "List");
+  return type.get(leaseFor(type, segment), segment.start, 1, "List");
 }
 
 /** The root of a copy of the finished message in `view`. */
