@@ -84,7 +84,7 @@ export function decode(type: StructType, source: ByteSource, options: ReadOption
 }
 
 /** Makes `value` the root of an empty message. */
-export function makeRoot(type: StructType, segment: Segment, value: unknown): StructBase {
+function makeRoot(type: StructType, segment: Segment, value: unknown): StructBase {
   type.write(segment, ROOT_SLOT, value, 0, type.name);
   seal(segment);
   return type.rootOf(segment);

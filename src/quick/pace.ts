@@ -7,7 +7,7 @@ export const PACE = { warmUpBytes: 2 ** 14, pauseFactor: 8 };
 const CALL_BYTES = 256;
 
 /** What quick code throws at anything unusual. The general code then starts again, and gives the result or the error. */
-export const UNUSUAL = /* @__PURE__ */ Symbol("unusual");
+const UNUSUAL = /* @__PURE__ */ Symbol("unusual");
 
 export function unusual(): never {
   throw UNUSUAL;

@@ -43,7 +43,7 @@ export function keyBytes(name: Uint8Array): Uint8Array {
 const INDEXES = /* @__PURE__ */ Array.from({ length: 100 }, (_, index) => new Token(utf8Of(`${index}\0`)));
 
 export class BsonSink implements Sink {
-  readonly output: Output;
+  readonly #output: Output;
   readonly #rehearsal: Rehearsal | undefined;
   readonly #starts: number[] = [];
   // An element's type comes before its key, so the key waits for the value. It is a token, an index or a map's key.
@@ -52,18 +52,18 @@ export class BsonSink implements Sink {
   #mapKey: Uint8Array | undefined = undefined;
 
   constructor(output: Output, rehearsal: Rehearsal | undefined) {
-    this.output = output;
+    this.#output = output;
     this.#rehearsal = rehearsal;
   }
 
   /** Writes an element's type and key, and gives where the `size` bytes of its value go. */
   #element(type: number, size: number): number {
     const token = this.#token;
-    return token ? this.output.tokenAfter(type, token, size) : this.#otherElement(type, size);
+    return token ? this.#output.tokenAfter(type, token, size) : this.#otherElement(type, size);
   }
 
   #otherElement(type: number, size: number): number {
-    const output = this.output;
+    const output = this.#output;
     const index = this.#index;
     if (index >= 0) {
       const start = output.reserve(NUMBER_BYTES + size);
@@ -82,12 +82,12 @@ export class BsonSink implements Sink {
 
   #open(type: number): void {
     const at = this.#element(type, 4);
-    this.output.view.setInt32(at, this.#rehearsal?.begin() ?? 0, true);
-    this.#starts.push(this.output.passed + at);
+    this.#output.view.setInt32(at, this.#rehearsal?.begin() ?? 0, true);
+    this.#starts.push(this.#output.passed + at);
   }
 
   #close(): void {
-    const output = this.output;
+    const output = this.#output;
     output.byte(0);
     const start = this.#starts.pop() as number;
     const size = output.position - start;
@@ -136,14 +136,14 @@ export class BsonSink implements Sink {
 
   bool(value: boolean): void {
     const at = this.#element(BOOLEAN, 1);
-    this.output.view.setUint8(at, value ? 1 : 0);
+    this.#output.view.setUint8(at, value ? 1 : 0);
   }
 
   integer(value: number): void {
     if (value >= 2 ** 31) this.int64(value | 0, 0);
     else {
       const at = this.#element(INT32, 4);
-      this.output.view.setInt32(at, value, true);
+      this.#output.view.setInt32(at, value, true);
     }
   }
 
@@ -151,7 +151,7 @@ export class BsonSink implements Sink {
   int64(low: number, high: number): void {
     const isDecimal = high >= 2 ** 31;
     const at = isDecimal ? this.#element(DECIMAL128, 16) : this.#element(INT64, 8);
-    const { view } = this.output;
+    const { view } = this.#output;
     view.setInt32(at, low, true);
     view.setInt32(at + 4, high, true);
     if (isDecimal) view.setBigUint64(at + 8, BigInt(DECIMAL_BIAS) << 49n, true);
@@ -161,7 +161,7 @@ export class BsonSink implements Sink {
     if (spelling && Object.is(value | 0, value)) this.integer(value);
     else {
       const at = this.#element(DOUBLE, 8);
-      this.output.view.setFloat64(at, value, true);
+      this.#output.view.setFloat64(at, value, true);
     }
   }
 
@@ -169,8 +169,8 @@ export class BsonSink implements Sink {
     const token = names?.tokens[ordinal];
     if (token) {
       const at = this.#element(STRING, 4);
-      this.output.view.setInt32(at, token.length, true);
-      this.output.token(token);
+      this.#output.view.setInt32(at, token.length, true);
+      this.#output.token(token);
     } else this.integer(ordinal);
   }
 
@@ -180,11 +180,11 @@ export class BsonSink implements Sink {
     if (BigInt.asIntN(64, milliseconds) !== milliseconds)
       throw new SamebytesError("out-of-range", "the time is past what BSON can hold");
     const at = this.#element(DATE, 8);
-    this.output.view.setBigInt64(at, milliseconds, true);
+    this.#output.view.setBigInt64(at, milliseconds, true);
   }
 
   text(view: DataView, start: number, length: number, before: number, total: number): void {
-    const output = this.output;
+    const output = this.#output;
     const isLast = before + length === total;
     const size = isLast ? length + 1 : length;
     const at = before ? output.reserve(size) : this.#element(STRING, 4 + size) + 4;
@@ -202,7 +202,7 @@ export class BsonSink implements Sink {
     total: number,
     { spelling, subtype }: BlobShape,
   ): void {
-    const output = this.output;
+    const output = this.#output;
     if (spelling && total) {
       if (total !== OBJECT_ID_BYTES) throw new SamebytesError("out-of-range", `an ObjectId has 12 bytes, not ${total}`);
       this.#element(OBJECT_ID, 0);
@@ -215,7 +215,7 @@ export class BsonSink implements Sink {
       throw new SamebytesError("out-of-range", `binary of subtype ${subtype} has 16 bytes, not ${length}`);
     const repeat = subtype === OLD_BINARY ? 4 : 0;
     const at = this.#element(BINARY, 5 + repeat);
-    const { view } = this.output;
+    const { view } = this.#output;
     view.setInt32(at, length + repeat, true);
     view.setUint8(at + 4, subtype);
     if (repeat) view.setInt32(at + 5, length, true);

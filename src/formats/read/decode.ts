@@ -21,7 +21,7 @@ import { type AnyFromOptions, deliver, limitsOf, poolFor, rootAccessor } from ".
 import type { Source } from "./source.ts";
 import { readSpecialist } from "./specialise.ts";
 
-/** The root of a new message, which can grow. */
+/** The root of a new message, which can grow unless it lies in a pool. */
 export type Built<T, Memory> = [Memory] extends [ArrayBuffer] ? T & Unshared : T;
 
 export function rootType(Type: TypeOf<Accessor>): PointerType {

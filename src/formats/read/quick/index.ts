@@ -11,7 +11,7 @@ import { adoptMessage } from "../../../message/space.ts";
 import { bytesOfStruct, sizesWord } from "../../../quick/cells.ts";
 import { loadInput, MAX_INPUT_BYTES, staging } from "../../../quick/memory.ts";
 import { Pace, unusual } from "../../../quick/pace.ts";
-import { beginWork, endWork, isWorkspaceFree, workspace } from "../../../quick/workspace.ts";
+import { beginWork, endWork, isWorkspaceFree, sealWork, workspace } from "../../../quick/workspace.ts";
 import { ROOT_SLOT } from "../../../wire/constants.ts";
 import { movePointer } from "../../../wire/pointer.ts";
 import type { Layout, Shape } from "../../plan/shape.ts";
@@ -116,7 +116,6 @@ function readRoot(
   options: AnyFromOptions,
 ): void {
   const base = (memory.Uint8.length >>> 4) << 3;
-  const slot = bytes < 0 ? base : 8;
   segment.capacity = room < base ? room & -8 : base;
   work.stackEnd = bytes < 0 ? base + 8 : base;
   work.stackStart = base;
@@ -131,15 +130,15 @@ function readRoot(
   const { skipSpace } = format;
   const start = skipSpace === undefined || (input.Uint8[0] as number) > 32 ? 0 : skipSpace(0);
   const kind = format.rootKind ?? length;
-  const end = (read as ReadValue)(start, kind, bytes < 0 ? slot : take(bytes), bytes < 0 ? 0 : 1);
+  const end = (read as ReadValue)(start, kind, bytes < 0 ? base : take(bytes), bytes < 0 ? 0 : 1);
   if (end !== length && skipSpace?.(end) !== length) unusual();
   // The root's pointer is written last, because the general code borrows its slot.
-  if (bytes < 0) movePointer(memory.view, slot, memory.view, ROOT_SLOT, 0);
+  if (bytes < 0) movePointer(memory.view, base, memory.view, ROOT_SLOT, 0);
   else {
     memory.Int32[2] = sizes === 0 ? -4 : 0;
     memory.Int32[3] = sizes;
   }
-  memory.Int32[1] = (segment.end >> 3) - 1;
+  sealWork();
   const { filler } = current;
   if (filler === undefined) return;
   if ((filler.source as Resumable).mayBeStringified) unusual();
