@@ -128,13 +128,18 @@ function whileActive({ discriminant }: Field): string {
   return discriminant === undefined ? "" : `this.$discriminant === ${discriminant} && `;
 }
 
-function scalarMember({ module, index, path, lease, view }: FieldSite, field: SlotField): Member {
+function scalarMember({ module, node, index, path, lease, view }: FieldSite, field: SlotField): Member {
   const code = scalarCode(module, field);
   if (!code.end) return field.discriminant === undefined ? {} : { get: "return null;" };
-  const isStored = `this.$size >= ${code.end}`;
+  const isWhole = `this.$size >= ${node.dataWords * 8}`;
+  const loaded = code.load(view, "this.$at");
   return {
-    // Until a struct has lacked the field, V8 has seen nothing of `$absent`, and compiles the getter with no branch.
-    get: `return ${isStored} ? ${code.load(view, "this.$at")} : this.$absent ?? ${code.initial};`,
+    // V8 makes the first test once for all of a struct's getters. Until a struct has failed it, V8 has seen nothing of the second
+    // test, or of `$absent`, and compiles the getter with no branch.
+    get:
+      code.end < node.dataWords * 8
+        ? `return ${isWhole} || this.$size >= ${code.end} ? ${loaded} : ${code.initial};`
+        : `return ${isWhole} ? ${loaded} : this.$absent ?? ${code.initial};`,
     // It has no test of the size: `Layers` adds one when a struct has lacked the field.
     set: [
       `const view = ${lease}.writable;`,

@@ -48,7 +48,9 @@ export class Boundaries {
 
   /** For a message that has been found, or the one after the last. */
   startOf(index: number): number {
-    return index ? (this.#ends[index - 1] as number) : 0;
+    const start = index ? (this.#ends[index - 1] as number) : 0;
+    // Given one position as a double, V8 would box the positions of every message from then on.
+    return start < 2 ** 30 ? start | 0 : start;
   }
 
   /** Where each whole message ends. */

@@ -58,7 +58,7 @@ const SENT = /* @__PURE__ */ revokedView(
 /** Zeroing ahead saves a call for each allocation. */
 const ZERO_AHEAD = 64;
 /** For plain data, the zeros are kept for the messages that follow. */
-const FAR_AHEAD = 192;
+const FAR_AHEAD = 2048;
 
 class RingSender implements Sender<unknown> {
   readonly #end: OpenEnd;

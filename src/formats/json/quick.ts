@@ -17,6 +17,7 @@ import { ESCAPES } from "./scanner.ts";
 const input = staging;
 const result = found;
 const takeFour = fourDigits;
+const toDouble = nearestDouble;
 const powersOfTen = POWERS_OF_TEN;
 const { memory, segment } = workspace;
 
@@ -110,7 +111,7 @@ function float(at: number): number {
   }
   if (((digit + ZERO) | 32) === LETTER_E) return -1;
   const extra = whole + places - 15;
-  const size = extra > 0 ? nearestDouble(head, tail, extra, places) : head / (powersOfTen[places] as number);
+  const size = extra > 0 ? toDouble(head, tail, extra, places) : head / (powersOfTen[places] as number);
   result[0] = isNegative ? -size : size;
   return Number.isNaN(size) ? -1 : at;
 }

@@ -4,6 +4,9 @@ import { POWERS_OF_TEN, productError } from "./exact-product.ts";
 const powersOfTen = POWERS_OF_TEN;
 const errorOf = productError;
 
+/** Their error is far within the margin of `nearestDouble`, and they spare a division. */
+const RECIPROCALS = /* @__PURE__ */ Float64Array.from(powersOfTen, (power) => 1 / power);
+
 const DECIMAL = /^([+-]?)(\d+)(?:\.(\d*))?(?:[eE]([+-]?\d+))?$/;
 
 export function isDecimal(text: string): boolean {
@@ -34,7 +37,7 @@ export function nearestDouble(head: number, tail: number, tailDigits: number, pl
   const lower = errorOf(head, scale, upper) + tail;
   const quotient = upper / divisor;
   const back = quotient * divisor;
-  const correction = (upper - back - errorOf(quotient, divisor, back) + lower) / divisor;
+  const correction = (upper - back - errorOf(quotient, divisor, back) + lower) * (RECIPROCALS[places] as number);
   const margin = quotient * 1e-25;
   const result = quotient + (correction - margin);
   return result === quotient + (correction + margin) ? result : Number.NaN;
