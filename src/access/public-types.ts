@@ -37,12 +37,36 @@ export interface ListMethods<T> extends Iterable<T> {
   /** A negative index counts from the end, and one outside the list gives undefined. A fraction throws. */
   at(index: number): T | undefined;
   map<U>(callback: (value: T, index: number) => U): U[];
+  flatMap<U>(callback: (value: T, index: number) => U | readonly U[] | ListMethods<U>): U[];
   filter<U extends T>(test: (value: T, index: number) => value is U): U[];
   filter(test: (value: T, index: number) => unknown): T[];
+  forEach(callback: (value: T, index: number) => void): void;
+  /** With no initial value, an empty list throws. */
+  reduce(reducer: (sum: T, value: T, index: number) => T): T;
+  reduce<U>(reducer: (sum: U, value: T, index: number) => U, initial: U): U;
+  reduceRight(reducer: (sum: T, value: T, index: number) => T): T;
+  reduceRight<U>(reducer: (sum: U, value: T, index: number) => U, initial: U): U;
+  some(test: (value: T, index: number) => unknown): boolean;
+  every(test: (value: T, index: number) => unknown): boolean;
   /** It reads no further than the element that it gives. */
   find<U extends T>(test: (value: T, index: number) => value is U): U | undefined;
   find(test: (value: T, index: number) => unknown): T | undefined;
   findIndex(test: (value: T, index: number) => unknown): number;
+  findLast<U extends T>(test: (value: T, index: number) => value is U): U | undefined;
+  findLast(test: (value: T, index: number) => unknown): T | undefined;
+  findLastIndex(test: (value: T, index: number) => unknown): number;
+  /** A struct, a list or Data is found by where it lies, as an object is in an array, and not by its content. */
+  includes(value: T, from?: number): boolean;
+  indexOf(value: T, from?: number): number;
+  lastIndexOf(value: T, from?: number): number;
+  /** This and the next three give an array, and leave the list as it is. */
+  slice(start?: number, end?: number): T[];
+  concat(...others: (T | readonly T[] | ListMethods<T>)[]): T[];
+  toReversed(): T[];
+  toSorted(compare?: (a: T, b: T) => number): T[];
+  join(separator?: string): string;
+  keys(): IterableIterator<number>;
+  values(): IterableIterator<T>;
   entries(): IterableIterator<[index: number, value: T]>;
   /** The elements, as `get` gives them. `toObject` gives plain data. */
   toArray(): T[];

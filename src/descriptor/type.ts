@@ -67,9 +67,6 @@ export interface PointerType extends RuntimeType {
   allocate?(segment: Segment, count: number): Span;
 }
 
-/** Makes a list one longer, and lets `put` fill in the new element before that takes effect. It runs within a transaction. */
-export type Extend = (put: (longer: Span) => void) => void;
-
 export interface ListType extends PointerType {
   readonly $type: ListType;
   readonly element: RuntimeType;
@@ -78,8 +75,8 @@ export interface ListType extends PointerType {
   /** Follows a pointer, and checks that its elements can be read as this type's. */
   follow(segment: Segment, slot: number, depth: number, path: string): Span;
   allocate(segment: Segment, count: number): Span;
-  /** Sets an element. For one past the end, `extend` is given. */
-  store(span: Span, index: number, value: unknown, extend: Extend | undefined): void;
+  /** Sets an element that is a struct or a pointer. */
+  store(span: Span, index: number, value: unknown): void;
   readAll(span: Span): unknown[];
   /** How code from 1.0.0 makes an accessor: `find` gives the length, or -1 to have `get` called. */
   find(lease: Lease, slot: number, depth: number): number;

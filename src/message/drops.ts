@@ -2,6 +2,7 @@
 
 import { zero } from "../wire/bytes.ts";
 import { BIT_LIST, STRUCT } from "../wire/constants.ts";
+import type { FreeSpace } from "./free-space.ts";
 import { DROPPED, guardTypes, showView } from "./lease.ts";
 import type { Message } from "./message.ts";
 import type { Extent, Span } from "./span.ts";
@@ -50,6 +51,11 @@ export class Drops {
   readonly slots: Stamps;
   /** For each type of group, the first word of structs in which it was replaced. */
   readonly groups = new Map<object, Stamps>();
+  /** The first word of lists in which a struct was replaced, and of those whose order changed. */
+  readonly elements: Stamps;
+  readonly orders: Stamps;
+  /** What the drops have left, in a message that can use it. */
+  free: FreeSpace | undefined = undefined;
   /** The first word of lists that went or changed their length. One that takes no space shares its address, so is kept apart. */
   readonly #lists: Stamps;
   readonly #emptyLists: Stamps;
@@ -59,6 +65,8 @@ export class Drops {
     this.#origin = origin;
     this.words = new Stamps(origin);
     this.slots = new Stamps(origin);
+    this.elements = new Stamps(origin);
+    this.orders = new Stamps(origin);
     this.#lists = new Stamps(origin);
     this.#emptyLists = new Stamps(origin);
   }
@@ -100,16 +108,21 @@ export class Drops {
   }
 }
 
+export function dropsOf(message: Message): Drops {
+  message.drops ??= new Drops(message.origin);
+  return message.drops;
+}
+
 /** Ends the message's leases, and gives the record in which to note what goes. */
 export function beginDrop(message: Message): Drops {
-  message.drops ??= new Drops(message.origin);
-  message.drops.count++;
+  const drops = dropsOf(message);
+  drops.count++;
   guardTypes(message, DROPPED);
   for (const segment of message.segments) {
     showView(segment, undefined);
     segment.lease = undefined;
   }
-  return message.drops;
+  return drops;
 }
 
 /** Enough for an object that no accessor can hold, such as Text. */

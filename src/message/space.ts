@@ -1,4 +1,4 @@
-// Messages that we build are one segment, allocated from the front. Free space is zero.
+// Messages that we build are one segment, allocated from the front. Free space is zero. `reuse.ts` fills the holes.
 
 import { checkedOptions, SamebytesError } from "../error.ts";
 import { allocateBytes, allocateView, asView, type ByteSource, copyBytes, viewOf, zero } from "../wire/bytes.ts";

@@ -1,7 +1,7 @@
 import { accessorKind, isList, isStruct } from "../access/accessor.ts";
 import { isUnboundPointer, pointedSpan } from "../access/any-pointer.ts";
 import type { Accessor } from "../access/public-types.ts";
-import { draftOf } from "../access/write/overwrite.ts";
+import { draftOf } from "../access/write/draft.ts";
 import { type PointerType, sameType } from "../descriptor/type.ts";
 import { badValue } from "../error.ts";
 import { createMessage } from "../message/space.ts";

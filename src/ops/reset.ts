@@ -27,6 +27,7 @@ export function reset<Root extends Struct>(root: Root): Root {
   fresh.capacity = segment.capacity;
   message.first = fresh;
   message.all = undefined;
+  if (message.drops) message.drops.free = undefined;
   message.hasUnsetLists = false;
   return makeEmptyRoot(type, fresh) as unknown as Root;
 }

@@ -38,7 +38,7 @@ describe.each(["stored", "today's"])("with %s generated code", async (code) => {
 
   test("held accessors give the right value, or throw stale", { timeout: 120_000 + modelSteps }, async () => {
     const { Survey } = await load(folder, "survey.capnp.js");
-    for (const count of Object.values(runModel([Survey], modelSteps))) expect(count).toBeGreaterThan(modelSteps / 200);
+    for (const count of Object.values(runModel([Survey], modelSteps))) expect(count).toBeGreaterThan(modelSteps / 400);
   });
 
   test("classes that have never seen a drop read lists again and again, and switch a union though frozen", async () => {

@@ -249,7 +249,7 @@ describe("create", () => {
   test("builds in the caller's memory, touches no more than it uses, and throws when that is full", () => {
     const memory = new Uint8Array(new SharedArrayBuffer(64)).fill(0xaa);
     const draft = Object.assign(Point.create({ buffer: memory.subarray(3, 51) }), point);
-    expect(errorOf(() => Object.assign(draft, { label: "far too long" }))).toMatchObject({
+    expect(errorOf(() => Object.assign(draft, { label: "far too long for the buffer" }))).toMatchObject({
       code: "no-space",
       message: expect.stringContaining("full"),
     });

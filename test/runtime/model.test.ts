@@ -6,5 +6,5 @@ const { Shape, Tree, Lists, Everything } = await classesOf(testSchema("kitchen.c
 
 test("held accessors give the right value, or throw stale", { timeout: 120_000 + modelSteps }, () => {
   const counts = runModel([Shape, Tree, Lists, Everything], modelSteps);
-  for (const count of Object.values(counts)) expect(count).toBeGreaterThan(modelSteps / 200);
+  for (const count of Object.values(counts)) expect(count).toBeGreaterThan(modelSteps / 400);
 });

@@ -64,7 +64,7 @@ describe("trace", () => {
 describe("compact", () => {
   test("drops what overwritten fields left behind", () => {
     const tree = Tree.create();
-    for (let round = 0; round < 50; round++) tree.left = { name: `round ${round}`, children: [{}] };
+    for (const length of [200, 1]) tree.left = { name: "left", children: new Array(length).fill({}) };
     const fresh = Tree.encode(toObject(tree));
     expect(bytesOf(tree).length).toBeGreaterThan(20 * fresh.length);
     expect([bytesOf(compact(tree)), compact(bytesOf(tree))]).toEqual([fresh, fresh]);

@@ -2,10 +2,24 @@
 // Each object of the plain data stands for one of the message, and keeps its last value once it is replaced.
 
 import assert from "node:assert/strict";
-import { append, bytesOf, reflect, reset, resize, SamebytesError, toObject, verify } from "samebytes";
+import {
+  append,
+  insert,
+  lookup,
+  mapOf,
+  reflect,
+  remove,
+  reset,
+  resize,
+  SamebytesError,
+  sort,
+  swap,
+  toObject,
+} from "samebytes";
 import { seededRandom } from "../schema/random.ts";
 import { runsOf } from "./environment.ts";
 import { canMake, isPointerField, randomValue } from "./random-values.ts";
+import { assertTidy } from "./space.ts";
 
 const infos = new WeakMap();
 const infoOf = (type) => infos.get(type) ?? infos.set(type, reflect(type)).get(type);
@@ -13,6 +27,28 @@ const hasAccessor = (type) => ["struct", "group", "List"].includes(infoOf(type).
 const isObject = (value) => typeof value === "object" && value !== null && !(value instanceof Uint8Array);
 
 const sizeOf = (data) => (isObject(data) ? Object.values(data).reduce((sum, each) => sum + sizeOf(each), 1) : 1);
+
+const plain = (value) => (isObject(value) ? toObject(value) : value);
+
+const isKey = (type) => /^(Bool|U?Int\d+|Float\d+|enum|Text|Data)$/.test(infoOf(type).kind);
+
+/** The fields that a list of these can go by, or else the element itself. */
+function keysOf(type) {
+  const { fields } = infoOf(type);
+  if (!fields) return isKey(type) ? [{ type }] : [];
+  return fields.filter((field) => isKey(field.type) && field.tag === undefined && !(field.name in Object.prototype));
+}
+
+const keyIn = ({ name, type, defaultValue }, data) => (name ? (data[name] ?? defaultValue ?? emptyValue(type)) : data);
+
+function rankOf(key, data) {
+  const value = keyIn(key, data);
+  const { kind, enumerants } = infoOf(key.type);
+  if (kind === "Text" || kind === "Data") return Buffer.from(value).toString("hex");
+  return typeof value === "string" ? enumerants.findIndex(({ name }) => name === value) : value;
+}
+
+const compareRanks = (a, b) => Number.isNaN(a) - Number.isNaN(b) || (a > b) - (a < b);
 
 /** What a new element of a list reads as. */
 function emptyValue(type) {
@@ -29,7 +65,7 @@ function emptyValue(type) {
 
 class Run {
   constructor(Root, random, counts) {
-    Object.assign(this, { random, counts });
+    Object.assign(this, { random, counts, fieldWrites: 0 });
     const data = randomValue(Root, random, 2);
     this.root = { type: Root, data, accessor: Root.edit(Root.encode(data), { capacity: 0 }), moves: 0 };
     this.held = [];
@@ -104,7 +140,6 @@ class Run {
 
   read(handle) {
     const { accessor, data, type } = handle;
-    const plain = (value) => (isObject(value) ? toObject(value) : value);
     const field = this.random.pick(
       infoOf(type).fields?.filter(({ name }) => name in data && !(name in Object.prototype)) ?? [],
     );
@@ -141,6 +176,7 @@ class Run {
     const clears = isPointerField(field) && isActive && random.chance(0.15);
     const source = clears ? {} : this.source(field.type, data[name]);
     const change = () => {
+      if (isKey(field.type)) this.fieldWrites++;
       this.unsetOf(data).delete(name);
       if (!isActive) {
         this.unsetOf(data).delete(data.$which);
@@ -158,13 +194,19 @@ class Run {
     const { accessor, data, type, owner } = handle;
     const { element } = infoOf(type);
     const index = random.below(data.length);
-    const resized = () => {
+    const allMoved = () => {
       if (hasAccessor(element)) for (const each of data) this.moved(element, each);
+    };
+    const resized = () => {
+      allMoved();
       if (!owner || this.unsetOf(owner[0]).get(owner[1]) !== data) return;
       this.unsetOf(owner[0]).delete(owner[1]);
       owner[0][owner[1]] = data;
     };
-    const step = random.pick(data.length ? ["hold", "hold", "set", "append", "resize"] : ["append", "resize"]);
+    const always = ["append", "insert", "resize", ...(infoOf(element).fields ? ["map", "map"] : [])];
+    const step = random.pick(
+      data.length ? ["hold", "hold", "hold", "set", "remove", "swap", "sort", ...always] : always,
+    );
     const source = this.source(element, step === "set" ? data[index] : undefined);
     if (step === "hold") {
       if (hasAccessor(element)) this.attempt([handle], () => this.hold(element, data[index], accessor.get(index)));
@@ -173,7 +215,28 @@ class Run {
       this.write([handle, source.handle], () => accessor.set(index, source.value), change);
     } else if (step === "append") {
       const change = () => [resized(), data.push(source.data)];
-      this.write([handle, source.handle], () => append(accessor, source.value), change);
+      this.write([handle, source.handle], () => assert.equal(append(accessor, source.value), data.length), change);
+    } else if (step === "insert") {
+      const at = random.below(data.length + 1);
+      const change = () => [resized(), data.splice(at, 0, source.data)];
+      this.write([handle, source.handle], () => insert(accessor, at, source.value), change);
+    } else if (step === "remove") {
+      const count = 1 + random.below(Math.min(3, data.length - index));
+      const change = () => {
+        if (hasAccessor(element)) for (const each of data.slice(index)) this.moved(element, each);
+        data.splice(index, count);
+      };
+      this.write([handle], () => remove(accessor, index, count), change);
+    } else if (step === "swap") {
+      const other = random.below(data.length);
+      const change = () => {
+        if (hasAccessor(element)) for (const at of [index, other]) this.moved(element, data[at]);
+        [data[index], data[other]] = [data[other], data[index]];
+      };
+      this.write([handle], () => swap(accessor, index, other), change);
+    } else if (step === "sort") this.sort(handle, element, allMoved);
+    else if (step === "map") {
+      this.useMap(handle, element, resized);
     } else {
       const length = random.below(6);
       const change = () => {
@@ -182,6 +245,54 @@ class Run {
         while (data.length < length) data.push(emptyValue(element));
       };
       this.write([handle], () => resize(accessor, length), change);
+    }
+  }
+
+  /** By a key if there is one, and then each is looked up. Otherwise by size. */
+  sort(handle, element, allMoved) {
+    const { accessor, data } = handle;
+    const key = this.random.pick(keysOf(element));
+    const rank = key ? (each) => rankOf(key, each) : sizeOf;
+    const byRank = (a, b) => compareRanks(rank(a), rank(b));
+    const by = key ? key.name : (a, b) => byRank(plain(a), plain(b));
+    this.write(
+      [handle],
+      () => sort(accessor, by),
+      () => [allMoved(), data.sort(byRank)],
+    );
+    if (!key) return;
+    const wanted = this.random.pick(data);
+    const first = data.find((each) => byRank(each, wanted) === 0);
+    const args = [...(key.name ? [key.name] : []), keyIn(key, wanted)];
+    this.attempt([handle], () => assert.deepEqual(plain(lookup(accessor, ...args)), first));
+  }
+
+  /** The handle keeps its map, which must then notice what other steps have done. */
+  useMap(handle, element, resized) {
+    const { accessor, data } = handle;
+    const key = keysOf(element).find(({ name }) => name);
+    const indexOf = (value) => data.findIndex((each) => compareRanks(rankOf(key, each), rankOf(key, value)) === 0);
+    if (!key || data.some((each, index) => indexOf(each) !== index)) return;
+    const value = structuredClone(
+      (this.random.chance(0.5) && this.random.pick(data)) || randomValue(element, this.random, 1),
+    );
+    const [id, index] = [keyIn(key, value), indexOf(value)];
+    // A map cannot see a key being written.
+    if (handle.keyWrites !== this.fieldWrites) handle.map = undefined;
+    handle.keyWrites = this.fieldWrites;
+    const read = () => {
+      handle.map ??= mapOf(accessor, key.name);
+      assert.deepEqual([handle.map.size, plain(handle.map.get(id))], [data.length, data[index]]);
+    };
+    if (!this.attempt([handle], read)) return;
+    this.counts.maps++;
+    if (index >= 0 && this.random.chance(0.5)) {
+      const change = () => [resized(), data.splice(index, 1, data.at(-1)), data.pop()];
+      this.write([handle], () => assert.ok(handle.map.delete(id)), change);
+    } else {
+      if (!(key.name in value)) value[key.name] = id;
+      const change = () => [resized(), data.splice(index < 0 ? data.length : index, 1, value)];
+      this.write([handle], () => handle.map.set(id, value), change);
     }
   }
 
@@ -195,19 +306,24 @@ class Run {
       this.held.push(root);
     } else if (Array.isArray(handle.data)) this.stepOnList(handle);
     else this.stepOnStruct(handle);
-    if (random.chance(0.2)) assert.deepEqual(toObject(this.root.accessor), this.root.data);
+    if (random.chance(0.2)) this.check();
+  }
+
+  check() {
+    const { accessor, data } = this.root;
+    assert.deepEqual(toObject(accessor), data);
+    assertTidy(accessor);
   }
 }
 
 /** Gives how many steps there were of each kind. "outlived" counts right values from accessors that might have been stale. */
 export function runModel(roots, steps) {
-  const counts = { reads: 0, writes: 0, stale: 0, outlived: 0 };
+  const counts = { reads: 0, writes: 0, stale: 0, outlived: 0, maps: 0 };
   for (let seed = 1; seed <= steps / 200; seed++) {
     const run = new Run(roots[seed % roots.length], seededRandom(seed), counts);
     try {
       for (let step = 0; step < 200; step++) run.step();
-      assert.deepEqual(toObject(run.root.accessor), run.root.data);
-      verify(bytesOf(run.root.accessor));
+      run.check();
     } catch (cause) {
       throw new Error(`seed ${seed}: ${cause.message}`, { cause });
     }

@@ -1,5 +1,5 @@
 import { plainBytesOf } from "../../descriptor/fields.ts";
-import { type Extend, hasFields, isPointer, type ListType, type RuntimeType, sameType } from "../../descriptor/type.ts";
+import { hasFields, isPointer, type ListType, type RuntimeType, sameType } from "../../descriptor/type.ts";
 import { badValue, type Key, SamebytesError, within } from "../../error.ts";
 import { INTERNALS } from "../../internals.ts";
 import { DROPPED, type Lease, leaseOf } from "../../message/lease.ts";
@@ -30,6 +30,7 @@ import { elementSizeOf, linkList } from "../../wire/pointer.ts";
 import { isList } from "../accessor.ts";
 import { NEVER_QUICK, type StructType } from "../struct-type.ts";
 import { initPointer } from "../write/assign.ts";
+import { arrayMethods } from "./array-methods.ts";
 import { badIndex, everNeeded, isIndex, type ListBase, type ListMembers, listClass, spanOfList } from "./list.ts";
 import { toTypedArray, typedArray } from "./typed.ts";
 
@@ -45,7 +46,8 @@ export interface Elements<Element extends RuntimeType = RuntimeType> {
   readonly fillAt?:
     | ((segment: Segment, at: number, count: number, values: readonly unknown[], depth: number) => void)
     | undefined;
-  store(element: Element, span: Span, index: number, value: unknown, extend: Extend | undefined): void;
+  /** Lists of scalars have a `set` of their own. */
+  store?(element: Element, span: Span, index: number, value: unknown): void;
   /** The list that the `found` fields tell of, as plain data. `depth` is its own. */
   readFound(found: Segment, depth: number, path: string): unknown[];
 }
@@ -53,7 +55,7 @@ export interface Elements<Element extends RuntimeType = RuntimeType> {
 const NEAR_END = 2 ** 30;
 
 /** A list has the methods of every kind of list. Those that are not for its kind throw. */
-const List = /* @__PURE__ */ listClass({ typedArray, toTypedArray, init: initElement });
+const List = /* @__PURE__ */ listClass(arrayMethods, { typedArray, toTypedArray, init: initElement });
 
 export class ListOf<Element extends RuntimeType> implements ListType {
   declare readonly $internals: number;
@@ -251,8 +253,8 @@ export class ListOf<Element extends RuntimeType> implements ListType {
     return allocateSpan(segment, COMPOSITE_LIST, count, dataSize, pointers);
   }
 
-  store(span: Span, index: number, value: unknown, extend: Extend | undefined): void {
-    this.#elements.store(this.element, span, index, value, extend);
+  store(span: Span, index: number, value: unknown): void {
+    this.#elements.store?.(this.element, span, index, value);
   }
 
   write(segment: Segment, slot: number, value: unknown, depth: number, key: Key): void {

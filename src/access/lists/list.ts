@@ -1,12 +1,10 @@
 // The accessors of lists.
 
 import { inspectLists } from "#inspect";
-import { plainBytesOf } from "../../descriptor/fields.ts";
 import type { ListType } from "../../descriptor/type.ts";
 import { badValue } from "../../error.ts";
 import { type Lease, leaseOf, stale } from "../../message/lease.ts";
 import type { Segment } from "../../message/message.ts";
-import { ACCESSOR_BYTES, beginResult, countArray, countResult } from "../../message/result-size.ts";
 import { Span } from "../../message/span.ts";
 import { checkWritable } from "../../message/write.ts";
 import { ABSENT, UNSET_LIST } from "../../wire/constants.ts";
@@ -94,50 +92,6 @@ export class ListBase {
     return new Iteration(this);
   }
 
-  at(index: number): unknown {
-    const position = index < 0 ? index + this.length : index;
-    return position < 0 || position >= this.length ? undefined : this.get(position);
-  }
-
-  map<U>(callback: (value: unknown, index: number) => U): U[] {
-    countElements(this, this.length);
-    const results: U[] = [];
-    for (let index = 0; index < this.length; index++) results.push(callback(this.get(index), index));
-    return results;
-  }
-
-  filter(test: (value: unknown, index: number) => unknown): unknown[] {
-    const kept: unknown[] = [];
-    for (let index = 0; index < this.length; index++) {
-      const value = this.get(index);
-      if (test(value, index) && kept.push(value) % 4096 === 0) countElements(this, kept.length);
-    }
-    countElements(this, kept.length);
-    return kept;
-  }
-
-  find(test: (value: unknown, index: number) => unknown): unknown {
-    const index = this.findIndex(test);
-    return index < 0 ? undefined : this.get(index);
-  }
-
-  findIndex(test: (value: unknown, index: number) => unknown): number {
-    for (let index = 0; index < this.length; index++) if (test(this.get(index), index)) return index;
-    return -1;
-  }
-
-  *entries(): IterableIterator<[number, unknown]> {
-    for (let index = 0; index < this.length; index++) yield [index, this.get(index)];
-  }
-
-  toArray(): unknown[] {
-    const { owner, slot, path } = spanOfList(this);
-    return this.map((value) => {
-      if (typeof value === "string") countResult(owner, slot, path, 8 + value.length, 16 + value.length);
-      return value;
-    });
-  }
-
   toJSON(): unknown {
     const span = spanOfList(this);
     return jsonOf(span.owner, span.path, () => this.$type.readAll(span));
@@ -184,7 +138,7 @@ export function setElement(this: ListBase, index: number, value: unknown): void 
   const span = spanOfList(this);
   if (!isIndex(index, span.count)) throw badIndex(span.count, span.path, index);
   checkWritable(span.segment, span.path);
-  this.$type.store(span, index, value, undefined);
+  this.$type.store(span, index, value);
 }
 
 /** The index that a key in brackets stands for, whether or not a list could have it. */
@@ -193,9 +147,10 @@ function indexOf(key: string | symbol): number | undefined {
 }
 
 /** Adds to the class. A bundle with no list drops all this with the call. */
-export function listClass(methods: object): typeof ListBase {
+export function listClass(...methods: object[]): typeof ListBase {
   const own = "$segment $at $count $size $pointers $elementSize $depth $slot $path $typeOf get set".split(" ");
-  for (const [name, value] of Object.entries(methods)) Object.defineProperty(ListBase.prototype, name, { value });
+  for (const [name, value] of methods.flatMap(Object.entries))
+    Object.defineProperty(ListBase.prototype, name, { value, writable: true, configurable: true });
   endChain(ListBase.prototype, "list", own, {
     get(target, key, list: ListBase) {
       const index = indexOf(key);
@@ -252,16 +207,4 @@ export function spanOfList(accessor: ListBase): Span {
   const span = new Span(segment, $elementSize, $at, $count, $size, $pointers, $depth, $path);
   span.slot = $slot;
   return span;
-}
-
-/** Counts an array of `length` elements, as `get` gives them. */
-function countElements(list: ListBase, length: number): void {
-  const span = spanOfList(list);
-  const { element } = list.$type;
-  beginResult(span.owner.message);
-  countArray(
-    span,
-    length,
-    element.bits === undefined && element.kind !== "Text" ? ACCESSOR_BYTES : plainBytesOf(element),
-  );
 }

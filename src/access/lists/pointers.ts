@@ -3,8 +3,6 @@
 import type { ListType, PointerType, TypeOf } from "../../descriptor/type.ts";
 import type { Segment } from "../../message/message.ts";
 import { allocateSpan } from "../../message/space.ts";
-import type { Span } from "../../message/span.ts";
-import { transact } from "../../message/write.ts";
 import { POINTER_LIST } from "../../wire/constants.ts";
 import { replacePointer } from "../write/assign.ts";
 import { setElement } from "./list.ts";
@@ -25,15 +23,8 @@ function elementsOf(type: PointerType): Elements<PointerType> {
     allocate: (_type, segment, count) => allocateSpan(segment, POINTER_LIST, count, 0, 1),
     fill: (_type, { segment, at, count }, values, depth) => fillAt(segment, at, count, values, depth),
     fillAt,
-    store(_type, span, index, value, extend) {
-      const { segment, depth } = span;
-      const path = `${span.path}[${index}]`;
-      const put = (longer: Span): void => {
-        if (value !== undefined && value !== null) type.write(segment, elementSlot(longer, index), value, depth, path);
-      };
-      if (extend) transact(segment, path, () => extend(put));
-      else replacePointer(type, segment, elementSlot(span, index), value, depth, path);
-    },
+    store: (_type, span, index, value) =>
+      replacePointer(type, span.segment, elementSlot(span, index), value, span.depth, `${span.path}[${index}]`),
     readFound(found, depth, path) {
       const { foundAt: at, foundCount: count, foundSize: dataSize, foundPointers: pointers } = found;
       const values = new Array<unknown>(count);

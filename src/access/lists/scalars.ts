@@ -4,7 +4,7 @@ import type { Raw, ScalarType } from "../../descriptor/scalars.ts";
 import type { ListType, TypeOf } from "../../descriptor/type.ts";
 import { within } from "../../error.ts";
 import { allocateSpan } from "../../message/space.ts";
-import { checkWritable, transact } from "../../message/write.ts";
+import { checkWritable } from "../../message/write.ts";
 import { setBit } from "../../wire/bytes.ts";
 import { elementSizeOf } from "../../wire/pointer.ts";
 import { badIndex, currentList, isIndex, type ListBase } from "./list.ts";
@@ -63,11 +63,6 @@ function elementsOf(type: ScalarType): Elements<ScalarType> {
       for (let index = 0; index < count; index++) put(segment.view, at, stride, index, check(values[index], index));
     },
     fillAt: loops?.fillAt,
-    // Only `append` comes here, as these lists have a `set` of their own.
-    store(_type, { segment, path }, index, value, extend) {
-      const raw = checked(value, index, path);
-      transact(segment, path, () => extend?.(({ at, stride }) => put(segment.view, at, stride, index, raw)));
-    },
     readFound(found) {
       const { view, foundAt: at, foundCount: count } = found;
       const stride = found.foundSize + found.foundPointers * 8;

@@ -8,8 +8,9 @@ import { type Key, SamebytesError, within } from "../../error.ts";
 import { beginDrop, wipe } from "../../message/drops.ts";
 import { type Lease, leaseOf } from "../../message/lease.ts";
 import { type Segment, tooDeep } from "../../message/message.ts";
+import { makeWay } from "../../message/reuse.ts";
 import { allocate, seal, tooOld } from "../../message/space.ts";
-import { link, resolve, type Span, wrongKind } from "../../message/span.ts";
+import { type Extent, link, resolve, type Span, wrongKind } from "../../message/span.ts";
 import { beginWrite, checkIdle, checkWritable, endWrite, transact } from "../../message/write.ts";
 import { collect } from "../../walk/collect.ts";
 import { ABSENT, BYTE_LIST, MAX_ELEMENTS } from "../../wire/constants.ts";
@@ -17,7 +18,9 @@ import { isNull, linkStruct, putPointer } from "../../wire/pointer.ts";
 import { accessorKind, isActive, type StructBase, segmentOf, slotOf } from "../accessor.ts";
 import type { ListBase } from "../lists/list.ts";
 import type { Plain } from "../struct-type.ts";
+import { moveChildren, roomForChildren, withPointerDraft } from "./draft.ts";
 import type { GroupType } from "./group.ts";
+import type { Switch, Union } from "./union.ts";
 
 type Write = (type: PointerType, segment: Segment, slot: number, value: unknown, depth: number, key: Key) => void;
 
@@ -65,6 +68,57 @@ function isAlreadyAt({ segment, at, end, slot, count, stride }: Span, type: Poin
   );
 }
 
+const NOTHING: readonly Extent[] = [];
+
+/** Whether a value is to be drafted, as there is space that it may be able to use again. */
+function mayReuse({ message }: Segment, gone: readonly Extent[], value: unknown): boolean {
+  if (!message.grow) return false;
+  // What is plainly larger than all the holes is spared the copy. A number is a length.
+  const least = ArrayBuffer.isView(value) ? value.byteLength : typeof value === "number" ? value / 8 : 0;
+  return gone.length > 0 || (message.drops?.free?.holeBytes ?? 0) >= Math.max(least, 8);
+}
+
+/** Drafts a value, and points `slot` at its copy. `drop` zeroes what is `gone`, once nothing can fail. */
+function reuse(
+  segment: Segment,
+  slot: number,
+  path: string,
+  build: (scratch: Segment, slot: number) => void,
+  gone: readonly Extent[],
+  drop: () => void,
+): void {
+  withPointerDraft(segment, build, (draft) => {
+    const at = roomForChildren(draft, segment, gone, path);
+    drop();
+    putPointer(segment.view, slot, 0, 0);
+    moveChildren(draft, segment, at, slot);
+  });
+}
+
+function dropValue(type: PointerType, { message }: Segment, slot: number, gone: readonly Extent[]): void {
+  if (isBlob(type) && !message.areBytesHeld) gone.forEach(wipe);
+  else if (gone.length || (message.hasUnsetLists && type.element)) {
+    const drops = beginDrop(message);
+    drops.dropSlot(slot);
+    drops.dropObjects(gone);
+  }
+}
+
+/** This is apart from its callers, since its closures would cost a first write a fifth more. */
+function replaceByDraft(
+  type: PointerType,
+  segment: Segment,
+  slot: number,
+  value: unknown,
+  depth: number,
+  path: string,
+  build: Write,
+  gone: readonly Extent[],
+): void {
+  const draft = (scratch: Segment, root: number): void => build(type, scratch, root, value, depth, path);
+  reuse(segment, slot, path, draft, gone, () => dropValue(type, segment, slot, gone));
+}
+
 export function replacePointer(
   type: PointerType,
   segment: Segment,
@@ -75,27 +129,22 @@ export function replacePointer(
   build = writeOrClear,
 ): void {
   if (!hasSlot(segment, slot, value, path)) return;
-  const { message } = segment;
-  const extents = isNull(segment.view, slot) ? undefined : collect(segment, [slot], depth);
-  const old = extents?.[0] as Span | undefined;
-  // This is `transact` with no closure, which would cost a small write a fifth more.
+  const gone = isNull(segment.view, slot) ? NOTHING : collect(segment, [slot], depth);
+  // This is `transact` with no closure.
   const start = beginWrite(segment, path);
-  let isSame: boolean;
   try {
-    isSame = old !== undefined && isAlreadyAt(old, type, value);
-    if (!isSame) build(type, segment, slot, value, depth, path);
+    if (gone.length === 0 || !isAlreadyAt(gone[0] as Span, type, value)) {
+      if (mayReuse(segment, gone, value)) replaceByDraft(type, segment, slot, value, depth, path, build, gone);
+      else {
+        build(type, segment, slot, value, depth, path);
+        dropValue(type, segment, slot, gone);
+      }
+    }
   } catch (error) {
     endWrite(segment, start);
     throw error;
   }
   endWrite(segment);
-  if (isSame) return;
-  if (extents && isBlob(type) && !message.areBytesHeld) extents.forEach(wipe);
-  else if (extents || (message.hasUnsetLists && type.element)) {
-    const drops = beginDrop(message);
-    drops.dropSlot(slot);
-    drops.dropObjects(extents ?? []);
-  }
 }
 
 // The quick ways to set a pointer that is in no union and no group. They take an accessor's parts, so that they meet no class.
@@ -130,14 +179,14 @@ export function assignBlob(type: PointerType, lease: Lease, slot: number, value:
   checkIdle(segment, path);
   const old = isNull(segment.view, slot) ? undefined : resolve(segment, slot, 0, path);
   if (old && old.elementSize !== BYTE_LIST) throw wrongKind(type.kind, old);
-  writeOrClear(type, segment, slot, value, 0, path);
+  const gone = old ? [old] : NOTHING;
+  if (mayReuse(segment, gone, value)) replaceByDraft(type, segment, slot, value, 0, path, writeOrClear, gone);
+  else {
+    writeOrClear(type, segment, slot, value, 0, path);
+    if (old) dropValue(type, segment, slot, gone);
+    wipe(old?.pad);
+  }
   seal(segment);
-  if (old && segment.message.areBytesHeld) {
-    const drops = beginDrop(segment.message);
-    drops.dropSlot(slot);
-    drops.dropObjects([old]);
-  } else wipe(old);
-  wipe(old?.pad);
 }
 
 /** Says whether `raw` is to be stored, which it need not be if it is the default of a field that an older struct lacks. */
@@ -146,7 +195,9 @@ export function prepareScalar(accessor: StructBase, field: FieldType, isZero: bo
   checkWritable(segment, field.path);
   const hasRoom = isStored(field, accessor.$size);
   if (!hasRoom && !isZero) throw tooOld(field.path);
-  accessor.$type.union?.planSwitch(accessor, field)?.(ABSENT);
+  const change = accessor.$type.union?.planSwitch(accessor, field);
+  if (change?.gone.length) makeWay(segment, change.gone, 0);
+  change?.finish(ABSENT);
   return hasRoom;
 }
 
@@ -158,9 +209,13 @@ function setPointer(accessor: StructBase, field: FieldType, value: unknown, buil
   if (!isActive(accessor, segment, field)) {
     // Clearing a member that is not active does nothing.
     if (!hasSlot(segment, slot, value, path) || !isGiven(value)) return;
-    const finish = accessor.$type.union?.planSwitch(accessor, field);
-    transact(segment, path, () => build(type, segment, slot, value, accessor.$depth, path));
-    finish?.(slot);
+    const { gone, finish } = (accessor.$type.union as Union).planSwitch(accessor, field) as Switch;
+    const write = (target: Segment, at: number): void => build(type, target, at, value, accessor.$depth, path);
+    transact(segment, path, () => {
+      if (mayReuse(segment, gone, value)) return reuse(segment, slot, path, write, gone, () => finish(slot));
+      write(segment, slot);
+      finish(slot);
+    });
   } else if (isBlob(type) && build === writeOrClear) assignBlob(type, leaseOf(segment), slot, value, path);
   else replacePointer(type, segment, slot, value, accessor.$depth, path, build);
 }

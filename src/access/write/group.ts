@@ -12,7 +12,8 @@ import { ABSENT } from "../../wire/constants.ts";
 import { type StructBase, shallow, spanOf } from "../accessor.ts";
 import { classOf } from "../class-of.ts";
 import { type Plain, type StructDescriptor, StructType } from "../struct-type.ts";
-import { fits, isAccessorAt, moveChildren, movePointers, withDraft } from "./overwrite.ts";
+import { fits, moveChildren, roomForChildren, withDraft } from "./draft.ts";
+import { isAccessorAt } from "./overwrite.ts";
 import { dropArea } from "./union.ts";
 
 export class GroupType extends StructType {
@@ -24,19 +25,19 @@ export class GroupType extends StructType {
     const replace = (draft: Span): void => {
       if (!fits(draft, home)) throw tooOld(path);
       const area = areaOfGroup(this);
-      const extents = finishSwitch ? [] : collect(segment, slotsOf(area, home), home.depth);
-      const shift = moveChildren(draft, segment, path);
-      if (finishSwitch) finishSwitch(ABSENT);
-      else dropArea(home, area, extents, this);
+      const gone = change?.gone ?? collect(segment, slotsOf(area, home), home.depth);
+      const childrenAt = roomForChildren(draft, segment, gone, path);
+      if (change) change.finish(ABSENT);
+      else dropArea(home, area, gone, this);
       clearArea(area, home, ABSENT);
       const { view } = segment;
       for (const at of area.masks.keys()) {
         if (at < home.dataSize)
           view.setUint8(home.at + at, view.getUint8(home.at + at) | draft.segment.view.getUint8(draft.at + at));
       }
-      movePointers(draft, home, shift);
+      moveChildren(draft, segment, childrenAt, home.at + home.dataSize);
     };
-    const finishSwitch = holder.$type.union?.planSwitch(holder, field);
+    const change = holder.$type.union?.planSwitch(holder, field);
     transact(segment, path, () => {
       if (!isAccessorAt(this, segment, home.at, value)) withDraft(this, value, home, path, replace);
     });

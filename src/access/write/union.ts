@@ -37,6 +37,13 @@ export function dropArea(
   if (replaced) dropGroups(replaced);
 }
 
+export interface Switch {
+  /** What the old member leads to. */
+  readonly gone: readonly Extent[];
+  /** Cannot fail. It clears every member, except for a pointer that has just been written. */
+  finish(keptSlot: number): void;
+}
+
 export class Union implements UnionLayout {
   declare readonly discriminantAt: number;
   declare readonly names: readonly string[];
@@ -106,11 +113,8 @@ export class Union implements UnionLayout {
     return discriminant;
   }
 
-  /**
-   * If setting `field` switches the union, checks that it can, and gives the step that then cannot fail. That step clears
-   * every member, except for a pointer that has just been written.
-   */
-  planSwitch(accessor: StructBase, { discriminant, path }: FieldType): ((keptSlot: number) => void) | undefined {
+  /** If setting `field` switches the union, checks that it can. */
+  planSwitch(accessor: StructBase, { discriminant, path }: FieldType): Switch | undefined {
     if (discriminant === undefined) return undefined;
     const struct = spanOf(accessor);
     const { segment, at, dataSize } = struct;
@@ -127,7 +131,7 @@ export class Union implements UnionLayout {
     const isEmpty = isWhole && isBlank(this.#flatArea, segment.view, at, dataSize);
     const extents = isEmpty ? [] : collect(segment, slotsOf(area, struct), struct.depth);
     const old = members[active]?.type;
-    return (keptSlot) => {
+    const finish = (keptSlot: number): void => {
       const { areBytesHeld, hasUnsetLists } = segment.message;
       // A member that this schema lacks may be held through a newer one.
       const mayBeHeld = !old || (old.bits === undefined && (areBytesHeld || !isBlob(old)));
@@ -138,5 +142,6 @@ export class Union implements UnionLayout {
         clearArea(area, struct, keptSlot);
       segment.view.setUint16(at + discriminantAt, discriminant, true);
     };
+    return { gone: extents, finish };
   }
 }

@@ -2,7 +2,7 @@
 // must be put somewhere meanwhile. So elements are gathered on a stack, and move into the message when the list ends.
 
 import type { StructType } from "../../access/struct-type.ts";
-import { draftOf } from "../../access/write/overwrite.ts";
+import { draftOf } from "../../access/write/draft.ts";
 import { areaOfGroup } from "../../descriptor/area.ts";
 import { hasFields, type PointerType, type RuntimeType } from "../../descriptor/type.ts";
 import { SamebytesError } from "../../error.ts";

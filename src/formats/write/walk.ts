@@ -329,7 +329,8 @@ function sortedOrder(key: Shape, span: Span): number[] {
 function checkUnchanged({ kind, span, layout, at, dataSize, pointers, began }: Frame, drops: Drops): void {
   const isList = kind === "list" || kind === "map";
   const isGone = isList
-    ? span.elementSize !== UNSET_LIST && drops.hasListChanged(span, began)
+    ? (span.elementSize !== UNSET_LIST && drops.hasListChanged(span, began)) ||
+      (span.end > span.at && drops.orders.isAfter(span.at, began))
     : dataSize + pointers > 0 && drops.words.isAfter(at, began);
   if (isGone || (!isList && kind !== "blob" && drops.groups.get(layout.type)?.isAfter(at, began))) throw changed();
 }

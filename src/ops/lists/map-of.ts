@@ -1,0 +1,196 @@
+// A list of structs seen as a Map. Its index lies beside the message, and is only ever a hint: each place that it gives is checked
+// against the key that is there, and a key that it lacks counts as absent only while the list is as it was when it was indexed.
+
+import { checkPresent, isStruct } from "../../access/accessor.ts";
+import { currentList, type ListBase, spanOfList } from "../../access/lists/list.ts";
+import type { InputOf, ListMethods } from "../../access/public-types.ts";
+import type { Plain } from "../../access/struct-type.ts";
+import { own } from "../../descriptor/checks.ts";
+import type { FieldType, StructLayout } from "../../descriptor/type.ts";
+import { badValue, SamebytesError } from "../../error.ts";
+import type { Lease } from "../../message/lease.ts";
+import type { Message } from "../../message/message.ts";
+import { countArray } from "../../message/result-size.ts";
+import type { Span } from "../../message/span.ts";
+import { checkIdle } from "../../message/write.ts";
+import { type KeyName, keyOf, type ListKey } from "./keys.ts";
+import { remove } from "./length.ts";
+import { swap } from "./order.ts";
+import { asList, resizable, spliceIn } from "./splice.ts";
+
+/** What `mapOf` gives. It acts as a Map does, but keeps no order. */
+export interface ListMap<Key, T> extends Iterable<[Key, T]> {
+  readonly size: number;
+  get(key: InputOf<Key>): T | undefined;
+  has(key: InputOf<Key>): boolean;
+  /** Adds a struct, or replaces the one with this key. Plain data need not have the key, and an accessor must. */
+  set(key: InputOf<Key>, value: InputOf<T>): this;
+  /** The last struct takes its place in the list, so accessors to that one become stale too. */
+  delete(key: InputOf<Key>): boolean;
+  keys(): IterableIterator<Key>;
+  values(): IterableIterator<T>;
+  entries(): IterableIterator<[Key, T]>;
+  forEach(callback: (value: T, key: Key) => void): void;
+}
+
+type Index = Map<unknown, number>;
+
+/** The last index of each field of a message. A new map starts from it, so one for each version of a replica costs little. */
+const hints = /* @__PURE__ */ new WeakMap<Message, Map<FieldType, Index>>();
+
+class MapOverList implements ListMap<unknown, unknown> {
+  #list: ListBase;
+  #span: Span;
+  #lease: Lease;
+  readonly #field: FieldType;
+  readonly #key: ListKey;
+  #index: Index | undefined;
+  /** The index is this map's own, and has every key. */
+  #isWhole = false;
+
+  constructor(list: ListBase, name: unknown) {
+    const { element } = list.$type;
+    if (element.kind !== "struct") throw badValue("a list of structs", element.kind, list.$path);
+    this.#key = keyOf(list, name);
+    this.#field = (element as StructLayout).fields.find((field) => field.name === name) as FieldType;
+    this.#list = currentList(list);
+    this.#span = spanOfList(this.#list);
+    this.#lease = this.#list.$segment;
+    this.#index = hints.get(this.#span.segment.message)?.get(this.#field);
+  }
+
+  get size(): number {
+    this.#catchUp();
+    return this.#span.count;
+  }
+
+  get(key: unknown): unknown {
+    const index = this.#indexOf(this.#key.idOf(key));
+    return index < 0 ? undefined : this.#list.get(index);
+  }
+
+  has(key: unknown): boolean {
+    return this.#indexOf(this.#key.idOf(key)) >= 0;
+  }
+
+  set(key: unknown, value: unknown): this {
+    const id = this.#key.idOf(key);
+    const keyed = this.#withKey(key, id, value);
+    const found = this.#indexOf(id);
+    const span = resizable(this.#list);
+    const index = found < 0 ? span.count : found;
+    spliceIn(this.#list, span, index, found < 0 ? 0 : 1, keyed);
+    this.#takeList();
+    if (this.#isWhole) this.#index?.set(id, index);
+    return this;
+  }
+
+  delete(key: unknown): boolean {
+    const id = this.#key.idOf(key);
+    const index = this.#indexOf(id);
+    if (index < 0) return false;
+    const span = resizable(this.#list);
+    const last = span.count - 1;
+    const lastId = this.#key.idAt(span, last);
+    checkIdle(span.segment, span.path);
+    swap(this.#list as never, index, last);
+    remove(this.#list as never, last);
+    this.#takeList();
+    if (this.#isWhole) this.#index?.set(lastId, index).delete(id);
+    return true;
+  }
+
+  /** From the last to the first, so that deleting the one at hand moves only one that has been seen. */
+  *values(): IterableIterator<unknown> {
+    for (let index = this.size - 1; index >= 0; index = Math.min(index, this.size) - 1) yield this.#list.get(index);
+  }
+
+  *entries(): IterableIterator<[unknown, unknown]> {
+    for (const value of this.values()) {
+      const key = (value as Plain)[this.#field.property];
+      // Data is a view, which a later write may change.
+      yield [key instanceof Uint8Array ? key.slice() : key, value];
+    }
+  }
+
+  *keys(): IterableIterator<unknown> {
+    for (const [key] of this.entries()) yield key;
+  }
+
+  [Symbol.iterator](): IterableIterator<[unknown, unknown]> {
+    return this.entries();
+  }
+
+  forEach(callback: (value: unknown, key: unknown) => void): void {
+    for (const [key, value] of this.entries()) callback(value, key);
+  }
+
+  #withKey(key: unknown, id: unknown, value: unknown): unknown {
+    const { name, property, path } = this.#field;
+    if (typeof value !== "object" || !value) throw badValue("a struct", value, this.#span.path);
+    const given = own(value as Plain, isStruct(value) ? property : name);
+    if (given === undefined && value.constructor === Object) return { ...value, [name]: key };
+    if (given !== undefined && isSame(this.#key.idOf(given), id)) return value;
+    throw badValue(`the key that it is set under, ${String(key)}`, given, path, "out-of-range");
+  }
+
+  #indexOf(id: unknown): number {
+    if (!this.#lease.isCurrent) this.#catchUp();
+    const index = this.#index?.get(id);
+    const span = this.#span;
+    if (index !== undefined && index < span.count && isSame(this.#key.idAt(span, index), id)) return index;
+    // After a reset nothing else here would read the message.
+    checkPresent(span.segment, span.path);
+    return index === undefined && this.#isWhole ? -1 : (this.#rebuild().get(id) ?? -1);
+  }
+
+  #catchUp(): void {
+    const old = this.#span;
+    const { began } = this.#lease;
+    this.#takeList();
+    const { segment, at, count } = this.#span;
+    const { drops } = segment.message;
+    const hasChanged =
+      drops?.hasListChanged(old, began) || drops?.elements.isAfter(at, began) || drops?.orders.isAfter(at, began);
+    if (hasChanged || at !== old.at || count !== old.count) this.#isWhole = false;
+  }
+
+  #takeList(): void {
+    this.#list = currentList(this.#list);
+    this.#span = spanOfList(this.#list);
+    this.#lease = this.#list.$segment;
+  }
+
+  #rebuild(): Index {
+    const span = this.#span;
+    const index: Index = new Map();
+    countArray(span, span.count, 32);
+    for (let place = 0; place < span.count; place++) {
+      const id = this.#key.idAt(span, place);
+      if (index.size === MAX_KEYS) throw new SamebytesError("too-large", `a map takes ${MAX_KEYS} keys`, span.path);
+      if (index.has(id)) {
+        const reason = `elements ${index.get(id)} and ${place} have the same ${this.#field.name}`;
+        throw new SamebytesError("wrong-type", reason, span.path);
+      }
+      index.set(id, place);
+    }
+    const { message } = span.segment;
+    hints.set(message, (hints.get(message) ?? new Map()).set(this.#field, index));
+    this.#index = index;
+    this.#isWhole = true;
+    return index;
+  }
+}
+
+/** An engine's Map takes no more. */
+const MAX_KEYS = 2 ** 24;
+
+const isSame = (a: unknown, b: unknown): boolean => a === b || Object.is(a, b);
+
+/**
+ * A list of structs as a Map, by a field that no two of them share. Its calls take constant time. It follows what other functions
+ * do to the list, by indexing it again. It cannot see a key being written through an accessor: `delete` and `set` change one.
+ */
+export function mapOf<T, Name extends KeyName<T>>(list: ListMethods<T>, field: Name): ListMap<T[Name], T> {
+  return new MapOverList(asList(list), field) as ListMap<unknown, unknown> as ListMap<T[Name], T>;
+}
