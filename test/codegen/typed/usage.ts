@@ -6,8 +6,12 @@ import {
   append,
   bytesOf,
   compact,
+  insert,
   type List,
+  lookup,
+  mapOf,
   Pool,
+  sort,
   textBytes,
   toObject,
   types,
@@ -93,6 +97,27 @@ export function lists(all: Lists): void {
   all.points.set(0, { x: "1" });
   // @ts-expect-error: only numbers have one
   all.texts.typedArray();
+  typeOf(all.points.reduce((sum, { x }) => sum + x, 0)).is<number>();
+  typeOf(all.rows.flatMap((row) => row.slice(1))).is<number[]>();
+}
+
+export function editing(all: Lists): void {
+  insert(all.points, 0, { x: 1 });
+  sort(all.points, "label");
+  sort(all.points, (a, b) => a.x - b.x);
+  sort(all.texts);
+  typeOf(lookup(all.points, "x", 1)).is<Point | undefined>();
+  typeOf(lookup(all.u64s, 1)).is<bigint | undefined>();
+  typeOf(mapOf(all.points, "label").set("a", { x: 1 }).get("a")).is<Point | undefined>();
+  typeOf([...mapOf(all.shapes, "id").keys()]).is<number[]>();
+  // @ts-expect-error: structs have no order of their own
+  sort(all.points);
+  // @ts-expect-error: no such field
+  sort(all.points, "z");
+  // @ts-expect-error: a member of a union
+  mapOf(all.shapes, "radius");
+  // @ts-expect-error: a key of the wrong type
+  lookup(all.points, "x", "1");
 }
 
 export function generics(open: Open): void {
