@@ -179,6 +179,19 @@ export class StructType implements StructLayout, PointerType {
     }
   }
 
+  /** From now on, `watcher` is told of each write of the field through an accessor. */
+  watch({ property }: FieldType, watcher: (accessor: StructBase) => void): void {
+    this.prepare();
+    const setter = Object.getOwnPropertyDescriptor(this.prototype, property)?.set;
+    Object.defineProperty(this.prototype, property, {
+      set(value) {
+        setter?.call(this, value);
+        watcher(this);
+      },
+    });
+    this.#layers?.dropSetter(property);
+  }
+
   guard(level: number): void {
     if (level <= this.level) return;
     this.level = level;

@@ -84,7 +84,7 @@ test("INTERNALS is raised when what the copies share changes", () => {
     $segment $view $at $size $pointers $depth
     $segment $at $count $size $pointers $elementSize $depth $slot $path $typeOf get set
     $segment $slot $depth $path
-    $internals kind name id dataSize pointers union mapping bindings list conditions prototype fairSize quickSize level asRoot Accessor fields code prepare guard accessorAt find locate get locateRoot rootOf resultBytes locateData read allocate widen write isAccessor
+    $internals kind name id dataSize pointers union mapping bindings list conditions prototype fairSize quickSize level asRoot Accessor fields code prepare watch guard accessorAt find locate get locateRoot rootOf resultBytes locateData read allocate widen write isAccessor
     $internals $type kind element elementSize dataSize pointers list members guard follow locate get find List locateData read readAll allocate widen store write
     name property path ordinal type offset maskLow maskHigh discriminant makeDefault mapping
     began id maker view writable original self segment isCurrent segmentAt viewAt countElement message foundAt foundSize foundPointers

@@ -276,15 +276,18 @@ describe("mapOf", () => {
       () => [remove(world.entities, 0), append(world.entities, { id: 6 })],
       () => [resize(world.entities, 5), Object.assign(world.entities.get(4), { id: 7 })],
       () => mapOf(world.entities, "id").set(8, {}),
+      () => Object.assign(world.entities.get(0), { id: 9 }),
     ];
     for (const change of changes) {
       change();
       // The newest come first, since finding an old one out of place would mend the index anyway.
-      const ids = [8, 7, 6, 5, 4, 3, 2, 1];
+      const ids = [9, 8, 7, 6, 5, 4, 3, 2, 1];
       expect(ids.filter((id) => map.has(id))).toEqual(ids.filter((id) => idsOf(world.entities).includes(id)));
     }
-    world.entities.get(0).id = 9;
-    expect([map.has(3), map.has(9)]).toEqual([false, true]);
+    const byName = mapOf(withIds(1).entities, "name");
+    expect(byName.has("new")).toBe(false);
+    byName.get("entity 1").name = "new";
+    expect([byName.has("new"), byName.has("entity 1")]).toEqual([true, false]);
   });
 
   test("is stale with its list", () => {

@@ -65,7 +65,7 @@ function emptyValue(type) {
 
 class Run {
   constructor(Root, random, counts) {
-    Object.assign(this, { random, counts, fieldWrites: 0 });
+    Object.assign(this, { random, counts });
     const data = randomValue(Root, random, 2);
     this.root = { type: Root, data, accessor: Root.edit(Root.encode(data), { capacity: 0 }), moves: 0 };
     this.held = [];
@@ -176,7 +176,6 @@ class Run {
     const clears = isPointerField(field) && isActive && random.chance(0.15);
     const source = clears ? {} : this.source(field.type, data[name]);
     const change = () => {
-      if (isKey(field.type)) this.fieldWrites++;
       this.unsetOf(data).delete(name);
       if (!isActive) {
         this.unsetOf(data).delete(data.$which);
@@ -277,9 +276,6 @@ class Run {
       (this.random.chance(0.5) && this.random.pick(data)) || randomValue(element, this.random, 1),
     );
     const [id, index] = [keyIn(key, value), indexOf(value)];
-    // A map cannot see a key being written.
-    if (handle.keyWrites !== this.fieldWrites) handle.map = undefined;
-    handle.keyWrites = this.fieldWrites;
     const read = () => {
       handle.map ??= mapOf(accessor, key.name);
       assert.deepEqual([handle.map.size, plain(handle.map.get(id))], [data.length, data[index]]);

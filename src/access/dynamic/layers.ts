@@ -36,13 +36,25 @@ export class Layers {
     if (!member || this.#level === GENERAL || this.#sized.has(name)) return;
     this.#sized.add(name);
     const { set: quick } = member;
-    const general = Object.getOwnPropertyDescriptor(Object.getPrototypeOf(this.#prototype), name)?.set;
+    const general = this.#generalSetter(name);
     if (quick && general) {
       member.set = function (this: { readonly $size: number }, value: unknown): void {
         (this.$size >= end ? quick : general).call(this, value);
       };
     }
     Object.defineProperty(this.#prototype, name, member);
+  }
+
+  /** Leaves every write of a member to the general setter, as that is now. */
+  dropSetter(name: string): void {
+    const member = this.#checked[name];
+    if (!member || this.#level === GENERAL) return;
+    member.set = this.#generalSetter(name) as () => void;
+    Object.defineProperty(this.#prototype, name, { set: member.set });
+  }
+
+  #generalSetter(name: string): PropertyDescriptor["set"] {
+    return Object.getOwnPropertyDescriptor(Object.getPrototypeOf(this.#prototype), name)?.set;
   }
 
   keepFrom(level: number): void {

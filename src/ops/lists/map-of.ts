@@ -4,9 +4,9 @@
 import { checkPresent, isStruct } from "../../access/accessor.ts";
 import { currentList, type ListBase, spanOfList } from "../../access/lists/list.ts";
 import type { InputOf, ListMethods } from "../../access/public-types.ts";
-import type { Plain } from "../../access/struct-type.ts";
+import type { Plain, StructType } from "../../access/struct-type.ts";
 import { own } from "../../descriptor/checks.ts";
-import type { FieldType, StructLayout } from "../../descriptor/type.ts";
+import type { FieldType } from "../../descriptor/type.ts";
 import { badValue, SamebytesError } from "../../error.ts";
 import type { Lease } from "../../message/lease.ts";
 import type { Message } from "../../message/message.ts";
@@ -35,8 +35,29 @@ export interface ListMap<Key, T> extends Iterable<[Key, T]> {
 
 type Index = Map<unknown, number>;
 
-/** The last index of each field of a message. A new map starts from it, so one for each version of a replica costs little. */
-const hints = /* @__PURE__ */ new WeakMap<Message, Map<FieldType, Index>>();
+/** What the maps of one message and one field share. */
+interface Shared {
+  /** The last that was made. A new map starts from it, so one for each version of a replica costs little. */
+  index: Index | undefined;
+  /** How often the field has been written through an accessor. */
+  keyWrites: number;
+}
+
+const shared = /* @__PURE__ */ new WeakMap<FieldType, WeakMap<Message, Shared>>();
+
+function sharedFor(type: StructType, field: FieldType, message: Message): Shared {
+  const byMessage = shared.get(field) ?? new WeakMap<Message, Shared>();
+  if (!shared.has(field)) {
+    shared.set(field, byMessage);
+    type.watch(field, ({ $segment }) => {
+      const found = byMessage.get($segment.self().message);
+      if (found) found.keyWrites++;
+    });
+  }
+  const found = byMessage.get(message) ?? { index: undefined, keyWrites: 0 };
+  byMessage.set(message, found);
+  return found;
+}
 
 class MapOverList implements ListMap<unknown, unknown> {
   #list: ListBase;
@@ -44,19 +65,25 @@ class MapOverList implements ListMap<unknown, unknown> {
   #lease: Lease;
   readonly #field: FieldType;
   readonly #key: ListKey;
+  readonly #shared: Shared;
   #index: Index | undefined;
-  /** The index is this map's own, and has every key. */
-  #isWhole = false;
+  /** While this equals `keyWrites`, the index is this map's own, and has every key. */
+  #wholeAt = -1;
 
   constructor(list: ListBase, name: unknown) {
     const { element } = list.$type;
     if (element.kind !== "struct") throw badValue("a list of structs", element.kind, list.$path);
     this.#key = keyOf(list, name);
-    this.#field = (element as StructLayout).fields.find((field) => field.name === name) as FieldType;
+    this.#field = (element as StructType).fields.find((field) => field.name === name) as FieldType;
     this.#list = currentList(list);
     this.#span = spanOfList(this.#list);
     this.#lease = this.#list.$segment;
-    this.#index = hints.get(this.#span.segment.message)?.get(this.#field);
+    this.#shared = sharedFor(element as StructType, this.#field, this.#span.segment.message);
+    this.#index = this.#shared.index;
+  }
+
+  get #isWhole(): boolean {
+    return this.#wholeAt === this.#shared.keyWrites;
   }
 
   get size(): number {
@@ -152,7 +179,7 @@ class MapOverList implements ListMap<unknown, unknown> {
     const { drops } = segment.message;
     const hasChanged =
       drops?.hasListChanged(old, began) || drops?.elements.isAfter(at, began) || drops?.orders.isAfter(at, began);
-    if (hasChanged || at !== old.at || count !== old.count) this.#isWhole = false;
+    if (hasChanged || at !== old.at || count !== old.count) this.#wholeAt = -1;
   }
 
   #takeList(): void {
@@ -174,10 +201,8 @@ class MapOverList implements ListMap<unknown, unknown> {
       }
       index.set(id, place);
     }
-    const { message } = span.segment;
-    hints.set(message, (hints.get(message) ?? new Map()).set(this.#field, index));
-    this.#index = index;
-    this.#isWhole = true;
+    this.#index = this.#shared.index = index;
+    this.#wholeAt = this.#shared.keyWrites;
     return index;
   }
 }
@@ -188,8 +213,8 @@ const MAX_KEYS = 2 ** 24;
 const isSame = (a: unknown, b: unknown): boolean => a === b || Object.is(a, b);
 
 /**
- * A list of structs as a Map, by a field that no two of them share. Its calls take constant time. It follows what other functions
- * do to the list, by indexing it again. It cannot see a key being written through an accessor: `delete` and `set` change one.
+ * A list of structs as a Map, by a field that no two of them share. Its calls take constant time. It follows what else is done to
+ * the list or to a key, by indexing the list again.
  */
 export function mapOf<T, Name extends KeyName<T>>(list: ListMethods<T>, field: Name): ListMap<T[Name], T> {
   return new MapOverList(asList(list), field) as ListMap<unknown, unknown> as ListMap<T[Name], T>;
