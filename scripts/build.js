@@ -1,7 +1,7 @@
 // Compiles the package into dist/, from empty, so that a deleted source file is never packed.
 
 import { spawnSync } from "node:child_process";
-import { chmodSync, mkdirSync, rmSync, writeFileSync } from "node:fs";
+import { chmodSync, copyFileSync, mkdirSync, rmSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
 import { assemble } from "./assemble.js";
 import { inProject } from "./project.js";
@@ -17,10 +17,11 @@ chmodSync(inProject("dist/codegen/cli/main.js"), 0o755);
 const binary = await assemble(inProject("src/encodings/packing.wat"));
 writeFileSync(inProject("dist/src/encodings/packing-binary.js"), `export const packingBinary = [${binary}];\n`);
 
-// Other compilers need our annotations as a file.
+// Other compilers need our annotations, and the schema of patches, as files.
 const { formats } = await import("../dist/schema/std/formats.js");
 mkdirSync(inProject("dist/include/samebytes"), { recursive: true });
 writeFileSync(inProject("dist/include/samebytes/formats.capnp"), formats);
+copyFileSync(inProject("src/replica/patch.capnp"), inProject("dist/include/samebytes/patch.capnp"));
 
 // A schema that is imported as it is has no generated files around it, so the built-in ones' code is in the package.
 const { compileFile, memoryLoader } = await import("../dist/schema/index.js");

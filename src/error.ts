@@ -25,6 +25,9 @@ export type ErrorCode =
   | "timeout"
   | "not-binary"
   | "overflow"
+  | "bad-patch"
+  | "repeated-patch"
+  | "needs-snapshot"
   | "unsupported"
   | "io";
 

@@ -15,7 +15,7 @@ const LAYERS = [
   ["src/access/", "src/encodings/"],
   ["src/types.ts", "src/ops/"],
   ["src/index.ts", "src/runtime/"],
-  ["src/worker/", "src/file/", "src/socket/", "src/formats/values/"],
+  ["src/worker/", "src/file/", "src/socket/", "src/replica/", "src/formats/values/"],
   ["src/formats/plan/"],
   ["src/formats/read/", "src/formats/write/"],
   ["visit", "json", "text", "bson", "msgpack", "protobuf"].map((format) => `src/formats/${format}/`),
