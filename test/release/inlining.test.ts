@@ -56,3 +56,14 @@ describe.each([false, true])("minified: %s", (minify) => {
     expect(bytecodeLength(minify, "locateRootIn")).toBeGreaterThan(MAX_INLINED);
   });
 });
+
+test("a file gives V8 the positions of its messages as small integers", () => {
+  const script = `
+    import { writeMessages, mapFile } from "samebytes/file";
+    import { Point } from "./kitchen.capnp.js";
+    writeMessages("points.bin", [Point.encode({}), Point.encode({})]);
+    console.log(%IsSmi(mapFile("points.bin").get(1, Point).$segment.message.origin));`;
+  const flags = ["--allow-natives-syntax", "--input-type=module"];
+  const { stdout, stderr } = spawnSync(process.execPath, flags, { input: script, cwd: folder, encoding: "utf8" });
+  expect(stdout + stderr).toBe("true\n");
+});

@@ -1,9 +1,10 @@
 // Random writes, moves and reads through accessors that are held for a while, beside plain data that takes the same steps.
-// Each object of the plain data stands for one of the message, and keeps its last value once it is replaced.
+// A replica follows it. Each object of the plain data stands for one of the message, and keeps its last value once it is replaced.
 
 import assert from "node:assert/strict";
 import {
   append,
+  bytesOf,
   insert,
   lookup,
   mapOf,
@@ -16,6 +17,7 @@ import {
   swap,
   toObject,
 } from "samebytes";
+import { createPublisher, createReplica } from "samebytes/replica";
 import { seededRandom } from "../schema/random.ts";
 import { runsOf } from "./environment.ts";
 import { canMake, isPointerField, randomValue } from "./random-values.ts";
@@ -69,6 +71,9 @@ class Run {
     const data = randomValue(Root, random, 2);
     this.root = { type: Root, data, accessor: Root.edit(Root.encode(data), { capacity: 0 }), moves: 0 };
     this.held = [];
+    this.publisher = createPublisher(this.root.accessor);
+    this.replica = createReplica(Root);
+    this.replica.apply(this.publisher.snapshot());
     /** How often each object may have moved. */
     this.moves = new WeakMap();
     /** For each struct, the arrays that stand for its unset lists. */
@@ -309,17 +314,23 @@ class Run {
     const { accessor, data } = this.root;
     assert.deepEqual(toObject(accessor), data);
     assertTidy(accessor);
+    this.replica.apply(this.publisher.commit());
+    assert.deepEqual(bytesOf(this.replica.root), bytesOf(accessor));
   }
 }
 
-/** Gives how many steps there were of each kind. "outlived" counts right values from accessors that might have been stale. */
-export function runModel(roots, steps) {
+/**
+ * Gives how many steps there were of each kind. "outlived" counts right values from accessors that might have been stale.
+ * `sample` is shown each message at the end of its run.
+ */
+export function runModel(roots, steps, sample = undefined) {
   const counts = { reads: 0, writes: 0, stale: 0, outlived: 0, maps: 0 };
   for (let seed = 1; seed <= steps / 200; seed++) {
     const run = new Run(roots[seed % roots.length], seededRandom(seed), counts);
     try {
       for (let step = 0; step < 200; step++) run.step();
       run.check();
+      sample?.(run.root.type, run.replica.root);
     } catch (cause) {
       throw new Error(`seed ${seed}: ${cause.message}`, { cause });
     }
