@@ -1,6 +1,6 @@
 // Space that values leave is used again.
 
-import { append, bytesOf, insert, remove, reset, resize, toObject } from "samebytes";
+import { append, bytesOf, equals, insert, remove, reset, resize, toObject } from "samebytes";
 import { describe, expect, test } from "vitest";
 import { seededRandom } from "../schema/random.ts";
 import { codeOf, hexOf } from "../support/bytes.ts";
@@ -129,6 +129,44 @@ test("a full buffer takes a value in place of one as large, and a write that doe
   }
   expect(toObject(world.log)).toEqual(["48", "49"]);
   assertTidy(world);
+});
+
+test("in a buffer that is often full, each write does what it does in a roomy one, or nothing", () => {
+  const random = seededRandom(3);
+  const [tight, roomy] = [World.create({ buffer: new Uint8Array(1200) }), World.create()];
+  let refused = 0;
+  for (let step = 0; step < 4000; step++) {
+    const text = "t".repeat(random.below(60));
+    const entity = { name: text, items: new Array(random.below(9)).fill(step), order: text.slice(20) };
+    const [name, value] = random.pick([
+      ["entities", entity],
+      ["rivals", entity],
+      ["log", text],
+      ["scores", step],
+    ]);
+    const { length } = roomy[name];
+    const index = random.below(length);
+    const write = random.pick([
+      (world) => insert(world[name], index, value),
+      (world) => append(world[name], value),
+      (world) => resize(world[name], index + 2),
+      (world) => length && remove(world[name], index),
+      (world) => length && world[name].set(index, value),
+      (world) => Object.assign(world, { [name]: new Array(index).fill(value) }),
+      (world) => Object.assign(world, { title: text }),
+    ]);
+    const before = hexOf(bytesOf(tight));
+    try {
+      write(tight);
+      write(roomy);
+    } catch (error) {
+      expect([error.code, hexOf(bytesOf(tight))]).toEqual(["no-space", before]);
+      refused++;
+    }
+    assertTidy(tight);
+    expect(equals(tight, roomy)).toBe(true);
+  }
+  expect(Math.min(refused, 4000 - refused)).toBeGreaterThan(200);
 });
 
 test("an accessor does not come to see what has taken its object's place", () => {
