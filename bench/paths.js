@@ -11,6 +11,7 @@ export const SCHEMAS = {
   bench: projectPath("schema/examples/bench.capnp"),
   documents: benchPath("schemas/documents.capnp"),
   scans: benchPath("schemas/scans.capnp"),
+  state: benchPath("schemas/state.capnp"),
   others: benchPath("build/others.capnp"),
   DeviceResources: sharedPath("messages/fpga-interchange/schema/DeviceResources.capnp"),
   log: sharedPath("schemas/cereal/log.capnp"),

@@ -20,6 +20,7 @@ const FILES = [
   "workers",
   "files",
   "socket",
+  "state",
 ];
 
 export const workloads = [];
