@@ -2,7 +2,7 @@
 
 import { spawnSync } from "node:child_process";
 import { chmodSync, copyFileSync, mkdirSync, rmSync, writeFileSync } from "node:fs";
-import { dirname } from "node:path";
+import { basename, dirname } from "node:path";
 import { assemble } from "./assemble.js";
 import { inProject } from "./project.js";
 
@@ -13,9 +13,11 @@ const tsc = spawnSync(process.execPath, [inProject("node_modules/typescript/bin/
 if (tsc.status !== 0) process.exit(tsc.status ?? 1);
 chmodSync(inProject("dist/codegen/cli/main.js"), 0o755);
 
-// The binary goes into a module, since the core reads no files.
-const binary = await assemble(inProject("src/encodings/packing.wat"));
-writeFileSync(inProject("dist/src/encodings/packing-binary.js"), `export const packingBinary = [${binary}];\n`);
+// Each binary goes into a module, since the core reads no files.
+for (const path of ["src/encodings/packing", "src/replica/scan"]) {
+  const binary = await assemble(inProject(`${path}.wat`));
+  writeFileSync(inProject(`dist/${path}-binary.js`), `export const ${basename(path)}Binary = [${binary}];\n`);
+}
 
 // Other compilers need our annotations, and the schema of patches, as files.
 const { formats } = await import("../dist/schema/std/formats.js");

@@ -1,6 +1,6 @@
 // Starts the WebAssembly module of packing.wat, where that is allowed and once it is worth the time.
 
-import { isServer } from "../evaluate.ts";
+import { instantiate } from "./instantiate.ts";
 import { packingBinary } from "./packing-binary.ts";
 
 /** packing.wat says what these do. Positions are in `memory`. */
@@ -11,15 +11,6 @@ export interface Kernels {
   written(): number;
 }
 
-interface Host {
-  readonly WebAssembly: {
-    readonly Memory: new (pages: { initial: number; maximum: number }) => { readonly buffer: ArrayBuffer };
-    readonly Module: new (binary: Uint8Array) => object;
-    readonly Instance: new (module: object, imports: object) => { readonly exports: Omit<Kernels, "memory"> };
-  };
-}
-
-/** It never grows: that would detach a buffer, after which V8 checks every access to any typed array. */
 export const MEMORY_BYTES = 2 ** 21;
 
 /** For a shorter input, the copies in and out cost more than the kernels save. */
@@ -37,24 +28,7 @@ export function kernelsFor(length: number): Kernels | undefined {
   if (length < MIN_INPUT_BYTES) return undefined;
   if (kernels === undefined) {
     bytesSeen += length;
-    if (bytesSeen >= START_AFTER_BYTES) kernels = start();
+    if (bytesSeen >= START_AFTER_BYTES) kernels = instantiate<Omit<Kernels, "memory">>(packingBinary, MEMORY_BYTES);
   }
   return kernels ?? undefined;
-}
-
-function start(): Kernels | null {
-  const host = globalThis as unknown as Host;
-  // As with eval, a browser reports even a failed attempt as a CSP violation.
-  if (!isServer) return null;
-  try {
-    const { Memory, Module, Instance } = host.WebAssembly;
-    const module = new Module(Uint8Array.from(packingBinary));
-    const pages = MEMORY_BYTES / 2 ** 16;
-    const memory = new Memory({ initial: pages, maximum: pages });
-    const { pack, unpack, written } = new Instance(module, { host: { memory } }).exports;
-    return { memory: new Uint8Array(memory.buffer), pack, unpack, written };
-  } catch {
-    // WebAssembly is missing or forbidden, or lacks SIMD, or has no address space for its memory.
-    return null;
-  }
 }

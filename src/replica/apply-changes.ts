@@ -3,16 +3,17 @@
 /** How many bytes must be there to read after the changes. What they hold makes no difference. */
 export const READ_AHEAD = 16;
 
-/** Puts the low bytes of `bytes` where `mask` has its four bits. */
-function scatter(bytes: number, mask: number): number {
-  if (!(mask & 1)) bytes <<= 8;
-  if (!(mask & 2)) bytes = (bytes & 0xff) | ((bytes >>> 8) << 16);
-  if (!(mask & 4)) bytes = (bytes & 0xffff) | ((bytes >>> 16) << 24);
-  return mask & 8 ? bytes : bytes & 0xffffff;
-}
+/** How many bits each mask has. */
+const BITS = /* @__PURE__ */ Uint8Array.from({ length: 256 }, (_, mask) => mask.toString(2).replaceAll("0", "").length);
 
-function bitsIn(mask: number): number {
-  return (mask & 1) + ((mask >> 1) & 1) + ((mask >> 2) & 1) + (mask >> 3);
+/** Puts the low bytes of `bytes` where `mask` has its four bits. After a small change to a number, they are there already. */
+function scatter(bytes: number, mask: number): number {
+  if (mask & (mask + 1)) {
+    if (!(mask & 1)) bytes <<= 8;
+    if (!(mask & 2)) bytes = (bytes & 0xff) | ((bytes >>> 8) << 16);
+    if (!(mask & 4)) bytes = (bytes & 0xffff) | ((bytes >>> 16) << 24);
+  }
+  return bytes & Math.imul(Math.imul(mask, 0x204081) & 0x01010101, 255);
 }
 
 function flip(state: DataView, at: number, low: number, high: number): void {
@@ -35,9 +36,8 @@ export function applyChanges(changes: DataView, at: number, end: number, state: 
     }
     const mask = changes.getUint8(at++);
     const low = scatter(changes.getInt32(at, true), mask & 15);
-    at += bitsIn(mask & 15);
-    const high = scatter(changes.getInt32(at, true), mask >> 4);
-    at += bitsIn(mask >> 4);
+    const high = scatter(changes.getInt32(at + (BITS[mask & 15] as number), true), mask >> 4);
+    at += BITS[mask] as number;
     let run = mask === 255 ? changes.getUint8(at++) : 0;
     if (!mask || at + run * 8 > end || word + run >= words) return false;
     flip(state, word++ << 3, low, high);

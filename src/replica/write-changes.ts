@@ -1,13 +1,11 @@
 // Writes the `changes` of a patch, which docs/replicas.md describes.
 
-import { SCAN_WORDS, scan, type Words } from "./scan.ts";
+import { SCAN_WORDS, scannerFor, type Words } from "./scan.ts";
 
 /** No word takes more than this, counting the words that are skipped to reach it. */
 export const MOST_BYTES_PER_WORD = 11;
 /** No word that changed takes less. */
 export const LEAST_BYTES_PER_WORD = 3;
-
-const found = /* @__PURE__ */ new Int32Array(SCAN_WORDS);
 
 /** A 1 in each byte that is not zero. */
 function flagsOf(half: number): number {
@@ -44,13 +42,14 @@ export class ChangeWriter {
   write(state: Words, shadow: Words, words: number, at: number): void {
     this.at = at;
     this.filled = this.#next = this.#runAt = 0;
+    const scanner = scannerFor(words);
     for (let start = 0; start < words; start += SCAN_WORDS) {
-      const count = scan(state.halves, shadow.halves, start, Math.min(start + SCAN_WORDS, words), found);
-      this.#writeFound(state.view, shadow.view, count);
+      const count = scanner.scan(state, shadow, start, Math.min(start + SCAN_WORDS, words));
+      this.#writeFound(state.view, shadow.view, scanner.found, count);
     }
   }
 
-  #writeFound(state: DataView, shadow: DataView, count: number): void {
+  #writeFound(state: DataView, shadow: DataView, found: Int32Array, count: number): void {
     const { view } = this;
     let { at, filled } = this;
     let next = this.#next;
