@@ -127,6 +127,7 @@ export class Comparison {
       if (this.#markBytes(span, element, old, oldElement, dataSize, old.dataSize)) {
         differs = true;
         if (unions) this.#markSwitched(span, element, unions);
+        else if (pointers) this.#markPointers(span, element);
       }
       // The walk does not stop at a null pointer.
       for (let pointer = 0; pointer < old.pointers; pointer++) {
@@ -147,6 +148,12 @@ export class Comparison {
       if (pointer < pointers) marks[element + dataSize + pointer * 8] = ALL;
       this.isReshaped = true;
     }
+  }
+
+  /** With no type to go by, any of the data may be a discriminant. */
+  #markPointers({ dataSize, stride }: Span, element: number): void {
+    this.marks.fill(ALL, element + dataSize, element + stride);
+    this.isReshaped = true;
   }
 
   /** Past `oldLength`, the old bytes count as zeros. */

@@ -6,7 +6,8 @@ import { expect, test } from "vitest";
 import { seededRandom } from "../schema/random.ts";
 import { codeOf } from "../support/bytes.ts";
 import { runsOf } from "../support/environment.ts";
-import { assertSame, entities, mirror, mirrorOf, plainApply, World, writeAtRandom } from "./support.ts";
+import { classesOfText } from "../support/generated.ts";
+import { assertSame, Entity, entities, mirror, mirrorOf, plainApply, World, writeAtRandom } from "./support.ts";
 
 const START = {
   entities: [...entities(3), { path: [{ x: 1 }, { x: 2 }], walking: { x: 3 } }],
@@ -58,6 +59,16 @@ test("a value that has become another member of its union has changed", () => {
   sync();
   const { fleeing, path } = replica.root.entities.get(3);
   expect([replica.changed(fleeing), replica.changed(path)]).toEqual([true, false]);
+});
+
+test("so has one under an AnyPointer", async () => {
+  const { Box } = await classesOfText("@0xc3f7e1a9d5b20648; struct Box { content @0 :AnyPointer; }");
+  const { world, replica, sync } = mirror(Box.create(), undefined, Box);
+  for (const member of ["walking", "fleeing"]) {
+    world.content = Entity.open(Entity.encode({ [member]: { x: 3 } }));
+    sync();
+    expect(replica.changed(replica.root.content.as(Entity)[member])).toBe(true);
+  }
 });
 
 test("a value whose bytes stayed has changed if another path now leads to it", () => {
