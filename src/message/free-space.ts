@@ -3,6 +3,8 @@
 export interface Hole {
   readonly start: number;
   readonly end: number;
+  /** The list before it has shrunk, and may grow again. */
+  readonly isBehindList: boolean;
   /** Its place in its bin. */
   index: number;
 }
@@ -25,6 +27,8 @@ export class FreeSpace {
   holeBytes = 0;
   /** Set aside behind lists. */
   spareBytes = 0;
+  /** The most bytes that have been in use. */
+  peakBytes = 0;
   readonly #bins: Hole[][] = [];
   readonly #byStart = new Map<number, Hole>();
   readonly #byEnd = new Map<number, Hole>();
@@ -53,13 +57,18 @@ export class FreeSpace {
   }
 
   /** Joins the new hole to its neighbours. */
-  add(start: number, end: number): void {
+  add(start: number, end: number, isBehindList = false): void {
     if (end <= start || this.#byStart.size >= MAX_ENTRIES) return;
     const before = this.endingAt(start);
     const after = this.startingAt(end);
     if (before) this.remove(before);
     if (after) this.remove(after);
-    const hole = { start: before?.start ?? start, end: after?.end ?? end, index: 0 };
+    const hole = {
+      start: before?.start ?? start,
+      end: after?.end ?? end,
+      isBehindList: before?.isBehindList ?? isBehindList,
+      index: 0,
+    };
     this.#enter(hole);
     this.#undoing.push(() => this.#leave(hole));
   }

@@ -8,16 +8,18 @@ import { allocate } from "./space.ts";
 import type { Extent } from "./span.ts";
 
 /** Lets `plan` change the record of free space, and takes that back if it throws. */
-export function rearrange<T>({ message }: Segment, plan: (free: FreeSpace) => T): T {
+export function rearrange<T>({ message, end }: Segment, plan: (free: FreeSpace) => T): T {
   const drops = dropsOf(message);
   drops.free ??= new FreeSpace();
+  const { free } = drops;
+  free.peakBytes = Math.max(free.peakBytes, end - free.holeBytes - free.spareBytes);
   let isKept = false;
   try {
-    const result = plan(drops.free);
+    const result = plan(free);
     isKept = true;
     return result;
   } finally {
-    drops.free.settle(isKept);
+    free.settle(isKept);
   }
 }
 
@@ -42,16 +44,30 @@ export function occupy(segment: Segment, free: FreeSpace, hole: Hole | undefined
   if (end > segment.end) allocate(segment, end - segment.end);
   if (!hole) return;
   free.remove(hole);
-  free.add(end, hole.end);
+  free.add(end, hole.end, hole.isBehindList);
 }
 
 /** Gives where `bytes` are to lie: in the hole that fits them best, or else at the end. */
 export function claim(segment: Segment, free: FreeSpace, bytes: number): number {
   if (!bytes) return segment.end;
-  const hole = free.fitting(bytes) ?? free.endingAt(segment.end);
+  const fitting = free.fitting(bytes);
+  if (fitting?.isBehindList) return claimSparingly(segment, free, fitting, bytes);
+  const hole = fitting ?? free.endingAt(segment.end);
   const at = hole?.start ?? segment.end;
   occupy(segment, free, hole, at + bytes);
   return at;
+}
+
+/** Leaves a list that has shrunk its room while that costs little, and then takes from the far end. */
+function claimSparingly(segment: Segment, free: FreeSpace, hole: Hole, bytes: number): number {
+  try {
+    if (segment.end + bytes <= free.peakBytes * 1.25) return allocate(segment, bytes);
+  } catch {
+    // The caller's buffer is full, but for the hole.
+  }
+  free.remove(hole);
+  free.add(hole.start, hole.end - bytes, true);
+  return hole.end - bytes;
 }
 
 /** The last step of a write that can fail. The caller then zeroes what is `gone`, before it writes to the place that this gives. */

@@ -1,5 +1,6 @@
 // insert, remove, swap, sort, lookup and mapOf, and the methods that lists share with arrays.
 
+import { reactive } from "@vue/reactivity";
 import {
   append,
   bytesOf,
@@ -14,6 +15,8 @@ import {
   swap,
   toObject,
 } from "samebytes";
+import { jsonFormat } from "samebytes/json";
+import { chunks } from "samebytes/visit";
 import { describe, expect, test } from "vitest";
 import { seededRandom } from "../schema/random.ts";
 import { codeOf, errorOf, farPointer, framed, hexOf, listPointer, structPointer, textWord } from "../support/bytes.ts";
@@ -200,6 +203,16 @@ describe("sort and lookup", () => {
     expect(log.toArray()).toEqual(["a", "b"]);
   });
 
+  test("a stream that has paused in the list throws", () => {
+    for (const move of [sort, (list) => swap(list, 0, 1)]) {
+      const world = World.edit(World.encode({ scores: Array.from({ length: 50_000 }, (_, index) => 50_000 - index) }));
+      const stream = chunks(world, jsonFormat())[Symbol.iterator]();
+      stream.next();
+      move(world.scores);
+      expect(codeOf(() => stream.next())).toBe("stale");
+    }
+  });
+
   test("a comparison that throws leaves the order", () => {
     const { entities } = withIds(3, 2, 1);
     const fail = (a, b) => (a.id === 1 ? JSON.parse("") : a.id - b.id);
@@ -237,6 +250,29 @@ describe("mapOf", () => {
     expect(new Map([...map].map(([id, { name }]) => [id, name]))).toEqual(expected);
     expect(new Set(map.keys())).toEqual(new Set(expected.keys()));
     assertTidy(world);
+  });
+
+  test("visits no entry twice when another is deleted meanwhile", () => {
+    const map = mapOf(withIds(0, 1, 2, 3, 4).entities, "id");
+    const seen = [];
+    for (const id of map.keys()) if (seen.push(id) === 3) [0, 3].map((other) => map.delete(other));
+    expect(seen).toEqual([0, 1, 2, 4]);
+  });
+
+  test("keeps its index when a key is given its own value, or another struct's is written", () => {
+    const world = Object.assign(withIds(1, 2), { leader: {} });
+    const map = mapOf(world.entities, "id");
+    const entity = Object.assign(map.get(1), { id: 1 });
+    world.leader.id = 9;
+    map.set(1, entity);
+    // Only indexing again could find a key that was changed behind the root.
+    World.open(bytesOf(world)).entities.get(1).id = 3;
+    expect([map.has(3), entity.id, mapOf(world.entities, "id").has(3)]).toEqual([false, 1, true]);
+  });
+
+  test("works inside Vue's reactive, and takes an object with no prototype", () => {
+    const { map } = reactive({ map: mapOf(withIds(1).entities, "id") });
+    expect(map.set(2, Object.create(null)).get(2).id).toBe(2);
   });
 
   test("can delete while it is iterated", () => {
@@ -304,9 +340,12 @@ describe("mapOf", () => {
     expect(errorOf(() => mapOf(withIds(1, 2, 1).entities, "id").get(2)).message).toMatch(
       "elements 0 and 2 have the same id",
     );
-    const map = mapOf(withIds(1).entities, "id");
+    const { entities } = withIds(1);
+    const map = mapOf(entities, "id");
     for (const value of [{ id: 3 }, Entity.create()]) expect(errorOf(() => map.set(2, value)).path).toBe("Entity.id");
     expect(map.size).toBe(1);
+    append(entities, { id: 1 });
+    expect([() => map.delete(1), () => [...map]].map(codeOf)).toEqual(["wrong-type", "wrong-type"]);
   });
 });
 
@@ -345,6 +384,13 @@ describe("an array's methods", () => {
     const seen = [];
     f64s.forEach((value, index) => void seen.push([index, value]));
     expect([seen, [...f64s.keys()], [...f64s.values()]]).toEqual([[...array.entries()], [...array.keys()], array]);
+  });
+
+  test("do not visit what their callback appends, and tell empty lists apart", () => {
+    const { u8s, rows } = Lists.edit(Lists.encode({ u8s: [1, 2], rows: [[], [], [1, 2]] }));
+    u8s.forEach((value) => void append(u8s, value));
+    expect([u8s.reduce((_sum, value) => append(u8s, value), 0), u8s.length]).toEqual([7, 8]);
+    expect([rows.indexOf(rows.get(1)), rows.join(";")]).toEqual([1, ";;1,2"]);
   });
 
   test("reduce with no initial value starts from an element, and needs one", () => {

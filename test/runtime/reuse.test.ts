@@ -169,6 +169,27 @@ test("in a buffer that is often full, each write does what it does in a roomy on
   expect(Math.min(refused, 4000 - refused)).toBeGreaterThan(200);
 });
 
+test.each([0, 100])("a list that is cut to %i can grow back, though names are added meanwhile", (length) => {
+  const world = World.create({ buffer: new ArrayBuffer(2 ** 18) });
+  resize(world.entities, 3000);
+  world.title = "behind";
+  resize(world.entities, length);
+  for (let id = length; id < 3000; id++) append(world.entities, { id, name: `n${id}` });
+  expect(bytesOf(world).length).toBe(liveBytes(world));
+});
+
+test("what a typed array wrote past the end of its cut list does not become part of another", () => {
+  const world = World.edit(World.encode({ scores: new Array(40).fill(1), picture: Uint8Array.of(1) }));
+  const typed = world.scores.typedArray();
+  resize(world.scores, 2);
+  typed.fill(7);
+  resize(world.scores, 5);
+  resize(world.entities, 1);
+  expect(toObject(world)).toEqual(
+    World.decode(World.encode({ scores: [7, 7, 0, 0, 0], picture: Uint8Array.of(1), entities: [{}] })),
+  );
+});
+
 test("an accessor does not come to see what has taken its object's place", () => {
   const world = World.edit(World.encode({ leader: { id: 1, items: [1, 2, 3] }, title: "before" }));
   const { leader } = world;

@@ -1,6 +1,7 @@
 // The methods of an array that do not change it. Those that can stop early read no further than they must.
 
 import { plainBytesOf } from "../../descriptor/fields.ts";
+import { SamebytesError } from "../../error.ts";
 import { ACCESSOR_BYTES, beginResult, countArray, countResult } from "../../message/result-size.ts";
 import { isList, isStruct, spanOf } from "../accessor.ts";
 import { type ListBase, spanOfList } from "./list.ts";
@@ -38,8 +39,9 @@ const fromEnd = (list: ListBase, position: number, whole = Math.trunc(position) 
   whole < 0 ? whole + list.length : whole;
 
 function search(list: ListBase, test: Callback, start: number, step: number): number {
-  for (let index = start; index >= 0 && index < list.length; index += step)
-    if (test(list.get(index), index, list)) return index;
+  // As on an array, what a callback appends is not visited.
+  for (let index = start, { length } = list; index >= 0 && index < length; index += step)
+    if (index < list.length && test(list.get(index), index, list)) return index;
   return -1;
 }
 
@@ -56,6 +58,8 @@ const elementAt = (list: ListBase, index: number): unknown =>
 function placeOf(value: unknown): unknown[] {
   if (value instanceof Uint8Array) return [value.buffer, value.byteOffset, value.length];
   const span = isStruct(value) ? spanOf(value) : isList(value) ? spanOfList(value) : undefined;
+  // An empty list has no place but that of its pointer.
+  if (span?.count === 0) return [span.segment, span.slot];
   return span ? [span.segment, span.at, span.end] : [value];
 }
 
@@ -66,9 +70,13 @@ function isSameAs(wanted: unknown): Callback {
 }
 
 function fold(list: ListBase, reducer: Reducer, initial: unknown[], start: number, step: number): unknown {
+  if (!initial.length && !list.length)
+    throw new SamebytesError("bad-index", "an empty list needs an initial value to reduce", list.$path);
   let sum = initial.length ? initial[0] : list.get(start);
-  for (let index = initial.length ? start : start + step; index >= 0 && index < list.length; index += step)
-    sum = reducer(sum, list.get(index), index, list);
+  const add = (value: unknown, index: number): void => {
+    sum = reducer(sum, value, index, list);
+  };
+  search(list, add, initial.length ? start : start + step, step);
   return sum;
 }
 
@@ -105,7 +113,8 @@ export const arrayMethods: Record<string, unknown> & ThisType<ListBase> = {
     return kept;
   },
   forEach(callback: Callback): void {
-    for (let index = 0; index < this.length; index++) callback(this.get(index), index, this);
+    for (let index = 0, { length } = this; index < length && index < this.length; index++)
+      callback(this.get(index), index, this);
   },
   reduce(reducer: Reducer, ...initial: unknown[]): unknown {
     return fold(this, reducer, initial, 0, 1);
@@ -141,7 +150,9 @@ export const arrayMethods: Record<string, unknown> & ThisType<ListBase> = {
     return searchBack(this, isSameAs(value), from);
   },
   join(separator?: string): string {
-    return elementsOf(this).join(separator);
+    return elementsOf(this)
+      .map((value) => (isList(value) ? (value as ListBase & { join(): string }).join() : value))
+      .join(separator);
   },
   toReversed(): unknown[] {
     return elementsOf(this).reverse();

@@ -2,9 +2,10 @@
 // against the key that is there, and a key that it lacks counts as absent only while the list is as it was when it was indexed.
 
 import { checkPresent, isStruct } from "../../access/accessor.ts";
-import { currentList, type ListBase, spanOfList } from "../../access/lists/list.ts";
+import { currentList, isIndex, type ListBase, spanOfList } from "../../access/lists/list.ts";
 import type { InputOf, ListMethods } from "../../access/public-types.ts";
 import type { Plain, StructType } from "../../access/struct-type.ts";
+import { isAccessorAt } from "../../access/write/overwrite.ts";
 import { own } from "../../descriptor/checks.ts";
 import type { FieldType } from "../../descriptor/type.ts";
 import { badValue, SamebytesError } from "../../error.ts";
@@ -41,7 +42,11 @@ interface Shared {
   index: Index | undefined;
   /** How often the field has been written through an accessor. */
   keyWrites: number;
+  /** A ring of where the structs of the latest such writes lie. */
+  readonly written: number[];
 }
+
+const REMEMBERED_WRITES = 256;
 
 const shared = /* @__PURE__ */ new WeakMap<FieldType, WeakMap<Message, Shared>>();
 
@@ -49,12 +54,12 @@ function sharedFor(type: StructType, field: FieldType, message: Message): Shared
   const byMessage = shared.get(field) ?? new WeakMap<Message, Shared>();
   if (!shared.has(field)) {
     shared.set(field, byMessage);
-    type.watch(field, ({ $segment }) => {
+    type.watch(field, ({ $segment, $at }) => {
       const found = byMessage.get($segment.self().message);
-      if (found) found.keyWrites++;
+      if (found) found.written[found.keyWrites++ % REMEMBERED_WRITES] = $at;
     });
   }
-  const found = byMessage.get(message) ?? { index: undefined, keyWrites: 0 };
+  const found = byMessage.get(message) ?? { index: undefined, keyWrites: 0, written: [] };
   byMessage.set(message, found);
   return found;
 }
@@ -67,7 +72,7 @@ class MapOverList implements ListMap<unknown, unknown> {
   readonly #key: ListKey;
   readonly #shared: Shared;
   #index: Index | undefined;
-  /** While this equals `keyWrites`, the index is this map's own, and has every key. */
+  /** After this many writes of a key, the index was this map's own, and had every key. -1 if the list has changed since. */
   #wholeAt = -1;
 
   constructor(list: ListBase, name: unknown) {
@@ -82,8 +87,9 @@ class MapOverList implements ListMap<unknown, unknown> {
     this.#index = this.#shared.index;
   }
 
-  get #isWhole(): boolean {
-    return this.#wholeAt === this.#shared.keyWrites;
+  /** Vue would otherwise wrap it, and a Proxy has no private fields. */
+  get __v_skip(): true {
+    return true;
   }
 
   get size(): number {
@@ -103,17 +109,21 @@ class MapOverList implements ListMap<unknown, unknown> {
   set(key: unknown, value: unknown): this {
     const id = this.#key.idOf(key);
     const keyed = this.#withKey(key, id, value);
+    this.#makeWhole();
     const found = this.#indexOf(id);
     const span = resizable(this.#list);
     const index = found < 0 ? span.count : found;
+    const type = this.#list.$type.element as StructType;
+    if (found >= 0 && isAccessorAt(type, span.segment, span.at + index * span.stride, value)) return this;
     spliceIn(this.#list, span, index, found < 0 ? 0 : 1, keyed);
     this.#takeList();
-    if (this.#isWhole) this.#index?.set(id, index);
+    this.#index?.set(id, index);
     return this;
   }
 
   delete(key: unknown): boolean {
     const id = this.#key.idOf(key);
+    this.#makeWhole();
     const index = this.#indexOf(id);
     if (index < 0) return false;
     const span = resizable(this.#list);
@@ -123,13 +133,16 @@ class MapOverList implements ListMap<unknown, unknown> {
     swap(this.#list as never, index, last);
     remove(this.#list as never, last);
     this.#takeList();
-    if (this.#isWhole) this.#index?.set(lastId, index).delete(id);
+    this.#index?.set(lastId, index).delete(id);
     return true;
   }
 
-  /** From the last to the first, so that deleting the one at hand moves only one that has been seen. */
+  /** It goes by the index and not by the list, so deleting and adding meanwhile are as safe as in a Map. */
   *values(): IterableIterator<unknown> {
-    for (let index = this.size - 1; index >= 0; index = Math.min(index, this.size) - 1) yield this.#list.get(index);
+    for (const id of this.#makeWhole().keys()) {
+      const index = this.#indexOf(id);
+      if (index >= 0) yield this.#list.get(index);
+    }
   }
 
   *entries(): IterableIterator<[unknown, unknown]> {
@@ -156,7 +169,8 @@ class MapOverList implements ListMap<unknown, unknown> {
     const { name, property, path } = this.#field;
     if (typeof value !== "object" || !value) throw badValue("a struct", value, this.#span.path);
     const given = own(value as Plain, isStruct(value) ? property : name);
-    if (given === undefined && value.constructor === Object) return { ...value, [name]: key };
+    const isPlain = (value.constructor ?? Object) === Object;
+    if (given === undefined && isPlain) return { ...value, [name]: key };
     if (given !== undefined && isSame(this.#key.idOf(given), id)) return value;
     throw badValue(`the key that it is set under, ${String(key)}`, given, path, "out-of-range");
   }
@@ -168,7 +182,24 @@ class MapOverList implements ListMap<unknown, unknown> {
     if (index !== undefined && index < span.count && isSame(this.#key.idAt(span, index), id)) return index;
     // After a reset nothing else here would read the message.
     checkPresent(span.segment, span.path);
-    return index === undefined && this.#isWhole ? -1 : (this.#rebuild().get(id) ?? -1);
+    return index === undefined && this.#isWhole() ? -1 : (this.#rebuild().get(id) ?? -1);
+  }
+
+  /** A key that was written in another struct, or with the value that it had, leaves it so. */
+  #isWhole(): boolean {
+    const { keyWrites, written } = this.#shared;
+    if (this.#wholeAt < 0 || keyWrites - this.#wholeAt > REMEMBERED_WRITES) return false;
+    const span = this.#span;
+    for (; this.#wholeAt < keyWrites; this.#wholeAt++) {
+      const place = ((written[this.#wholeAt % REMEMBERED_WRITES] as number) - span.at) / span.stride;
+      if (isIndex(place, span.count) && this.#index?.get(this.#key.idAt(span, place)) !== place) return false;
+    }
+    return true;
+  }
+
+  #makeWhole(): Index {
+    if (!this.#lease.isCurrent) this.#catchUp();
+    return this.#isWhole() ? (this.#index as Index) : this.#rebuild();
   }
 
   #catchUp(): void {

@@ -4,7 +4,7 @@ import { elementsOf } from "../../access/lists/array-methods.ts";
 import { badIndex, isIndex, spanOfList } from "../../access/lists/list.ts";
 import type { ListMethods } from "../../access/public-types.ts";
 import type { ListType } from "../../descriptor/type.ts";
-import { beginDrop } from "../../message/drops.ts";
+import { beginDrop, dropsOf } from "../../message/drops.ts";
 import type { Span } from "../../message/span.ts";
 import { transact } from "../../message/write.ts";
 import { copyBytes, copyOf, viewOf } from "../../wire/bytes.ts";
@@ -15,10 +15,12 @@ import { asList } from "./splice.ts";
 
 /** Gives a function that makes the accessors of a range of elements stale. Scalars have none. */
 function beginMoves({ element }: ListType, list: Span): (from: number, to: number) => void {
-  if (element.bits !== undefined) return () => undefined;
   const { segment, at, stride } = list;
-  const drops = beginDrop(segment.message);
-  drops.orders.set(at, at + 1, drops.count);
+  const isScalar = element.bits !== undefined;
+  const drops = isScalar ? dropsOf(segment.message) : beginDrop(segment.message);
+  // A stream that has paused in the list must learn of it all the same.
+  drops.orders.set(at, at + 1, isScalar ? ++drops.count : drops.count);
+  if (isScalar) return () => undefined;
   return (from, to) => drops.words.set(at + from * stride, at + to * stride, drops.count);
 }
 
@@ -31,13 +33,13 @@ export function swap(list: ListMethods<unknown>, first: number, second: number):
   transact(segment, path, () => {
     if (first === second) return;
     const { view } = segment;
+    const moved = beginMoves(base.$type, span);
     if (span.elementSize === BIT_LIST) {
       const bit = bitAt(view, at, first);
       putBit(span, first, bitAt(view, at, second));
       putBit(span, second, bit);
       return;
     }
-    const moved = beginMoves(base.$type, span);
     moved(first, first + 1);
     moved(second, second + 1);
     const [a, b] = [at + first * stride, at + second * stride];

@@ -10,12 +10,14 @@ const wholeWords = (bytes: number): number => Math.floor(bytes / 8) * 8;
 /** Gives where the list is to start when it has the size of `list`. Its new place may overlap the old one. */
 export function roomFor({ segment, start, end }: Extent, free: FreeSpace, list: Span, isExact: boolean): number {
   const bytes = list.end - list.start;
-  if (end === start) return claim(segment, free, bytes);
+  if (end === start && !free.startingAt(start)) return claim(segment, free, bytes);
   const roomEnd = end + free.takeSpare(start);
-  // The tag of an emptied list would otherwise stay at the head of its hole, and keep that from joining the one before.
-  if (list.count === 0) {
-    free.add(start, roomEnd);
-    return claim(segment, free, bytes);
+  // The tag of an emptied list would keep the holes on its two sides apart.
+  const before = list.count === 0 ? free.endingAt(start) : undefined;
+  if (before) {
+    free.remove(before);
+    free.add(before.start + bytes, roomEnd, true);
+    return before.start;
   }
   const spare = isExact ? 0 : wholeWords(Math.min(bytes, end - start) / 4);
   const keep = (at: number, limit: number): number => {
@@ -25,7 +27,7 @@ export function roomFor({ segment, start, end }: Extent, free: FreeSpace, list: 
   const wanted = start + bytes;
   if (wanted <= roomEnd) {
     if (roomEnd <= wanted + 2 * spare) return keep(start, roomEnd);
-    free.add(wanted + spare, roomEnd);
+    free.add(wanted + spare, roomEnd, true);
     return keep(start, wanted + spare);
   }
 

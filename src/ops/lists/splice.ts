@@ -103,6 +103,7 @@ function findRoom(old: Span, shape: Shape, count: number, gone: readonly Extent[
 export function splice(type: ListType, old: Span, index: number, removed: number, added: number, draft?: Span): void {
   const { segment, elementSize, at, dataSize, pointers, stride, depth } = old;
   const count = old.count - removed + added;
+  const { end } = segment;
   let gone: Extent[] = [];
   let list: Span;
   let childrenAt: number;
@@ -126,6 +127,11 @@ export function splice(type: ListType, old: Span, index: number, removed: number
     zeroPastElements(old, old.end);
     if (count === 0) zero(segment.view, old.start, old.end);
     else if (hasMoved) relocate(old, list);
+  }
+  // A typed array of a list that was cut may have written to the free space since.
+  if (count > old.count && list.at < end) {
+    const kept = new Span(segment, list.elementSize, list.at, old.count, list.dataSize, list.pointers);
+    zeroPastElements(kept, Math.min(list.end, end));
   }
   moveElements(list, index + removed, index + added, old.count - index - removed);
   clearElements(list, index, Math.min(index + added, old.count));
