@@ -1,4 +1,5 @@
 import type { Span } from "../message/span.ts";
+import { setBits } from "../wire/bytes.ts";
 import { isNull, putPointer } from "../wire/pointer.ts";
 import { type FieldType, hasFields, type StructLayout } from "./type.ts";
 
@@ -68,7 +69,6 @@ export function clearArea(area: Area, struct: Span, keptSlot: number): void {
     at,
     dataSize,
   } = struct;
-  for (const [byte, mask] of area.masks)
-    if (byte < dataSize) view.setUint8(at + byte, view.getUint8(at + byte) & ~mask);
+  for (const [byte, mask] of area.masks) if (byte < dataSize) setBits(view, at + byte, mask, 0);
   for (const slot of slotsOf(area, struct)) if (slot !== keptSlot) putPointer(view, slot, 0, 0);
 }

@@ -7,6 +7,7 @@
 import { constants } from "node:buffer";
 import { SamebytesError } from "../error.ts";
 import type { MappedBuffer } from "../wire/bytes.ts";
+import { beginSharing } from "../wire/sharing.ts";
 import { fileError, ignoringFailure, systemError } from "./disk.ts";
 import { libc } from "./libc.ts";
 
@@ -79,6 +80,7 @@ export class FileMapping {
     if (mappings >= MAX_MAPPINGS) throw systemError("ENOMEM", `${MAX_MAPPINGS} files are mapped already`);
     this.#path = path;
     this.#isShared = isShared;
+    if (isShared) beginSharing();
     this.#region = { address: libc().map(fd, length, isShared), length };
     mappings++;
     try {

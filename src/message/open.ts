@@ -1,5 +1,5 @@
 import { SamebytesError } from "../error.ts";
-import { asBytes, type ByteSource, canResize } from "../wire/bytes.ts";
+import { asBytes, type ByteSource, canChange, canResize } from "../wire/bytes.ts";
 import { ROOT_SLOT } from "../wire/constants.ts";
 import {
   measureFrame,
@@ -12,6 +12,7 @@ import {
   TOO_MANY_SEGMENTS,
   truncated,
 } from "../wire/frame.ts";
+import { beginSharing } from "../wire/sharing.ts";
 import { maxSegmentsOf } from "./limits.ts";
 import { messageOfSegments, NO_OPTIONS, newMessage, type ReadOptions, type Segment, sizeOf } from "./message.ts";
 
@@ -21,6 +22,7 @@ let forgetting: Promise<unknown> | undefined;
 
 export function viewOfBuffer(buffer: ArrayBufferLike): DataView {
   if (buffer === lastViewed.buffer) return lastViewed.view as DataView;
+  if (canChange(buffer)) beginSharing();
   const { byteLength } = buffer;
   // The length is explicit because a view that tracks a growable buffer is far slower. Such a view cannot be kept.
   const view = new DataView(buffer, 0, byteLength);

@@ -1,4 +1,5 @@
 import { badValue, type Key, SamebytesError } from "../error.ts";
+import { beginSharing, untilSharing } from "./sharing.ts";
 
 /** Bytes to read: an ArrayBuffer, a SharedArrayBuffer or any view of one, such as a Buffer. */
 export type ByteSource = ArrayBufferLike | ArrayBufferView;
@@ -108,9 +109,48 @@ export function isByteSource(value: unknown): value is ByteSource {
 }
 
 export function viewOf({ buffer, byteOffset, byteLength }: ArrayBufferView): DataView {
+  if (canChange(buffer)) beginSharing();
   return new DataView(buffer, byteOffset, byteLength);
 }
 
-export function setBit(view: DataView, at: number, bit: number, value: number): void {
+function setOwnBit(view: DataView, at: number, bit: number, value: number): void {
   view.setUint8(at, (view.getUint8(at) & ~(1 << bit)) | (value << bit));
+}
+
+const sharedBytes = /* @__PURE__ */ new WeakMap<DataView, Uint8Array>();
+
+function setAnyBit(view: DataView, at: number, bit: number, value: number): void {
+  // This also throws for a view that is revoked or closed.
+  if (((view.getUint8(at) >> bit) & 1) === value) return;
+  const bytes = sharedBytes.get(view) ?? bytesIfShared(view);
+  if (!bytes) setOwnBit(view, at, bit, value);
+  else if (value) Atomics.or(bytes, at, 1 << bit);
+  else Atomics.and(bytes, at, ~(1 << bit));
+}
+
+function bytesIfShared(view: DataView & { readonly memory?: MappedBuffer }): Uint8Array | undefined {
+  // Asking a mapped file's view for its `buffer` would keep the file mapped after it is closed.
+  const buffer = view.memory ?? view.buffer;
+  if (!canChange(buffer)) return undefined;
+  const bytes = new Uint8Array(buffer, view.byteOffset, view.byteLength);
+  sharedBytes.set(view, bytes);
+  return bytes;
+}
+
+/**
+ * Atomic in shared memory, where another thread may write the byte's other bits. Hot setters inline this and have no budget
+ * for a test, so the binding itself changes once there is such memory. A copy of it does not.
+ */
+export let setBit: (view: DataView, at: number, bit: number, value: number) => void = /* @__PURE__ */ untilSharing(
+  setOwnBit,
+  setAnyBit,
+  (atomic) => {
+    setBit = atomic;
+  },
+);
+
+/** Stores the bits of `byte` that `mask` has, and leaves the others to whoever else writes them. */
+export function setBits(view: DataView, at: number, mask: number, byte: number): void {
+  if (mask === 255) view.setUint8(at, byte);
+  else for (let bit = 0; mask >> bit; bit++) if ((mask >> bit) & 1) setBit(view, at, bit, (byte >> bit) & 1);
 }
