@@ -5,7 +5,8 @@
 
 import type { StructType } from "../access/struct-type.ts";
 import { integer } from "../descriptor/checks.ts";
-import { badValue, checkedOptions, SamebytesError } from "../error.ts";
+import { badValue, checkedOptions } from "../error.ts";
+import { CLOSED, claimState, claimType, endState, LOST } from "./ends.ts";
 import { sharedMemory } from "./memory.ts";
 
 /** One end of a channel. It can be posted to a worker, and opened once. */
@@ -54,12 +55,6 @@ export const WRITES = 3 * LINE;
 const SENDER_CELLS = 4 * LINE;
 
 const THIS_FORMAT = 0x53424331;
-
-const UNOPENED = 0;
-export const OPEN = 1;
-export const CLOSED = 2;
-/** A sender that crashed, or stopped in the middle of a write. */
-export const LOST = 3;
 
 /** In place of a header: the rest of the ring is unused, and the next message is at its start. */
 export const WRAP = -1;
@@ -116,14 +111,8 @@ export class Rings {
 
   /** Takes an end for this thread. */
   claim(end: ChannelEnd, type: StructType): void {
-    const fingerprint = Number(BigInt.asIntN(32, type.id)) | 1;
-    if ((Atomics.compareExchange(this.cells, TYPE, 0, fingerprint) || fingerprint) !== fingerprint) {
-      throw new SamebytesError("wrong-type", `the channel is open for another type than ${type.name}`);
-    }
-    const before = Atomics.compareExchange(this.cells, this.stateOf(end), UNOPENED, OPEN);
-    if (before === OPEN)
-      throw new SamebytesError("unsupported", `this ${end.role} is already open: each end serves one thread`);
-    if (before !== UNOPENED) throw new SamebytesError("closed", `this ${end.role} is closed`);
+    claimType(this.cells, TYPE, type, "the channel is");
+    claimState(this.cells, this.stateOf(end), end.role);
   }
 
   stateOf({ role, index }: ChannelEnd): number {
@@ -132,23 +121,19 @@ export class Rings {
 
   endSender(sender: number, state: typeof CLOSED | typeof LOST): void {
     const first = this.cellsOf(sender);
-    for (const from of [UNOPENED, OPEN]) Atomics.compareExchange(this.cells, first + SENDER_STATE, from, state);
+    endState(this.cells, first + SENDER_STATE, state);
     this.wake(first + SENDER_ASLEEP);
     this.wake(RECEIVER_ASLEEP);
   }
 }
 
-/**
- * Closes an end from any thread, unless it is closed already. Call it when the worker that was given the end has exited, so
- * that the other side does not wait for it. A sender that `failed` makes the receiver throw where it would have ended.
- */
-export function closeEnd(end: ChannelEnd, options?: { readonly failed?: boolean | undefined }): void {
+export function closeChannelEnd(end: ChannelEnd, failed: boolean | undefined): void {
   const rings = new Rings(end);
   if (end.role === "sender") {
     const first = rings.cellsOf(end.index);
     const isWriting =
       Atomics.load(rings.cells, first + WRITES) & 1 && !Atomics.load(rings.cells, first + SENDER_ASLEEP);
-    rings.endSender(end.index, isWriting || options?.failed ? LOST : CLOSED);
+    rings.endSender(end.index, isWriting || failed ? LOST : CLOSED);
   } else {
     Atomics.store(rings.cells, RECEIVER_STATE, CLOSED);
     for (let sender = 0; sender < rings.senders; sender++) rings.endSender(sender, CLOSED);

@@ -1,7 +1,11 @@
 export type { WaitOptions } from "../timeout.ts";
 export { type AtomicField, atomic } from "./atomic.ts";
-export { type Channel, type ChannelEnd, type ChannelOptions, closeEnd, createChannel } from "./channel.ts";
+export { type Channel, type ChannelEnd, type ChannelOptions, createChannel } from "./channel.ts";
+export { closeEnd } from "./close-end.ts";
+export { type FrameReader, openFrameReader } from "./frame-reader.ts";
+export { type FrameWriter, openFrameWriter } from "./frame-writer.ts";
 export { share, transferable } from "./memory.ts";
 export { openReceiver, type Receiver, type ReceiverOptions } from "./receiver.ts";
 export { type Outgoing, openSender, type Sender, type SenderOptions } from "./sender.ts";
+export { createFrames, type FrameEnd, type Frames, type FramesOptions } from "./slots.ts";
 export type { WaitResult } from "./waiting.ts";

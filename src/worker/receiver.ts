@@ -10,9 +10,8 @@ import type { WaitOptions } from "../timeout.ts";
 import { measureFrame } from "../wire/frame.ts";
 import {
   type ChannelEnd,
-  CLOSED,
+  closeChannelEnd,
   HEAD,
-  LOST,
   RECEIVER_ASLEEP,
   RECEIVER_STATE,
   Rings,
@@ -22,6 +21,7 @@ import {
   WRAP,
   WRITES,
 } from "./channel.ts";
+import { CLOSED, LOST } from "./ends.ts";
 import { closeNow, closeWhenGone, type OpenEnd } from "./exit.ts";
 import { checkCanBlock, deadlineOf, Turns, timeLeft, waitAsync, waitBlocking } from "./waiting.ts";
 
@@ -96,7 +96,7 @@ class RingReceiver implements Receiver<unknown> {
     this.#lanes = Array.from({ length: rings.senders }, (_, index) => new Lane(rings, index));
     this.#lane = this.#lanes[0] as Lane;
     rings.claim(end, type);
-    this.#end = closeWhenGone(this, end);
+    this.#end = closeWhenGone(this, closeChannelEnd.bind(undefined, end));
   }
 
   tryReceive(): unknown {

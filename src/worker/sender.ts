@@ -12,9 +12,8 @@ import { type ByteSource, bytesAt, isByteSource, zero } from "../wire/bytes.ts";
 import { ROOT_SLOT } from "../wire/constants.ts";
 import {
   type ChannelEnd,
+  closeChannelEnd,
   HEAD,
-  LOST,
-  OPEN,
   RECEIVER_ASLEEP,
   Rings,
   SENDER_ASLEEP,
@@ -23,6 +22,7 @@ import {
   WRAP,
   WRITES,
 } from "./channel.ts";
+import { LOST, OPEN } from "./ends.ts";
 import { closeNow, closeWhenGone, type OpenEnd } from "./exit.ts";
 import { checkCanBlock, deadlineOf, Turns, timeLeft, waitAsync, waitBlocking } from "./waiting.ts";
 
@@ -88,7 +88,7 @@ class RingSender implements Sender<unknown> {
     this.#ring = this.#rings.ringOf(end.index);
     this.#workspace = this.#segmentOver(this.#ring);
     this.#rings.claim(end, type);
-    this.#end = closeWhenGone(this, end, this.#queue);
+    this.#end = closeWhenGone(this, closeChannelEnd.bind(undefined, end), this.#queue);
   }
 
   send(message: unknown, options?: WaitOptions): Promise<void> {

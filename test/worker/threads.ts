@@ -18,7 +18,7 @@ export function startWorker(code, data) {
   const path = join(folder, `worker-${scripts++}.js`);
   const preamble = `
     import { parentPort as port, workerData as data } from "node:worker_threads";
-    import { atomic, openReceiver, openSender } from "samebytes/worker";
+    import { atomic, openFrameReader, openFrameWriter, openReceiver, openSender } from "samebytes/worker";
     import { Counters, Packet } from "./threads.capnp.js";`;
   writeFileSync(path, `${preamble}\n${code}`);
   const worker = new Worker(path, { workerData: data });
