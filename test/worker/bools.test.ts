@@ -38,16 +38,19 @@ const loaded = (options) => `(await import("samebytes/compiler")).loadSchema(${J
 
 /** Gives how many writes were lost. `open` is an expression for the root, and a job is `[write, read]` of the Bool `on`. */
 async function lostWrites(open, jobs, source) {
-  const finished = new Int32Array(new SharedArrayBuffer(4));
-  const counts = jobs.map(async ([write, read]) => {
+  const [ready, lastToRun, handovers] = [0, 1, 2].map(() => new Int32Array(new SharedArrayBuffer(4)));
+  const counts = jobs.map(async ([write, read], index) => {
     const code = `
       const root = ${open};
+      Atomics.add(data.ready, 0, 1);
+      while (Atomics.load(data.ready, 0) < ${jobs.length});
       let lost = 0;
       let on = false;
       ${write};
-      // Each goes on until all have done their share, so that they overlap however they are scheduled.
-      for (let share = 0; Atomics.load(data.finished, 0) < ${jobs.length}; share++) {
-        if (share === 4000) Atomics.add(data.finished, 0, 1);
+      // They go on until they have often run side by side, or for long enough on a machine that will not let them.
+      const { lastToRun, handovers } = data;
+      for (let round = 0; round < 20_000 && Atomics.load(handovers, 0) < 500; round++) {
+        if (Atomics.exchange(lastToRun, 0, ${index}) !== ${index}) Atomics.add(handovers, 0, 1);
         for (let turn = 0; turn < 1000; turn++) {
           if (${read} !== on) lost++;
           on = !on;
@@ -55,7 +58,7 @@ async function lostWrites(open, jobs, source) {
         }
       }
       port.postMessage(lost);`;
-    return (await once(startWorker(code, { source, finished }), "message"))[0];
+    return (await once(startWorker(code, { source, ready, lastToRun, handovers }), "message"))[0];
   });
   return (await Promise.all(counts)).reduce((sum, count) => sum + count);
 }
@@ -99,9 +102,7 @@ test("nor is one lost by code that 1.0.0 generated", async () => {
 });
 
 test("nor is one lost in a message that was created in shared memory", async () => {
-  const open = `(${imported(generated)}).Flags.create({ buffer: data.source });
-    Atomics.add(new Int32Array(data.source), 63, 1);
-    while (Atomics.load(new Int32Array(data.source), 63) < 2)`;
+  const open = `(${imported(generated)}).Flags.create({ buffer: data.source })`;
   expect(await lostWrites(open, FIELDS, new SharedArrayBuffer(256))).toBe(0);
 });
 
