@@ -8,11 +8,11 @@ import { projectRoot, testNeeding } from "./support/environment.ts";
 import { folderWith, generateInto } from "./support/generated.ts";
 
 testNeeding("Chromium")(
-  "the demo's messages go from a mapped file to a worker, whose sums the page shows",
+  "the demo's worker draws the server's world, through a dropped connection and from the replay",
   async () => {
     const folder = folderWith();
     cpSync(join(projectRoot, "docs/examples/demo"), folder, { recursive: true });
-    generateInto(folder, [join(projectRoot, "schema/examples/telemetry.capnp")]);
+    generateInto(folder, [join(projectRoot, "schema/examples/world.capnp")]);
     const server = spawn(process.execPath, ["server.js"], {
       cwd: folder,
       env: { ...process.env, PORT: "0" },
@@ -20,18 +20,40 @@ testNeeding("Chromium")(
     });
     onTestFinished(() => server.kill());
     const announcement = String(await once(server.stdout, "data"));
-    expect(announcement).toContain("240,000 messages");
 
     const browser = await launchChromium();
     onTestFinished(() => browser.close());
     const page = await browser.newPage();
     const errors = [];
     page.on("pageerror", (error) => errors.push(error.message));
+    page.on("console", (message) => message.type() === "warning" && errors.push(message.text()));
     await page.goto(/http:\S+/.exec(announcement)[0]);
-    await page.locator("#total", { hasText: /\d\d,\d\d\d/ }).waitFor({ timeout: 60_000 });
-    const megawatts = Number.parseFloat(await page.textContent("#power"));
-    expect([await page.textContent("#state"), errors]).toEqual(["live", []]);
-    // The four turbines average 5.86 MW together, and gusts move each by under 0.4.
-    expect(Math.abs(megawatts - 5.86)).toBeLessThan(1.6);
+    const numberIn = async (id) => Number((await page.textContent(id)).replace(/\D/g, ""));
+    const eventually = (read) => expect.poll(read, { timeout: 60_000, interval: 20 });
+    const tick = () => numberIn("#tick");
+    const state = () => page.textContent("#state");
+
+    await eventually(tick).toBeGreaterThan(300);
+    expect(Math.abs((await numberIn("#count")) - 3000)).toBeLessThan(300);
+    await eventually(async () => {
+      const [patches, snapshots, json] = await Promise.all(["#patches", "#snapshots", "#json"].map(numberIn));
+      return patches > 0 && snapshots > 5 * patches && json > snapshots;
+    }).toBe(true);
+    const picture = () => page.evaluate(() => document.querySelector("canvas").toDataURL());
+    const before = await picture();
+
+    await page.click("#drop");
+    await eventually(state).toBe("reconnecting");
+    const droppedAt = await tick();
+    await eventually(tick).toBeGreaterThan(droppedAt + 30);
+    expect([await state(), (await picture()) === before]).toEqual(["live", false]);
+
+    await page.click("#switch");
+    await eventually(tick).toBeLessThan(droppedAt);
+    expect(await state()).toBe("replay");
+    await eventually(tick).toBeGreaterThan(droppedAt);
+    await page.click("#switch");
+    await eventually(state).toBe("live");
+    expect(errors).toEqual([]);
   },
 );

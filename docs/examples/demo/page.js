@@ -1,44 +1,67 @@
-// Passes each message from the socket into shared memory, and draws what the worker makes of them.
+// Keeps a replica of the server's world, and commits each version to the shared frames that the worker draws from.
 
+import { createReplica } from "samebytes/replica";
 import { messageSocket } from "samebytes/socket";
-import { atomic, createChannel, openSender, share } from "samebytes/worker";
-import { drawChart } from "./chart.js";
-import { KEPT_INTERVALS, TURBINES } from "./settings.js";
-import { Sample, Summary } from "./telemetry.capnp.js";
+import { createFrames, openFrameWriter } from "samebytes/worker";
+import { World } from "./world.capnp.js";
 
-const summaryBytes = share(Summary.encode({ turbines: TURBINES.map(() => new Array(KEPT_INTERVALS).fill({})) }));
-const channel = createChannel({ maxBytes: 64 });
-new Worker("/worker.js", { type: "module" }).postMessage({ end: channel.receiver, summaryBytes });
-
-const summary = Summary.open(summaryBytes);
-const samples = atomic(summary, "samples");
-const finished = atomic(summary, "finished");
-
+const element = (id) => document.getElementById(id);
 const show = (id, text) => {
-  document.getElementById(id).textContent = text;
+  element(id).textContent = text;
 };
 
-let before = 0;
+const frames = createFrames({ maxBytes: 2 ** 21, readers: 1 });
+const writer = openFrameWriter(frames.writer);
+const canvas = element("map").transferControlToOffscreen();
+const worker = new Worker("/worker.js", { type: "module" });
+worker.postMessage({ end: frames.readers[0], canvas }, [canvas]);
+worker.onmessage = ({ data: { tick, count } }) => {
+  show("tick", tick);
+  show("count", count.toLocaleString("en"));
+};
+
+let source = "live";
+let socket;
+let replica;
+let received = 0;
+
+element("drop").onclick = () => socket.close();
+element("switch").onclick = () => {
+  show("switch", source === "live" ? "Go live" : "Replay from the file");
+  source = source === "live" ? "replay" : "live";
+  socket.close();
+};
+
 setInterval(() => {
-  const now = Number(samples.load());
-  show("rate", (now - before).toLocaleString("en"));
-  before = now;
+  const rates = { patches: received, snapshots: replica.root.snapshotRate, json: replica.root.jsonRate };
+  for (const [id, rate] of Object.entries(rates)) {
+    show(id, `${Math.round(rate / 1000).toLocaleString("en")} kB/s`);
+    element(`${id}-bar`).value = rate / (rates.json || Number.POSITIVE_INFINITY);
+  }
+  received = 0;
 }, 1000);
 
-requestAnimationFrame(function draw() {
-  const kilowatts = drawChart(document.querySelector("canvas"), summary.turbines, finished.load());
-  show("total", samples.load().toLocaleString("en"));
-  show("power", `${(kilowatts / 1000).toFixed(2)} MW`);
-  requestAnimationFrame(draw);
-});
+function showState(state) {
+  show("state", state);
+  element("state").className = state;
+}
 
-const sender = openSender(channel.sender, Sample);
-try {
-  for await (const sample of messageSocket(new WebSocket(`ws://${location.host}`), { receives: Sample }))
-    await sender.send(sample);
-  show("state", "ended");
-} catch (error) {
-  show("state", error.message);
-} finally {
-  sender.close();
+// Every connection starts with a snapshot, so recovering is only connecting again. The worker keeps the last frame meanwhile.
+for (;;) {
+  const connectedTo = source;
+  socket = new WebSocket(`ws://${location.host}/${connectedTo}`);
+  // A replay goes back in time, which a replica refuses to do.
+  replica = createReplica(World);
+  try {
+    for await (const patch of messageSocket(socket)) {
+      replica.apply(patch);
+      writer.commit(replica.root);
+      received += patch.length;
+      showState(connectedTo);
+    }
+  } catch (error) {
+    console.warn(error.message);
+  }
+  showState("reconnecting");
+  if (source === connectedTo) await new Promise((resolve) => setTimeout(resolve, 1000));
 }

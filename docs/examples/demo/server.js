@@ -1,58 +1,72 @@
-// Maps a telemetry file, and replays its messages, unchanged, to each page that connects.
+// Sends each page a snapshot of the world and then its patches, live or from a mapped file of the first minute.
 
 import { once } from "node:events";
-import { mkdirSync, readFileSync } from "node:fs";
-import { createServer } from "node:http";
+import { mkdirSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
-import { fileURLToPath } from "node:url";
-import { buildSync } from "esbuild";
-import { mapFile, writeMessages } from "samebytes/file";
+import { mapFile, openWriter, writeMessages } from "samebytes/file";
+import { toJson } from "samebytes/json";
+import { createPublisher, Patch } from "samebytes/replica";
 import { messageSocket } from "samebytes/socket";
 import { WebSocketServer } from "ws";
-import { recording } from "./recording.js";
-import { RECORDING_MS } from "./settings.js";
-import { Sample } from "./telemetry.capnp.js";
+import { TICKS_A_SECOND } from "./settings.js";
+import { site } from "./site.js";
+import { step, world } from "./world.js";
+
+const RECORDING = "build/replay.bin";
+const RECORDED_TICKS = 60 * TICKS_A_SECOND;
+const MAX_BACKLOG = 2 ** 22;
+
+const publisher = createPublisher(world);
+const viewers = new Set();
 
 mkdirSync("build", { recursive: true });
-writeMessages("build/telemetry.bin", recording());
-const file = mapFile("build/telemetry.bin");
+writeMessages(RECORDING, publisher.snapshot());
+const recorder = openWriter(RECORDING);
+
+// Only for the comparison, the whole world is also encoded on every tick, in both ways.
+const spent = { snapshotRate: 0, jsonRate: 0 };
+setInterval(() => {
+  Object.assign(world, spent);
+  spent.snapshotRate = spent.jsonRate = 0;
+}, 1000);
+
+setInterval(() => {
+  step();
+  const patch = publisher.commit();
+  for (const send of viewers) send(patch);
+  if (publisher.version <= RECORDED_TICKS) recorder.append(patch);
+  if (publisher.version === RECORDED_TICKS) recorder.close();
+  spent.snapshotRate += publisher.snapshot().length;
+  spent.jsonRate += Buffer.byteLength(toJson(world));
+}, 1000 / TICKS_A_SECOND);
+
+function live(socket) {
+  const link = messageSocket(socket);
+  // A page that falls behind is dropped. It comes back for a snapshot.
+  const drop = () => socket.terminate();
+  const send = (patch) => (socket.bufferedAmount > MAX_BACKLOG ? drop() : link.send(patch).catch(drop));
+  send(publisher.snapshot());
+  viewers.add(send);
+  socket.on("close", () => viewers.delete(send));
+}
 
 async function replay(socket) {
-  const link = messageSocket(socket, { sends: Sample });
-  for (let start = performance.now(); ; start += RECORDING_MS) {
-    for (const sample of file.messages(Sample)) {
-      if (start + sample.time > performance.now()) await sleep(5);
-      await link.send(sample);
+  const link = messageSocket(socket, { sends: Patch });
+  const file = mapFile(RECORDING);
+  try {
+    for (const patch of file.messages(Patch)) {
+      await link.send(patch);
+      await sleep(1000 / TICKS_A_SECOND);
     }
+  } finally {
+    file.close();
+    socket.close();
   }
 }
 
-const here = (name) => fileURLToPath(new URL(name, import.meta.url));
-const bundled = (name) =>
-  buildSync({ entryPoints: [here(name)], bundle: true, format: "esm", write: false }).outputFiles[0].text;
-const assets = new Map([
-  ["/", ["text/html; charset=utf-8", readFileSync(here("index.html"))]],
-  ["/style.css", ["text/css", readFileSync(here("style.css"))]],
-  ["/page.js", ["text/javascript", bundled("page.js")]],
-  ["/worker.js", ["text/javascript", bundled("worker.js")]],
-]);
-
-const server = createServer(({ url }, response) => {
-  const [type, body] = assets.get(url) ?? ["text/plain", ""];
-  response.writeHead(assets.has(url) ? 200 : 404, {
-    "Content-Type": type,
-    // These two give the page shared memory.
-    "Cross-Origin-Opener-Policy": "same-origin",
-    "Cross-Origin-Embedder-Policy": "require-corp",
-    "Content-Security-Policy": "default-src 'self'",
-  });
-  response.end(body);
+await once(site.listen(Number(process.env.PORT ?? 0), "127.0.0.1"), "listening");
+new WebSocketServer({ server: site, maxPayload: 1024 }).on("connection", (socket, { url }) => {
+  if (url === "/replay") replay(socket).catch((error) => console.log(`A replay ended early: ${error.message}`));
+  else live(socket);
 });
-await once(server.listen(Number(process.env.PORT ?? 0), "127.0.0.1"), "listening");
-
-new WebSocketServer({ server, maxPayload: 1024 }).on("connection", (socket) => {
-  replay(socket).catch((error) => console.log(`A page has gone: ${error.message}`));
-});
-console.log(
-  `${file.length.toLocaleString("en")} messages ${file.mapped ? "mapped" : "opened"}. Visit http://127.0.0.1:${server.address().port}/`,
-);
+console.log(`Visit http://127.0.0.1:${site.address().port}/`);

@@ -1,28 +1,57 @@
-// Reads samples where they lie in the channel, and adds them up where the page can see them.
+// Draws the latest frame from where it lies in shared memory.
 
-import { atomic, openReceiver } from "samebytes/worker";
-import { INTERVAL_MS, KEPT_INTERVALS } from "./settings.js";
-import { Sample, Summary } from "./telemetry.capnp.js";
+import { openFrameReader } from "samebytes/worker";
+import { HEIGHT, TICKS_A_SECOND, TOWNS, WIDTH } from "./settings.js";
+import { World } from "./world.capnp.js";
 
-self.onmessage = ({ data: { end, summaryBytes } }) => {
-  const summary = Summary.open(summaryBytes);
-  const turbines = summary.turbines.toArray();
-  const samples = atomic(summary, "samples");
-  const finished = atomic(summary, "finished");
-  let current = 0;
-  let tick = 0;
+const TRAIL = 16;
+/** For how many ticks a new entity has a ring, and a new name is shown. */
+const NEWS_TICKS = 2 * TICKS_A_SECOND;
 
-  for (const { time, turbine, kilowatts } of openReceiver(end, Sample)) {
-    if (Math.floor(time / INTERVAL_MS) !== tick) {
-      tick = Math.floor(time / INTERVAL_MS);
-      finished.store(++current);
-      for (const intervals of turbines) intervals.set(current % KEPT_INTERVALS, {});
+function draw(context, { tick, entities }) {
+  context.clearRect(0, 0, WIDTH, HEIGHT);
+  for (const { x, y, goalX, goalY, isMoving, home, spawnedAt } of entities) {
+    context.fillStyle = context.strokeStyle = TOWNS[home].color;
+    context.globalAlpha = isMoving ? 1 : 0.7;
+    context.fillRect(x - 1.75, y - 1.75, 3.5, 3.5);
+    if (isMoving) {
+      const scale = TRAIL / Math.hypot(goalX - x, goalY - y);
+      context.globalAlpha = 0.45;
+      context.beginPath();
+      context.moveTo(x, y);
+      context.lineTo(x - (goalX - x) * scale, y - (goalY - y) * scale);
+      context.stroke();
     }
-    const interval = turbines[turbine].get(current % KEPT_INTERVALS);
-    interval.low = interval.count ? Math.min(interval.low, kilowatts) : kilowatts;
-    interval.high = Math.max(interval.high, kilowatts);
-    interval.total += kilowatts;
-    interval.count++;
-    samples.add(1);
+    if (tick - spawnedAt < NEWS_TICKS) {
+      context.globalAlpha = 1 - (tick - spawnedAt) / NEWS_TICKS;
+      context.beginPath();
+      context.arc(x, y, 4 + (tick - spawnedAt) / 3, 0, 2 * Math.PI);
+      context.stroke();
+    }
+  }
+  for (const entity of entities) {
+    const age = (tick - entity.renamedAt) / NEWS_TICKS;
+    if (age < 1) drawName(context, entity, 1 - age ** 4);
+  }
+}
+
+function drawName(context, { name, x, y }, opacity) {
+  context.globalAlpha = opacity;
+  context.fillStyle = "#0e131de0";
+  context.beginPath();
+  context.roundRect(x + 4, y - 26, context.measureText(name).width + 14, 23, 6);
+  context.fill();
+  context.fillStyle = "#e9eef7";
+  context.fillText(name, x + 11, y - 9);
+}
+
+self.onmessage = async ({ data: { end, canvas } }) => {
+  const context = Object.assign(canvas, { width: WIDTH, height: HEIGHT }).getContext("2d");
+  Object.assign(context, { font: "15px system-ui, sans-serif", lineWidth: 2 });
+  const reader = openFrameReader(end, World);
+  for (let world = await reader.next(); world; world = await reader.next()) {
+    draw(context, world);
+    self.postMessage({ tick: world.tick, count: world.entities.length });
+    await new Promise(requestAnimationFrame);
   }
 };
