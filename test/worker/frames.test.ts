@@ -2,6 +2,7 @@ import { spawnSync } from "node:child_process";
 import { once } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
 import { bytesOf, compact, toObject } from "samebytes";
+import { createPublisher, createReplica } from "samebytes/replica";
 import { closeEnd, createChannel, createFrames, openFrameReader, openFrameWriter } from "samebytes/worker";
 import { describe, expect, test } from "vitest";
 import { codeOf, concat } from "../support/bytes.ts";
@@ -47,6 +48,20 @@ test("a frame is read where it lies, and cannot be written", () => {
   const memory = Buffer.from(frames.writer.memory);
   memory.write("F", memory.indexOf("frame 1"));
   expect(frame.text).toBe("Frame 1");
+});
+
+test("a replica's root can be committed, and its frame outlasts the next patch", () => {
+  const { writer, reader } = connected();
+  const packet = Packet.edit(numbered(1));
+  const publisher = createPublisher(packet);
+  const replica = createReplica(Packet);
+  replica.apply(publisher.snapshot());
+  writer.commit(replica.root);
+  packet.text = "renamed";
+  replica.apply(publisher.commit());
+  expect(reader.latest().text).toBe("frame 1");
+  writer.commit(replica.root);
+  expect(bytesOf(reader.latest())).toEqual(bytesOf(packet));
 });
 
 test("readers that each hold another frame keep them, and never hold up the writer", () => {
