@@ -85,6 +85,7 @@ test.each([
     ["if (on) root.some = true; else root.none = null", '(root.$which === "some" && root.some)'],
     field("theirs"),
   ],
+  ["assigning a group", ["root.pair = { first: on }", "root.pair.first"], field("theirs")],
   ["a list's element", element(0), element(1)],
 ])("%s undoes no neighbour's write", async (_, ...jobs) => {
   expect(await lostWrites(openWith(imported(generated)), jobs, share(blank()))).toBe(0);
