@@ -8,6 +8,7 @@ import { tooOld } from "../../message/space.ts";
 import type { Span } from "../../message/span.ts";
 import { checkWritable, transact } from "../../message/write.ts";
 import { collect } from "../../walk/collect.ts";
+import { setBits } from "../../wire/bytes.ts";
 import { ABSENT } from "../../wire/constants.ts";
 import { type StructBase, shallow, spanOf } from "../accessor.ts";
 import { classOf } from "../class-of.ts";
@@ -31,10 +32,8 @@ export class GroupType extends StructType {
       else dropArea(home, area, gone, this);
       clearArea(area, home, ABSENT);
       const { view } = segment;
-      for (const at of area.masks.keys()) {
-        if (at < home.dataSize)
-          view.setUint8(home.at + at, view.getUint8(home.at + at) | draft.segment.view.getUint8(draft.at + at));
-      }
+      for (const [at, mask] of area.masks)
+        if (at < home.dataSize) setBits(view, home.at + at, mask, draft.segment.view.getUint8(draft.at + at));
       moveChildren(draft, segment, childrenAt, home.at + home.dataSize);
     };
     const change = holder.$type.union?.planSwitch(holder, field);
