@@ -70,6 +70,8 @@ class MapOverList implements ListMap<unknown, unknown> {
   #lease: Lease;
   readonly #field: FieldType;
   readonly #key: ListKey;
+  /** Its ids are strings, which a caller must not be able to give. */
+  readonly #isData: boolean;
   readonly #shared: Shared;
   #index: Index | undefined;
   /** After this many writes of a key, the index was this map's own, and had every key. -1 if the list has changed since. */
@@ -80,6 +82,7 @@ class MapOverList implements ListMap<unknown, unknown> {
     if (element.kind !== "struct") throw badValue("a list of structs", element.kind, list.$path);
     this.#key = keyOf(list, name);
     this.#field = (element as StructType).fields.find((field) => field.name === name) as FieldType;
+    this.#isData = this.#field.type.kind === "Data";
     this.#list = currentList(list);
     this.#span = spanOfList(this.#list);
     this.#lease = this.#list.$segment;
@@ -98,6 +101,11 @@ class MapOverList implements ListMap<unknown, unknown> {
   }
 
   get(key: unknown): unknown {
+    // A key that is found as it is given needs no check, and with this apart V8 need not allocate the accessor.
+    const hint = this.#isData ? undefined : this.#index?.get(key);
+    const span = this.#span;
+    if (hint !== undefined && this.#lease.isCurrent && hint < span.count && this.#key.idAt(span, hint) === key)
+      return this.#list.get(hint);
     const index = this.#indexOf(this.#key.idOf(key));
     return index < 0 ? undefined : this.#list.get(index);
   }
