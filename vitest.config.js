@@ -20,6 +20,7 @@ const LONG = [
   "schema/limits",
   "schema/real-schemas",
   "socket/built-in",
+  "worker/bools",
 ].map((name) => `test/${name}.test.ts`);
 
 export default defineConfig(({ mode }) => {

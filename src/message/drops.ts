@@ -34,8 +34,12 @@ export class Stamps {
       const to = Math.min(from + last - word, PAGE_WORDS);
       const page = this.#pages[index] ?? 0;
       if (to - from === PAGE_WORDS) this.#pages[index] = drop;
-      else
-        this.#pages[index] = (typeof page === "number" ? new Array(PAGE_WORDS).fill(page) : page).fill(drop, from, to);
+      else {
+        const stamps: number[] = typeof page === "number" ? new Array(PAGE_WORDS).fill(page) : page;
+        // `fill` is a call into the engine, which costs more than a few words do.
+        for (let place = from; place < to; place++) stamps[place] = drop;
+        this.#pages[index] = stamps;
+      }
       word += to - from;
     }
   }

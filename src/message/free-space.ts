@@ -93,6 +93,13 @@ export class FreeSpace {
     return bytes;
   }
 
+  /** Lets the list grow into them, if there are enough, and says whether it could. This cannot be taken back. */
+  useSpare(start: number, bytes: number): boolean {
+    const left = this.spareBehind(start) - bytes;
+    if (left >= 0) this.#setSpare(start, left);
+    return left >= 0;
+  }
+
   keepSpare(start: number, bytes: number): void {
     if (!bytes || this.#spares.size >= MAX_ENTRIES) return;
     this.#setSpare(start, bytes);

@@ -1,6 +1,7 @@
 // Finding room for a new value where old ones lay. Nothing here touches a byte, so a write can find all its room, counting
 // what it is about to drop, and still fail with the message as it was. No object is moved to make room.
 
+import { type Key, within } from "../error.ts";
 import { dropsOf } from "./drops.ts";
 import { FreeSpace, type Hole } from "./free-space.ts";
 import type { Segment } from "./message.ts";
@@ -71,7 +72,15 @@ function claimSparingly(segment: Segment, free: FreeSpace, hole: Hole, bytes: nu
 }
 
 /** The last step of a write that can fail. The caller then zeroes what is `gone`, before it writes to the place that this gives. */
-export function makeWay(segment: Segment, gone: readonly Extent[], bytes: number): number {
+export function makeWay(segment: Segment, gone: readonly Extent[], bytes: number, key: Key): number {
+  try {
+    return findWay(segment, gone, bytes);
+  } catch (error) {
+    throw within(error, key);
+  }
+}
+
+function findWay(segment: Segment, gone: readonly Extent[], bytes: number): number {
   const { grow, drops } = segment.message;
   if (!grow || !(gone.length || drops?.free?.holeBytes)) return allocate(segment, bytes);
   const [first] = gone;

@@ -18,16 +18,24 @@ export function writeText(segment: Segment, slot: number, text: string): void {
     if (length > MAX_ELEMENTS) zero(view, at, at + length);
     checkLength(length);
     linkList(view, slot, allocate(segment, wordAligned(length)), BYTE_LIST, length);
-  } else if (room <= staged.byteLength) {
-    const length = putText(staged, 0, text) + 1;
-    try {
-      const start = allocate(segment, wordAligned(length));
-      copyBytes(staged, 0, segment.view, start, wordAligned(length));
-      linkList(segment.view, slot, start, BYTE_LIST, length);
-    } finally {
-      zero(staged, 0, wordAligned(length));
-    }
-  } else writeBytes(segment, slot, utf8Of(text), 1);
+  } else if (isShortText(text)) writeShortText(segment, slot, text, allocate);
+  else writeBytes(segment, slot, utf8Of(text), 1);
+}
+
+export function isShortText(value: unknown): value is string {
+  return typeof value === "string" && value.length * 3 + 8 <= staged.byteLength;
+}
+
+/** `findRoom` is told its size, and gives zeroed words. */
+export function writeShortText(segment: Segment, slot: number, text: string, findRoom: typeof allocate): void {
+  const length = putText(staged, 0, text) + 1;
+  try {
+    const start = findRoom(segment, wordAligned(length));
+    copyBytes(staged, 0, segment.view, start, wordAligned(length));
+    linkList(segment.view, slot, start, BYTE_LIST, length);
+  } finally {
+    zero(staged, 0, wordAligned(length));
+  }
 }
 
 /** Writes Data, or Text if one byte of `padding` is added for its NUL. */

@@ -179,21 +179,36 @@ export function currentList(list: ListBase): ListBase {
   if (list.$segment.isCurrent) return list;
   if (lease.isCurrent) return copyOf(list, { $segment: lease });
   const { segment, began } = lease;
-  const { $type: type, $at: at, $slot: slot, $path: path } = list;
+  const { $type: type, $at, $slot: slot, $path: path } = list;
   const { drops } = segment.message;
   const hasSlot = slot >= 0 && !drops?.hasReplaced(slot, began);
-  let now: Partial<ListBase> = { $segment: leaseOf(segment), $slot: hasSlot || slot < 0 ? slot : DETACHED };
-  if (hasSlot && segment.message.grow) {
-    const depth = list.$depth - 1;
-    now = type.get(leaseOf(segment), slot, depth, path) as ListBase;
-  } else if (!hasSlot && slot !== ABSENT) {
-    const { $count: count, $elementSize: elementSize, $size: dataSize, $pointers: pointers } = list;
-    const hasChanged = drops?.hasListChanged({ at, count, elementSize, dataSize, pointers }, began);
+  let now: ListPlace;
+  if (hasSlot && segment.message.grow) now = type.get(leaseOf(segment), slot, list.$depth - 1, path) as ListBase;
+  else {
+    const { $count, $elementSize, $size, $pointers } = list;
+    const place = { at: $at, count: $count, elementSize: $elementSize, dataSize: $size, pointers: $pointers };
     // Nothing tells what an unset list has become.
-    if (hasChanged || elementSize === UNSET_LIST) throw stale(path);
+    if (!hasSlot && slot !== ABSENT && (drops?.hasListChanged(place, began) || $elementSize === UNSET_LIST))
+      throw stale(path);
+    const $slot = hasSlot || slot < 0 ? slot : DETACHED;
+    now = { $segment: leaseOf(segment), $slot, $at, $count, $size, $pointers, $elementSize };
   }
   // The assignment is checked, since a frozen or read-only accessor may ignore it.
-  return !Object.isFrozen(list) && Object.assign(list, now).$segment.isCurrent ? list : copyOf(list, now);
+  return !Object.isFrozen(list) && moveTo(list, now).$segment.isCurrent ? list : copyOf(list, now);
+}
+
+type ListPlace = Pick<ListBase, "$segment" | "$slot" | "$at" | "$count" | "$size" | "$pointers" | "$elementSize">;
+
+/** `Object.assign` would be a sixth of an `append`. */
+function moveTo(list: ListBase, place: ListPlace): ListBase {
+  list.$at = place.$at;
+  list.$count = place.$count;
+  list.$size = place.$size;
+  list.$pointers = place.$pointers;
+  list.$elementSize = place.$elementSize;
+  list.$slot = place.$slot;
+  list.$segment = place.$segment;
+  return list;
 }
 
 function copyOf(list: ListBase, changes: Partial<ListBase>): ListBase {

@@ -12,13 +12,14 @@ import { makeWay } from "../../message/reuse.ts";
 import { allocate, seal, tooOld } from "../../message/space.ts";
 import { type Extent, link, resolve, type Span, wrongKind } from "../../message/span.ts";
 import { beginWrite, checkIdle, checkWritable, endWrite, transact } from "../../message/write.ts";
+import { isShortText, writeShortText } from "../../message/write-bytes.ts";
 import { collect } from "../../walk/collect.ts";
 import { ABSENT, BYTE_LIST, MAX_ELEMENTS } from "../../wire/constants.ts";
 import { isNull, linkStruct, putPointer } from "../../wire/pointer.ts";
 import { accessorKind, isActive, type StructBase, segmentOf, slotOf } from "../accessor.ts";
 import type { ListBase } from "../lists/list.ts";
 import type { Plain } from "../struct-type.ts";
-import { moveChildren, roomForChildren, withPointerDraft } from "./draft.ts";
+import { childBytes, moveChildren, withPointerDraft } from "./draft.ts";
 import type { GroupType } from "./group.ts";
 import type { Switch, Union } from "./union.ts";
 
@@ -88,7 +89,7 @@ function reuse(
   drop: () => void,
 ): void {
   withPointerDraft(segment, build, (draft) => {
-    const at = roomForChildren(draft, segment, gone, path);
+    const at = makeWay(segment, gone, childBytes(draft), path);
     drop();
     putPointer(segment.view, slot, 0, 0);
     moveChildren(draft, segment, at, slot);
@@ -115,6 +116,15 @@ function replaceByDraft(
   build: Write,
   gone: readonly Extent[],
 ): void {
+  if (type.kind === "Text" && build === writeOrClear && isShortText(value)) {
+    // It points to nothing, so it needs no scratch message, which would double the cost of a rename.
+    writeShortText(segment, slot, value, (_segment, bytes) => {
+      const at = makeWay(segment, gone, bytes, path);
+      dropValue(type, segment, slot, gone);
+      return at;
+    });
+    return;
+  }
   const draft = (scratch: Segment, root: number): void => build(type, scratch, root, value, depth, path);
   reuse(segment, slot, path, draft, gone, () => dropValue(type, segment, slot, gone));
 }
@@ -196,7 +206,7 @@ export function prepareScalar(accessor: StructBase, field: FieldType, isZero: bo
   const hasRoom = isStored(field, accessor.$size);
   if (!hasRoom && !isZero) throw tooOld(field.path);
   const change = accessor.$type.union?.planSwitch(accessor, field);
-  if (change?.gone.length) makeWay(segment, change.gone, 0);
+  if (change?.gone.length) makeWay(segment, change.gone, 0, field.path);
   change?.finish(ABSENT);
   return hasRoom;
 }

@@ -3,9 +3,8 @@
 
 import { type Key, within } from "../../error.ts";
 import type { Message, Segment } from "../../message/message.ts";
-import { makeWay } from "../../message/reuse.ts";
 import { borrowScratch, returnScratch } from "../../message/space.ts";
-import { type Extent, Span } from "../../message/span.ts";
+import { Span } from "../../message/span.ts";
 import { copyInto } from "../../walk/copy.ts";
 import { copyBytes } from "../../wire/bytes.ts";
 import { ROOT_SLOT, STRUCT } from "../../wire/constants.ts";
@@ -77,16 +76,7 @@ export function childBytes(draft: Span): number {
   return draft.segment.end - draft.end;
 }
 
-/** Gives where those are to lie, which may be where what is `gone` does. This is the last step that can fail. */
-export function roomForChildren(draft: Span, segment: Segment, gone: readonly Extent[], key: Key): number {
-  try {
-    return makeWay(segment, gone, childBytes(draft));
-  } catch (error) {
-    throw within(error, key);
-  }
-}
-
-/** Copies them to `at`, and points the pointers from `slots` on, which are null, at them. */
+/** Copies those to `at`, and points the pointers from `slots` on, which are null, at them. */
 export function moveChildren(draft: Span, { view }: Segment, at: number, slots: number): void {
   const { view: source } = draft.segment;
   copyBytes(source, draft.end, view, at, childBytes(draft));

@@ -4,6 +4,7 @@ import { areaOfGroup, clearArea, slotsOf } from "../../descriptor/area.ts";
 import type { FieldType } from "../../descriptor/type.ts";
 import { type Key, within } from "../../error.ts";
 import type { Segment } from "../../message/message.ts";
+import { makeWay } from "../../message/reuse.ts";
 import { tooOld } from "../../message/space.ts";
 import type { Span } from "../../message/span.ts";
 import { checkWritable, transact } from "../../message/write.ts";
@@ -13,7 +14,7 @@ import { ABSENT } from "../../wire/constants.ts";
 import { type StructBase, shallow, spanOf } from "../accessor.ts";
 import { classOf } from "../class-of.ts";
 import { type Plain, type StructDescriptor, StructType } from "../struct-type.ts";
-import { fits, moveChildren, roomForChildren, withDraft } from "./draft.ts";
+import { childBytes, fits, moveChildren, withDraft } from "./draft.ts";
 import { isAccessorAt } from "./overwrite.ts";
 import { dropArea } from "./union.ts";
 
@@ -27,7 +28,7 @@ export class GroupType extends StructType {
       if (!fits(draft, home)) throw tooOld(path);
       const area = areaOfGroup(this);
       const gone = change?.gone ?? collect(segment, slotsOf(area, home), home.depth);
-      const childrenAt = roomForChildren(draft, segment, gone, path);
+      const childrenAt = makeWay(segment, gone, childBytes(draft), path);
       if (change) change.finish(ABSENT);
       else dropArea(home, area, gone, this);
       clearArea(area, home, ABSENT);

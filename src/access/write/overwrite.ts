@@ -3,6 +3,7 @@
 import { SamebytesError } from "../../error.ts";
 import { beginDrop } from "../../message/drops.ts";
 import type { Segment } from "../../message/message.ts";
+import { makeWay } from "../../message/reuse.ts";
 import { tooOld } from "../../message/space.ts";
 import { Span } from "../../message/span.ts";
 import { transact } from "../../message/write.ts";
@@ -12,7 +13,7 @@ import { zero } from "../../wire/bytes.ts";
 import { STRUCT } from "../../wire/constants.ts";
 import { isStruct, segmentOf } from "../accessor.ts";
 import type { StructType } from "../struct-type.ts";
-import { fits, moveChildren, roomForChildren, withDraft } from "./draft.ts";
+import { childBytes, fits, moveChildren, withDraft } from "./draft.ts";
 
 /** The accessors of the struct that is replaced become stale. */
 export function overwriteElement(type: StructType, list: Span, index: number, value: unknown): void {
@@ -25,7 +26,7 @@ export function overwriteElement(type: StructType, list: Span, index: number, va
       throw new SamebytesError("no-space", "the value is wider than the list's elements: assign the whole list", path);
     }
     const gone = collectUnder(home);
-    const at = roomForChildren(draft, segment, gone, path);
+    const at = makeWay(segment, gone, childBytes(draft), path);
     const drops = beginDrop(segment.message);
     drops.elements.set(list.at, list.at + 1, drops.count);
     // Where numbers are read as structs, a word has several, and no drop could tell them apart.

@@ -3,9 +3,19 @@
 
 import type { FreeSpace } from "../../message/free-space.ts";
 import { claim, occupy } from "../../message/reuse.ts";
+import { allocate } from "../../message/space.ts";
 import type { Extent, Span } from "../../message/span.ts";
 
 const wholeWords = (bytes: number): number => Math.floor(bytes / 8) * 8;
+
+/** The usual `append`, which has spare room or the end of the message behind it. If it says yes, the room has been taken. */
+export function growsInPlace({ segment, start, end }: Extent, bytes: number): boolean {
+  const added = start + bytes - end;
+  if (end === start || added < 0) return false;
+  if (end !== segment.end) return !added || segment.message.drops?.free?.useSpare(start, added) === true;
+  allocate(segment, added);
+  return true;
+}
 
 /** Gives where the list is to start when it has the size of `list`. Its new place may overlap the old one. */
 export function roomFor({ segment, start, end }: Extent, free: FreeSpace, list: Span, isExact: boolean): number {

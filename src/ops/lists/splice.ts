@@ -22,7 +22,7 @@ import { copyData } from "../../walk/copy.ts";
 import { wordAligned, zero } from "../../wire/bytes.ts";
 import { COMPOSITE_LIST, UNSET_LIST } from "../../wire/constants.ts";
 import { clearElements, moveElements, relocate } from "./move.ts";
-import { roomFor } from "./room.ts";
+import { growsInPlace, roomFor } from "./room.ts";
 
 export function asList(list: unknown): ListBase {
   if (isList(list)) return list;
@@ -85,6 +85,7 @@ function findRoom(old: Span, shape: Shape, count: number, gone: readonly Extent[
   const sized = from(0);
   // The pointer to structs counts their words.
   checkLength(Math.max(count, tag && sized.end / 8 - 1));
+  if (!children && !gone.length && growsInPlace(old, sized.end)) return [from(old.start), 0];
   const plan = (free: FreeSpace, isExact: boolean): [Span, number] => {
     release(free, gone);
     return [from(roomFor(old, free, sized, isExact)), claim(segment, free, children)];
