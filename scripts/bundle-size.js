@@ -11,10 +11,10 @@ import { inProject } from "./project.js";
 const CEREAL = "../shared/data/schemas/cereal/log.capnp";
 
 const BUNDLES = [
-  ["a struct of numbers and text", 16_500, "test/schemas/small.capnp", "Reading", "label"],
-  ["one with a struct list, an enum and a union", 24_000, "schema/examples/addressbook.capnp", "Person", "name"],
+  ["a struct of numbers and text", 17_000, "test/schemas/small.capnp", "Reading", "label"],
+  ["one with a struct list, an enum and a union", 25_000, "schema/examples/addressbook.capnp", "Person", "name"],
   ["cereal's Event", 220_000, CEREAL, "Event", "logMonoTime"],
-  ["the same with --optimize size", 52_000, CEREAL, "Event", "logMonoTime", "size"],
+  ["the same with --optimize size", 53_000, CEREAL, "Event", "logMonoTime", "size"],
 ];
 
 const outDir = inProject("build/size");

@@ -14,6 +14,10 @@ if ! { .tools/bin/capnp --version 2>/dev/null | grep -q 'version 1\.5' && [ -x .
 fi
 if [ "${1:-}" = --runtimes ]; then
   [ -x .tools/node/bin/node ] || install .tools/node 'nodejs=24'
-  [ -x .tools/bun/bin/bun ] || install .tools/bun bun
+  # conda-forge has only Bun 1.3.11, which often crashes as a worker ends. This package is by Bun's makers.
+  if [ "$(.tools/bun/bin/bun --version 2>/dev/null)" != 1.5.0 ]; then
+    rm -rf .tools/bun
+    npm install --silent --global --prefix "$PWD/.tools/bun" bun@1.5.0
+  fi
   [ -x .tools/deno/bin/deno ] || install .tools/deno deno
 fi
