@@ -117,7 +117,7 @@ test("garbage is what compact removes: overwritten values, and those of inactive
   const tree = Tree.create();
   tree.name = "first".repeat(9);
   tree.name = "second";
-  expect(report(bytesOf(tree), Tree).usage.garbage).toBe(48);
+  expect(report(bytesOf(tree), Tree).usage.garbage).toBe(40);
   const bytes = Shape.encode({ name: "left behind" });
   bytes[18] = 0;
   expect(report(bytes, Shape).usage.garbage).toBe(bytes.length - bytesOf(compact(Shape.open(bytes))).length);
