@@ -1,8 +1,12 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { setFlagsFromString } from "node:v8";
 import { Worker } from "node:worker_threads";
 import { afterEach } from "vitest";
 import { folderWith, generateInto, importFile, testSchema } from "../support/generated.ts";
+
+// Node 20 can abort if a worker ends while V8 compiles for it in the background.
+setFlagsFromString("--no-concurrent-recompilation");
 
 const folder = folderWith();
 generateInto(folder, [testSchema("threads.capnp")]);
