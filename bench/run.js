@@ -68,7 +68,8 @@ const against = release && values.against && hashOf(values.against) === release 
 
 function twinsOf(workload) {
   const asked = release ? twinsNamedBy(workload) : [];
-  const ours = against ? Object.keys(workload.cases).filter(isOurs) : [];
+  const isMissingThere = workload.isAfterRelease && against === RELEASE.label;
+  const ours = against && !isMissingThere ? Object.keys(workload.cases).filter(isOurs) : [];
   return [...new Set([...asked, ...ours.map((name) => twinOf(name, against))])].filter((twin) =>
     isWanted(caseOf(twin).name),
   );

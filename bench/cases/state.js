@@ -203,6 +203,7 @@ function workload(title, unit, [ourName, ourCase], [theirName, theirCase], goals
     title,
     unit,
     count: 1,
+    isAfterRelease: true,
     targets: SIZES.flatMap((size) => goals.map((goal) => ({ ...names(size), ...goal }))),
     cases: Object.fromEntries(SIZES.flatMap(casesAt)),
   };
