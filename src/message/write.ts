@@ -1,7 +1,7 @@
 // The one write transaction. A write does all that can fail before it changes what the message had.
 
 import { SamebytesError } from "../error.ts";
-import type { Segment } from "./message.ts";
+import type { Message, Segment } from "./message.ts";
 import { rollBack, seal } from "./space.ts";
 
 export function checkWritable({ message }: Segment, path: string): void {
@@ -17,6 +17,12 @@ export function checkIdle(segment: Segment, path: string): void {
     "the message is being written to: a getter of the value cannot change it",
     path,
   );
+}
+
+/** For publishing a message's bytes, which are not whole in the middle of a write. */
+export function checkCommittable({ isWriting }: Message): void {
+  if (!isWriting) return;
+  throw new SamebytesError("unsupported", "the message is being written to: a getter of the value cannot commit it");
 }
 
 /** Gives what `endWrite` takes. */

@@ -2,6 +2,7 @@ import { checkPresent, type StructBase } from "../access/accessor.ts";
 import type { Struct } from "../access/public-types.ts";
 import { SamebytesError } from "../error.ts";
 import { type Message, sizeOf } from "../message/message.ts";
+import { checkCommittable } from "../message/write.ts";
 import { rootSegment } from "../ops/plain.ts";
 import { allocateBytes, copyBytes, zero } from "../wire/bytes.ts";
 import { DIFFERENCE, MAX_STATE_BYTES, REPLACEMENT, SNAPSHOT } from "./layout.ts";
@@ -100,11 +101,7 @@ class MessagePublisher implements Publisher {
     const { first, origin } = message;
     const size = sizeOf(message);
     checkPresent(first, "");
-    if (message.isWriting)
-      throw new SamebytesError(
-        "unsupported",
-        "the message is being written to: a getter of the value cannot commit it",
-      );
+    checkCommittable(message);
     if (size > MAX_STATE_BYTES)
       throw new SamebytesError("too-large", `a published message can have up to ${MAX_STATE_BYTES} bytes`);
     if (size > this.#shadow.view.byteLength) {

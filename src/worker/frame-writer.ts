@@ -4,6 +4,7 @@ import { followStruct } from "../access/read/follow.ts";
 import { SamebytesError } from "../error.ts";
 import { type Segment, sizeOf } from "../message/message.ts";
 import { openSole } from "../message/open.ts";
+import { checkCommittable } from "../message/write.ts";
 import { rootSegment } from "../ops/plain.ts";
 import { type ByteSource, copyBytes } from "../wire/bytes.ts";
 import { OPEN } from "./ends.ts";
@@ -33,11 +34,7 @@ class SlotWriter implements FrameWriter {
     const slots = this.#slots;
     if (Atomics.load(slots.cells, WRITER_STATE) !== OPEN) throw new SamebytesError("closed", "this writer is closed");
     const { view, message } = isStruct(source) ? rootSegment(source) : openChecked(source as ByteSource);
-    if (message.isWriting)
-      throw new SamebytesError(
-        "unsupported",
-        "the message is being written to: a getter of the value cannot commit it",
-      );
+    checkCommittable(message);
     const size = sizeOf(message);
     if (size > slots.maxBytes)
       throw new SamebytesError("too-large", `${size} bytes are over the frames' maxBytes (${slots.maxBytes})`);

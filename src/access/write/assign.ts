@@ -42,7 +42,7 @@ export const writeEmpty: Write = (type, segment, slot, length, depth, key) => {
   }
 };
 
-const writeOrClear: Write = (type, segment, slot, value, depth, key) => {
+export const writeOrClear: Write = (type, segment, slot, value, depth, key) => {
   if (isGiven(value)) type.write(segment, slot, value, depth, key);
   else putPointer(segment.view, slot, 0, 0);
 };

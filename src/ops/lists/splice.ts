@@ -4,6 +4,7 @@ import { isList } from "../../access/accessor.ts";
 import { currentList, DETACHED, type ListBase, spanOfList } from "../../access/lists/list.ts";
 import type { ListOf } from "../../access/lists/list-type.ts";
 import type { StructType } from "../../access/struct-type.ts";
+import { writeOrClear } from "../../access/write/assign.ts";
 import { childBytes, fits, moveChildren, withDraft, withPointerDraft } from "../../access/write/draft.ts";
 import { elementOf } from "../../access/write/overwrite.ts";
 import type { ScalarType } from "../../descriptor/scalars.ts";
@@ -12,7 +13,7 @@ import { badValue, within } from "../../error.ts";
 import { beginDrop } from "../../message/drops.ts";
 import type { FreeSpace } from "../../message/free-space.ts";
 import { stale } from "../../message/lease.ts";
-import { type Segment, tooDeep } from "../../message/message.ts";
+import { tooDeep } from "../../message/message.ts";
 import { claim, rearrange, release } from "../../message/reuse.ts";
 import { checkLength, needsEdit, rollBack } from "../../message/space.ts";
 import { type Extent, link, Span, zeroPastElements } from "../../message/span.ts";
@@ -48,12 +49,9 @@ export function spliceIn(list: ListBase, span: Span, index: number, removed: num
   const put = (draft?: Span): void => splice(type, span, index, removed, 1, draft);
   transact(segment, path, () => {
     if (element.kind === "struct") withDraft(element as StructType, value, span, path, put);
-    else if (isPointer(element)) {
-      const build = (scratch: Segment, slot: number): void => {
-        if (value !== undefined && value !== null) element.write(scratch, slot, value, depth, path);
-      };
-      withPointerDraft(segment, build, put);
-    } else {
+    else if (isPointer(element))
+      withPointerDraft(segment, (scratch, slot) => writeOrClear(element, scratch, slot, value, depth, path), put);
+    else {
       (element as ScalarType).check(value, path);
       put();
     }
