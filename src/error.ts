@@ -28,6 +28,10 @@ export type ErrorCode =
   | "bad-patch"
   | "repeated-patch"
   | "needs-snapshot"
+  | "failed"
+  | "overloaded"
+  | "disconnected"
+  | "unimplemented"
   | "unsupported"
   | "io";
 

@@ -6,8 +6,9 @@ import type { NumberType } from "./descriptor/scalars.ts";
 import * as scalars from "./descriptor/scalars.ts";
 import type { TypeOf } from "./descriptor/type.ts";
 
-export { AnyList, AnyPointer, AnyStruct, Capability } from "./access/any-pointer.ts";
+export { AnyList, AnyPointer, AnyStruct } from "./access/any-pointer.ts";
 export { Data, Text } from "./access/blobs.ts";
+export { Capability } from "./access/capability.ts";
 
 export const Void: TypeOf<null> = scalars.Void;
 export const Bool: TypeOf<boolean> = scalars.Bool;

@@ -7,7 +7,8 @@ import { helperName } from "../../src/descriptor/fields.ts";
 import { flatName, propertyName } from "./names.ts";
 import { discriminantCode, discriminantOrZero, scalarCode } from "./scalars.ts";
 import { block, indent, type Lines, mentions, paragraphs, plus, quote, quoteLong } from "./source.ts";
-import { guardsOf, initParameter, isLookedUp, isPointerField, pointerType, type StructContext } from "./structure.ts";
+import { guardsOf, initParameter, isPointerField, pointerType, type StructContext } from "./structure.ts";
+import { isBound } from "./type-names.ts";
 
 const typeName = ({ name }: Field): string => `${name}$type`;
 
@@ -167,7 +168,7 @@ function pointerMember(site: FieldSite, field: SlotField): Member {
   const get = [
     `const slot = ${slot};`,
     typeof defaultValue === "string" && `if ($.isNull(${view}, slot)) return ${quoteLong(defaultValue)};`,
-    type.kind === "struct" && !isLookedUp(type)
+    type.kind === "struct" && !isBound(type)
       ? struct
       : `return ${type.kind === "Text" ? "$.getText" : `${handle}.get`}(${pointer});`,
   ];

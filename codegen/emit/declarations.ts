@@ -1,19 +1,13 @@
 // The types that a generated file exports.
 
-import { parametersInScope } from "../../schema/model/nodes.ts";
+import { holdsCapabilities } from "../../schema/model/interfaces.ts";
 import type { DeclarationNode, EnumNode, Field, StructNode } from "../../schema/model/schema.ts";
 import { helperName } from "../../src/descriptor/fields.ts";
 import type { Module } from "./module.ts";
-import { flatName, isInherited, parameterNames, propertyName } from "./names.ts";
+import { flatName, isInherited, propertyName } from "./names.ts";
 import { block, docComment, hasLines, indent, type Lines, paragraphs, quote } from "./source.ts";
 import { groupsOf, guardsOf, initParameter, isPointerField, type StructContext, unionMembers } from "./structure.ts";
-import { accessorType, angled, dataType, inputType } from "./type-names.ts";
-
-/** The type arguments of a declaration, as its own types pass them on, and as they declare them. */
-function genericsOf(node: DeclarationNode): { passed: string; declared: string } {
-  const names = parameterNames(parametersInScope(node));
-  return { passed: angled(names), declared: angled(names.map((name) => `${name} = $.AnyPointer`)) };
-}
+import { accessorType, callSuffix, dataType, genericsOf, inputType } from "./type-names.ts";
 
 interface FieldTypes {
   readonly accessor: string;
@@ -26,7 +20,7 @@ function typesOf(context: StructContext, field: Field): FieldTypes {
     const { type } = field;
     return { accessor: accessorType(context, type), data: dataType(context, type), input: inputType(context, type) };
   }
-  const name = flatName(field.group);
+  const name = flatName(field.group) + callSuffix(context, field.group);
   const { passed } = genericsOf(context.node);
   return { accessor: name + passed, data: `${name}$Data${passed}`, input: `${name}$Input${passed} | ${name}${passed}` };
 }
@@ -56,7 +50,7 @@ function helpers(context: StructContext, field: Field): Lines {
 
 function accessorInterface(context: StructContext): Lines {
   const { node } = context;
-  const name = flatName(node);
+  const name = flatName(node) + callSuffix(context, node);
   const { passed, declared } = genericsOf(node);
   const members = unionMembers(node);
   const isInUnion = guardsOf(node).length > 0;
@@ -96,7 +90,7 @@ function alternatives(head: string, types: readonly string[]): Lines {
 
 function plainDataTypes(context: StructContext): Lines {
   const { node } = context;
-  const name = flatName(node);
+  const name = flatName(node) + callSuffix(context, node);
   const { declared } = genericsOf(node);
   const members = unionMembers(node);
   const always = node.fields.filter(({ discriminant }) => discriminant === undefined);
@@ -143,12 +137,11 @@ function plainDataTypes(context: StructContext): Lines {
 }
 
 export function structDeclarations(module: Module, node: StructNode): Lines {
-  return paragraphs(
-    [node, ...groupsOf(node)].flatMap((each) => [
-      accessorInterface({ module, node: each }),
-      plainDataTypes({ module, node: each }),
-    ]),
-  );
+  const contexts = [node, ...groupsOf(node)].flatMap((each) => [
+    { module, node: each },
+    ...(holdsCapabilities(each) ? [{ module, node: each, isInCall: true }] : []),
+  ]);
+  return paragraphs(contexts.flatMap((context) => [accessorInterface(context), plainDataTypes(context)]));
 }
 
 export function enumDeclarations(node: EnumNode): Lines {
@@ -179,17 +172,18 @@ export function namespaceOf(node: DeclarationNode): Lines {
 
 function namespaceMembers(node: DeclarationNode): Lines {
   const alias = (name: string, target: DeclarationNode, suffix: string): string => {
-    const { passed, declared } = target.kind === "struct" ? genericsOf(target) : { passed: "", declared: "" };
+    const { passed, declared } = target.kind === "enum" ? { passed: "", declared: "" } : genericsOf(target);
     return `type ${name}${declared} = ${flatName(target)}${suffix}${passed};`;
   };
   if (node.kind === "enum") return alias("$Name", node, "$Name");
   if (node.kind !== "struct" && node.kind !== "interface") return undefined;
   return [
-    node.kind === "struct" && [alias("$Data", node, "$Data"), alias("$Input", node, "$Input")],
+    (node.kind === "struct" ? ["$Data", "$Input"] : ["$Server"]).map((name) => alias(name, node, name)),
+    node.kind === "struct" && holdsCapabilities(node) && alias("$Rpc", node, "$Rpc"),
     node.nested.map((each) => {
       const inner = namespaceMembers(each);
       return [
-        (each.kind === "struct" || each.kind === "enum") && alias(each.name, each, ""),
+        each.kind !== "const" && each.kind !== "annotation" && alias(each.name, each, ""),
         hasLines(inner) && block(`namespace ${each.name}`, inner),
       ];
     }),

@@ -9,6 +9,7 @@ import type {
   InterfaceNode,
   StructNode,
 } from "../../schema/model/schema.ts";
+import { interfaceDescriptor } from "./interfaces.ts";
 import { literal } from "./literals.ts";
 import type { Module } from "./module.ts";
 import { flatName, parameterNames, propertyName, staticName } from "./names.ts";
@@ -20,7 +21,7 @@ import { accessorType, angled, runtimeType } from "./type-names.ts";
 
 /** Whether a declaration has anything to export at run time. */
 export function hasValue(node: DeclarationNode): boolean {
-  return node.kind === "interface" ? node.nested.some(hasValue) : node.kind !== "annotation";
+  return node.kind !== "annotation";
 }
 
 function fieldDescriptor(context: StructContext, field: Field, index: number): string {
@@ -105,19 +106,28 @@ function withNested(
   return [`${PURE} $.nest(${first}`, middle, `${last}, {`, indent(getters), "});"];
 }
 
-export function structDefinition(module: Module, node: StructNode): Lines {
+/** The type of a struct's or an interface's value, with its `of` and its nested declarations. */
+function valueType(node: StructNode | InterfaceNode, generic: "$.StructClass" | "$.Interface"): string {
   const name = flatName(node);
   const generics = parameterNames(parametersInScope(node));
-  const classType = (): string => {
-    const bindings = generics.map((each) => `${each}: $.TypeOf<${each}>`).join(", ");
-    const of = generics.length ? [`of${angled(generics)}(${bindings}): $.StructClass<${name}${angled(generics)}>`] : [];
-    const members = [...of, ...nestedTypes(node)];
-    return `$.StructClass<${name}>${members.length ? ` & { ${members.join("; ")} }` : ""}`;
-  };
+  const bindings = generics.map((each) => `${each}: $.TypeOf<${each}>`).join(", ");
+  const of = generics.length ? [`of${angled(generics)}(${bindings}): ${generic}<${name}${angled(generics)}>`] : [];
+  const members = [...of, ...nestedTypes(node)];
+  return `${generic}<${name}>${members.length ? ` & { ${members.join("; ")} }` : ""}`;
+}
+
+/** `body` makes the value for one set of bindings. */
+function genericValue(module: Module, node: StructNode | InterfaceNode, body: Lines): [string, ...Lines[]] {
+  const generics = parameterNames(parametersInScope(node));
+  const bindings = module.parameters(Object.fromEntries(generics.map((each) => [each, "$.TypeOf"])));
+  return withNested(module, node, `${PURE} $.defineGeneric(${generics.length}, (${bindings}) => {`, indent(body), "})");
+}
+
+export function structDefinition(module: Module, node: StructNode): Lines {
+  const name = flatName(node);
+  const isGeneric = parametersInScope(node).length > 0;
   const value = (): [string, ...Lines[]] => {
-    if (!generics.length)
-      return withNested(module, node, `${PURE} $.defineStruct({`, descriptor({ module, node }), "})");
-    const bindings = module.parameters(Object.fromEntries(generics.map((each) => [each, "$.TypeOf"])));
+    if (!isGeneric) return withNested(module, node, `${PURE} $.defineStruct({`, descriptor({ module, node }), "})");
     const body = paragraphs([
       implementation(module, node),
       [
@@ -127,18 +137,14 @@ export function structDefinition(module: Module, node: StructNode): Lines {
       ],
       `return ${module.referToOwn(node)};`,
     ]);
-    return withNested(
-      module,
-      node,
-      `${PURE} $.defineGeneric(${generics.length}, (${bindings}) => {`,
-      indent(body),
-      "})",
-    );
+    return genericValue(module, node, body);
   };
+  // No field can be a list of a method's struct.
+  const hasList = !isGeneric && !node.name.includes("$");
   return paragraphs([
-    module.language !== "d.ts" && !generics.length && implementation(module, node),
-    [docComment(node.doc), module.exportConst(name, classType, value)],
-    !generics.length &&
+    module.language !== "d.ts" && !isGeneric && implementation(module, node),
+    [docComment(node.doc), module.exportConst(name, () => valueType(node, "$.StructClass"), value)],
+    hasList &&
       module.exportConst(
         `${name}$List`,
         () => "$.ListType",
@@ -148,15 +154,13 @@ export function structDefinition(module: Module, node: StructNode): Lines {
 }
 
 export function interfaceDefinition(module: Module, node: InterfaceNode): Lines {
-  if (!hasValue(node)) return undefined;
-  return [
-    docComment(node.doc),
-    module.exportConst(
-      flatName(node),
-      () => `{ ${nestedTypes(node).join("; ")} }`,
-      () => withNested(module, node, "{", undefined, "}"),
-    ),
-  ];
+  const value = (): [string, ...Lines[]] => {
+    const described = interfaceDescriptor(module, node);
+    return parametersInScope(node).length
+      ? genericValue(module, node, ["return $.defineInterface({", described, "});"])
+      : withNested(module, node, `${PURE} $.defineInterface({`, described, "})");
+  };
+  return [docComment(node.doc), module.exportConst(flatName(node), () => valueType(node, "$.Interface"), value)];
 }
 
 export function enumDefinition(module: Module, node: EnumNode): Lines {

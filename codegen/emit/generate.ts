@@ -1,7 +1,8 @@
-import { declarationsOf } from "../../schema/model/nodes.ts";
+import { definitionsOf } from "../../schema/model/nodes.ts";
 import type { FileNode } from "../../schema/model/schema.ts";
 import { enumDeclarations, namespaceOf, structDeclarations } from "./declarations.ts";
 import { constantDefinition, enumDefinition, interfaceDefinition, structDefinition } from "./definitions.ts";
+import { interfaceDeclarations } from "./interfaces.ts";
 import { asUrl, baseName, type Language, Module, type Optimize, RUNTIME } from "./module.ts";
 import { notesExport } from "./notes.ts";
 import { type Lines, paragraphs, quote, render } from "./source.ts";
@@ -22,11 +23,12 @@ function importsOf(file: FileNode): Set<FileNode> {
 
 function bodyOf(module: Module): Lines {
   const { file, hasTypes } = module;
-  const nodes = declarationsOf(file);
+  const nodes = definitionsOf(file);
   const isInCycle = importsOf(file).has(file);
   const types = nodes.flatMap((node): Lines[] => [
     hasTypes && node.kind === "struct" && structDeclarations(module, node),
     hasTypes && node.kind === "enum" && enumDeclarations(node),
+    hasTypes && node.kind === "interface" && interfaceDeclarations(module, node),
     hasTypes && node.parent.kind === "file" && namespaceOf(node),
   ]);
   const values = nodes.flatMap((node): Lines[] => [

@@ -2,6 +2,7 @@
 // underscores nor dollar signs, so nothing made with those can collide with one. The lists are fixed: adding a name
 // would rename something in users' programs.
 
+import type { BoundMethod } from "../../schema/model/interfaces.ts";
 import { fileOf, namesOf, type Parameter } from "../../schema/model/nodes.ts";
 import type { DeclarationNode } from "../../schema/model/schema.ts";
 import { SamebytesError } from "../../src/error.ts";
@@ -24,6 +25,18 @@ const escaped = (name: string, taken: ReadonlySet<string>): string => (taken.has
 
 /** A field's property on an accessor. Plain data keeps the schema's name. */
 export const propertyName = (name: string): string => escaped(name, onAccessors);
+
+/** The same for each method of an interface, on a client and on a server. One that another hides is named after its interface too. */
+export function methodNames(methods: readonly BoundMethod[]): string[] {
+  const taken = new Set<string>();
+  return methods.map(({ method: { name }, declaredIn }) => {
+    const own = name === "then" ? "then_" : propertyName(name);
+    const choices = [own, `${name}$${flatName(declaredIn)}`];
+    const chosen = choices.find((each) => !taken.has(each)) ?? `${name}$${declaredIn.id.toString(16)}`;
+    taken.add(chosen);
+    return chosen;
+  });
+}
 
 /** A nested declaration's property on its parent. */
 export const staticName = (name: string): string => escaped(name, onClasses);

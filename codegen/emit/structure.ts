@@ -1,7 +1,7 @@
 // What the emitters need to know about a struct's shape.
 
 import { bitsOf, named } from "../../schema/model/nodes.ts";
-import type { Field, SlotField, StructNode, Type } from "../../schema/model/schema.ts";
+import type { Field, SlotField, StructNode } from "../../schema/model/schema.ts";
 import { type Context, isBound, runtimeType } from "./type-names.ts";
 
 export interface StructContext extends Context {
@@ -36,14 +36,9 @@ export function guardsOf(node: StructNode): { discriminantOffset: number; discri
   return [...guardsOf(parent), ...own];
 }
 
-/** Whether generated code gets a field's type from the descriptor, because naming it takes a call that is not cheap. */
-export function isLookedUp(type: Type): boolean {
-  return type.kind === "List" ? isLookedUp(type.element) : type.kind === "interface" || isBound(type);
-}
-
 /** An expression for a pointer field's `PointerType`. */
 export function pointerType(context: StructContext, field: SlotField, index: number): string {
-  if (isLookedUp(field.type)) return `$.fieldType(${context.module.referToOwn(context.node)}, ${index})`;
+  if (isBound(field.type)) return `$.fieldType(${context.module.referToOwn(context.node)}, ${index})`;
   return runtimeType(context, field.type) + (field.type.kind === "List" ? "" : ".$type");
 }
 

@@ -1,19 +1,32 @@
 // How generated code names a schema type: to the runtime, and to the type checker.
 
-import { dottedName, isUnbound, parametersInScope, scalarOf } from "../../schema/model/nodes.ts";
-import type { DeclarationNode, Type } from "../../schema/model/schema.ts";
+import { holdsCapabilities } from "../../schema/model/interfaces.ts";
+import { isUnbound, parametersInScope, scalarOf } from "../../schema/model/nodes.ts";
+import type { DeclarationNode, StructNode, Type } from "../../schema/model/schema.ts";
 import type { Module } from "./module.ts";
 import { parameterNames } from "./names.ts";
-import { hex, quote } from "./source.ts";
 
-/** Where a type is being named. Only a struct has its generic parameters to hand. */
+/** Where a type is being named. Only a struct or an interface has its generic parameters to hand. */
 export interface Context {
   readonly module: Module;
   readonly node: DeclarationNode;
+  /** The type is that in a call, where a capability is a client. */
+  readonly isInCall?: boolean | undefined;
+}
+
+/** What follows the name of a struct's types. One that holds capabilities has a second set, for calls. */
+export function callSuffix({ isInCall }: Pick<Context, "isInCall">, node: StructNode): string {
+  return isInCall && holdsCapabilities(node) ? "$Rpc" : "";
+}
+
+/** The type arguments of a declaration, as its own types pass them on, and as they declare them. */
+export function genericsOf(node: DeclarationNode): { passed: string; declared: string } {
+  const names = parameterNames(parametersInScope(node));
+  return { passed: angled(names), declared: angled(names.map((name) => `${name} = $.AnyPointer`)) };
 }
 
 function parameterName({ node }: Context, type: Type & { kind: "parameter" }): string | undefined {
-  if (node.kind !== "struct") return undefined;
+  if (node.kind !== "struct" && node.kind !== "interface") return undefined;
   const parameters = parametersInScope(node);
   return parameterNames(parameters)[
     parameters.findIndex(({ owner, index }) => owner === type.owner && index === type.index)
@@ -31,7 +44,7 @@ function isBigInteger({ kind }: Type): boolean {
 /** Whether naming the type at run time means looking up generic bindings. */
 export function isBound(type: Type): boolean {
   if (type.kind === "List") return isBound(type.element);
-  return type.kind === "parameter" || (type.kind === "struct" && type.bindings.length > 0);
+  return type.kind === "parameter" || ("bindings" in type && type.bindings.length > 0);
 }
 
 /** An expression for the type's `TypeOf`. */
@@ -39,6 +52,7 @@ export function runtimeType(context: Context, type: Type): string {
   switch (type.kind) {
     case "enum":
       return context.module.refer(type.node);
+    case "interface":
     case "struct": {
       const bindings = type.bindings.map((binding) => runtimeType(context, binding));
       return context.module.refer(type.node) + (bindings.length ? `.of(${bindings.join(", ")})` : "");
@@ -48,8 +62,6 @@ export function runtimeType(context: Context, type: Type): string {
       return `$.${listMaker(type.element)}(${runtimeType(context, type.element)})`;
     case "parameter":
       return parameterName(context, type) ?? "$.AnyPointer";
-    case "interface":
-      return `$.capabilityOf(${quote(dottedName(type.node))}, ${hex(type.node.id)})`;
     default:
       return `$.${type.kind}`;
   }
@@ -79,6 +91,7 @@ export function accessorType(context: Context, type: Type, suffix: "" | "$Data" 
     case "struct":
       return (
         context.module.referToType(type.node) +
+        callSuffix(context, type.node) +
         suffix +
         angled(type.bindings.map((each) => accessorType(context, each)))
       );
@@ -91,8 +104,10 @@ export function accessorType(context: Context, type: Type, suffix: "" | "$Data" 
     case "AnyList":
       return "$.AnyPointer";
     case "interface":
+      if (!context.isInCall) return "number | null";
+      return context.module.referToType(type.node) + angled(type.bindings.map((each) => accessorType(context, each)));
     case "Capability":
-      return "number | null";
+      return context.isInCall ? "$.Client" : "number | null";
     default:
       return "number";
   }
@@ -125,7 +140,8 @@ export function inputType(context: Context, type: Type): string {
   const accessor = accessorType(context, type);
   if (isBigInteger(type)) return "bigint | number";
   if (isUnbound(type)) return "$.AnyPointerInput";
-  if (type.kind === "parameter") return `$.InputOf<${accessor}>`;
+  const isClient = context.isInCall && (type.kind === "interface" || type.kind === "Capability");
+  if (isClient || type.kind === "parameter") return `$.InputOf<${accessor}>`;
   if (type.kind === "struct") return `${accessorType(context, type, "$Input")} | ${accessor}`;
   if (type.kind !== "List") return accessor;
   const { element } = type;

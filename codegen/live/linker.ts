@@ -1,6 +1,6 @@
 // Turns the model into the values that a generated file would export, each when it is first asked for.
 
-import { declarationsOf, dottedName } from "../../schema/model/nodes.ts";
+import { definitionsOf, dottedName } from "../../schema/model/nodes.ts";
 import type {
   ConstNode,
   DeclarationNode,
@@ -14,6 +14,7 @@ import { constant, defineEnum, nest, notesFor } from "../../src/runtime/v2.ts";
 import { hasValue, nestedValues } from "../emit/definitions.ts";
 import { flatName, staticName } from "../emit/names.ts";
 import { idsUnder, notedIn } from "../emit/notes.ts";
+import { interfaceOf } from "./interface.ts";
 import { structOf } from "./struct.ts";
 import { type Bindings, mappingValue, plainValue, typeHandle } from "./values.ts";
 
@@ -58,7 +59,7 @@ export class Linker {
       };
       Object.defineProperty(classes, name, { get, enumerable: true, configurable: true });
     };
-    for (const node of declarationsOf(file).filter(hasValue)) define(flatName(node), () => this.link(node));
+    for (const node of definitionsOf(file).filter(hasValue)) define(flatName(node), () => this.link(node));
     let notes: unknown;
     define("$notes", () => (notes ??= notesOf(file)));
     return classes;
@@ -69,7 +70,7 @@ export class Linker {
       case "struct":
         return this.#nest(node, structOf(node, this.link, this.#mayEvaluate));
       case "interface":
-        return this.#nest(node, {});
+        return this.#nest(node, interfaceOf(node, this.link));
       case "enum":
         return enumOf(node);
       default:

@@ -1,9 +1,9 @@
 // The model's types and values as the runtime takes them. `type-names.ts` and `literals.ts` give the same as source text.
 
 import { mappedAnnotations } from "../../schema/model/mappings.ts";
-import { dottedName, givenFields, type Parameter } from "../../schema/model/nodes.ts";
+import { givenFields, type Parameter } from "../../schema/model/nodes.ts";
 import type { Annotated, DeclarationNode, Type, Value } from "../../schema/model/schema.ts";
-import { AnyPointer, anyPointer, capabilityOf } from "../../src/access/any-pointer.ts";
+import { AnyPointer, anyPointer } from "../../src/access/any-pointer.ts";
 import { listOf } from "../../src/access/lists/list-of.ts";
 import type { StructClass } from "../../src/access/struct-class.ts";
 import type { FormatAnnotations, TypeOf } from "../../src/descriptor/type.ts";
@@ -25,6 +25,7 @@ export function typeHandle(type: Type, scope: Bindings): TypeOf {
   switch (type.kind) {
     case "enum":
       return scope.link(type.node) as TypeOf;
+    case "interface":
     case "struct": {
       const Class = scope.link(type.node) as TypeOf & { of(...bindings: TypeOf[]): TypeOf };
       return type.bindings.length ? Class.of(...type.bindings.map((each) => typeHandle(each, scope))) : Class;
@@ -35,8 +36,6 @@ export function typeHandle(type: Type, scope: Bindings): TypeOf {
       const position = scope.parameters.findIndex(({ owner, index }) => owner === type.owner && index === type.index);
       return scope.bindings[position] ?? AnyPointer;
     }
-    case "interface":
-      return capabilityOf(dottedName(type.node), type.node.id);
     default:
       return BUILT_IN[type.kind];
   }

@@ -32,6 +32,20 @@ export function declarationsOf({ nested }: { readonly nested: readonly Declarati
   return nested.flatMap((node) => ("nested" in node ? [node, ...declarationsOf(node)] : node));
 }
 
+/** The structs that the parameter lists of an interface's methods stand for. */
+export function methodStructsOf({ methods }: InterfaceNode): StructNode[] {
+  return methods.flatMap(({ name, params, results }) =>
+    [params.node, results.node].filter((each) => each.name.startsWith(`${name}$`)),
+  );
+}
+
+/** All in a file that has code, which is its declarations and the structs of its methods. */
+export function definitionsOf(file: FileNode): DeclarationNode[] {
+  return declarationsOf(file).flatMap((node): DeclarationNode | DeclarationNode[] =>
+    node.kind === "interface" ? [node, ...methodStructsOf(node)] : node,
+  );
+}
+
 export function membersOf(node: DeclarationNode): readonly (Field | Enumerant | Method)[] {
   if (node.kind === "struct") return node.fields;
   return node.kind === "enum" ? node.enumerants : node.kind === "interface" ? node.methods : [];

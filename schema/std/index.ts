@@ -3,12 +3,14 @@ import { cxx } from "./cxx.ts";
 import { formats } from "./formats.ts";
 import { json } from "./json.ts";
 import { persistent } from "./persistent.ts";
+import { rpc } from "./rpc.ts";
 import { stream } from "./stream.ts";
 
 const texts = new Map([
   ["/capnp/c++.capnp", cxx],
   ["/capnp/compat/json.capnp", json],
   ["/capnp/persistent.capnp", persistent],
+  ["/capnp/rpc.capnp", rpc],
   ["/capnp/stream.capnp", stream],
   ["/samebytes/formats.capnp", formats],
 ]);

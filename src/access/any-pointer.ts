@@ -1,5 +1,4 @@
 import { inspectPointers } from "#inspect";
-import { integer } from "../descriptor/checks.ts";
 import { isPointer, type PointerType, type RuntimeType, type TypeOf, typeOf } from "../descriptor/type.ts";
 import { badValue, type Key, within } from "../error.ts";
 import { INTERNALS } from "../internals.ts";
@@ -8,7 +7,7 @@ import type { Segment } from "../message/message.ts";
 import { openFramed } from "../message/open.ts";
 import { BYTE_ARRAY_BYTES, countResult } from "../message/result-size.ts";
 import { borrowScratch, returnScratch, seal } from "../message/space.ts";
-import { resolve, type Span, wrongKind } from "../message/span.ts";
+import { resolve, type Span } from "../message/span.ts";
 import { copyTo } from "../walk/copy.ts";
 import { rootOf } from "../walk/whole-message.ts";
 import { copyOf } from "../wire/bytes.ts";
@@ -16,6 +15,7 @@ import { ABSENT, CAPABILITY, ROOT_SLOT, STRUCT } from "../wire/constants.ts";
 import { isNull, putPointer } from "../wire/pointer.ts";
 import { accessorKind, checkPresent, endChain, isList, isStruct, setUnknown, spanOf } from "./accessor.ts";
 import { Data, isBytes, type PointerTypeOf, Text } from "./blobs.ts";
+import { Capability, isClient } from "./capability.ts";
 import { spanOfList } from "./lists/list.ts";
 import type { Accessor, InputOf } from "./public-types.ts";
 import { unsetAdvice, unsetSegment } from "./read/defaults.ts";
@@ -79,7 +79,8 @@ export class UnboundPointer {
     const segment = segmentOfPointer(this);
     if (slot >= 0 || type.kind !== "struct") return type.get(leaseFor(type, segment), slot, depth, path);
     const struct = type as StructType;
-    return struct.accessorAt(leaseOf(unsetSegment(struct, unsetAdvice(path, false))), 0, struct.dataSize, 0, depth + 1);
+    const unset = unsetSegment(struct, unsetAdvice(path, false), segment.message);
+    return struct.accessorAt(leaseOf(unset), 0, struct.dataSize, 0, depth + 1);
   }
 
   toJSON(): unknown {
@@ -131,6 +132,10 @@ export function targetOf(value: unknown): { span: Span | undefined; type?: Runti
 function writeAny(kind: AnyKind, segment: Segment, slot: number, value: unknown, depth: number, key: Key): void {
   const blob = typeof value === "string" ? Text : isBytes(value) ? Data : undefined;
   const type = isList(value) ? value.$type : blob?.$type;
+  if (isClient(value) && kind === "AnyPointer") {
+    (Capability.$type as PointerType).write(segment, slot, value, depth, key);
+    return;
+  }
   if (type && kind !== "AnyStruct") {
     type.write(segment, slot, value, depth, key);
     return;
@@ -175,34 +180,4 @@ export const AnyList: PointerTypeOf<AnyPointer> = /* @__PURE__ */ unbound("AnyLi
 export function anyPointer<T>(type: TypeOf<T>, value: InputOf<T>): AnyPointerData {
   const pointerType = pointerTypeOf(type);
   return { $bytes: encode(pointerType, value, {}, pointerType.name ?? pointerType.kind) };
-}
-
-function getCapability(segment: Segment, slot: number, depth: number, path: string): number | null {
-  const span = resolve(segment, slot, depth, path);
-  if (span && span.elementSize !== CAPABILITY) throw wrongKind("a capability", span);
-  return span?.count ?? null;
-}
-
-/** There is no RPC, so a capability is only its index in the sender's table. */
-export const Capability: PointerTypeOf<number | null> = {
-  $type: {
-    $internals: INTERNALS,
-    kind: "Capability",
-    get: (lease, slot, depth, path) => getCapability(lease.segmentAt(slot, path), slot, depth, path),
-    read: getCapability,
-    write(segment, slot, value, _depth, key) {
-      if (value === null) putPointer(segment.view, slot, 0, 0);
-      else putPointer(segment.view, slot, 3, integer(value, 0, 0xffffffff, key));
-    },
-  },
-};
-
-const capabilities = /* @__PURE__ */ new Map<string, PointerTypeOf<number | null>>();
-
-/** A capability whose interface the schema names. It is the same each time, so that it binds a generic struct to one class. */
-export function capabilityOf(name: string, id: bigint): PointerTypeOf<number | null> {
-  const key = `${id} ${name}`;
-  const handle = capabilities.get(key) ?? { $type: { ...Capability.$type, list: undefined, interface: { name, id } } };
-  capabilities.set(key, handle);
-  return handle;
 }

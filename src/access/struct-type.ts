@@ -15,7 +15,7 @@ import {
 import { badValue, type Key, SamebytesError, within } from "../error.ts";
 import { INTERNALS } from "../internals.ts";
 import { type Guardable, type Lease, leaseOf, UNCHECKED } from "../message/lease.ts";
-import { type Segment, tooDeep } from "../message/message.ts";
+import { type Message, type Segment, tooDeep } from "../message/message.ts";
 import { countResult, fairSize } from "../message/result-size.ts";
 import { allocate, allocateSpan } from "../message/space.ts";
 import type { Span } from "../message/span.ts";
@@ -113,7 +113,7 @@ export class StructType implements StructLayout, PointerType {
   #boxedBytes = 0;
   #unset: Map<string, Segment> | undefined;
   #lastUnset: Segment | undefined;
-  #lastUnsetPath: string | undefined;
+  #lastUnsetKey: string | undefined;
 
   constructor(kind: "struct" | "group", descriptor: StructDescriptor) {
     this.$internals = INTERNALS;
@@ -244,19 +244,21 @@ export class StructType implements StructLayout, PointerType {
     const isUnset = isNull(segment.view, slot);
     if (isUnset) charge(segment.message, 1);
     const given = isUnset ? undefined : followStruct(segment, slot, depth, path);
-    const found = given && given.foundAt >= 0 ? given : this.#unsetSegment(path);
+    const found = given && given.foundAt >= 0 ? given : this.#unsetSegment(path, segment.message);
     if (found.foundSize < this.quickSize) this.prepare(found.foundSize);
     leaseOf(found);
     return found as Found;
   }
 
   /** A null pointer reads as a whole struct of zeros, so that it needs no checks of its own. */
-  #unsetSegment(path: string): Segment {
-    if (path !== this.#lastUnsetPath) {
+  #unsetSegment(path: string, owner: Message): Segment {
+    // In a call, its null capabilities read as clients.
+    const key = owner.capabilities ? `${path} in a call` : path;
+    if (key !== this.#lastUnsetKey) {
       this.#unset ??= new Map();
-      this.#lastUnset = this.#unset.get(path) ?? unsetSegment(this, unsetAdvice(path, true));
-      this.#lastUnsetPath = path;
-      this.#unset.set(path, this.#lastUnset);
+      this.#lastUnset = this.#unset.get(key) ?? unsetSegment(this, unsetAdvice(path, true), owner);
+      this.#lastUnsetKey = key;
+      this.#unset.set(key, this.#lastUnset);
     }
     const segment = this.#lastUnset as Segment;
     segment.foundAt = segment.foundPointers = 0;

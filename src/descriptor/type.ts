@@ -48,11 +48,30 @@ export interface RuntimeType extends Guardable, Versioned {
   /** Of a generic struct: what each parameter stands for. */
   bindings?: readonly RuntimeType[] | undefined;
   /** Of a capability, if the schema says which interface it has. */
-  readonly interface?: { readonly name: string; readonly id: bigint } | undefined;
+  readonly interface?: InterfaceDescriptor | undefined;
   /** Reserves a copy of `source` that is wide enough for this type, if the two are of one kind. */
   widen?(source: Span, segment: Segment): Span | undefined;
   /** The type of a list of these, once it has been made. */
   list?: ListType | undefined;
+}
+
+/** What generated code says of an interface. */
+export interface InterfaceDescriptor {
+  readonly name: string;
+  readonly id: bigint;
+  /** Its own, and all that it inherits. */
+  methods(): readonly MethodDescriptor[];
+}
+
+export interface MethodDescriptor {
+  /** Its property on a client and on a server. */
+  readonly name: string;
+  /** The id of the interface that declares it, if it is inherited. */
+  readonly declaredIn?: bigint | undefined;
+  readonly ordinal: number;
+  readonly params: TypeOf;
+  /** A stream has none. */
+  readonly results?: TypeOf | undefined;
 }
 
 /** `slot` is where the pointer lies, and `depth` is that of the object that holds it. */

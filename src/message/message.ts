@@ -36,6 +36,18 @@ export function maxDepthOf(options: ReadOptions): number {
   return amount(checkedOptions(options).maxDepth, MAX_DEPTH, "maxDepth");
 }
 
+/** What the capability pointers of a message stand for. Only the parameters and results of calls have one. */
+export interface CapabilityTable {
+  /** For the defaults that stand in for the message's unset structs. */
+  readonly empty: CapabilityTable;
+  /** The client for a pointer, which is null or has this index. `type` is that of its field. */
+  clientAt(index: number | null, type: object): unknown;
+  /** Gives the index for a value that is written, or null for a null pointer. */
+  add(value: unknown, type: object, key: Key): number | null;
+  /** Gives the index here of a capability that is copied from another message. */
+  adopt(index: number, from: Message): number;
+}
+
 const NO_TYPES: readonly Guardable[] = [];
 
 /** What the segments of one message share. All positions are byte offsets in the segments' `view`. */
@@ -73,8 +85,8 @@ export class Message {
   declare hasUnsetLists: boolean;
   /** A list accessor or a paused walk may hold the bytes of Text or Data, so replacing those is a drop too. */
   declare areBytesHeld: boolean;
-  /** Gives the index here of a capability that is copied from another message. Without it, an index is kept as it is. */
-  declare importCapability: ((index: number, from: Message) => number) | undefined;
+  /** Without one, a capability is only its index, which a copy keeps as it is. */
+  declare capabilities: CapabilityTable | undefined;
 
   constructor(view: DataView, origin: number, start: number, end: number, options: ReadOptions, bytes: number) {
     this.first = new Segment(this, view, start, end);
@@ -89,7 +101,7 @@ export class Message {
     this.reserve = this.lastGrant = bytes;
     this.isWriting = this.hasUnsetLists = this.areBytesHeld = false;
     this.types = NO_TYPES;
-    this.grow = this.readOnly = this.resultBytesLeft = this.drops = this.importCapability = undefined;
+    this.grow = this.readOnly = this.resultBytesLeft = this.drops = this.capabilities = undefined;
     if (options !== NO_OPTIONS) this.takeLimits(options);
   }
 

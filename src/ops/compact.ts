@@ -38,6 +38,7 @@ function copyStruct(source: StructBase): { copy: StructBase; mayHaveLeftovers: b
   const capacity = span.depth === 1 ? Math.min(sizeOf(message), MAX_RESERVED_BYTES) : undefined;
   const segment = createMessage({ maxDepth: message.maxDepth, capacity });
   if (message.maxDepth === 0) throw tooDeep(segment.message, type.name);
+  segment.message.capabilities = message.capabilities;
   let mayHaveLeftovers = false;
   try {
     const wasWatched = copyAsRoot(span, segment, type, (plan, view, at, count) => {

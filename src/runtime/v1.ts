@@ -32,9 +32,9 @@ export {
   type AnyPointerInput,
   AnyStruct,
   anyPointer,
-  Capability,
 } from "../access/any-pointer.ts";
 export { Data, Text } from "../access/blobs.ts";
+export { Capability } from "../access/capability.ts";
 export { defineGeneric, fieldType } from "../access/generics.ts";
 export { pointerList } from "../access/lists/pointers.ts";
 export { scalarList, scalarList as numberList } from "../access/lists/scalars.ts";

@@ -9,10 +9,20 @@ export {
   type AnyPointerInput,
   AnyStruct,
   anyPointer,
-  Capability,
-  capabilityOf,
 } from "../access/any-pointer.ts";
 export { Data, getText, Text } from "../access/blobs.ts";
+export type {
+  Call,
+  CallContext,
+  CallOptions,
+  Client,
+  Interface,
+  Params,
+  Reply,
+  Server,
+  StreamOptions,
+} from "../access/call-types.ts";
+export { Capability, capabilityOf, defineInterface } from "../access/capability.ts";
 export { dynamicCode } from "../access/dynamic/code.ts";
 export { defineGeneric, fieldType } from "../access/generics.ts";
 export { pointerList } from "../access/lists/pointers.ts";

@@ -146,7 +146,7 @@ function copyFrom(root: Level, target: Segment, watch: UnionWatcher | undefined)
     let start = slot + level.shift + (low >> 2) * 8;
     if (low & 2) {
       // A capability that keeps its index is in place already.
-      if (low === 3 && level.depthLeft > 0 && !target.message.importCapability) {
+      if (low === 3 && level.depthLeft > 0 && !target.message.capabilities) {
         work++;
         continue;
       }

@@ -45,8 +45,8 @@ export function copyChildren(source: Span, target: Span, type: RuntimeType | und
 
 export function allocateLike(source: Span, segment: Segment, type: RuntimeType | undefined): Span {
   const { elementSize, dataSize, pointers } = source;
-  const renumber = elementSize === CAPABILITY ? segment.message.importCapability : undefined;
-  const count = renumber ? renumber(source.count, source.segment.message) : source.count;
+  const table = elementSize === CAPABILITY ? segment.message.capabilities : undefined;
+  const count = table ? table.adopt(source.count, source.segment.message) : source.count;
   chargeWords(source);
   return type?.widen?.(source, segment) ?? allocateSpan(segment, elementSize, count, dataSize, pointers);
 }

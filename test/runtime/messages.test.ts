@@ -427,7 +427,10 @@ test("every copy between messages lets the target renumber capabilities", () => 
   const source = Open.open(Open.encode({ service: 1, services: [2], any: anyPointer(Open, { service: 3 }) }));
   const target = Pair.of(Open, types.List(Open)).create();
   const senders = new Set();
-  target.$segment.segment.message.importCapability = (index, from) => senders.add(from) && index + 10;
+  target.$segment.segment.message.capabilities = {
+    adopt: (index, from) => senders.add(from) && index + 10,
+    clientAt: (index) => index,
+  };
   target.first = source;
   target.second = [source];
   target.second.set(0, source);

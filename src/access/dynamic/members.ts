@@ -20,7 +20,7 @@ export function getField(accessor: StructBase, field: FieldType): unknown {
   if (!isPointer(type))
     return (type as StructType).accessorAt(leaseOf(segment), $at, $size, accessor.$pointers, accessor.$depth);
   const slot = slotOf(accessor, field);
-  if (field.makeDefault && isNull(segment.view, slot)) return defaultOf(field);
+  if (field.makeDefault && isNull(segment.view, slot)) return defaultOf(field, segment.message);
   return type.get(leaseOf(segment), slot, accessor.$depth, field.path);
 }
 

@@ -4,7 +4,7 @@ import { helperName } from "../../descriptor/fields.ts";
 import type { FieldType, PointerType, TypeOf } from "../../descriptor/type.ts";
 import { typeOf } from "../../descriptor/type.ts";
 import { leaseOf } from "../../message/lease.ts";
-import type { Segment } from "../../message/message.ts";
+import type { Message, Segment } from "../../message/message.ts";
 import { newMessage } from "../../message/message.ts";
 import { createMessage, seal } from "../../message/space.ts";
 import { allocateView } from "../../wire/bytes.ts";
@@ -25,9 +25,10 @@ export function unsetAdvice(path: string, canInit: boolean): string {
 }
 
 /** The read-only home of what a null pointer reads as. It ends where it starts, since such a struct lies in no message. */
-export function unsetSegment({ dataSize }: { readonly dataSize: number }, advice: string): Segment {
+export function unsetSegment({ dataSize }: { readonly dataSize: number }, advice: string, owner?: Message): Segment {
   const segment = newMessage(allocateView(dataSize), 0, 0, 0, { trusted: true });
   segment.message.readOnly = advice;
+  segment.message.capabilities = owner?.capabilities?.empty;
   return segment;
 }
 
@@ -48,8 +49,15 @@ export function defaultSegment(field: FieldType): Segment {
   return segment;
 }
 
-export function defaultOf(field: FieldType): unknown {
-  return (field.type as PointerType).get(leaseOf(defaultSegment(field)), ROOT_SLOT, 1, field.path);
+export function defaultOf(field: FieldType, owner?: Message): unknown {
+  let segment = defaultSegment(field);
+  if (owner?.capabilities) {
+    const { view, start, end, message } = segment;
+    segment = newMessage(view, 0, start, end, message.options);
+    segment.message.readOnly = message.readOnly;
+    segment.message.capabilities = owner.capabilities.empty;
+  }
+  return (field.type as PointerType).get(leaseOf(segment), ROOT_SLOT, 1, field.path);
 }
 
 export function constant<T>(name: string, make: () => readonly [type: TypeOf, value: unknown]): T {

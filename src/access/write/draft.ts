@@ -14,11 +14,11 @@ import type { Plain, StructType } from "../struct-type.ts";
 
 function withScratch({ message }: Segment, options: Message["options"], use: (scratch: Segment) => void): void {
   const scratch = borrowScratch(options);
-  scratch.message.importCapability = message.importCapability;
+  scratch.message.capabilities = message.capabilities;
   try {
     use(scratch);
   } finally {
-    scratch.message.importCapability = undefined;
+    scratch.message.capabilities = undefined;
     returnScratch(scratch);
   }
 }
