@@ -12,6 +12,14 @@ install() {
 if ! { .tools/bin/capnp --version 2>/dev/null | grep -q 'version 1\.5' && [ -x .tools/bin/flatc ]; }; then
   install .tools 'capnproto=1.5' flatbuffers
 fi
+# The C++ program that RPC is tested against, if its source lies beside the project.
+peer=../shared/rpc-peer
+if [ -f $peer/peer.c++ ] && [ ! .tools/bin/rpc-peer -nt $peer/peer.c++ ]; then
+  mkdir -p build/rpc-peer
+  PATH="$PWD/.tools/bin:$PATH" capnp compile -I.tools/include --src-prefix=$peer -oc++:build/rpc-peer $peer/peer.capnp
+  g++ -std=c++17 -O1 -I.tools/include -Ibuild/rpc-peer $peer/peer.c++ build/rpc-peer/peer.capnp.c++ -o .tools/bin/rpc-peer \
+    -L.tools/lib -Wl,-rpath,'$ORIGIN/../lib' -lcapnp-websocket -lcapnp-rpc -lcapnp -lkj-http -lkj-async -lkj
+fi
 if [ "${1:-}" = --runtimes ]; then
   [ -x .tools/node/bin/node ] || install .tools/node 'nodejs=24'
   # conda-forge has only Bun 1.3.11, which often crashes as a worker ends. This package is by Bun's makers.

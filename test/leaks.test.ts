@@ -2,6 +2,8 @@
 
 import { test } from "vitest";
 import { run } from "./file/support.ts";
+import { longTest } from "./support/environment.ts";
+import { testSchema } from "./support/generated.ts";
 
 test("schemas that are discarded leave nothing behind", () => {
   const script = `
@@ -72,4 +74,44 @@ test("a small valid message does not end a process with a small heap", () => {
     assert.throws(() => JSON.stringify(Root.open(bytesOf(flags))), { code: "too-large" });
     assert.throws(() => Root.decode(bytesOf(pages)), { code: "too-large" });`;
   run(script, "", { flags: ["--max-old-space-size=256"] });
+});
+
+const LINKED = `
+  import { PassThrough } from "node:stream";
+  import { loadSchema } from "samebytes/compiler";
+  import { connect, release, serve } from "samebytes/rpc";
+  const { Peer } = loadSchema(${JSON.stringify(testSchema("peer.capnp"))});
+  let live = 0;
+  const counter = () => ({ counter: { next: () => ({ value: ++live }), [Symbol.dispose]: () => live-- } });
+  const [there, back] = [new PassThrough(), new PassThrough()];
+  connect({ readable: there, writable: back }, { bootstrap: serve(Peer, { add: async ({ a }) => ({ sum: a }), counter }) });
+  const peer = connect({ readable: back, writable: there }).bootstrap(Peer);`;
+
+longTest("a million calls leave memory flat", () => {
+  const script = `${LINKED}
+    const { signal } = new AbortController();
+    async function memoryAfter(rounds) {
+      for (let round = 0; round < rounds; round++) {
+        const made = peer.counter({}, { signal, timeout: 60000 });
+        await Promise.all([made.counter.next(), peer.missing().catch(() => {}), ...Array.from({ length: 97 }, () => peer.add())]);
+        release(made);
+      }
+      await collect();
+      const { heapUsed, arrayBuffers } = process.memoryUsage();
+      return heapUsed + arrayBuffers;
+    }
+    const before = await memoryAfter(1000);
+    const grown = (await memoryAfter(10000)) - before;
+    assert.ok(grown < 500000 && live === 0, \`\${grown} bytes, and \${live} objects\`);`;
+  run(script, "");
+});
+
+test("a client that is forgotten is released when it is collected", () => {
+  const script = `${LINKED}
+    await (async () => void (await peer.counter().counter.next()))();
+    assert.equal(live, 1);
+    await collect();
+    await peer.add();
+    assert.equal(live, 0);`;
+  run(script, "");
 });

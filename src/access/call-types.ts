@@ -2,12 +2,11 @@
 
 import type { TypeOf } from "../descriptor/type.ts";
 import type { Disposes } from "../dispose.ts";
-import type { WaitOptions } from "../timeout.ts";
 import type { PointerTypeOf } from "./blobs.ts";
 import type { Accessor, InputOf, Struct } from "./public-types.ts";
 
 /** What the client of every interface is. Where one is written, an object that implements `Serves` will do too. */
-export interface Client<Self = unknown, Serves = never> extends Accessor<Self, Serves | null>, Disposes {
+export interface Client<Self = unknown, Serves = unknown> extends Accessor<Self, Serves | null>, Disposes {
   readonly $kind: "client";
 }
 
@@ -26,7 +25,9 @@ type Signal = typeof globalThis extends { AbortSignal: { prototype: infer Known 
   : { readonly aborted: boolean };
 
 /** The options of a call. */
-export interface CallOptions extends WaitOptions {
+export interface CallOptions {
+  /** Milliseconds after which the call is cancelled, and rejects with `timeout`. By default, the link's. */
+  readonly timeout?: number | undefined;
   /** Cancels the call, which then rejects with the signal's reason. */
   readonly signal?: Signal | undefined;
 }

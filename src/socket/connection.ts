@@ -1,14 +1,16 @@
 // The life of a connection: joins the two directions to the socket's events, and ends both when either fails.
 
 import type { StructType } from "../access/struct-type.ts";
+import { DISPOSE } from "../dispose.ts";
 import { SamebytesError } from "../error.ts";
 import type { ReadOptions } from "../message/message.ts";
 import { timeoutOf, type WaitOptions } from "../timeout.ts";
-import { checkClose, closeCodeFor, closedError, isNormalClose, LOST, NORMAL, payloadFault } from "./closing.ts";
+import { checkClose, closeCodeFor, closedError, isNormalClose, LOST, NORMAL, notBinary } from "../transport/closing.ts";
+import { CLOSED, type Framed, OPEN } from "../transport/framed.ts";
+import { Outbox } from "../transport/outbox.ts";
+import { quietly } from "../transport/quietly.ts";
 import { FrameWriter, readFrame } from "./frames.ts";
 import { Inbox } from "./inbox.ts";
-import { Outbox, quietly } from "./outbox.ts";
-import { CLOSED, OPEN, type Transport } from "./transport.ts";
 
 export interface Settings {
   readonly sends: StructType | undefined;
@@ -23,7 +25,7 @@ export interface Settings {
 }
 
 export class Connection {
-  readonly #transport: Transport;
+  readonly #frames: Framed;
   readonly #settings: Settings;
   readonly #writer: FrameWriter;
   readonly #inbox: Inbox<unknown>;
@@ -33,25 +35,26 @@ export class Connection {
   /** Set if the caller ended it. */
   #farewell: { readonly code: number; readonly reason: string } | undefined;
 
-  constructor(transport: Transport, settings: Settings) {
-    this.#transport = transport;
+  constructor(frames: Framed, settings: Settings) {
+    this.#frames = frames;
     this.#settings = settings;
     this.#writer = new FrameWriter(settings.sends, settings.limits, settings.strict);
-    this.#inbox = new Inbox(transport.flow, settings.maxQueuedBytes, settings.maxQueuedMessages);
-    this.#outbox = new Outbox(transport, settings.highWaterMark, settings.maxUnsentBytes);
-    transport.listen({
+    this.#inbox = new Inbox(frames.flow, settings.maxQueuedBytes, settings.maxQueuedMessages);
+    this.#outbox = new Outbox(frames, settings.highWaterMark, settings.maxUnsentBytes);
+    frames.listen({
       opened: () => this.#opened(),
       received: (frame) => this.#received(frame),
       failed: (error) => this.#failed(error),
+      refused: (fault) => this.#abort(fault),
       closed: (code, reason) => this.#closed(code, reason),
     });
-    if (transport.socket.readyState === CLOSED) this.#failed(new Error("it was closed already"));
+    if (frames.socket.readyState === CLOSED) this.#failed(new Error("it was closed already"));
   }
 
   send(value: unknown): Promise<void> {
     if (this.#refusal) return this.#refusal;
     // A closing socket drops what it is given, and says nothing.
-    if (this.#transport.socket.readyState > OPEN) {
+    if (this.#frames.socket.readyState > OPEN) {
       return quietly(Promise.reject(new SamebytesError("closed", "the socket is closing")));
     }
     const outbox = this.#outbox;
@@ -67,11 +70,15 @@ export class Connection {
   }
 
   close(code = NORMAL, reason = ""): void {
-    checkClose(code, reason, this.#transport);
+    checkClose(code, reason, this.#frames);
     if (this.#refusal) return;
     this.#farewell = { code, reason };
     this.#end(closedError(code, reason), undefined);
-    if (!this.#outbox.isHolding) this.#transport.socket.close(code, reason);
+    if (!this.#outbox.isHolding) this.#frames.socket.close(code, reason);
+  }
+
+  [DISPOSE](): void {
+    this.close();
   }
 
   [Symbol.asyncIterator](): AsyncIterableIterator<unknown> {
@@ -89,7 +96,7 @@ export class Connection {
   }
 
   #opened(): void {
-    const { socket } = this.#transport;
+    const { socket } = this.#frames;
     // An earlier listener may have closed it.
     if (socket.readyState !== OPEN) return;
     this.#outbox.flush();
@@ -100,7 +107,7 @@ export class Connection {
     if (this.#refusal) return;
     const { receives, limits, maxBytes } = this.#settings;
     try {
-      if (!frame) throw new SamebytesError("not-binary", "got a text frame, where a binary one was expected");
+      if (!frame) throw notBinary();
       if (frame.length > maxBytes) {
         throw new SamebytesError("too-large", `a frame of ${frame.length} bytes is over maxBytes (${maxBytes})`);
       }
@@ -114,9 +121,7 @@ export class Connection {
 
   // Every error is final, and Node's built-in socket does not always follow one with a close.
   #failed(error: unknown): void {
-    const fault = payloadFault(error);
-    if (fault) this.#abort(fault);
-    else this.#closed(LOST, "", error);
+    this.#closed(LOST, "", error);
   }
 
   #closed(code: number, reason: string, error?: unknown): void {
@@ -128,11 +133,11 @@ export class Connection {
   }
 
   #abort(fault: SamebytesError): void {
-    const code = closeCodeFor(fault, this.#transport);
+    const code = closeCodeFor(fault, this.#frames);
     const closed = closedError(code, fault.code, fault);
     this.#end(closed, fault);
     this.#outbox.settle(closed);
-    this.#transport.socket.close(code, fault.code);
+    this.#frames.socket.close(code, fault.code);
   }
 
   /** The first cause is the one that is reported. */

@@ -1,6 +1,6 @@
 import { SamebytesError } from "../error.ts";
 import { after } from "../timeout.ts";
-import type { Transport } from "./transport.ts";
+import type { Framed } from "../transport/framed.ts";
 
 interface Queued<T> {
   readonly message: T;
@@ -12,7 +12,7 @@ type Reader<T> = (result: IteratorResult<T> | Promise<IteratorResult<T>>) => voi
 
 /** Messages that have arrived and have not been read. */
 export class Inbox<T> {
-  readonly #flow: Transport["flow"];
+  readonly #flow: Framed["flow"];
   readonly #maxBytes: number;
   readonly #maxCount: number;
   #first: Queued<T> | undefined;
@@ -25,7 +25,7 @@ export class Inbox<T> {
   #hasEnded = false;
   #error: SamebytesError | undefined;
 
-  constructor(flow: Transport["flow"], maxBytes: number, maxCount: number) {
+  constructor(flow: Framed["flow"], maxBytes: number, maxCount: number) {
     this.#flow = flow;
     this.#maxBytes = maxBytes;
     this.#maxCount = maxCount;

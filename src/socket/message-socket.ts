@@ -3,13 +3,19 @@
 import type { InputOf, Struct, Unshared } from "../access/public-types.ts";
 import type { StructClass } from "../access/struct-class.ts";
 import { structTypeOf } from "../access/struct-type.ts";
-import { checkedOptions } from "../error.ts";
+import type { Disposes } from "../dispose.ts";
+import type { SplitOptions } from "../encodings/split.ts";
+import { badValue, checkedOptions, SamebytesError } from "../error.ts";
 import { checkedLimits } from "../message/limits.ts";
 import { amount, type ReadOptions } from "../message/message.ts";
 import type { WaitOptions } from "../timeout.ts";
+import type { Framed } from "../transport/framed.ts";
+import { type ByteStream, streamTransport } from "../transport/streams.ts";
+import { isTransport, type Transport } from "../transport/transport.ts";
+import { framedWebSocket, isWebSocket, type WebSocketLike } from "../transport/websocket.ts";
 import type { ByteSource } from "../wire/bytes.ts";
 import { Connection } from "./connection.ts";
-import { transportOf, type WebSocketLike } from "./transport.ts";
+import { StreamFrames } from "./stream-frames.ts";
 
 /** The types and the limits of a connection. `trusted` also skips verifying each message as it arrives. */
 export interface MessageSocketOptions<Sent = never, Received = never> extends ReadOptions {
@@ -19,6 +25,8 @@ export interface MessageSocketOptions<Sent = never, Received = never> extends Re
   readonly receives?: StructClass<Received> | undefined;
   /** Refuses plain data with keys that `sends` lacks, which are otherwise ignored. */
   readonly strict?: boolean | undefined;
+  /** On a byte stream, the messages are packed in both directions. */
+  readonly packed?: boolean | undefined;
   /** The largest frame to accept. Default 16 MiB. */
   readonly maxBytes?: number | undefined;
   /** Unread bytes at which a socket pauses (default 4 MiB), or one that cannot overflows (default 64 MiB). */
@@ -31,8 +39,8 @@ export interface MessageSocketOptions<Sent = never, Received = never> extends Re
   readonly maxUnsentBytes?: number | undefined;
 }
 
-/** A WebSocket that carries one message in each binary frame. */
-export interface MessageSocket<Sent = never, Received = never> {
+/** A WebSocket that carries one message in each binary frame, or a byte stream that carries them back to back. */
+export interface MessageSocket<Sent = never, Received = never> extends Disposes {
   /**
    * Sends plain data, an accessor or framed bytes. You may change or reuse them as soon as this returns.
    *
@@ -58,27 +66,39 @@ type Incoming<Received> = [Received] extends [never] ? Uint8Array<ArrayBuffer> :
 
 const MIB = 2 ** 20;
 
+function framesOf(socket: unknown, options: SplitOptions): Framed {
+  if (isWebSocket(socket)) {
+    if (options.packed)
+      throw new SamebytesError("unsupported", "`packed` is for byte streams, and this is a WebSocket");
+    return framedWebSocket(socket);
+  }
+  const transport = isTransport(socket) ? socket : streamTransport(socket);
+  if (transport) return new StreamFrames(transport, options);
+  throw badValue("a WebSocket, a byte stream or a Transport", socket);
+}
+
 /**
  * Sends and receives messages over a WebSocket that is connecting or open: a browser's, Node's built-in one, or one from
- * `ws`. Call it as soon as you have the socket, since a socket drops the frames that no one listens for.
+ * `ws`. A byte stream or a Transport will do too. Call it as soon as you have the socket, since a socket drops the frames that no one listens for.
  */
 export function messageSocket<Sent = never, Received = never>(
-  socket: WebSocketLike,
+  socket: WebSocketLike | ByteStream | Transport,
   options: MessageSocketOptions<Sent, Received> = {},
 ): MessageSocket<Sent, Received> {
   checkedOptions(options);
-  const transport = transportOf(socket);
+  const maxBytes = amount(options.maxBytes, 16 * MIB, "maxBytes");
+  const frames = framesOf(socket, { packed: options.packed, maxBytes, maxSegments: options.maxSegments });
   // Pausing loses nothing, so it comes early. Overflowing ends the connection, so it comes late.
-  const [queuedBytes, queuedMessages] = transport.flow ? [4 * MIB, 1024] : [64 * MIB, 65536];
-  return new Connection(transport, {
+  const [queuedBytes, queuedMessages] = frames.flow ? [4 * MIB, 1024] : [64 * MIB, 65536];
+  return new Connection(frames, {
     sends: options.sends === undefined ? undefined : structTypeOf(options.sends, "sends"),
     receives: options.receives === undefined ? undefined : structTypeOf(options.receives, "receives"),
     strict: options.strict === true,
     limits: checkedLimits(options),
-    maxBytes: amount(options.maxBytes, 16 * MIB, "maxBytes"),
+    maxBytes,
     maxQueuedBytes: amount(options.maxQueuedBytes, queuedBytes, "maxQueuedBytes"),
     maxQueuedMessages: amount(options.maxQueuedMessages, queuedMessages, "maxQueuedMessages"),
     highWaterMark: amount(options.highWaterMark, MIB, "highWaterMark"),
     maxUnsentBytes: amount(options.maxUnsentBytes, 64 * MIB, "maxUnsentBytes"),
-  }) as MessageSocket<Sent, Received>;
+  }) as object as MessageSocket<Sent, Received>;
 }

@@ -2,13 +2,14 @@ import type { InputOf } from "../access/public-types.ts";
 import { type EncodeOptions, makeEmptyRoot, type StructClass } from "../access/struct-class.ts";
 import type { StructType } from "../access/struct-type.ts";
 import { structTypeOf } from "../access/struct-type.ts";
-import { badValue, checkedOptions, SamebytesError } from "../error.ts";
+import { fillIn } from "../access/write/fill-in.ts";
+import { checkedOptions, SamebytesError } from "../error.ts";
 import { replaceView, revokedView } from "../message/lease.ts";
 import { newMessage, type Segment } from "../message/message.ts";
 import { openSole } from "../message/open.ts";
 import { allocate } from "../message/space.ts";
 import { after, type Timer, type WaitOptions } from "../timeout.ts";
-import { type ByteSource, bytesAt, isByteSource, zero } from "../wire/bytes.ts";
+import { type ByteSource, isByteSource, zero } from "../wire/bytes.ts";
 import { ROOT_SLOT } from "../wire/constants.ts";
 import {
   type ChannelEnd,
@@ -284,13 +285,7 @@ class RingSender implements Sender<unknown> {
     );
     try {
       allocate(segment, ROOT_SLOT + 8);
-      const result = fill(makeEmptyRoot(this.#type, segment));
-      if (result?.constructor === Object && isBlank(segment))
-        throw badValue("a function that fills in the root", "one that returns data");
-      if (!(result instanceof Promise)) return;
-      // It is about to fail on a root that is gone, and this error already says why.
-      result.catch(() => undefined);
-      throw badValue("a function that builds the whole message before it returns", result);
+      fillIn(makeEmptyRoot(this.#type, segment), fill);
     } finally {
       // The builder may have reset the message, which then has another segment.
       replaceView(segment.message.first, SENT);
@@ -311,12 +306,6 @@ class RingSender implements Sender<unknown> {
     zero(segment.view, segment.capacity, zeroed);
     segment.capacity = zeroed;
   };
-}
-
-/** Whether nothing has been written after the root pointer. */
-function isBlank({ message }: Segment): boolean {
-  const { view, end } = message.first;
-  return bytesAt(view, ROOT_SLOT + 8, end - ROOT_SLOT - 8).every((byte) => byte === 0);
 }
 
 function timedOut(): SamebytesError {

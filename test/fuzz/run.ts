@@ -18,11 +18,11 @@ export function unlessRefused(action) {
 
 /** `check` says whether its input was accepted. Both outcomes must be common, or little is being reached. */
 export function fuzz(name, check) {
-  const body = () => {
+  const body = async () => {
     let accepted = 0;
     for (let seed = 1; seed <= runs; seed++) {
       try {
-        if (check(seededRandom(seed))) accepted++;
+        if (await check(seededRandom(seed))) accepted++;
       } catch (cause) {
         throw new Error(`seed ${seed}`, { cause });
       }

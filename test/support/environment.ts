@@ -28,7 +28,11 @@ export const chromiumPath = [
   ...["chromium", "chromium-browser", "google-chrome"].flatMap(onPath),
 ].find((path) => path && existsSync(path));
 
+/** The C++ program that `scripts/install-tools.sh` builds. */
+export const rpcPeerPath = join(projectRoot, ".tools/bin/rpc-peer");
+
 export const available = {
+  "rpc-peer": existsSync(rpcPeerPath),
   capnp: capnpPath !== undefined,
   Chromium: chromiumPath !== undefined,
   "../shared": existsSync(sharedData()),

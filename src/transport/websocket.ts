@@ -1,6 +1,7 @@
 // What differs between a standard WebSocket and one from the `ws` package.
 
-import { badValue } from "../error.ts";
+import { payloadFault } from "./closing.ts";
+import { type Framed, OPEN, pollUntilDownTo, type SocketEvents, weightOf } from "./framed.ts";
 
 /** What samebytes needs of a socket. A browser's WebSocket, Node's built-in one and that of `ws` all have it. */
 export interface WebSocketLike {
@@ -20,40 +21,14 @@ interface WsSocket extends WebSocketLike {
   on(type: "open" | "error", listener: (error?: unknown) => void): void;
 }
 
-export const CONNECTING = 0;
-export const OPEN = 1;
-export const CLOSED = 3;
-
-interface SocketEvents {
-  opened(): void;
-  /** A text frame has no bytes. */
-  received(frame: Uint8Array<ArrayBuffer> | undefined): void;
-  failed(error: unknown): void;
-  closed(code: number, reason: string): void;
+export function isWebSocket(value: unknown): value is WebSocketLike {
+  const socket = value as WebSocketLike | undefined;
+  return typeof socket?.addEventListener === "function" && typeof socket.send === "function";
 }
 
-export interface Transport {
-  readonly socket: WebSocketLike;
-  /** Whether the socket reads the bytes after `write` has returned. */
-  readonly keepsBytes: boolean;
-  /** Whether it may close with the protocol's own codes, and not only with 1000 and 3000 to 4999. */
-  readonly hasProtocolCodes: boolean;
-  /** Set if the socket can stop reading. */
-  readonly flow: { pause(): void; resume(): void } | undefined;
-  /** Bytes that were written, and have not left yet. */
-  readonly unsent: number;
-  write(bytes: Uint8Array<ArrayBuffer>): void;
-  /** Calls `drained` once `unsent` is down to `level`, never in this turn of the event loop, and only while open. */
-  whenDownTo(level: number, drained: () => void): void;
-  listen(events: SocketEvents): void;
-}
-
-export function transportOf(socket: WebSocketLike): Transport {
-  if (typeof socket?.addEventListener !== "function" || typeof socket.send !== "function") {
-    throw badValue("a WebSocket", socket);
-  }
+export function framedWebSocket(socket: WebSocketLike): Framed {
   const isWs = "on" in socket && ("ping" in socket || "pause" in socket);
-  return isWs ? new WsTransport(socket as WsSocket) : new StandardTransport(socket);
+  return isWs ? new WsFrames(socket as WsSocket) : new StandardFrames(socket);
 }
 
 /** Only the platform's own `send` is known to copy. A wrapper that reconnects, for one, queues what it is given. */
@@ -63,14 +38,7 @@ function copiesOnSend(socket: WebSocketLike): boolean {
   return isNative && socket.send === WebSocket?.prototype.send;
 }
 
-/** What a waiting message counts for. The bookkeeping of a tiny one takes more memory than its bytes. */
-export function weightOf(bytes: Uint8Array): number {
-  return Math.max(bytes.length, 256);
-}
-
-const LONGEST_POLL_MS = 32;
-
-class StandardTransport implements Transport {
+class StandardFrames implements Framed {
   readonly socket: WebSocketLike;
   readonly keepsBytes: boolean;
   readonly hasProtocolCodes = false;
@@ -89,13 +57,8 @@ class StandardTransport implements Transport {
     this.socket.send(bytes);
   }
 
-  // No event tells of a drained buffer.
-  whenDownTo(level: number, drained: () => void, delay = 1): void {
-    setTimeout(() => {
-      if (this.socket.readyState !== OPEN) return;
-      if (this.unsent <= level) drained();
-      else this.whenDownTo(level, drained, Math.min(delay * 2, LONGEST_POLL_MS));
-    }, delay);
+  whenDownTo(level: number, drained: () => void): void {
+    pollUntilDownTo(this, level, drained);
   }
 
   listen(events: SocketEvents): void {
@@ -113,12 +76,12 @@ class StandardTransport implements Transport {
   }
 }
 
-class WsTransport implements Transport {
+class WsFrames implements Framed {
   readonly socket: WsSocket;
   // A client usually copies as it masks, but not when it compresses, or when its mask is zero.
   readonly keepsBytes = true;
   readonly hasProtocolCodes = true;
-  readonly flow: Transport["flow"];
+  readonly flow: Framed["flow"];
   // Counted by callbacks, because `bufferedAmount` stays at zero while the peer keeps up. A loop of awaited sends would
   // then never give the event loop a turn.
   unsent = 0;
@@ -129,7 +92,7 @@ class WsTransport implements Transport {
     this.socket = socket;
     // `ws` can pause from 8.4 on. Bun's stand-in has the method, and reads on.
     const canPause = "pause" in socket && !globalThis.process?.versions?.bun;
-    this.flow = canPause ? (socket as WsSocket & Transport["flow"]) : undefined;
+    this.flow = canPause ? (socket as WsSocket & Framed["flow"]) : undefined;
   }
 
   write(bytes: Uint8Array<ArrayBuffer>): void {
@@ -140,6 +103,17 @@ class WsTransport implements Transport {
       this.unsent -= weight;
       if (this.#drained) this.whenDownTo(this.#level, this.#drained);
     });
+  }
+
+  // `ws` has no public way to do this, and otherwise makes a system call for each frame.
+  together(writeAll: () => void): void {
+    const stream = (this.socket as { _socket?: { cork?(): void; uncork?(): void } | null })._socket;
+    stream?.cork?.();
+    try {
+      writeAll();
+    } finally {
+      stream?.uncork?.();
+    }
   }
 
   whenDownTo(level: number, drained: () => void): void {
@@ -158,7 +132,11 @@ class WsTransport implements Transport {
     // Not by `addEventListener`, whose events Bun's stand-in for `ws` does not make.
     this.socket.on("open", () => events.opened());
     // This is never removed: an error with no listener ends the process.
-    this.socket.on("error", (error) => events.failed(error));
+    this.socket.on("error", (error) => {
+      const fault = payloadFault(error);
+      if (fault) events.refused(fault);
+      else events.failed(error);
+    });
     this.socket.on("close", (code, reason) => events.closed(code, String(reason ?? "")));
   }
 }

@@ -1,17 +1,12 @@
 import type { SamebytesError } from "../error.ts";
-import { CONNECTING, type Transport, weightOf } from "./transport.ts";
+import { CONNECTING, type Framed, weightOf } from "./framed.ts";
+import { quietly } from "./quietly.ts";
 
 const SENT = /* @__PURE__ */ Promise.resolve();
 
-/** A peer can close at any time, so a send that no one awaits must not become an unhandled rejection. */
-export function quietly<T>(promise: Promise<T>): Promise<T> {
-  promise.catch(() => {});
-  return promise;
-}
-
 /** Hands frames to the socket in order, and tells senders when to go on. */
 export class Outbox {
-  readonly #transport: Transport;
+  readonly #frames: Framed;
   readonly #highWaterMark: number;
   readonly #maxBytes: number;
   /** Frames that wait for the socket to open. */
@@ -22,8 +17,8 @@ export class Outbox {
   #resolve: (() => void) | undefined;
   #reject: ((error: SamebytesError) => void) | undefined;
 
-  constructor(transport: Transport, highWaterMark: number, maxBytes: number) {
-    this.#transport = transport;
+  constructor(frames: Framed, highWaterMark: number, maxBytes: number) {
+    this.#frames = frames;
     // A sender that awaits must never overflow.
     this.#highWaterMark = Math.min(highWaterMark, maxBytes);
     this.#maxBytes = maxBytes;
@@ -33,18 +28,22 @@ export class Outbox {
     return this.#heldBytes > 0;
   }
 
+  get unsent(): number {
+    return this.#heldBytes + this.#frames.unsent;
+  }
+
   get isFull(): boolean {
-    return this.#heldBytes + this.#transport.unsent > this.#maxBytes;
+    return this.unsent > this.#maxBytes;
   }
 
   /** Whether the next frame will be read after `add` has returned. */
   get keepsBytes(): boolean {
-    return this.#transport.keepsBytes || this.#mustHold;
+    return this.#frames.keepsBytes || this.#mustHold;
   }
 
   // The caller's own listener may see the socket open, and send, before `flush` has run.
   get #mustHold(): boolean {
-    return this.isHolding || this.#transport.socket.readyState === CONNECTING;
+    return this.isHolding || this.#frames.socket.readyState === CONNECTING;
   }
 
   add(frame: Uint8Array<ArrayBuffer>): Promise<void> {
@@ -53,9 +52,9 @@ export class Outbox {
       this.#heldBytes += weightOf(frame);
       return this.#wait ?? this.#startWaiting();
     }
-    this.#transport.write(frame);
+    this.#frames.write(frame);
     if (this.#wait) return this.#wait;
-    if (this.#transport.unsent <= this.#highWaterMark) return SENT;
+    if (this.#frames.unsent <= this.#highWaterMark) return SENT;
     this.#watch();
     return this.#startWaiting();
   }
@@ -63,8 +62,8 @@ export class Outbox {
   /** Writes what was held, now that the socket is open. */
   flush(): void {
     if (!this.isHolding) return;
-    for (const frame of this.#takeHeld()) this.#transport.write(frame);
-    if (this.#transport.unsent <= this.#highWaterMark) this.settle(undefined);
+    for (const frame of this.#takeHeld()) this.#frames.write(frame);
+    if (this.#frames.unsent <= this.#highWaterMark) this.settle(undefined);
     else this.#watch();
   }
 
@@ -83,9 +82,9 @@ export class Outbox {
   }
 
   #watch(): void {
-    this.#transport.whenDownTo(this.#highWaterMark / 2, () => {
+    this.#frames.whenDownTo(this.#highWaterMark / 2, () => {
       // Senders that did not wait may have filled it again since.
-      if (this.#transport.unsent > this.#highWaterMark) this.#watch();
+      if (this.#frames.unsent > this.#highWaterMark) this.#watch();
       else this.settle(undefined);
     });
   }

@@ -1,7 +1,7 @@
 // Close codes, and the errors that tell of a close.
 
 import { badValue, type ErrorCode, SamebytesError } from "../error.ts";
-import type { Transport } from "./transport.ts";
+import type { Framed } from "./framed.ts";
 
 export const NORMAL = 1000;
 const GOING_AWAY = 1001;
@@ -17,13 +17,17 @@ export function isNormalClose(code: number): boolean {
   return code === NORMAL || code === GOING_AWAY || code === NO_CODE;
 }
 
+export function notBinary(): SamebytesError {
+  return new SamebytesError("not-binary", "got a text frame, where a binary one was expected");
+}
+
 /** The protocol's code for a fault or, where that is forbidden, the private code that ends in the same digits. */
-export function closeCodeFor(fault: SamebytesError, { hasProtocolCodes }: Transport): number {
+export function closeCodeFor(fault: SamebytesError, { hasProtocolCodes }: Framed): number {
   return (FAULT_CODES[fault.code] ?? INVALID_DATA) + (hasProtocolCodes ? 0 : 3000);
 }
 
 /** Sockets check this too, but each in its own way, and too late if the close has to wait for the connection. */
-export function checkClose(code: number, reason: string, { hasProtocolCodes }: Transport): void {
+export function checkClose(code: number, reason: string, { hasProtocolCodes }: Framed): void {
   const isProtocolCode = (code > NORMAL && code <= 1003) || (code >= 1007 && code <= 1014);
   const isAllowed = code === NORMAL || (code >= 3000 && code <= 4999) || (isProtocolCode && hasProtocolCodes);
   if (!Number.isInteger(code) || !isAllowed) {

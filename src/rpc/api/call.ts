@@ -1,0 +1,177 @@
+// A call that the program has made, from its arguments to its promise.
+
+import type { CallOptions, StreamOptions } from "../../access/call-types.ts";
+import { badValue, checkedOptions, type SamebytesError } from "../../error.ts";
+import { amount } from "../../message/message.ts";
+import { after, type Timer, timeoutOf } from "../../timeout.ts";
+import { weightOf } from "../../transport/framed.ts";
+import { quietly } from "../../transport/quietly.ts";
+import { Broken, type Cap, type Path } from "../core/cap.ts";
+import { asFailure, cancelled, timedOut } from "../core/errors.ts";
+import { Flow } from "../core/flow.ts";
+import type { Payload } from "../core/payload.ts";
+import { type Caller, Request } from "../core/request.ts";
+import type { Method, Struct } from "./method.ts";
+import { Ref, type Table } from "./table.ts";
+
+/** How a call's promise is settled. */
+export interface Outcome {
+  resolve(results: unknown): void;
+  reject(error: unknown): void;
+}
+
+export class PendingCall implements Caller {
+  hasTimeout = false;
+  outcome: Outcome | undefined;
+  readonly #results: Struct | undefined;
+  /** Undefined once the call is over for the program. */
+  #request: Request | undefined;
+  /** Of the clients that were taken from the promise. */
+  #pipelined: Map<string, { readonly path: Path; readonly ref: Ref }> | undefined;
+  #payload: Payload | undefined;
+  #table: Table | undefined;
+  #error: unknown;
+  #isReleased = false;
+  #flow: Flow | undefined;
+  #stopWatching: (() => void) | undefined;
+
+  constructor(method: Method) {
+    this.#results = method.results;
+  }
+
+  /** Takes over the parameters. */
+  start(cap: Cap, method: Method, params: Payload, options: CallOptions | undefined): void {
+    const request = new Request(method, params, this);
+    this.#request = request;
+    this.#flow = cap.flow;
+    if (options !== undefined) this.#watch(options);
+    if (cap.flow?.error) this.cancel(cap.takeFlowError());
+    if (this.#request) request.sendTo(cap);
+    else params.release();
+  }
+
+  #watch(options: CallOptions): void {
+    const { signal } = options;
+    if (signal?.aborted) {
+      this.cancel(signal.reason);
+      return;
+    }
+    const timeout = timeoutOf(options);
+    const timer: Timer = after(timeout, () => this.cancel(timedOut(timeout)));
+    const abort = (): void => this.cancel(signal?.reason);
+    this.hasTimeout = options.timeout !== undefined;
+    signal?.addEventListener("abort", abort);
+    this.#stopWatching = () => {
+      clearTimeout(timer);
+      signal?.removeEventListener("abort", abort);
+    };
+  }
+
+  settled(payload: Payload | undefined, error: SamebytesError | undefined): void {
+    const failure = this.#flow?.error ?? error;
+    if (failure || !this.#request) {
+      payload?.release();
+      this.cancel(failure);
+      return;
+    }
+    let results: unknown;
+    try {
+      results = this.#results && this.#open(this.#results, payload as Payload);
+    } catch (fault) {
+      this.#table?.release();
+      this.cancel(fault);
+      return;
+    }
+    payload?.release();
+    this.#request = undefined;
+    this.#stopWatching?.();
+    this.outcome?.resolve(results);
+  }
+
+  #open(struct: Struct, payload: Payload): unknown {
+    const table = struct.tableFor(payload);
+    this.#payload = payload;
+    this.#table = table;
+    if (table) {
+      table.claim();
+      this.#share(table, payload);
+    }
+    return struct.open(payload, table);
+  }
+
+  /** Makes a field of the results the very client that the promise gave for it. */
+  #share({ refs }: Table, payload: Payload): void {
+    const { length } = refs;
+    const shared = new Set<number>();
+    for (const { path, ref } of this.#pipelined?.values() ?? []) {
+      const index = payload.tryIndexAt(path) ?? length;
+      if (index >= length || shared.has(index)) refs.push(ref);
+      else {
+        shared.add(index);
+        refs[index]?.release();
+        refs[index] = ref;
+      }
+    }
+  }
+
+  /** Ends the call for the program. Calls that were pipelined on it go on, and keep it going. */
+  cancel(error: unknown): void {
+    const request = this.#request;
+    if (!request) return;
+    this.#request = undefined;
+    this.#error = error ?? cancelled();
+    this.#stopWatching?.();
+    for (const { ref } of this.#pipelined?.values() ?? []) {
+      if (!ref.cap) continue;
+      ref.release();
+      ref.cap = new Broken(asFailure(this.#error));
+    }
+    request.finish();
+    this.outcome?.reject(this.#error);
+  }
+
+  release(): void {
+    this.cancel(undefined);
+    if (!this.#isReleased) this.#table?.unclaim();
+    this.#isReleased = true;
+  }
+
+  refAt(path: Path): Ref {
+    const key = path.join();
+    this.#pipelined ??= new Map();
+    const known = this.#pipelined.get(key);
+    if (known) return known.ref;
+    const index = this.#payload?.tryIndexAt(path);
+    const ref = (this.#error === undefined && this.#table?.refs[index ?? -1]) || new Ref(this.#capAt(path).retain());
+    this.#pipelined.set(key, { path, ref });
+    return ref;
+  }
+
+  #capAt(path: Path): Cap {
+    if (this.#request) return this.#request.capAt(path);
+    return this.#error === undefined ? (this.#payload as Payload).capAt(path) : new Broken(asFailure(this.#error));
+  }
+}
+
+/** Before anything is built, so that a mistake here leaves nothing to release. */
+export function checkCallOptions(options: StreamOptions): void {
+  timeoutOf(options);
+  const { signal, highWaterMark } = checkedOptions(options);
+  amount(highWaterMark, 0, "highWaterMark");
+  if (signal !== undefined && typeof signal?.addEventListener !== "function")
+    throw badValue("an AbortSignal", signal, "signal");
+}
+
+const HIGH_WATER_MARK = 2 ** 20;
+
+/** A write is sent at once, to keep its place. Its promise says only that there is room for the next. */
+export function write(cap: Cap, method: Method, params: Payload, options: StreamOptions | undefined): Promise<void> {
+  cap.flow ??= new Flow();
+  const { flow } = cap;
+  const size = weightOf(params.bytes);
+  const call = new PendingCall(method);
+  call.outcome = { resolve: () => flow.remove(size, undefined), reject: (error) => flow.remove(size, error) };
+  const room = flow.add(size, options?.highWaterMark ?? HIGH_WATER_MARK);
+  call.start(cap, method, params, options);
+  return flow.error ? quietly(Promise.reject(flow.error)) : room;
+}

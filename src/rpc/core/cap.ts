@@ -1,0 +1,93 @@
+import type { SamebytesError } from "../../error.ts";
+import { failure } from "./errors.ts";
+import type { Flow } from "./flow.ts";
+import type { Request } from "./request.ts";
+import { step } from "./turns.ts";
+
+/** A capability: whatever can take a call. Its references are counted, and whoever makes it has the first. */
+export abstract class Cap {
+  count = 1;
+  /** Set once a promise has resolved, and all that waited for it has been passed on. */
+  resolution: Cap | undefined;
+  /** Set once a stream has been written to it. */
+  flow: Flow | undefined;
+
+  /** Takes a call. It must not settle it, or run the program's code, before it returns. */
+  abstract take(request: Request): void;
+
+  /** The last reference has gone. */
+  protected abstract destroy(): void;
+
+  /** Where its calls go now. */
+  get shortest(): Cap {
+    let cap: Cap = this;
+    while (cap.resolution) cap = cap.resolution;
+    return cap;
+  }
+
+  /** For a call that is refused because a write has failed. */
+  takeFlowError(): unknown {
+    return this.flow?.error;
+  }
+
+  retain(): this {
+    this.count++;
+    return this;
+  }
+
+  release(): void {
+    if (--this.count === 0) step(() => this.destroy());
+  }
+}
+
+/** Fails every call. It holds nothing, so its count does not matter. */
+export class Broken extends Cap {
+  readonly #error: SamebytesError | undefined;
+
+  constructor(error?: SamebytesError) {
+    super();
+    this.#error = error;
+  }
+
+  get error(): SamebytesError {
+    return this.#error ?? failure("failed", "the capability is null");
+  }
+
+  take(request: Request): void {
+    request.failLater(this.error);
+  }
+
+  override retain(): this {
+    return this;
+  }
+
+  override release(): void {}
+
+  protected destroy(): void {}
+}
+
+export const NULL: Cap = /* @__PURE__ */ new Broken();
+
+/** The indexes of the pointers that lead from a call's results to a capability. */
+export type Path = readonly number[];
+
+/** A capability of the peer's, as messages name it: an import, or a path in the results of a question. */
+export abstract class Remote extends Cap {
+  abstract readonly peer: Peer;
+  abstract readonly id: number;
+  abstract readonly path: Path | undefined;
+  /** Calls may be on their way to it. */
+  wasUsed = false;
+
+  take(request: Request): void {
+    this.wasUsed = true;
+    this.peer.ask(request, this);
+  }
+}
+
+/** What a remote capability needs of its connection. */
+export interface Peer {
+  ask(request: Request, target: Remote): void;
+  /** Calls `lift` once all that was sent to `target` has come back, or with the error that ended the link. */
+  embargo(target: Remote, lift: (error?: SamebytesError) => void): void;
+}

@@ -1,0 +1,109 @@
+import type { Client, Interface } from "../access/call-types.ts";
+import { DISPOSE, type Disposes } from "../dispose.ts";
+import { badValue } from "../error.ts";
+import { type Endpoint, transportOf } from "../transport/endpoint.ts";
+import { interfaceTypeOf, newClient, partsOf, takeOver } from "./api/clients.ts";
+import type { Cap } from "./core/cap.ts";
+import { failure } from "./core/errors.ts";
+import { emptyPayload } from "./core/payload.ts";
+import { type Caller, Request } from "./core/request.ts";
+import { Connection, type LinkEnd, type Offer } from "./protocol/connection.ts";
+import { type CommonOptions, settingsOf } from "./protocol/settings.ts";
+
+/** The options of `connect`. */
+export interface LinkOptions extends CommonOptions {
+  /**
+   * What the peer gets from `bootstrap`. A client stays yours, so many links can share it. A function is called when the peer
+   * first asks, and hands its client over to the link, which releases it when it ends.
+   */
+  readonly bootstrap?: Client | (() => Client) | undefined;
+}
+
+/** A connection over which each side can call the other. */
+export interface Link extends Disposes {
+  /** A client of the object that the peer offers. It can be called at once. */
+  bootstrap<T extends Client>(Type: Interface<T>): T;
+  /** Tells the peer, and ends the link. Calls in progress reject with `disconnected`. */
+  close(reason?: string): void;
+  /** Resolves when the link has ended, and never rejects. */
+  readonly closed: Promise<LinkEnd>;
+}
+
+function offerOf(given: LinkOptions["bootstrap"]): Offer {
+  let cap =
+    given === undefined || typeof given === "function"
+      ? undefined
+      : partsOf(given, "bootstrap").$ref.use("bootstrap").retain();
+  return {
+    get() {
+      if (given === undefined) throw failure("failed", "the peer offers nothing: its connect() has no `bootstrap`");
+      cap ??= takeOver((given as () => Client)());
+      return cap.retain();
+    },
+    release: () => cap?.release(),
+  };
+}
+
+const NO_METHOD = { low: 0, high: 0, ordinal: 0 };
+const NO_CALLER: Caller = { settled: (results) => results?.release() };
+
+/** Gives a reference. */
+export function bootstrapOf(connection: Connection): Cap {
+  const request = new Request(NO_METHOD, emptyPayload(), NO_CALLER);
+  const cap = request.capAt([]).retain();
+  connection.ask(request, undefined);
+  request.finish();
+  return cap;
+}
+
+export function openConnection(endpoint: Endpoint, options: LinkOptions): Connection {
+  const settings = settingsOf(options);
+  const offer = offerOf(options.bootstrap);
+  try {
+    return new Connection(transportOf(endpoint), settings, offer);
+  } catch (error) {
+    offer.release();
+    throw error;
+  }
+}
+
+export class OpenLink {
+  readonly closed: Promise<LinkEnd>;
+  readonly #connection: Connection;
+
+  constructor(connection: Connection) {
+    this.closed = connection.closed;
+    this.#connection = connection;
+  }
+
+  bootstrap<T extends Client>(Type: Interface<T>): T {
+    const type = interfaceTypeOf(Type);
+    return newClient(bootstrapOf(this.#connection), type);
+  }
+
+  close(reason = "the link was closed"): void {
+    if (typeof reason !== "string") throw badValue("a string", reason, "reason");
+    this.#connection.close(reason);
+  }
+
+  [DISPOSE](): void {
+    this.close();
+  }
+
+  /** Not for users. Tests show by this that nothing is left in the tables. */
+  get $sizes(): Record<string, number> {
+    const { questions, answers, exports, imports } = this.#connection;
+    return {
+      questions: questions.size,
+      answers: answers.load.calls,
+      answerBytes: answers.load.bytes,
+      exports: exports.size,
+      imports: imports.size,
+    };
+  }
+}
+
+/** Starts a link to a peer. Call it as soon as you have the endpoint, since some drop what no one listens for. */
+export function connect(endpoint: Endpoint, options: LinkOptions = {}): Link {
+  return new OpenLink(openConnection(endpoint, options)) as object as Link;
+}

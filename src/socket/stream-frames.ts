@@ -1,0 +1,94 @@
+// A byte stream as frames, each of which is one message.
+
+import { pack } from "../encodings/pack.ts";
+import { type SplitOptions, Splitter } from "../encodings/split.ts";
+import type { SamebytesError } from "../error.ts";
+import { Batch } from "../transport/batch.ts";
+import { NORMAL } from "../transport/closing.ts";
+import { CLOSED, type Framed, OPEN, pollUntilDownTo, type SocketEvents } from "../transport/framed.ts";
+import { closeWithinGrace, type FullTransport } from "../transport/transport.ts";
+
+export class StreamFrames implements Framed {
+  readonly socket = this;
+  readonly keepsBytes = false;
+  readonly hasProtocolCodes = true;
+  readonly flow: Framed["flow"];
+  readyState = OPEN;
+  readonly #transport: FullTransport;
+  readonly #batch: Batch;
+  readonly #splitter: Splitter;
+  readonly #isPacked: boolean;
+  #events: SocketEvents | undefined;
+  /** A stream has no close codes, so its end stands for an echo of ours. */
+  #code = NORMAL;
+
+  constructor(transport: FullTransport, options: SplitOptions) {
+    this.flow = transport.flow;
+    this.#transport = transport;
+    this.#batch = new Batch((bytes) => this.#send(bytes));
+    this.#splitter = new Splitter(options);
+    this.#isPacked = options.packed === true;
+  }
+
+  get unsent(): number {
+    return this.#batch.unsent + (this.#transport.unsent ?? 0);
+  }
+
+  write(frame: Uint8Array<ArrayBuffer>): void {
+    this.#batch.add(this.#isPacked ? pack(frame) : frame);
+  }
+
+  #send(bytes: Uint8Array<ArrayBuffer>): void {
+    try {
+      this.#transport.write(bytes);
+    } catch (error) {
+      this.#events?.failed(error);
+    }
+  }
+
+  whenDownTo(level: number, drained: () => void): void {
+    pollUntilDownTo(this, level, drained);
+  }
+
+  close(code: number): void {
+    if (!this.#beginClose()) return;
+    this.#code = code;
+    if (code === NORMAL) this.#transport.close();
+    else closeWithinGrace(this.#transport);
+  }
+
+  #beginClose(): boolean {
+    if (this.readyState === CLOSED) return false;
+    this.readyState = CLOSED;
+    this.#batch.flush();
+    return true;
+  }
+
+  listen(events: SocketEvents): void {
+    this.#events = events;
+    let hasEnded = false;
+    const refuseFaults = (split: () => void): void => {
+      try {
+        if (this.readyState === OPEN) split();
+      } catch (fault) {
+        events.refused(fault as SamebytesError);
+      }
+    };
+    this.#transport.listen({
+      received: (chunk) =>
+        refuseFaults(() => {
+          for (const frame of this.#splitter.push(chunk)) events.received(frame as Uint8Array<ArrayBuffer>);
+        }),
+      closed: (error) => {
+        if (hasEnded) return;
+        hasEnded = true;
+        if (error) events.failed(error);
+        else {
+          refuseFaults(() => this.#splitter.end());
+          events.closed(this.#code, "");
+        }
+        if (this.#beginClose()) closeWithinGrace(this.#transport);
+      },
+    });
+  }
+}

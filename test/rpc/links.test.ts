@@ -1,0 +1,290 @@
+// Transports, how links end, the hook, and reconnecting.
+
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { createConnection } from "node:net";
+import { join } from "node:path";
+import { PassThrough } from "node:stream";
+import { MessageChannel, Worker } from "node:worker_threads";
+import { SamebytesError, toObject } from "samebytes";
+import { cast, connect, reconnecting, release, serve } from "samebytes/rpc";
+import { closeEnd, createChannel } from "samebytes/worker";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
+import { WebSocket } from "ws";
+import { runInChromium } from "../support/browser.ts";
+import { codeOf } from "../support/bytes.ts";
+import { testNeeding } from "../support/environment.ts";
+import { folderWith, generateInto, testSchema } from "../support/generated.ts";
+import { objectsOf } from "./objects.js";
+import { classes, fails, linkPair, listen, sleep, tick, transportPair, until } from "./support.ts";
+
+const { Named, Peer, Sink } = classes;
+const { bootstrap, peer: peerServer } = objectsOf(classes);
+
+async function socketPair(kind) {
+  const { server, port } = await listen(kind, () => {});
+  const ours = kind === "ws" ? new WebSocket(`ws://127.0.0.1:${port}`) : createConnection(port, "127.0.0.1");
+  return [ours, (await once(server, "connection"))[0]];
+}
+
+const crossed = (one, other) => [
+  { readable: one.readable, writable: other.writable },
+  { readable: other.readable, writable: one.writable },
+];
+const pipe = (stream = new PassThrough()) => ({ readable: stream, writable: stream });
+
+/** Each gives two endpoints, and a way to break the second with no word to the first. */
+const PAIRS = {
+  TCP: async () => [...(await socketPair("tcp")), (socket) => socket.destroy()],
+  WebSocket: async () => [...(await socketPair("ws")), (socket) => socket.terminate()],
+  "Node streams": () => [...crossed(pipe(), pipe()), ({ writable }) => writable.destroy()],
+  "web streams": () => {
+    const controllers = [];
+    const stream = () => new TransformStream({ start: (controller) => controllers.push(controller) });
+    return [...crossed(stream(), stream()), () => controllers[0].error(new Error("broken"))];
+  },
+  ports: () => [...Object.values(new MessageChannel()), (port) => port.close()],
+  channels() {
+    const [there, back] = [createChannel({ capacity: 4096 }), createChannel({ capacity: 4096 })];
+    const theirs = { sender: back.sender, receiver: there.receiver };
+    return [{ sender: there.sender, receiver: back.receiver }, theirs, () => closeEnd(back.sender)];
+  },
+};
+
+describe.each(Object.entries(PAIRS))("%s", (_, pairOf) => {
+  async function linked() {
+    const [ours, theirs, breakIt] = await pairOf();
+    const [client, server] = [connect(ours), connect(theirs, { bootstrap })];
+    onTestFinished(() => server.close());
+    const peer = client.bootstrap(Peer);
+    const chunks = [new Uint8Array(300_000).fill(1), Uint8Array.of(2)];
+    expect(
+      Buffer.concat((await peer.reverse({ chunks })).chunks.toArray()).equals(Buffer.concat(chunks.toReversed())),
+    ).toBe(true);
+    return { client, server, peer, lose: () => breakIt(theirs) };
+  }
+
+  test("closing rejects the calls of both sides, and each is told how it ended", async () => {
+    const { client, server, peer } = await linked();
+    const hung = peer.hang();
+    server.close("maintenance");
+    await fails(hung, "disconnected", "maintenance");
+    await fails(peer.add(), "disconnected", "maintenance");
+    await fails(client.bootstrap(Peer).add(), "disconnected", "maintenance");
+    expect([(await server.closed).how, (await client.closed).how]).toEqual(["closed", "peer-closed"]);
+  });
+
+  test("a transport that breaks rejects them too", async () => {
+    const { client, peer, lose } = await linked();
+    const hung = peer.hang();
+    await peer.add();
+    lose();
+    await fails(hung, "disconnected", "lost");
+    expect((await client.closed).how).toBe("lost");
+  });
+});
+
+test("what was never open, or is closed already, is a lost link", async () => {
+  const { server, port } = await listen("tcp", () => {});
+  await new Promise((resolve) => server.close(resolve));
+  const stopped = new Worker("", { eval: true });
+  await once(stopped, "exit");
+  const endpoints = [
+    () => createConnection(port, "127.0.0.1"),
+    () => new WebSocket(`ws://127.0.0.1:${port}`),
+    () => new PassThrough().destroy(),
+    () => new Worker("throw new Error('at once')", { eval: true }),
+    () => stopped,
+  ];
+  for (const endpoint of endpoints) await fails(connect(endpoint()).bootstrap(Peer).add(), "disconnected", "lost");
+  expect([5, {}, "ws://host"].map((each) => codeOf(() => connect(each)))).toEqual(new Array(3).fill("wrong-type"));
+});
+
+test("a text frame is refused", async () => {
+  const [ours, theirs] = await socketPair("ws");
+  const link = connect(ours);
+  theirs.send("hello");
+  expect(await link.closed).toMatchObject({
+    how: "refused",
+    error: { message: expect.stringContaining("text frame") },
+  });
+});
+
+const project = folderWith({
+  "server.js": `import { connect, serve } from "samebytes/rpc";
+    import { parentPort } from "node:worker_threads";
+    import { Peer } from "./peer.capnp.js";
+    parentPort?.postMessage("hello");
+    connect(parentPort ?? { readable: process.stdin, writable: process.stdout }, { bootstrap: serve(Peer, { add: ({ a, b }) => ({ sum: a + b }) }) });`,
+  "worker.js": `import { connect, serve } from "samebytes/rpc";
+    import { Peer } from "./peer.capnp.js";
+    const bootstrap = serve(Peer, { add: ({ a, b }) => ({ sum: a + b }) });
+    connect(self, { bootstrap });
+    addEventListener("message", ({ data }) => data.sender && connect(data, { bootstrap }));`,
+  "page.js": `import { connect } from "samebytes/rpc";
+    import { createChannel } from "samebytes/worker";
+    import { Peer } from "./peer.capnp.js";
+    export default async (url) => {
+      const peer = connect(new WebSocket(url)).bootstrap(Peer);
+      const worker = new Worker("/worker.js", { type: "module" });
+      const [there, back] = [createChannel(), createChannel()];
+      worker.postMessage({ sender: back.sender, receiver: there.receiver });
+      const sum = (endpoint) => connect(endpoint).bootstrap(Peer).add({ a: 1 }).then(({ sum }) => Number(sum), ({ code }) => code);
+      return [
+        (await peer.counter({ start: 5 }).counter.next()).value,
+        (await peer.drain({ counter: { next: () => ({ value: 6 }) }, times: 1 })).values[0],
+        await sum(worker),
+        await sum({ sender: there.sender, receiver: back.receiver }),
+        await sum(new Worker("/missing.js")),
+      ];
+    };`,
+});
+generateInto(project, [testSchema("peer.capnp")]);
+
+test("a worker and a child process serve, and exit once their link is closed", async () => {
+  const worker = new Worker(join(project, "server.js"));
+  const child = spawn(process.execPath, [join(project, "server.js")]);
+  const greeting = once(worker, "message");
+  const exits = [worker, child].map((each) => once(each, "exit"));
+  for (const link of [connect(worker), connect({ readable: child.stdout, writable: child.stdin })]) {
+    expect((await link.bootstrap(Peer).add({ a: 1 })).sum).toBe(11n);
+    release(link);
+  }
+  expect([await greeting, (await Promise.all(exits)).map(([code]) => code)]).toEqual([["hello"], [0, 0]]);
+});
+
+testNeeding("Chromium")("a page with no eval calls a server, a worker, and a worker over channels", async () => {
+  const { port } = await listen("ws", (socket) => connect(socket, { bootstrap }));
+  expect(await runInChromium(project, ["worker.js"], `ws://127.0.0.1:${port}`)).toEqual([5, 6, 11, 11, "disconnected"]);
+});
+
+test("the messages of one tick are one write, and a plain call is two messages", async () => {
+  const writes = [];
+  const [ours, theirs] = transportPair((side, deliver, bytes) => {
+    writes.push([side, bytes?.length]);
+    setImmediate(deliver);
+  });
+  connect(theirs, { bootstrap });
+  const peer = connect(ours).bootstrap(Peer);
+  await peer.add();
+  await sleep(5);
+  writes.length = 0;
+  await Promise.all([peer.add(), peer.add(), peer.add()]);
+  await sleep(5);
+  expect(writes).toEqual([
+    [0, 3 * 120],
+    [1, 3 * 80],
+  ]);
+});
+
+test("a link's timeout is for calls that have none of their own", async () => {
+  const peer = linkPair({ bootstrap: serve(Peer, { add: () => sleep(300, {}) }) }, { timeout: 150 }).client.bootstrap(
+    Peer,
+  );
+  const patient = peer.add({}, { timeout: Number.POSITIVE_INFINITY });
+  await fails(peer.add(), "timeout", "150 ms");
+  expect((await patient).sum).toBe(0n);
+});
+
+test("a side with nothing to offer says so, and one that makes its offer releases it", async () => {
+  await fails(linkPair({}).client.bootstrap(Peer).add(), "failed", "has no `bootstrap`");
+  const dispose = vi.fn();
+  const { client, server } = linkPair({ bootstrap: () => serve(Peer, { ...peerServer, [Symbol.dispose]: dispose }) });
+  await Promise.all([client.bootstrap(Peer).add(), client.bootstrap(Peer).add()]);
+  client.close();
+  await server.closed;
+  await tick();
+  expect(dispose).toHaveBeenCalledTimes(1);
+});
+
+test("the hook sees every call and its end, and can refuse one", async () => {
+  const seen = [];
+  const onCall = ({ direction, name, params }) => {
+    if (name === "Peer.stats" && direction === "incoming") throw new Error("not for you");
+    return (error) => seen.push([direction, name, params && toObject(params), error?.code]);
+  };
+  const peer = linkPair({ bootstrap, onCall }, { onCall }).client.bootstrap(Peer);
+  await peer.add({ a: 1 });
+  await fails(cast(Named, peer).name(), "unimplemented");
+  await fails(peer.stats(), "failed", "not for you");
+  await tick();
+  expect(seen).toEqual([
+    ["incoming", "Peer.add", { a: 1, b: 10 }, undefined],
+    ["outgoing", "Peer.add", { a: 1, b: 10 }, undefined],
+    ["incoming", `method 0 of interface 0x${Named.$type.interface.id.toString(16)}`, undefined, "unimplemented"],
+    ["outgoing", "Named.name", {}, "unimplemented"],
+    ["outgoing", "Peer.stats", {}, "failed"],
+  ]);
+});
+
+test("a hook that throws at a stranger's unknown call harms nothing", async () => {
+  const onCall = ({ params }) => void params.a;
+  const peer = linkPair({ bootstrap, onCall }).client.bootstrap(Peer);
+  await fails(cast(Named, peer).name(), "unimplemented");
+  expect((await peer.add()).sum).toBe(10n);
+});
+
+describe("reconnecting", () => {
+  function setUp(Type, server, options = {}) {
+    const state = { links: [], isUp: true, attempts: 0 };
+    const open = async () => {
+      state.attempts++;
+      if (!state.isUp) throw new Error("no route");
+      const [ours, theirs] = transportPair();
+      state.links.push(connect(theirs, { bootstrap: serve(Type, server) }));
+      return ours;
+    };
+    const client = reconnecting(Type, open, { maxDelay: 20, ...options });
+    onTestFinished(() => release(client));
+    return [client, state];
+  }
+
+  test("a call in progress fails and is not repeated, and later ones wait for the next link and its `onConnect`", async () => {
+    const log = [];
+    const server = { add: ({ a }) => (log.push(a), a === 2 ? new Promise(() => {}) : {}) };
+    const onDisconnect = vi.fn();
+    const [peer, { links }] = setUp(Peer, server, {
+      onConnect: (client) => sleep(5).then(() => client.add({ a: 0 })),
+      onDisconnect,
+    });
+    await peer.add({ a: 1 });
+    const lost = peer.add({ a: 2 });
+    await until("the call", () => log.length === 3);
+    links[0].close("restart");
+    await fails(lost, "disconnected", "restart");
+    await peer.add({ a: 3 });
+    expect([log, onDisconnect.mock.calls]).toEqual([[0, 1, 2, 0, 3], [[expect.any(SamebytesError)]]]);
+  });
+
+  test("a call fails with the attempt that it waited for, and releasing the client ends it all", async () => {
+    const [peer, state] = setUp(Peer, peerServer);
+    await peer.add();
+    state.isUp = false;
+    state.links[0].close();
+    await until("a failed attempt", () => state.attempts > 1);
+    await fails(peer.add(), "disconnected", "no route");
+    state.isUp = true;
+    await peer.add();
+    release(peer);
+    expect((await state.links[1].closed).how).toBe("peer-closed");
+    const { attempts } = state;
+    await sleep(60);
+    expect(state.attempts).toBe(attempts);
+  });
+
+  test("a failed `onConnect` is a failed attempt", async () => {
+    const [peer, { links }] = setUp(Peer, peerServer, { onConnect: (client) => client.missing() });
+    await fails(peer.add(), "disconnected", "Peer.missing is not implemented");
+    await links[0].closed;
+  });
+
+  test("writes that were lost with a link are reported, once", async () => {
+    const [sink, { links }] = setUp(Sink, { write: () => new Promise(() => {}), end: () => ({ writes: 1 }) });
+    await sink.end();
+    await sink.write();
+    links[0].close();
+    await until("the next link", () => links.length === 2);
+    await fails(sink.end(), "disconnected");
+    expect((await sink.end()).writes).toBe(1);
+  });
+});
