@@ -9,6 +9,7 @@ export const FPGA_FILE = sharedPath("messages/fpga-interchange/testarch.device.b
 
 export const SCHEMAS = {
   bench: projectPath("schema/examples/bench.capnp"),
+  calls: benchPath("schemas/calls.capnp"),
   documents: benchPath("schemas/documents.capnp"),
   scans: benchPath("schemas/scans.capnp"),
   state: benchPath("schemas/state.capnp"),

@@ -21,6 +21,7 @@ const FILES = [
   "files",
   "socket",
   "state",
+  "calls",
 ];
 
 export const workloads = [];

@@ -95,6 +95,7 @@ longTest("a million calls leave memory flat", () => {
         const made = peer.counter({}, { signal, timeout: 60000 });
         await Promise.all([made.counter.next(), peer.missing().catch(() => {}), ...Array.from({ length: 97 }, () => peer.add())]);
         release(made);
+        if (round % 100 === 0) await new Promise(setImmediate);
       }
       await collect();
       const { heapUsed, arrayBuffers } = process.memoryUsage();

@@ -21,6 +21,8 @@ export class StreamFrames implements Framed {
   #events: SocketEvents | undefined;
   /** A stream has no close codes, so its end stands for an echo of ours. */
   #code = NORMAL;
+  /** While the peer keeps up nothing is unsent, and a loop of awaited sends would never give the event loop a turn. */
+  #sinceTurn = 0;
 
   constructor(transport: FullTransport, options: SplitOptions) {
     this.flow = transport.flow;
@@ -31,10 +33,11 @@ export class StreamFrames implements Framed {
   }
 
   get unsent(): number {
-    return this.#batch.unsent + (this.#transport.unsent ?? 0);
+    return Math.max(this.#sinceTurn, this.#batch.unsent + (this.#transport.unsent ?? 0));
   }
 
   write(frame: Uint8Array<ArrayBuffer>): void {
+    this.#sinceTurn += frame.length;
     this.#batch.add(this.#isPacked ? pack(frame) : frame);
   }
 
@@ -47,6 +50,9 @@ export class StreamFrames implements Framed {
   }
 
   whenDownTo(level: number, drained: () => void): void {
+    setTimeout(() => {
+      this.#sinceTurn = 0;
+    });
     pollUntilDownTo(this, level, drained);
   }
 

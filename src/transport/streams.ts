@@ -6,7 +6,7 @@ import type { FullTransport, TransportEvents } from "./transport.ts";
 
 interface NodeEmitter {
   readonly destroyed?: boolean;
-  on(event: string, listener: (value: never) => void): unknown;
+  on(event: string, listener: (value: unknown) => void): unknown;
   destroy?(): unknown;
 }
 
@@ -17,7 +17,8 @@ interface NodeReadable extends NodeEmitter {
 }
 
 interface NodeWritable extends NodeEmitter {
-  write(bytes: Uint8Array, written: () => void): unknown;
+  readonly writableLength?: number;
+  write(bytes: Uint8Array): unknown;
   end(): unknown;
   setNoDelay?(isOn: boolean): unknown;
 }
@@ -56,9 +57,6 @@ function pass(chunk: unknown, events: TransportEvents): void {
 }
 
 class NodeStreams implements FullTransport {
-  // Counted by callbacks, because `writableLength` stays at zero while the peer keeps up. A loop of awaited sends would then
-  // never give the event loop a turn.
-  unsent = 0;
   readonly flow: NodeReadable;
   readonly #writable: NodeWritable;
 
@@ -80,12 +78,12 @@ class NodeStreams implements FullTransport {
     else readable.resume();
   }
 
+  get unsent(): number {
+    return this.#writable.writableLength ?? 0;
+  }
+
   write(bytes: Uint8Array<ArrayBuffer>): void {
-    const weight = weightOf(bytes);
-    this.unsent += weight;
-    this.#writable.write(bytes, () => {
-      this.unsent -= weight;
-    });
+    this.#writable.write(bytes);
   }
 
   close(): void {

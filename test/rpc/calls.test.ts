@@ -26,11 +26,16 @@ describe.each(Object.entries(WAYS))("%s", (_, clientOf) => {
     const replies = [
       (sum) => ({ sum }),
       (sum) => Results.open(Results.encode({ sum })),
-      (sum) => (results) => void (results.sum = sum),
+      (sum) => (results) => Object.assign(results, { sum }),
     ];
     for (const reply of replies) {
       const peer = clientOf(Peer, { add: ({ a, b }) => reply(a + b) });
-      const given = [{ a: 1 }, Params.open(Params.encode({ a: 2 })), (params) => void (params.a = 3), undefined];
+      const given = [
+        { a: 1 },
+        Params.open(Params.encode({ a: 2 })),
+        (params) => Object.assign(params, { a: 3 }),
+        undefined,
+      ];
       expect(await Promise.all(given.map(async (params) => (await peer.add(params)).sum))).toEqual([
         11n,
         12n,
@@ -191,7 +196,7 @@ describe.each(Object.entries(WAYS))("%s", (_, clientOf) => {
     })();
     await until("the first write", () => opens.length);
     expect([written, opens.length]).toEqual([3, 1]);
-    await until("all writes", () => (opens.shift()?.(), written === 6));
+    await until("all writes", () => opens.shift()?.() || written === 6);
     await writing;
     sink.write({}, { timeout: 0 });
     await sleep(5);

@@ -241,7 +241,7 @@ describe("reconnecting", () => {
 
   test("a call in progress fails and is not repeated, and later ones wait for the next link and its `onConnect`", async () => {
     const log = [];
-    const server = { add: ({ a }) => (log.push(a), a === 2 ? new Promise(() => {}) : {}) };
+    const server = { add: ({ a }) => (log.push(a) && a === 2 ? new Promise(() => {}) : {}) };
     const onDisconnect = vi.fn();
     const [peer, { links }] = setUp(Peer, server, {
       onConnect: (client) => sleep(5).then(() => client.add({ a: 0 })),

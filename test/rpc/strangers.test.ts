@@ -6,7 +6,7 @@ import { release, serve } from "samebytes/rpc";
 import { describe, expect, test } from "vitest";
 import { framed, listPointer, structPointer } from "../support/bytes.ts";
 import { objectsOf } from "./objects.js";
-import { byHand, classes, EMPTY, fails, linkPair, tick } from "./support.ts";
+import { byHand, classes, EMPTY, fails, linkPair, tick, until } from "./support.ts";
 
 const { Counter, Dial, Named, Peer } = classes;
 const { bootstrap, counts } = objectsOf(classes);
@@ -64,7 +64,7 @@ describe("limits", () => {
   });
 
   const chain = range(5).map((id) => ({ resolve: { promiseId: id, cap: { senderPromise: id + 1 } } }));
-  const chunks = { content: anyPointer(types.Data, new Uint8Array(70_000)) };
+  const chunks = { content: anyPointer(classes.Peer_reverse$Params, { chunks: [new Uint8Array(70_000)] }) };
   test.each([
     ["maxCapabilities", 3, [hang(1, hosted(range(4)))]],
     ["maxPathLength", 3, [call(1, 0, { target: pathOf(0, range(4)) })]],
@@ -92,6 +92,7 @@ describe("limits", () => {
     const hung = range(4).map(() => peer.hang());
     await fails(peer.add(), "overloaded", "maxCalls");
     hung.forEach(release);
+    await until("the handlers to end", () => counts.hanging === 0);
     expect((await peer.add()).sum).toBe(10n);
   });
 

@@ -89,14 +89,15 @@ export class PendingCall implements Caller {
   }
 
   #open(struct: Struct, payload: Payload): unknown {
+    // No one would release what a peer adds to results that can have no capability.
+    if (struct.isPlain) payload.release();
     const table = struct.tableFor(payload);
     this.#payload = payload;
     this.#table = table;
-    if (table) {
-      table.claim();
-      this.#share(table, payload);
-    }
-    return struct.open(payload, table);
+    const results = struct.open(payload, table);
+    table?.claim();
+    if (table) this.#share(table, payload);
+    return results;
   }
 
   /** Makes a field of the results the very client that the promise gave for it. */

@@ -99,6 +99,11 @@ export class Request {
     this.#drop();
   }
 
+  /** Cancels it whoever waits. Its own parameters can be among those, and would keep it going for ever. */
+  abandon(error: SamebytesError): void {
+    for (const { promise } of this.#paths?.values() ?? []) promise.resolve(new Broken(error));
+  }
+
   #drop(): void {
     if (--this.#interest === 0 && !this.#isSettled) this.#taker?.cancel(this);
   }

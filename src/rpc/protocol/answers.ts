@@ -81,7 +81,11 @@ class Answer implements Caller {
 
   #tellHook({ method }: Request): void {
     later(() => {
-      if (!this.#wasSeen) this.delivering(nameOf(method), undefined);
+      try {
+        if (!this.#wasSeen) this.delivering(nameOf(method), undefined);
+      } catch {
+        // The call is over, so there is nothing left to refuse.
+      }
       if (typeof this.#report === "function") this.#report(this.#error);
     });
   }
@@ -142,16 +146,14 @@ class Answer implements Caller {
     if (this.#isFinished) return;
     this.#isFinished = true;
     // With no Return to wait for, the peer may use the id again at once.
-    if (this.destination === "nowhere") this.#state.answers.forget(this);
+    if (this.destination === "nowhere") this.#state.answers.detach(this);
     if (this.request) this.request.finish();
     else this.#remove();
     if (releasesResults) this.#state.exports.releaseAll(this.#descriptors);
   }
 
   #remove(): void {
-    const { answers } = this.#state;
-    answers.forget(this);
-    answers.load.remove(this);
+    this.#state.answers.remove(this);
     this.#results?.release();
   }
 }
@@ -160,6 +162,8 @@ export class Answers {
   readonly load = new Load();
   readonly #state: State;
   readonly #entries = new Map<number, Answer>();
+  /** Those that still run, though their id is free again. */
+  readonly #detached = new Set<Answer>();
 
   constructor(state: State) {
     this.#state = state;
@@ -207,8 +211,15 @@ export class Answers {
     return answer;
   }
 
-  forget(answer: Answer): void {
-    if (this.#entries.get(answer.id) === answer) this.#entries.delete(answer.id);
+  detach(answer: Answer): void {
+    this.#entries.delete(answer.id);
+    this.#detached.add(answer);
+  }
+
+  remove(answer: Answer): void {
+    if (answer.destination === "nowhere") this.#detached.delete(answer);
+    else this.#entries.delete(answer.id);
+    this.load.remove(answer);
   }
 
   bootstrap(message: Part, offered: () => Cap): void {
@@ -272,7 +283,10 @@ export class Answers {
     this.#state.writer?.disembargo(message.id, layout.RECEIVER_LOOPBACK, target);
   }
 
-  end(): void {
-    for (const answer of [...this.#entries.values()]) answer.finish(false);
+  end(error: SamebytesError): void {
+    for (const answer of [...this.#entries.values(), ...this.#detached]) {
+      answer.finish(false);
+      answer.request?.abandon(error);
+    }
   }
 }

@@ -198,7 +198,7 @@ export class Connection implements State {
     later(() => {
       this.questions.end(error);
       this.imports.end(error);
-      this.answers.end();
+      this.answers.end(error);
       this.exports.end();
       this.#offer.release();
       this.#announce?.({ how, error });
