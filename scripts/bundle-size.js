@@ -13,18 +13,23 @@ const CEREAL = "../shared/data/schemas/cereal/log.capnp";
 const BUNDLES = [
   ["a struct of numbers and text", 17_000, "test/schemas/small.capnp", "Reading", "label"],
   ["one with a struct list, an enum and a union", 25_000, "schema/examples/addressbook.capnp", "Person", "name"],
+  ["that first struct, and `connect` and `serve`", 39_000, "test/schemas/small.capnp", "Reading"],
   ["cereal's Event", 220_000, CEREAL, "Event", "logMonoTime"],
   ["the same with --optimize size", 53_000, CEREAL, "Event", "logMonoTime", "size"],
 ];
 
+const CALLS = 'export { connect, serve } from "samebytes/rpc";';
+
 const outDir = inProject("build/size");
 
+/** With no `field`, the program makes calls instead. */
 function gzippedBytes(schema, type, field, optimize) {
   const target = { includeDirs: [], outDir, target: "js", importExtension: ".js", optimize };
   const files = generateFiles([inProject(schema)], target);
   writeFiles(files);
   const path = [...files.keys()].find((each) => basename(each) === `${basename(schema)}.js`);
-  const contents = `import { ${type} } from ${JSON.stringify(path)}; export default (bytes) => ${type}.open(bytes).${field};`;
+  const use = field ? `export default (bytes) => ${type}.open(bytes).${field};` : `export { ${type} }; ${CALLS}`;
+  const contents = `import { ${type} } from ${JSON.stringify(path)}; ${use}`;
   const options = { bundle: true, minify: true, format: "esm", platform: "browser", target: "es2022", write: false };
   const [bundle] = buildSync({ stdin: { contents, resolveDir: outDir }, ...options }).outputFiles;
   return gzipSync(bundle.contents, { level: 9 }).length;

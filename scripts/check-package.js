@@ -93,7 +93,7 @@ function checkUses(label, project) {
     Deno: [runtime("deno"), "run", "--allow-all", "--v8-flags=--expose-gc"],
   };
   for (const [name, command] of Object.entries(commands)) {
-    for (const use of ["files", "sockets", "channels", "frames"])
+    for (const use of ["files", "sockets", "calls", "channels", "frames"])
       check(`${label}: ${use} on ${name}`, () => run(folder, ...command, `${use}.js`, canMap));
   }
   check(`${label}: a lock holds against Deno with scoped permissions`, () => {

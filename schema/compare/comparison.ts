@@ -1,6 +1,7 @@
 // Compares types by what they put on the wire. Names only decide how bad a harmless change is.
 
 import { placeOf } from "../errors/places.ts";
+import { isStream } from "../model/interfaces.ts";
 import { bind, bitsOf, dottedName, isUnbound } from "../model/nodes.ts";
 import type { Annotated, DeclarationNode, EnumNode, Field, InterfaceNode, Type } from "../model/schema.ts";
 import { describeType } from "../resolve/types.ts";
@@ -215,6 +216,10 @@ export class Comparison {
     this.#numbered(before.methods, after.methods, owner, "method", (was, is, subject) => {
       if (was.name !== is.name)
         this.report(is, subject, { level: "code", change: `it was renamed from \`${was.name}\``, remedy: UPDATE_CODE });
+      if (isStream(was) !== isStream(is)) {
+        const change = isStream(is) ? "it became a stream" : "it is no longer a stream";
+        this.report(is, subject, { level: "code", change, remedy: UPDATE_CODE });
+      }
       this.report(
         is,
         subject,

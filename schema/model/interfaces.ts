@@ -4,7 +4,7 @@ import { SamebytesError } from "../../src/error.ts";
 import { bind, dottedName, fileOf, parametersInScope } from "./nodes.ts";
 import type { InterfaceNode, InterfaceReference, Method, StructNode, StructReference, Type } from "./schema.ts";
 
-const STREAM_RESULT = 0x995f9a3377c0b16en;
+export const isStream = ({ results }: Method): boolean => results.node.id === 0x995f9a3377c0b16en;
 
 /** A method as an interface has it, with the generic parameters of its superclasses bound. */
 export interface BoundMethod {
@@ -53,7 +53,7 @@ export function methodsOf(node: InterfaceNode): BoundMethod[] {
       declaredIn: scope.node,
       ordinal,
       params: bind(method.params, scope) as StructReference,
-      results: method.results.node.id === STREAM_RESULT ? undefined : (bind(method.results, scope) as StructReference),
+      results: isStream(method) ? undefined : (bind(method.results, scope) as StructReference),
     })),
   );
 }

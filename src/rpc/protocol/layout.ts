@@ -1,5 +1,5 @@
 // The numbers of /capnp/rpc.capnp. Its messages are read and written by hand, since generated classes for them would be several
-// times the size of all the rest. Tests hold both directions to those classes.
+// times the size of all the rest. Tests hold both directions to those classes, and to the C++ library.
 
 // Members of Message.
 export const UNIMPLEMENTED = 0;
