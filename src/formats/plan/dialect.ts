@@ -23,6 +23,10 @@ export interface Dialect {
   readonly nullMembers?: boolean;
   /** Whether an unset pointer is left out. Without this, all are but a union's active member. */
   omitsUnset?(field: FieldType): boolean;
+  /** Whether a field has no key, so that its type is not planned. */
+  skips?(field: FieldType): boolean;
+  /** Whether the members of a named union are keys of the struct around it. */
+  lifts?(field: FieldType): boolean;
   /** Sees each struct once its entries are made, to refuse it or to rearrange them. */
   adapt?(layout: Layout): void;
 

@@ -76,6 +76,13 @@ class EntryList {
     const planner = this.#planner;
     const { dialect } = planner;
     const path = scope.path + field.name;
+    if (dialect.skips?.(field)) return;
+    if (dialect.lifts?.(field)) {
+      // A union lies in its struct's own sections, so the layout stays plain.
+      const lifted = { type: field.type as StructType, mapping: field.mapping, prefix: `${path}.`, path: `${path}.` };
+      this.addScope({ ...scope, ...lifted });
+      return;
+    }
     const flatten = (dialect.isJson ? field.mapping?.["json.flatten"] : undefined) as { prefix?: string } | undefined;
     if (flatten) {
       if (planner.isHooked(field.type, { field, owner: scope.type }))

@@ -17,6 +17,8 @@ interface Placed {
   readonly offset: number;
   /** A pointer that must be written although it is unset is written as null, not as its default. */
   readonly nullIfUnset: boolean;
+  /** What the format has worked out for itself. */
+  readonly own?: unknown;
   /** Of a root that has been read, or written. */
   quickRead?: QuickRoot | undefined;
   quickWrite?: QuickWrite | undefined;
@@ -106,6 +108,7 @@ const BLANK = {
   unit: 0,
   layout: undefined,
   hook: 0,
+  own: undefined,
   write: undefined,
   read: undefined,
   quickRead: undefined,
@@ -162,7 +165,7 @@ export class Layout {
   /** By key plus one, the key that followed it last time. Trying that first spares most look-ups. */
   declare nextKey: Int32Array;
   stateCount = 0;
-  /** Each key is one field of the struct itself, so code can be specialised for it. */
+  /** Each key is one field of the struct itself, or of a union that is lifted into it, so code can be specialised for it. */
   isPlain = false;
   /** Of a bare value: the member that each kind of value is read into. */
   memberFor: ((kind: ValueKind) => number) | undefined = undefined;

@@ -8,7 +8,8 @@ import type { Entry, Layout, ListShape, ScalarShape, Shape } from "../plan/shape
 import { building, found, putBlob } from "../read/quick/building.ts";
 import { ReaderCode } from "../read/quick/emitter.ts";
 import { type ReadValue, readGenerally } from "../read/quick/index.ts";
-import { DELIMITED, entryNumber, FIXED32, FIXED64, numberingOf, VARINT, wireTypeOf } from "./mapping.ts";
+import { codingOf, DELIMITED, FIXED32, FIXED64, VARINT, wireTypeOf } from "./coding.ts";
+import { entryNumber, isSilent, numberingOf } from "./mapping.ts";
 
 const input = staging;
 const result = found;
@@ -58,8 +59,16 @@ function takeLength(code: ReaderCode): string {
   return `${takeSmall(code, "stop")} stop += at; if (stop > end) ${code.giveUp}`;
 }
 
+function fixed(code: ReaderCode, shape: ScalarShape): string {
+  if (shape.form !== "int64")
+    return `const value = ${code.view}.get${shape.signed ? "Int" : "Uint"}32(at, true); at += 4; ${code.putNumber(shape, "value")}`;
+  return `${code.putHalves(shape, `${code.view}.getInt32(at, true)`, `${code.view}.getInt32(at + 4, true)`)} at += 8;`;
+}
+
 function scalar(code: ReaderCode, shape: ScalarShape): string {
   const { form, bits, signed } = shape;
+  const { isFixed, isZigzag, numbers } = codingOf(shape);
+  if (isFixed) return fixed(code, shape);
   if (form === "float")
     return `const value = ${code.view}.getFloat${bits}(at, true); at += ${bits / 8}; ${code.putNumber(shape, "value")}`;
   // Most varints are one or two bytes.
@@ -70,19 +79,25 @@ function scalar(code: ReaderCode, shape: ScalarShape): string {
       else { at = ${code.refer(varint)}(at - 2); low = ${code.found}[0] | 0; high = ${code.found}[1] | 0; }
     }`;
   if (form === "bool") return take + code.putBool(shape, "(low | high) !== 0");
+  if (isZigzag && form === "int64")
+    return take + code.putHalves(shape, "(low >>> 1 | high << 31) ^ -(low & 1)", "high >>> 1 ^ -(low & 1)");
+  if (isZigzag)
+    return `${take} if (high !== 0) ${code.giveUp} const value = low >>> 1 ^ -(low & 1); ${code.putNumber(shape, "value")}`;
   if (form === "int64") return take + code.putHalves(shape, "low", "high");
   // Some writers leave out the upper half of a negative int32.
-  const check = `if (high !== 0${signed ? " && (high !== -1 || low >= 0)" : ""}) ${code.giveUp}`;
-  return `${take} ${check} const value = ${signed ? "low" : "low >>> 0"}; ${code.putNumber(shape, "value")}`;
+  const check = `if (high !== 0${signed || numbers ? " && (high !== -1 || low >= 0)" : ""}) ${code.giveUp}`;
+  const ordinal = numbers && `low >>> 0 < ${numbers.sameBelow} ? low : ${code.refer(numbers)}.ordinalOf(low)`;
+  return `${take} ${check} const value = ${ordinal ?? (signed ? "low" : "low >>> 0")}; ${code.putNumber(shape, "value")}`;
 }
 
-/** A field that is absent is zero. Only a scalar outside a union can be made so before the fields are known. */
+/** A field that is absent is zero. Only a scalar outside a union, or a oneof's none, can be set before the fields are known. */
 function isQuick(layout: Layout): boolean {
   const { needsZero } = numberingOf(layout);
-  return layout.entries.every(
-    ({ shape, isMember }, key) =>
-      shape.type.element?.kind !== "Void" && (!needsZero[key] || (wireTypeOf(shape) !== DELIMITED && !isMember)),
-  );
+  return layout.entries.every((entry, key) => {
+    const { shape, isMember } = entry;
+    const canBePreset = isSilent(entry) || (wireTypeOf(shape) !== DELIMITED && !isMember);
+    return shape.type.element?.kind !== "Void" && (!needsZero[key] || canBePreset);
+  });
 }
 
 /** Reads what lies from `at` to `stop` into the struct or the element at `to`, which has `size` bytes of data. */
@@ -131,11 +146,13 @@ function listReader(entry: Entry, isPacked: boolean): ReadValue {
 }
 
 function cases(code: ReaderCode, layout: Layout, entry: Entry, key: number): string {
-  const { shape } = entry;
+  if (isSilent(entry)) return "";
+  const { shape, route } = entry;
   const { dataSize } = layout.type;
   const wireType = wireTypeOf(shape);
   const isInOrder = wireType === DELIMITED ? `if (last >= ${key}) ${code.giveUp} last = ${key};` : "";
-  const head = (type: number): string => `case ${tagOf(entry, type)}: { ${isInOrder} ${code.choose(entry)}`;
+  const note = codingOf(shape).isRequired ? `has${key} = true;` : code.choose(entry, `hasMember${route[0]?.state}`);
+  const head = (type: number): string => `case ${tagOf(entry, type)}: { ${isInOrder} ${note}`;
   if (shape.form !== "list") return `${head(wireType)} ${record(code, shape, dataSize)} break; }`;
   const read = (type: number, isPacked: boolean): string =>
     `${head(type)} at = ${code.link(() => listReader(entry, isPacked))}(at, end, to + ${dataSize + shape.offset * 8}, depth); break; }`;
@@ -143,20 +160,26 @@ function cases(code: ReaderCode, layout: Layout, entry: Entry, key: number): str
   return read(innerType, false) + (innerType === DELIMITED ? "" : read(DELIMITED, true));
 }
 
-function zero(code: ReaderCode, shape: ScalarShape): string {
+function zero(code: ReaderCode, entry: Entry): string {
+  const [none] = entry.route;
+  if (none) return code.putDiscriminant(none.discriminantAt, `${none.field.discriminant}`);
+  const shape = entry.shape as ScalarShape;
+  const number = codingOf(shape).numbers?.ordinalOf(0) ?? 0;
   if (shape.form === "bool") return code.putBool(shape, "false");
-  return shape.form === "int64" ? code.putHalves(shape, "0", "0") : code.putNumber(shape, "0");
+  return shape.form === "int64" ? code.putHalves(shape, "0", "0") : code.putNumber(shape, `${number}`);
 }
 
 const structReader = /* @__PURE__ */ Emitter.once((layout: Layout): ReadValue => {
   const code = new ReaderCode();
   const { entries, type } = layout;
-  const { needsZero } = numberingOf(layout);
+  const { needsZero, required } = numberingOf(layout);
   const [enter, leave] = code.nesting(type);
   return code.finish(`read_${type.name}`, "at, end, to, depth", [
-    "let tag = 0, stop = 0, last = -1, hasMember = false;",
+    "let tag = 0, stop = 0, last = -1;",
+    ...Array.from({ length: layout.stateCount }, (_, union) => `let hasMember${union} = false;`),
+    ...required.map((key) => `let has${key} = false;`),
     enter,
-    ...entries.map(({ shape }, key) => (needsZero[key] ? zero(code, shape as ScalarShape) : "")),
+    ...entries.map((entry, key) => (needsZero[key] ? zero(code, entry) : "")),
     "while (at < end) {",
     takeSmall(code, "tag"),
     "switch (tag) {",
@@ -164,7 +187,7 @@ const structReader = /* @__PURE__ */ Emitter.once((layout: Layout): ReadValue =>
     `default: at = ${code.refer(ignore)}(${code.refer(layout)}, tag, at);`,
     "}",
     "}",
-    `if (at !== end) ${code.giveUp}`,
+    `if (${["at !== end", ...required.map((key) => `!has${key}`)].join(" || ")}) ${code.giveUp}`,
     leave,
     "return at;",
   ]);

@@ -3,7 +3,7 @@
 import { SamebytesError } from "../../error.ts";
 import { badSyntax, type Cursor } from "../read/cursor.ts";
 import { Halves } from "../values/halves.ts";
-import { DELIMITED, END_GROUP, FIXED32, FIXED64, START_GROUP, VARINT } from "./mapping.ts";
+import { DELIMITED, END_GROUP, FIXED32, FIXED64, START_GROUP, VARINT } from "./coding.ts";
 
 export class RecordReader {
   readonly #cursor: Cursor;

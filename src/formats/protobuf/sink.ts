@@ -7,7 +7,7 @@ import { splitSeconds } from "../values/timestamps.ts";
 import type { Output } from "../write/output.ts";
 import type { Rehearsal } from "../write/rehearsal.ts";
 import type { Sink } from "../write/sink.ts";
-import { DELIMITED, wireTypeOf } from "./mapping.ts";
+import { codingOf, isPacked } from "./coding.ts";
 
 /** Gives the position after it. */
 export function putVarint(view: DataView, at: number, low: number, high: number): number {
@@ -29,7 +29,7 @@ export class ProtobufSink implements Sink {
   readonly #lists: (Token | undefined)[] = [];
   /** The tag of the next value. */
   #token: Token | undefined = undefined;
-  /** The next value is written even if it is zero, as it is an element or a member of a oneof. */
+  /** The next value is written even if it is zero, as an element or a member of a oneof is. */
   #isForced = false;
 
   constructor(output: Output, rehearsal: Rehearsal | undefined) {
@@ -80,7 +80,7 @@ export class ProtobufSink implements Sink {
 
   key(entry: Entry): void {
     this.#token = entry.token;
-    this.#isForced = entry.isMember;
+    this.#isForced = entry.isMember || codingOf(entry.shape).isForced;
   }
 
   endStruct(): void {
@@ -89,9 +89,9 @@ export class ProtobufSink implements Sink {
 
   beginList(shape: ListShape | undefined, length: number): void {
     if (!this.#starts.length) throw unsupported("only a struct can be the root of protobuf");
-    const isPacked = length > 0 && wireTypeOf((shape as ListShape).inner) !== DELIMITED;
-    this.#lists.push(isPacked ? undefined : this.#token);
-    if (isPacked) this.#open();
+    const isOneRecord = length > 0 && isPacked(shape as ListShape);
+    this.#lists.push(isOneRecord ? undefined : this.#token);
+    if (isOneRecord) this.#open();
   }
 
   item(): void {
@@ -103,28 +103,40 @@ export class ProtobufSink implements Sink {
     if (!this.#lists.pop()) this.#close();
   }
 
-  /** An empty message. */
+  /** An empty message, or with no tag the member that says that none of a oneof is set. */
   nothing(): void {
+    if (this.#token?.length === 0) return;
     this.#tag();
     this.#output.byte(0);
   }
 
-  bool(value: boolean): void {
-    this.int64(value ? 1 : 0, 0);
+  bool(value: boolean, shape: ScalarShape): void {
+    this.int64(value ? 1 : 0, 0, shape);
   }
 
-  integer(value: number): void {
-    this.int64(value | 0, value < 0 ? -1 : 0);
+  integer(value: number, shape: ScalarShape): void {
+    this.int64(value | 0, value < 0 ? -1 : 0, shape);
   }
 
-  enumerant(ordinal: number): void {
-    this.int64(ordinal, 0);
+  enumerant(ordinal: number, shape: ScalarShape): void {
+    this.integer(codingOf(shape).numbers?.numberOf(ordinal) ?? ordinal, shape);
   }
 
-  int64(low: number, high: number): void {
+  int64(low: number, high: number, shape: ScalarShape): void {
     if (!(low | high) && !this.#isForced) return;
     this.#tag();
-    this.#varint(low, high | 0);
+    const { isFixed, isZigzag } = codingOf(shape);
+    if (isFixed) this.#fixed(low, high, shape);
+    else if (isZigzag) this.#varint((low << 1) ^ (high >> 31), ((high << 1) | (low >>> 31)) ^ (high >> 31));
+    else this.#varint(low, high | 0);
+  }
+
+  #fixed(low: number, high: number, { bits }: ScalarShape): void {
+    const output = this.#output;
+    const at = output.reserve(8);
+    output.view.setInt32(at, low, true);
+    if (bits === 64) output.view.setInt32(at + 4, high, true);
+    output.at = at + (bits === 64 ? 8 : 4);
   }
 
   float(value: number, { bits }: ScalarShape): void {

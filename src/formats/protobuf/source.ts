@@ -12,7 +12,8 @@ import { END, mismatch, UNKNOWN } from "../read/source.ts";
 import { Halves, joinBig, joinNumber } from "../values/halves.ts";
 import { Slice } from "../values/slice.ts";
 import { joinSeconds } from "../values/timestamps.ts";
-import { DELIMITED, numberingOf, VARINT, wireTypeOf } from "./mapping.ts";
+import { codingOf, DELIMITED, VARINT, wireTypeOf } from "./coding.ts";
+import { entryNumber, numberingOf } from "./mapping.ts";
 import { RecordReader } from "./records.ts";
 
 const NONE = -1;
@@ -31,8 +32,8 @@ class OpenMessage {
   readonly firsts: number[] = [];
   readonly lasts: number[] = [];
   indexLength = 0;
-  /** The key of the oneof's member. */
-  member = NONE;
+  /** By a union's state, the key of its member. */
+  readonly members: number[] = [];
   /** The first field that the schema lacks, until it has been reported. */
   unknownNumber = 0;
   unknownAt = 0;
@@ -46,6 +47,7 @@ export class ProtobufSource implements Resumable {
   readonly #records: RecordReader;
   readonly #refusesWireTypes: boolean;
   readonly #zero = new Halves();
+  readonly #halves = new Halves();
   #index: Int32Array;
   readonly #maxIndexBytes: number;
   #indexLength = 0;
@@ -116,16 +118,16 @@ export class ProtobufSource implements Resumable {
   }
 
   beginStruct(layout: Layout): void {
-    const { keys, wireTypes } = numberingOf(layout);
+    const { keys, wireTypes, unions, required } = numberingOf(layout);
     const { entries } = layout;
     const cursor = this.cursor;
     const records = this.#records;
     if (this.#depth === this.#messages.length) this.#messages.push(new OpenMessage());
     const message = this.#messages[this.#depth++] as OpenMessage;
-    const { firsts, lasts } = message;
+    const { firsts, lasts, members } = message;
     for (let key = 0; key < entries.length; key++) firsts[key] = lasts[key] = NONE;
     message.indexLength = this.#indexLength;
-    message.member = NONE;
+    for (let union = 0; union < layout.stateCount; union++) members[union] = NONE;
     message.unknownNumber = 0;
     for (let part = this.#first; part !== NONE; part = this.#after(part)) {
       for (this.#enter(part); cursor.at < cursor.end; ) {
@@ -144,9 +146,11 @@ export class ProtobufSource implements Resumable {
           const expected = wireTypeOf(shape.form === "list" ? shape.inner : shape);
           throw within(mismatch(WIRE_NAMES[expected] as string, WIRE_NAMES[records.wireType] as string), path);
         }
-        if (entries[key]?.isMember && key !== message.member) {
-          if (message.member !== NONE) firsts[message.member] = lasts[message.member] = NONE;
-          message.member = key;
+        const union = unions[key] as number;
+        if (union !== NONE && key !== members[union]) {
+          const member = members[union] as number;
+          if (member !== NONE) firsts[member] = lasts[member] = NONE;
+          members[union] = key;
         }
         const record = this.#addRecord(records.wireType, records.valueAt, cursor.at);
         if (firsts[key] === NONE) firsts[key] = record;
@@ -154,6 +158,15 @@ export class ProtobufSource implements Resumable {
         lasts[key] = record;
       }
     }
+    if (required.length && this.#first !== NONE) this.#require(entries, required, firsts);
+  }
+
+  #require(entries: readonly Entry[], required: readonly number[], firsts: readonly number[]): void {
+    const key = required.find((each) => firsts[each] === NONE);
+    if (key === undefined) return;
+    const entry = entries[key] as Entry;
+    this.cursor.start = this.#index[this.#first + VALUE_AT] as number;
+    throw within(mismatch(`the required field number ${entryNumber(entry)}`, "a message without it"), entry.path);
   }
 
   key(layout: Layout, last: number): number {
@@ -166,12 +179,12 @@ export class ProtobufSource implements Resumable {
       return UNKNOWN;
     }
     const { entries } = layout;
-    const { needsZero } = numberingOf(layout);
+    const { needsZero, unions } = numberingOf(layout);
     for (let key = last + 1; key < entries.length; key++) {
       this.#first = message.firsts[key] as number;
       this.#last = message.lasts[key] as number;
       if (this.#first !== NONE) cursor.start = this.#index[this.#first + VALUE_AT] as number;
-      else if (!needsZero[key] || (message.member !== NONE && entries[key]?.isMember)) continue;
+      else if (!needsZero[key] || (unions[key] !== NONE && message.members[unions[key] as number] !== NONE)) continue;
       return key;
     }
     this.#indexLength = message.indexLength;
@@ -228,19 +241,37 @@ export class ProtobufSource implements Resumable {
     return this.#hasValue() ? this.#records.varint() : this.#zero;
   }
 
-  /** Some writers leave out the upper half of a negative int32. */
-  integer({ signed }: ScalarShape): number {
+  #zigzag(): Halves {
     const { low, high } = this.#varint();
-    return signed && high === 0 ? low : joinNumber(low, high);
+    const sign = -(low & 1);
+    return this.#halves.set(((low >>> 1) | (high << 31)) ^ sign, (high >>> 1) ^ sign);
+  }
+
+  #fixed({ bits }: ScalarShape): Halves {
+    if (!this.#hasValue()) return this.#zero;
+    const { view } = this.cursor;
+    const at = this.cursor.take(bits === 64 ? 8 : 4);
+    return this.#halves.set(view.getInt32(at, true), bits === 64 ? view.getInt32(at + 4, true) : 0);
+  }
+
+  /** Some writers leave out the upper half of a negative int32. */
+  integer(shape: ScalarShape): number {
+    const { isFixed, isZigzag } = codingOf(shape);
+    const { low, high } = isFixed ? this.#fixed(shape) : isZigzag ? this.#zigzag() : this.#varint();
+    return shape.signed && high === 0 && !isZigzag ? low : joinNumber(low, high);
   }
 
   enumerant(shape: ScalarShape): number {
-    return this.integer(shape);
+    const { numbers } = codingOf(shape);
+    if (!numbers) return this.integer(shape);
+    const { low, high } = this.#varint();
+    return numbers.ordinalOf(high === 0 ? low : joinNumber(low, high));
   }
 
-  int64({ signed }: ScalarShape): Halves {
-    const halves = this.#varint();
-    return signed ? halves : halves.set(halves.low, halves.high >>> 0);
+  int64(shape: ScalarShape): Halves {
+    const { isFixed, isZigzag } = codingOf(shape);
+    const halves = isFixed ? this.#fixed(shape) : isZigzag ? this.#zigzag() : this.#varint();
+    return shape.signed ? halves : halves.set(halves.low, halves.high >>> 0);
   }
 
   float({ bits }: ScalarShape): number {

@@ -1,10 +1,11 @@
 // Protobuf for the quick writer.
 
 import { staging } from "../../quick/memory.ts";
-import type { ListShape } from "../plan/shape.ts";
+import type { ScalarShape } from "../plan/shape.ts";
 import type { Place, Spelling, WriterCode } from "../write/quick/emitter.ts";
 import { makeRoom, writing } from "../write/quick/writing.ts";
-import { DELIMITED, wireTypeOf } from "./mapping.ts";
+import { codingOf, isPacked } from "./coding.ts";
+import { isSilent } from "./mapping.ts";
 import { putVarint } from "./sink.ts";
 
 const output = staging;
@@ -19,10 +20,8 @@ function putLongLength(start: number, out: number): number {
   return out + added;
 }
 
-const isPacked = ({ entry, isElement }: Place): boolean =>
-  isElement && wireTypeOf((entry.shape as ListShape).inner) !== DELIMITED;
-
-const tag = (code: WriterCode, place: Place): string => (isPacked(place) ? "" : code.token(place.entry.token));
+const tag = (code: WriterCode, place: Place): string =>
+  isPacked(place.entry.shape) ? "" : code.token(place.entry.token);
 
 /** Of a number whose halves are `low` and `high`. Most take one byte or two. */
 function varint(code: WriterCode, low: string, high: string): string {
@@ -31,20 +30,43 @@ function varint(code: WriterCode, low: string, high: string): string {
     else out = ${code.refer(putVarint)}(${code.view}, out, ${low} | 0, (${high}) | 0);`;
 }
 
+const fixed32 = (code: WriterCode, value: string): string => `${code.view}.setInt32(out, ${value}, true); out += 4;`;
+
+function integer(code: WriterCode, shape: ScalarShape): string {
+  const { isFixed, isZigzag } = codingOf(shape);
+  if (isFixed) return fixed32(code, "value");
+  if (isZigzag) return `const zigzag = value << 1 ^ value >> 31; ${varint(code, "zigzag", "0")}`;
+  return varint(code, "value", shape.signed ? "value >> 31" : "0");
+}
+
+function int64(code: WriterCode, shape: ScalarShape): string {
+  const { isFixed, isZigzag } = codingOf(shape);
+  if (isFixed) return fixed32(code, "low") + fixed32(code, "high");
+  if (!isZigzag) return varint(code, "low", "high");
+  return `const lower = low << 1 ^ high >> 31, upper = (high << 1 | low >>> 31) ^ high >> 31;
+    ${varint(code, "lower", "upper")}`;
+}
+
 function withLength(code: WriterCode, body: string): string {
   return `{ const start = ++out; ${body}
     if (out - start < 128) ${code.bytes}[start - 1] = out - start; else out = ${code.refer(putLongLength)}(start, out); }`;
 }
 
 export const protobufSpelling: Spelling = {
-  scalar(code, place, { form, bits, signed }) {
-    // Zero is left out, unless it is an element or a member of a oneof.
+  scalar(code, place, shape) {
+    const { form, bits } = shape;
+    const { isForced, numbers } = codingOf(shape);
+    const isAlways = place.isElement || place.entry.isMember || isForced;
     const unlessZero = (test: string, put: string): string =>
-      `${place.isElement || place.entry.isMember ? "" : `if (${test}) `}{ ${tag(code, place)} ${put} }`;
-    if (form === "void") return tag(code, place) + code.byte(0);
+      `${isAlways ? "" : `if (${test}) `}{ ${tag(code, place)} ${put} }`;
+    if (form === "void") return isSilent(place.entry) ? "" : tag(code, place) + code.byte(0);
     if (form === "bool") return unlessZero("value", code.byte("value ? 1 : 0"));
-    if (form === "int64") return unlessZero("(low | high) !== 0", varint(code, "low", "high"));
-    if (form !== "float") return unlessZero("value !== 0", varint(code, "value", signed ? "value >> 31" : "0"));
+    if (form === "int64") return unlessZero("(low | high) !== 0", int64(code, shape));
+    if (numbers) {
+      return `const number = value < ${numbers.sameBelow} ? value : ${code.refer(numbers)}.numberOf(value);
+        ${unlessZero("number !== 0", varint(code, "number", "number >> 31"))}`;
+    }
+    if (form !== "float") return unlessZero("value !== 0", integer(code, shape));
     return unlessZero(
       "value !== 0 || 1 / value < 0",
       `${code.view}.setFloat${bits}(out, value, true); out += ${bits / 8};`,
@@ -54,5 +76,7 @@ export const protobufSpelling: Spelling = {
   nested: (code, place, { form }, body) => (form === "list" ? body : tag(code, place) + withLength(code, body)),
   struct: (_code, _count, entries) => entries,
   list: (code, place, elements) =>
-    isPacked(place) ? `if (count > 0) { ${code.token(place.entry.token)} ${withLength(code, elements)} }` : elements,
+    isPacked(place.entry.shape)
+      ? `if (count > 0) { ${code.token(place.entry.token)} ${withLength(code, elements)} }`
+      : elements,
 };

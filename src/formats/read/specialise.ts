@@ -67,9 +67,9 @@ function emitStruct(layout: Layout): ReadStruct {
   const readEntry = ({ shape, route: [member] }: Entry, key: number): string[] => [
     `case ${key}: {`,
     member ? takeNull(shape, key) : "",
-    member ? `if (member >= 0) throw ${code.refer(conflict)}(member, ${key});` : "",
+    member ? `if (member${member.state} >= 0) throw ${code.refer(conflict)}(member${member.state}, ${key});` : "",
     member
-      ? `member = ${key}; home.view.setUint16(at + ${member.discriminantAt}, ${member.field.discriminant}, true);`
+      ? `member${member.state} = ${key}; home.view.setUint16(at + ${member.discriminantAt}, ${member.field.discriminant}, true);`
       : "",
     !member && isGroup(shape)
       ? `if (has${key}) builder.vacateGroup(${code.refer(shape.type)}, home, at); has${key} = true;`
@@ -77,7 +77,8 @@ function emitStruct(layout: Layout): ReadStruct {
     `entry = ${key}; ${value(code, shape, type.dataSize)} break; }`,
   ];
   return code.finish(`read_${type.name}`, "source, builder, home, at, depth", [
-    "let last = -1, entry = -1, member = -1, hasUnknown = false, nulls;",
+    "let last = -1, entry = -1, hasUnknown = false, nulls;",
+    ...Array.from({ length: layout.stateCount }, (_, state) => `let member${state} = -1;`),
     ...entries.map(({ shape }, key) => (isGroup(shape) ? `let has${key} = false;` : "")),
     type.kind === "group" ? "builder.enterGroup();" : "",
     `source.beginStruct(${self});`,
@@ -93,7 +94,8 @@ function emitStruct(layout: Layout): ReadStruct {
     "}",
     "}",
     `} catch (error) { throw entry < 0 ? error : ${code.refer(within)}(error, ${code.refer(entries)}[entry].path); }`,
-    `if (nulls && member < 0) ${code.refer(readNulls)}(source, builder, ${self}, home, at, depth, nulls);`,
+    // A format that has nulls lifts no unions, so the struct's own is the only one.
+    `if (nulls && member0 < 0) ${code.refer(readNulls)}(source, builder, ${self}, home, at, depth, nulls);`,
     `if (hasUnknown && last < 0) builder.noneMatched(${self});`,
     type.kind === "group" ? "builder.openGroups--;" : "",
   ]);

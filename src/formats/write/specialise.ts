@@ -3,7 +3,6 @@
 
 import { followBytes, followStruct } from "../../access/read/follow.ts";
 import type { ScalarType } from "../../descriptor/scalars.ts";
-import type { StructLayout } from "../../descriptor/type.ts";
 import { within } from "../../error.ts";
 import { Emitter } from "../../evaluate.ts";
 import type { Segment } from "../../message/message.ts";
@@ -60,7 +59,7 @@ export class WriteSpecialist implements Specialist {
     const length = conditions.map((condition, index) => (condition ? `(has${index} ? 1 : 0)` : "1")).join(" + ");
     return code.finish(`write_${type.name}`, `sink, ${POSITION}`, [
       "const { view } = segment;",
-      discriminantCode(type),
+      discriminantCode(layout),
       ...conditions.map((condition, index) => condition && `const has${index} = ${condition};`),
       `sink.beginStruct(${code.refer(layout)}, ${(this.#dialect.counts && length) || 0});`,
       "let entry = 0;",
@@ -131,9 +130,11 @@ export class WriteSpecialist implements Specialist {
   }
 }
 
-export function discriminantCode({ union }: StructLayout): string {
-  const at = union?.discriminantAt;
-  return at === undefined ? "" : `const discriminant = size >= ${at + 2} ? view.getUint16(at + ${at}, true) : 0;`;
+export function discriminantCode({ entries }: Layout): string {
+  const places = new Set(entries.flatMap(({ route: [member] }) => member?.discriminantAt ?? []));
+  return [...places]
+    .map((at) => `const discriminant${at} = size >= ${at + 2} ? view.getUint16(at + ${at}, true) : 0;`)
+    .join("\n");
 }
 
 export function isSetPointer({ offset }: Shape): string {
@@ -143,7 +144,10 @@ export function isSetPointer({ offset }: Shape): string {
 
 /** When an entry is written; empty for always. */
 export function presence({ route: [member], optional, shape }: Entry): string {
-  return [member && `discriminant === ${member.field.discriminant}`, optional && isSetPointer(shape)]
+  return [
+    member && `discriminant${member.discriminantAt} === ${member.field.discriminant}`,
+    optional && isSetPointer(shape),
+  ]
     .filter(Boolean)
     .join(" && ");
 }

@@ -67,10 +67,10 @@ export class ReaderCode extends Emitter {
       ${linkStructCode(this.memory, slot, "child", type)}`;
   }
 
-  /** Notes that a union's member has been given. A second one is the general code's to judge. */
-  choose({ route: [member] }: Entry): string {
+  /** Notes that a union's member has been given, in the variable `flag`. A second one is the general code's to judge. */
+  choose({ route: [member] }: Entry, flag = "hasMember"): string {
     if (!member) return "";
-    return `if (hasMember) ${this.giveUp} hasMember = true;
+    return `if (${flag}) ${this.giveUp} ${flag} = true;
       ${this.putDiscriminant(member.discriminantAt, `${member.field.discriminant}`)}`;
   }
 

@@ -118,7 +118,8 @@ export function quickWriter(spelling: Spelling): (layout: Layout) => PutStruct {
     }
   }
 
-  function emitStruct({ entries, type }: Layout): PutStruct {
+  function emitStruct(layout: Layout): PutStruct {
+    const { entries, type } = layout;
     const code = new WriterCode();
     const conditions = entries.map(presence);
     const room = code.room(entries.reduce((sum, { token, shape }) => sum + token.length + roomFor(shape), VALUE_BYTES));
@@ -134,7 +135,7 @@ export function quickWriter(spelling: Spelling): (layout: Layout) => PutStruct {
     const count = conditions.map((condition, index) => (condition ? `(has${index} ? 1 : 0)` : "1")).join(" + ") || "0";
     return code.finish(`put_${type.name}`, `out, ${POSITION}`, [
       "const { view } = segment;",
-      discriminantCode(type),
+      discriminantCode(layout),
       ...conditions.map((condition, index) => condition && `const has${index} = ${condition};`),
       room,
       spelling.struct(code, count, statements.join("\n")),
