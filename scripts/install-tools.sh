@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Installs into .tools/ the programs that tests and the benchmark compare with: capnp 1.5 and flatc. With --runtimes, also
-# Node 24, Bun and Deno, for scripts/check-package.js. Needs micromamba.
+# Installs into .tools/ the programs that tests and the benchmark compare with: capnp 1.5, flatc and protoc. With
+# --runtimes, also Node 24, Bun and Deno, for scripts/check-package.js. Needs micromamba.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
@@ -20,6 +20,7 @@ if [ -f $peer/peer.c++ ] && [ ! .tools/bin/rpc-peer -nt $peer/peer.c++ ]; then
   g++ -std=c++17 -O1 -I.tools/include -Ibuild/rpc-peer $peer/peer.c++ build/rpc-peer/peer.capnp.c++ -o .tools/bin/rpc-peer \
     -L.tools/lib -Wl,-rpath,'$ORIGIN/../lib' -lcapnp-websocket -lcapnp-rpc -lcapnp -lkj-http -lkj-async -lkj
 fi
+[ -x .tools/protoc/bin/protoc ] || install .tools/protoc libprotobuf
 if [ "${1:-}" = --runtimes ]; then
   [ -x .tools/node/bin/node ] || install .tools/node 'nodejs=24'
   # conda-forge has only Bun 1.3.11, which often crashes as a worker ends. This package is by Bun's makers.

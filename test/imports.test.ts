@@ -26,6 +26,7 @@ const LAYERS = [
   ["schema/syntax/", "schema/load/", "schema/print/"],
   ["schema/resolve/"],
   ["schema/index.ts", "schema/compare/", "schema/infer/"],
+  ["schema/import/"],
   ["codegen/emit/"],
   ["codegen/files/"],
   ["codegen/live/"],
@@ -68,6 +69,7 @@ const rowOf = (part) => LAYERS.findIndex((row) => row.includes(part));
 
 function isAllowed({ file, target, isType }) {
   if (target.startsWith("node:")) return MAY_USE_NODE.some((part) => file.startsWith(part));
+  if (target === "protobufjs") return file.startsWith("schema/import/");
   if (!target.endsWith(".ts")) return target === "unplugin" && file === "codegen/plugin/index.ts";
   const [from, to] = [file, target].map(partOf);
   if (!from || !to) return false;

@@ -9,6 +9,7 @@ const commands = new Map<string | undefined, () => Promise<Command>>([
   ["inspect", async () => (await import("./inspect.ts")).inspect],
   ["check", async () => (await import("./check.ts")).check],
   ["infer", async () => (await import("./infer.ts")).infer],
+  ["import", async () => (await import("./import.ts")).importCommand],
   ["proto", async () => (await import("./proto.ts")).proto],
   ["id", async () => (await import("./id.ts")).id],
 ]);

@@ -3,7 +3,7 @@
 import { dirname, isAbsolute, join, relative, sep } from "node:path";
 import type { FileNode } from "../../schema/model/schema.ts";
 
-function isInside(folder: string, path: string): boolean {
+export function isInside(folder: string, path: string): boolean {
   const rest = relative(folder, path);
   return rest !== ".." && !rest.startsWith(`..${sep}`) && !isAbsolute(rest);
 }

@@ -31,8 +31,11 @@ export const chromiumPath = [
 /** The C++ program that `scripts/install-tools.sh` builds. */
 export const rpcPeerPath = join(projectRoot, ".tools/bin/rpc-peer");
 
+export const protocPath = [join(projectRoot, ".tools/protoc/bin/protoc"), ...onPath("protoc")].find(existsSync);
+
 export const available = {
   "rpc-peer": existsSync(rpcPeerPath),
+  protoc: protocPath !== undefined,
   capnp: capnpPath !== undefined,
   Chromium: chromiumPath !== undefined,
   "../shared": existsSync(sharedData()),

@@ -1,0 +1,22 @@
+// The choices that an import makes. Each schema records them in its first comment, so that the next import makes them too.
+
+export const STYLES = {
+  optional: ["union", "plain"],
+  timestamps: ["nanoseconds", "microseconds", "milliseconds", "seconds", "struct"],
+} as const;
+
+export type Style = { readonly [Name in keyof typeof STYLES]: (typeof STYLES)[Name][number] };
+
+export function signature(name: string, { optional, timestamps }: Style): string {
+  return `Written by \`samebytes import --optional ${optional} --timestamps ${timestamps}\` from ${name}.
+Keep this file: importing again reads it, and keeps its ids, its ordinals and the annotations that you add.`;
+}
+
+/** From a schema's doc comment, or with none the default. Undefined for a schema that no import wrote. */
+export function styleOf(doc: string | undefined): Style | undefined {
+  if (doc === undefined) return { optional: "union", timestamps: "nanoseconds" };
+  const choices = Object.entries(STYLES).map(([name, values]) => `--${name} (?<${name}>${values.join("|")})`);
+  return new RegExp(`^Written by \`samebytes import ${choices.join(" ")}\``, "m").exec(doc)?.groups as
+    | Style
+    | undefined;
+}
