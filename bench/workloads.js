@@ -15,6 +15,7 @@ const FILES = [
   "growth",
   "forms",
   "formats",
+  "imported",
   "streaming",
   "sequences",
   "workers",

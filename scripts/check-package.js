@@ -69,6 +69,9 @@ function checkJavaScript(label, project) {
   check(`${label}: npx samebytes gen`, () =>
     run(project, "npx", "--no", "samebytes", "gen", schema.name, "--target=js"),
   );
+  check(`${label}: npx samebytes import`, () =>
+    run(project, "npx", "--no", "samebytes", "import", inProject("test/protos/modern.proto"), "-o", "imported"),
+  );
   for (const node of [process.execPath, runtime("node")]) {
     check(`${label}: the example, require and mapFile on Node ${run(project, node, "--version").trim()}`, () => {
       run(project, node, "main.js");

@@ -57,6 +57,7 @@ test("the example commands run", () => {
   for (const command of commands) {
     const cwd = folderWith({
       ...filesOf("README.md"),
+      ...filesOf("docs/protobuf.md"),
       "people.jsonl": '{"id": 7}\n{"name": "Ada"}\n',
       samebytes: `#!/bin/sh\nexec "${process.execPath}" "${cliPath}" "$@"`,
     });

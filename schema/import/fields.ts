@@ -157,6 +157,8 @@ export class FieldMaker {
     )
       return refuse("only a single number, enum, string or bytes that has presence can have a default", "remove it");
     const text = spelled(stated.value);
+    if (site.statement.source.lossy && text.includes("\ufffd"))
+      return refuse("this default has bytes that are not UTF-8", "save the file as UTF-8, or write them as escapes");
     const number = enumerants && (symbol?.object as protobuf.Enum | undefined)?.values[text];
     const value = enumerants
       ? enumerants.find((each) => each.number === number)

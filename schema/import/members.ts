@@ -125,12 +125,12 @@ class MemberMerge {
       );
   }
 
-  /** Says whether `fresh` has become the successor of `old`. */
-  #succeed(old: Member, fresh: Member, name: string): boolean {
+  /** Makes `fresh` the successor of `old`, if it can be. */
+  #succeed(old: Member, fresh: Member, name: string): void {
     const change = this.#changeOf(old, fresh);
     if (change) {
       this.#refuse(old, fresh, name, change);
-      return false;
+      return;
     }
     this.#taken.add(old);
     this.#merging.successors.set(old, fresh);
@@ -145,7 +145,6 @@ class MemberMerge {
       );
       fresh.defaultValue = old.defaultValue;
     }
-    return true;
   }
 
   #single(fresh: Member): Member {

@@ -105,6 +105,8 @@ export function outlineOf(source: SchemaText, all: readonly Word[]): Statement {
     } else {
       const span = { start: (words[0] as Word).start, end: (words.at(-1) as Word).end };
       last = { ...blank(), span, words, parent: block, comments, options: bracketedOptions(words) };
+      // An `extend` leaves nothing in the schema but its fields.
+      if (isBlock(block, "extend")) comments.unshift(...block.comments.splice(0));
       block.children.push(last);
       if (text === "{") block = last;
     }
@@ -115,10 +117,14 @@ export function outlineOf(source: SchemaText, all: readonly Word[]): Statement {
   return file;
 }
 
+/** Whether it is `reserved` or `extensions`, either of which can also be the type of a field. */
+export const isRange = (statement: Statement): boolean =>
+  /^(reserved|extensions)$/.test(keywordOf(statement) ?? "") && statement.words[2]?.text !== "=";
+
 /** The name that a statement declares. */
 export function nameOf(statement: Statement): string | undefined {
   const texts = statement.words.map(({ text }) => text);
-  const equals = texts.indexOf("=");
+  const equals = isRange(statement) ? -1 : texts.indexOf("=");
   if (equals >= 0) return statement.parent?.parent ? texts[equals - 1] : undefined;
   return texts[0] === "rpc" || BLOCKS.includes(texts.at(-2) ?? "")
     ? texts[texts[0] === "rpc" ? 1 : texts.length - 1]
@@ -153,7 +159,7 @@ export function featureOf(statement: Statement | undefined, feature: string): st
 export function docOf(statement: Statement): string {
   const isCarried = (option: Option): boolean =>
     /^(default|packed|features\.(field_presence|repeated_field_encoding))$/.test(option.name);
-  const ranges = statement.children.filter((each) => isBlock(each, "reserved") || keywordOf(each) === "extensions");
+  const ranges = statement.children.filter(isRange);
   const lines = [
     ...statement.comments,
     ...statement.options.filter((each) => !isCarried(each)).map(({ text }) => `option ${text}`),

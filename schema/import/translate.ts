@@ -8,7 +8,7 @@ import { counted } from "../print/text.ts";
 import { type Declaration, type DraftFile, declare, leavesOf, type Member, member, type Reporter } from "./draft.ts";
 import { FieldMaker, type Translation } from "./fields.ts";
 import { enumerantName, memberName } from "./names.ts";
-import { declaredIn, descendantsOf, docOf, isBlock, keywordOf, nameOf, type Statement } from "./outline.ts";
+import { declaredIn, descendantsOf, docOf, isRange, keywordOf, nameOf, type Statement } from "./outline.ts";
 import { fillInterface } from "./services.ts";
 import type { Style } from "./style.ts";
 import { type Extension, type ProtoFile, type ProtoSymbol, type Site, Symbols, statementOf } from "./symbols.ts";
@@ -17,7 +17,7 @@ const freeName = (wanted: string, others: readonly { name: string }[]): string =
   new NameTable(others.map(({ name }) => name)).take(wanted);
 
 function emptyDraft({ name, schemaPath, outline, package: home }: ProtoFile): DraftFile {
-  const isUnnamed = (each: Statement): boolean => nameOf(each) === undefined && !isBlock(each, "extend");
+  const isUnnamed = (each: Statement): boolean => nameOf(each) === undefined;
   const comments = [...outline.children.filter(isUnnamed).map(docOf), docOf(outline)];
   const header = comments.filter(Boolean).join("\n\n");
   // Not random, so that everyone who imports a file gets the same types.
@@ -65,7 +65,7 @@ class Translator implements Translation {
         else if (symbol.draft.kind === "interface") fillInterface(symbol, this);
         else this.#fillStruct(symbol, extensions.get(symbol) ?? []);
       }
-      const ranges = descendantsOf(file.outline).filter((each) => isBlock(each, "extensions"));
+      const ranges = descendantsOf(file.outline).filter((each) => isRange(each) && keywordOf(each) === "extensions");
       const others = ranges.length > 1 ? ` and in ${counted(ranges.length - 1, "other range")}` : "";
       if (ranges[0])
         this.warn(ranges[0], `\`fromProtobuf\` will skip extensions here${others}, unless you import their files too`);

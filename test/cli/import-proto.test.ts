@@ -7,6 +7,7 @@ import { fromProtobuf, toProtobuf } from "samebytes/protobuf";
 import { describe, expect, test } from "vitest";
 import { compareFiles } from "../../dist/schema/compare/files.js";
 import { compileFile, memoryLoader, SchemaError } from "../../dist/schema/index.js";
+import { blocksOf } from "../../scripts/doc-blocks.js";
 import { importInto, randomMessage, writeEveryWay } from "../formats/proto-support.ts";
 import { seededRandom } from "../schema/random.ts";
 import { hexOf } from "../support/bytes.ts";
@@ -128,6 +129,19 @@ test.each([
   ]);
 });
 
+test("a default in another encoding is refused, and a comment is not", () => {
+  const saved = (text) => Buffer.from(proto2(`message A { optional bytes a = 1 ${text} }`), "latin1");
+  expect(() => project().import(saved('[default = "é"];'))).toThrow(/a.proto:2:.*not UTF-8/);
+  expect(project().import(saved("; /* é */")).warnings).toEqual([]);
+});
+
+test("the manual shows the schema that is written", () => {
+  const blocks = blocksOf(readFileSync(new URL("../../docs/protobuf.md", import.meta.url), "utf8"));
+  const [proto, schema] = ["order.proto", "order.capnp"].map((name) => blocks.find((each) => each.name === name).text);
+  const { paths } = importInto([join(folderWith({ "order.proto": proto }), "order.proto")]);
+  expect(readFileSync(paths[0], "utf8").trim()).toBe(schema.trim());
+});
+
 test("a damaged file is imported or refused with a line, and nothing else", () => {
   const originals = ["legacy", "edition", "modern"].map((stem) =>
     readFileSync(new URL(`../protos/${stem}.proto`, import.meta.url), "utf8"),
@@ -178,7 +192,7 @@ test("what is left out is named with its line", () => {
       message A {
         optional group Old = 1 { optional int32 a = 2; }
         optional int32 b = 3 [(unit) = "m"];
-        extensions 100 to 200;
+        extensions 100 to 200 [verification = UNVERIFIED];
       }
       extend A { optional sint32 extra = 100; }`),
   );
