@@ -14,6 +14,7 @@ const LONG = [
   "codegen/real-schemas",
   "demo",
   "file/crashes",
+  "formats/imported-protos",
   "formats/real-protos",
   "formats/reference",
   "formats/streams",
