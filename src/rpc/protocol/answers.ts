@@ -11,6 +11,7 @@ import * as layout from "./layout.ts";
 import { type Chunk, Load } from "./load.ts";
 import type { Part } from "./part.ts";
 import type { CallHook } from "./settings.ts";
+import { PeerSlots } from "./slots.ts";
 import type { State } from "./state.ts";
 
 /** Where results go. Those that stay here serve pipelined calls, and those of a tail call one of our questions too. */
@@ -161,7 +162,7 @@ class Answer implements Caller {
 export class Answers {
   readonly load = new Load();
   readonly #state: State;
-  readonly #entries = new Map<number, Answer>();
+  readonly #entries = new PeerSlots<Answer>();
   /** Those that still run, though their id is free again. */
   readonly #detached = new Set<Answer>();
 
@@ -204,7 +205,7 @@ export class Answers {
   }
 
   #add(id: number, destination: Destination): Answer {
-    if (this.#entries.has(id)) throw violation(`question ${id} is in use`);
+    if (this.#entries.get(id)) throw violation(`question ${id} is in use`);
     const answer = new Answer(this.#state, id, destination);
     this.#entries.set(id, answer);
     this.load.calls++;

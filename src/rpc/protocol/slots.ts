@@ -32,3 +32,29 @@ export class Slots<Entry> {
     return this.#entries.splice(0).filter((entry) => entry !== undefined);
   }
 }
+
+const LOW_IDS = 1024;
+
+/** A table whose ids the peer chooses. They are usually low, and a Map that keeps being emptied keeps being rebuilt. */
+export class PeerSlots<Entry> {
+  readonly #low: (Entry | undefined)[] = [];
+  readonly #high = new Map<number, Entry>();
+
+  get(id: number): Entry | undefined {
+    return id < LOW_IDS ? this.#low[id] : this.#high.get(id);
+  }
+
+  set(id: number, entry: Entry): void {
+    if (id < LOW_IDS) this.#low[id] = entry;
+    else this.#high.set(id, entry);
+  }
+
+  delete(id: number): void {
+    if (id < LOW_IDS) this.#low[id] = undefined;
+    else this.#high.delete(id);
+  }
+
+  values(): Entry[] {
+    return [...this.#low.filter((entry) => entry !== undefined), ...this.#high.values()];
+  }
+}
