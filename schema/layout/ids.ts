@@ -1,9 +1,9 @@
 // The ids of declarations that do not state one.
 
+import { utf8Of } from "../../src/wire/text.ts";
 import { md5 } from "./md5.ts";
 
 const topBit = 1n << 63n;
-const encoder = new TextEncoder();
 
 function idFrom(bytes: Uint8Array): bigint {
   return new DataView(bytes.buffer).getBigUint64(0) | topBit;
@@ -17,7 +17,7 @@ function derive(parent: bigint, suffix: ArrayLike<number>): bigint {
 }
 
 export function childId(parent: bigint, name: string): bigint {
-  return derive(parent, encoder.encode(name));
+  return derive(parent, utf8Of(name));
 }
 
 /** `index` is the group's place among its parent's fields, in the order in which ordinals reach them. */

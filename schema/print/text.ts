@@ -1,14 +1,12 @@
 // Pieces of schema text. All that is not a checked name passes through here.
 
+import { utf8Of } from "../../src/wire/text.ts";
 import { unprintable } from "../errors/excerpt.ts";
-
-const encoder = new TextEncoder();
 
 export const hexOf = (byte: number): string => byte.toString(16).padStart(2, "0");
 
 export function textLiteral(text: string): string {
-  const spelled = (character: string): string =>
-    [...encoder.encode(character)].map((byte) => `\\x${hexOf(byte)}`).join("");
+  const spelled = (character: string): string => [...utf8Of(character)].map((byte) => `\\x${hexOf(byte)}`).join("");
   return `"${text.replace(/["\\]/g, "\\$&").replace(unprintable, spelled)}"`;
 }
 

@@ -1,3 +1,4 @@
+import { utf8Of } from "../../src/wire/text.ts";
 import type { Budget } from "../errors/budget.ts";
 import { type Diagnostics, type Location, quote } from "../errors/diagnostics.ts";
 import { formatLimit, limits } from "../errors/limits.ts";
@@ -57,8 +58,7 @@ export class Files {
     if (!this.#embedded.has(found.identity)) {
       const content = this.#read(found, { source: file.source, span: path });
       // A copy, so that the model holds a plain Uint8Array that nothing else can change.
-      const bytes =
-        typeof content === "string" ? new TextEncoder().encode(content) : content && new Uint8Array(content);
+      const bytes = typeof content === "string" ? utf8Of(content) : content && new Uint8Array(content);
       this.#embedded.set(found.identity, bytes);
     }
     return this.#embedded.get(found.identity);

@@ -1,7 +1,7 @@
 // Text as people save it: UTF-8 or UTF-16, with or without a byte order mark. Schemas, JSON and the text format share this.
 
 import { copyOf, isPlainMemory } from "../wire/bytes.ts";
-import { tooLongForString, utf8Of } from "../wire/text.ts";
+import { newDecoder, tooLongForString, utf8Of } from "../wire/text.ts";
 
 export type TextEncoding = "utf-8" | "utf-16le" | "utf-16be";
 
@@ -33,9 +33,10 @@ const REPLACEMENT: Record<TextEncoding, readonly number[]> = {
 /** What cannot be decoded stands as U+FFFD. `validLength` is how much of `text` comes before the first such place. */
 export function decodeFile(bytes: Uint8Array, encoding: TextEncoding): { text: string; validLength: number } {
   const input = isPlainMemory(bytes) ? bytes : copyOf(bytes);
+  const decoder = newDecoder(encoding);
   let text: string;
   try {
-    text = new TextDecoder(encoding, { ignoreBOM: true }).decode(input);
+    text = decoder.decode(input);
   } catch {
     throw tooLongForString(bytes.length);
   }

@@ -3,8 +3,18 @@
 import { SamebytesError } from "../error.ts";
 import { bytesAt, copyOf, isPlainMemory, noMemory } from "./bytes.ts";
 
-const decoder = /* @__PURE__ */ new TextDecoder("utf-8", { ignoreBOM: true });
-const encoder = /* @__PURE__ */ new TextEncoder();
+interface Decoder {
+  decode(bytes: Uint8Array): string;
+}
+
+interface Encoder {
+  encode(text: string): Uint8Array;
+  encodeInto(text: string, bytes: Uint8Array): { written: number };
+}
+
+// These are made on first use, since React Native and jsdom may lack them, or gain them after this is imported.
+let decoder: Decoder | undefined;
+let encoder: Encoder | undefined;
 /** Text is encoded here first: that gives its length, and web APIs refuse to encode into shared memory. */
 const encoded = /* @__PURE__ */ new Uint8Array(32768);
 /** An array of each short length, reused. */
@@ -13,6 +23,25 @@ const shortCodes: number[][] = [];
 // Up to these lengths a loop over ASCII beats the fixed cost of the native calls.
 const SHORT_READ = 32;
 const SHORT_WRITE = 48;
+
+function needed<Name extends "TextDecoder" | "TextEncoder">(name: Name): (typeof globalThis)[Name] {
+  if (!globalThis[name]) throw new SamebytesError("unsupported", `there is no ${name} here: install a polyfill`);
+  return globalThis[name];
+}
+
+export function newDecoder(encoding: string): Decoder {
+  return new (needed("TextDecoder"))(encoding, { ignoreBOM: true });
+}
+
+export function textDecoder(): Decoder {
+  decoder ??= newDecoder("utf-8");
+  return decoder;
+}
+
+export function textEncoder(): Encoder {
+  encoder ??= new (needed("TextEncoder"))();
+  return encoder;
+}
 
 export function decodeText(view: DataView, at: number, length: number): string {
   if (length <= SHORT_READ) {
@@ -28,8 +57,9 @@ export function decodeText(view: DataView, at: number, length: number): string {
     if (highBits < 128) return String.fromCharCode(...codes);
   }
   const bytes = isPlainMemory(view) ? bytesAt(view, at, length) : copyOf(view, at, length);
+  const utf8 = textDecoder();
   try {
-    const text = decoder.decode(bytes);
+    const text = utf8.decode(bytes);
     // Chromium gives no error for too long a string, but an empty one.
     if (text) return text;
   } catch {}
@@ -46,11 +76,17 @@ export function tooLongForString(length: number): SamebytesError {
 }
 
 export function utf8Of(text: string): Uint8Array {
+  const utf8 = textEncoder();
   try {
-    return encoder.encode(text);
+    return utf8.encode(text);
   } catch {
     throw noMemory(text.length);
   }
+}
+
+/** For a constant that is made on import, when there may be no TextEncoder. */
+export function asciiOf(text: string): Uint8Array {
+  return Uint8Array.from(text, (character) => character.charCodeAt(0));
 }
 
 /** All Text up to `endBatch` lies in `view` between these, and does not change meanwhile. */
@@ -88,7 +124,7 @@ export function putText(view: DataView, at: number, text: string): number {
 export function putUtf8(view: DataView, at: number, text: string): number {
   const { length } = text;
   const bytes =
-    length * 3 <= encoded.length ? encoded.subarray(0, encoder.encodeInto(text, encoded).written) : utf8Of(text);
+    length * 3 <= encoded.length ? encoded.subarray(0, textEncoder().encodeInto(text, encoded).written) : utf8Of(text);
   bytesAt(view, at, bytes.length).set(bytes);
   return bytes.length;
 }

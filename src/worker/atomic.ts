@@ -31,7 +31,7 @@ export interface AtomicField<T> {
 type Whole = number | bigint;
 
 /** The engine's operations take numbers or bigints to suit the array, which its types cannot say. */
-const atomics = Atomics as unknown as {
+const atomics = globalThis.Atomics as unknown as {
   load(cells: ArrayBufferView, index: number): Whole;
   store(cells: ArrayBufferView, index: number, value: Whole): Whole;
   compareExchange(cells: ArrayBufferView, index: number, expected: Whole, replacement: Whole): Whole;

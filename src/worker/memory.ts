@@ -9,7 +9,7 @@ import { type ByteSource, bytesAt, copyOf, isPlainMemory } from "../wire/bytes.t
 
 export function sharedMemory(length: number): SharedArrayBuffer {
   if (typeof SharedArrayBuffer === "undefined") {
-    throw new SamebytesError("unsupported", "there is no shared memory here: a page must be cross-origin isolated");
+    throw new SamebytesError("unsupported", "there is no SharedArrayBuffer here: a page must be cross-origin isolated");
   }
   try {
     return new SharedArrayBuffer(length);

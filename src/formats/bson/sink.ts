@@ -7,7 +7,7 @@ import type { BlobShape, Entry, OpaqueShape, ScalarShape } from "../plan/shape.t
 import { rawInteger } from "../values/halves.ts";
 import { copyBlob } from "../values/slice.ts";
 import { tooFine } from "../values/timestamps.ts";
-import { utf8Of } from "../values/utf8.ts";
+import { asciiOf } from "../values/utf8.ts";
 import type { Output } from "../write/output.ts";
 import { checkUnset } from "../write/places.ts";
 import { NUMBER_BYTES, printInteger } from "../write/print-decimal.ts";
@@ -40,7 +40,7 @@ export function keyBytes(name: Uint8Array): Uint8Array {
 }
 
 /** The keys of an array's first elements. */
-const INDEXES = /* @__PURE__ */ Array.from({ length: 100 }, (_, index) => new Token(utf8Of(`${index}\0`)));
+const INDEXES = /* @__PURE__ */ Array.from({ length: 100 }, (_, index) => new Token(asciiOf(`${index}\0`)));
 
 export class BsonSink implements Sink {
   readonly #output: Output;

@@ -4,11 +4,11 @@ import { SamebytesError } from "../../error.ts";
 import { scratch } from "../read/scratch.ts";
 import { hexDigit } from "../values/ascii.ts";
 import type { Slice } from "../values/slice.ts";
-import { utf8Of } from "../values/utf8.ts";
+import { asciiOf } from "../values/utf8.ts";
 import type { Output } from "../write/output.ts";
 
-const BASE64 = /* @__PURE__ */ utf8Of("ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/");
-const HEX = /* @__PURE__ */ utf8Of("0123456789abcdef");
+const BASE64 = /* @__PURE__ */ asciiOf("ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/");
+const HEX = /* @__PURE__ */ asciiOf("0123456789abcdef");
 const PAD = 0x3d;
 
 const SEXTETS = /* @__PURE__ */ Int8Array.from({ length: 256 }, (_, byte) => BASE64.indexOf(byte));

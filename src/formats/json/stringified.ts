@@ -12,7 +12,8 @@ import { JsonSource } from "./source.ts";
 
 export const stringifiedPlanner = /* @__PURE__ */ new Planner({ ...JSON_TOKENS, unionKey: "$which", hasDates: true });
 
-const WHICH = /* @__PURE__ */ new Names(["$which"], []);
+/** Not made on import, when there may be no TextEncoder. */
+let which: Names | undefined;
 
 /** The usual reading, which notes the signs of plain data. */
 export class WatchingSource extends JsonSource {
@@ -26,7 +27,8 @@ export class WatchingSource extends JsonSource {
   /** A `Json.Value` takes any object, also the plain data of one. */
   override mapKey(): Slice | undefined {
     const key = super.mapKey();
-    if (key?.length === 6 && WHICH.find(key) === 0) this.mayBeStringified = true;
+    which ??= new Names(["$which"], []);
+    if (key?.length === 6 && which.find(key) === 0) this.mayBeStringified = true;
     return key;
   }
 }

@@ -4,7 +4,7 @@ import { decodeFile, detectEncoding, type TextEncoding } from "../../encodings/t
 import { badValue, isOurError, restated, SamebytesError } from "../../error.ts";
 import { asBytes, type ByteSource, isByteSource } from "../../wire/bytes.ts";
 import { Spare } from "../../wire/spare.ts";
-import { isContinuation, utf8Of } from "../values/utf8.ts";
+import { isContinuation, textEncoder, utf8Of } from "../values/utf8.ts";
 
 export interface TextPlace {
   readonly line: number;
@@ -41,7 +41,6 @@ export function badUtf16(place: TextPlace): SamebytesError {
   return restated(new SamebytesError("bad-syntax", "the input starts as UTF-16, but is not valid UTF-16"), place);
 }
 
-const encoder = /* @__PURE__ */ new TextEncoder();
 const spareBytes = /* @__PURE__ */ new Spare<Uint8Array>();
 
 /** A string or bytes, as UTF-8 with no BOM. */
@@ -60,7 +59,7 @@ export class TextInput {
       else {
         // Making a buffer costs more than reading a small message.
         this.#borrowed = spareBytes.take() ?? new Uint8Array(3 * 2 ** 14);
-        this.bytes = this.#borrowed.subarray(0, encoder.encodeInto(text, this.#borrowed).written);
+        this.bytes = this.#borrowed.subarray(0, textEncoder().encodeInto(text, this.#borrowed).written);
       }
       return;
     }
