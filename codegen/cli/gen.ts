@@ -8,7 +8,7 @@ import { rerunOnChange } from "./watch.ts";
 
 const shown = (path: string): string => printable(relative(".", path));
 
-/** The package.json that rules a folder, if it makes Node and TypeScript take the files there for CommonJS. */
+/** The package.json that rules a folder, if it makes Node take the `.js` files there for CommonJS. */
 function commonJsManifest(folder: string): string | undefined {
   const path = join(folder, "package.json");
   if (existsSync(path)) return /"type"\s*:\s*"commonjs"/.test(readFileSync(path, "utf8")) ? path : undefined;
@@ -24,17 +24,18 @@ function write(files: ReadonlyMap<string, string>): void {
 /** Tools differ in which of `a.capnp.js` and `a.capnp.ts` they take, so with both, some run stale code. */
 function otherTargetBeside(path: string): string | undefined {
   const other = path.endsWith(".js") ? path.replace(/js$/, "ts") : path.replace(/ts$/, "js");
-  return existsSync(other) && !path.endsWith(".d.ts") ? other : undefined;
+  return /(?<!\.d)\.[jt]s$/.test(path) && existsSync(other) ? other : undefined;
 }
 
 function warnOfPitfalls(files: ReadonlyMap<string, string>): void {
   for (const other of [...files.keys()].map(otherTargetBeside))
     if (other)
       warn(`${relative(".", other)} may be loaded instead of the new file: delete it if it is from another --target`);
-  const manifest = commonJsManifest(dirname([...files.keys()][0] as string));
+  const script = [...files.keys()].find((path) => path.endsWith(".js"));
+  const manifest = script && commonJsManifest(dirname(script));
   if (manifest)
     warn(
-      `the output is ES modules, but ${relative(".", manifest)} has "type": "commonjs": run npm pkg set type=module`,
+      `the output is ES modules, but ${relative(".", manifest)} has "type": "commonjs": use --target cjs, or run npm pkg set type=module`,
     );
 }
 
@@ -66,7 +67,8 @@ Generates classes from each schema, and from the schemas that it imports.
 
   -o, --out DIR             write under DIR instead of beside each schema
   -I, --include DIR         look in DIR for imports that start with "/"; may be repeated
-  --target ts|js|types      NAME.capnp.ts (the default); NAME.capnp.js and NAME.capnp.d.ts;
+  --target ts|js|cjs|types  NAME.capnp.ts (the default); NAME.capnp.js and NAME.capnp.d.ts;
+                            for CommonJS, NAME.capnp.cjs and NAME.capnp.d.cts;
                             or NAME.d.capnp.ts, the types of a schema that Node imports as it is
   --optimize speed|size     for size, the same types with far less code, which runs several times slower
   --import-extension EXT    how generated files import each other: js (the default), ts or none
@@ -87,13 +89,15 @@ Example: samebytes gen schemas/person.capnp -o src/generated`,
     });
     if (!positionals.length) throw new UsageError("name at least one schema file");
     if (values.out === "") throw new UsageError("-o needs a folder");
-    const target = oneOf("--target", values.target ?? "ts", ["ts", "js", "types"]);
+    const target = oneOf("--target", values.target ?? "ts", ["ts", "js", "cjs", "types"]);
     const extension = oneOf("--import-extension", (values["import-extension"] ?? "js").replace(/^\./, ""), [
       "js",
       "ts",
       "none",
     ]);
     if (target === "js" && extension === "ts") throw new UsageError("--import-extension ts needs --target ts");
+    if (target === "cjs" && values["import-extension"])
+      throw new UsageError("--target cjs takes no --import-extension: its files name each other with .cjs");
     if (target === "types" && (values.out ?? values["import-extension"]))
       throw new UsageError("--target types writes beside each schema, and takes neither -o nor --import-extension");
     if (target === "types" && values.optimize) throw new UsageError("--target types writes no code to optimize");
@@ -103,7 +107,7 @@ Example: samebytes gen schemas/person.capnp -o src/generated`,
       outDir: values.out,
       target,
       optimize: oneOf("--optimize", values.optimize ?? "speed", ["speed", "size"]),
-      importExtension: extension === "none" ? "" : `.${extension}`,
+      importExtension: target === "cjs" ? ".cjs" : extension === "none" ? "" : `.${extension}`,
     };
     if (values.watch) await watch(positionals, options);
     else (values.check ? checkFresh : write)(generateFiles(positionals, options));

@@ -1,11 +1,29 @@
 import { givenFields } from "../../schema/model/nodes.ts";
 import type { Type, Value } from "../../schema/model/schema.ts";
-import { quoteLong } from "./source.ts";
+import { bigintCall, type Lines, mapLines, quoteLong } from "./source.ts";
 import { type Context, runtimeType } from "./type-names.ts";
 
 export function numberLiteral(value: number | bigint): string {
   if (typeof value === "bigint") return `${value}n`;
   return Object.is(value, -0) ? "-0" : String(value);
+}
+
+const COMMENT_STRING_OR_BIGINT = /^(?:\/\/|\/\*\*| \*).*|"(?:[^"\\]+|\\.)*"|(?<![\w$])(0x[\da-f]+|-?\d+)n\b/g;
+
+/**
+ * The same code with no bigint literal, for a file that is compiled for ES2017. Each becomes a constant, declared first,
+ * so that a getter makes no call for it.
+ */
+export function withBigintsNamed(code: Lines): [declarations: Lines, code: Lines] {
+  const declarations = new Set<string>();
+  const named = (token: string, digits: string | undefined): string => {
+    if (!digits) return token;
+    const name = `$${token.replace("-", "_")}`;
+    declarations.add(`const ${name} = ${bigintCall(digits)};`);
+    return name;
+  };
+  const changed = mapLines(code, (line) => line.replace(COMMENT_STRING_OR_BIGINT, named));
+  return [[...declarations], changed];
 }
 
 /**
@@ -14,7 +32,8 @@ export function numberLiteral(value: number | bigint): string {
  */
 export function literal(value: Value, type: Type, context?: Context): string {
   if (value === null || typeof value === "boolean") return String(value);
-  if (typeof value === "number" || typeof value === "bigint") return numberLiteral(value);
+  if (typeof value === "number") return numberLiteral(value);
+  if (typeof value === "bigint") return bigintCall(String(value));
   if (typeof value === "string") return quoteLong(value);
   if (value instanceof Uint8Array) return `new Uint8Array([${value.join(", ")}])`;
   if (!("kind" in value)) {

@@ -3,8 +3,8 @@ import type { DeclarationNode, FileNode, StructNode } from "../../schema/model/s
 import { flatName } from "./names.ts";
 import { block, type Lines, mentions, quote } from "./source.ts";
 
-/** A `.ts` file holds what a `.js` file and its `.d.ts` hold between them. */
-export type Language = "ts" | "js" | "d.ts";
+/** A `.ts` file holds what a `.js` file and its `.d.ts` hold between them. `cjs` is `js` as CommonJS. */
+export type Language = "ts" | "js" | "cjs" | "d.ts";
 
 export const RUNTIME = "samebytes/runtime/v2";
 
@@ -99,11 +99,16 @@ export class Module {
   exportConst(name: string, type: () => string, value: () => readonly [string, ...Lines[]]): Lines {
     if (this.language === "d.ts") return `export declare const ${name}: ${type()};`;
     const [first, ...rest] = value();
-    return [`export const ${name}${this.typed(() => `: ${type()}`)} = ${first}`, rest];
+    if (this.language !== "cjs") return [`export const ${name}${this.typed(() => `: ${type()}`)} = ${first}`, rest];
+    // No code names a file's own constants, and one called `module` or `jest` would clash with the loader's variable.
+    return [`${/^[a-z][^_$]*$/.test(name) ? "" : `const ${name} = `}exports.${name} = ${first}`, rest];
   }
 
   importLines(specifierOf: (file: FileNode) => string, runtime: string): Lines {
-    const line = (alias: string, specifier: string): string => `import * as ${alias} from ${quote(specifier)};`;
+    const line = (alias: string, specifier: string): string =>
+      this.language === "cjs"
+        ? `const ${alias} = require(${quote(specifier)});`
+        : `import * as ${alias} from ${quote(specifier)};`;
     const others = [...this.imports].map(([file, alias]): Lines => {
       const specifier = specifierOf(file);
       if (!this.urlImports.has(file)) return line(alias, this.language === "js" ? asUrl(specifier) : specifier);

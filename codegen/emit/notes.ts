@@ -55,6 +55,7 @@ export function idsUnder(node: DeclarationNode | FileNode): bigint[] {
 
 export function notesExport(module: Module): Lines {
   const { file } = module;
+  const ids = idsUnder(file).map((id) => `"0x${id.toString(16)}"`);
   // In a pure call, so that a bundler drops it whatever its values are made by.
   return [
     "/** The doc comments and annotations of this file, for `reflect`. */",
@@ -64,7 +65,7 @@ export function notesExport(module: Module): Lines {
       () => [
         `${PURE} (() => {`,
         indent([
-          `const ids = [${idsUnder(file).map(hex).join(", ")}]${module.typed(" as const")};`,
+          `const ids = [${ids.join(", ")}].map($.bigint);`,
           block("return $.notesFor(ids,", notedIn(file).map(note), ");"),
         ]),
         "})();",

@@ -14,6 +14,12 @@ function someLine(lines: Lines, test: (line: string) => boolean): boolean {
   return false;
 }
 
+export function mapLines(lines: Lines, change: (line: string) => string): Lines {
+  if (typeof lines === "string") return change(lines);
+  if (!lines) return lines;
+  return "indented" in lines ? indent(mapLines(lines.indented, change)) : lines.map((each) => mapLines(each, change));
+}
+
 export function hasLines(lines: Lines): boolean {
   return someLine(lines, () => true);
 }
@@ -87,8 +93,13 @@ export function plus(base: string, offset: number): string {
   return offset ? `${base} + ${offset}` : base;
 }
 
+/** TypeScript refuses a bigint literal below ES2020. */
+export function bigintCall(digits: string): string {
+  return `${PURE} $.bigint("${digits}")`;
+}
+
 export function hex(id: bigint): string {
-  return `0x${id.toString(16)}n`;
+  return bigintCall(`0x${id.toString(16)}`);
 }
 
 const VARIABLE_OR_STRING = /"[^"]*"|(?<![.\w$])[\w$]+(?![\w$:])/g;

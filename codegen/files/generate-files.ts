@@ -10,10 +10,17 @@ import { declarationFiles } from "./importable.ts";
 import { existingFolders } from "./path-options.ts";
 import { isUsersOwn, placeFiles, specifier } from "./places.ts";
 
+/** The files that each target writes for a schema: their languages, by extension. */
+const OUTPUTS = {
+  ts: { ts: "ts" },
+  js: { js: "js", "d.ts": "d.ts" },
+  cjs: { cjs: "cjs", "d.cts": "d.ts" },
+} satisfies Record<string, Record<string, Language>>;
+
 export interface GenOptions {
   readonly includeDirs: readonly string[];
   readonly outDir: string | undefined;
-  readonly target: "ts" | "js" | "types";
+  readonly target: keyof typeof OUTPUTS | "types";
   /** With its dot, or empty. */
   readonly importExtension: string;
   readonly optimize?: Optimize;
@@ -30,7 +37,8 @@ export function generateFiles(paths: readonly string[], options: GenOptions): Ma
     throw new SamebytesError("unsupported", `${installed.path} is in a system folder: choose another with -o`);
   if (options.target === "types") return new Map(inputs.flatMap((file) => [...declarationFiles(file, "node")]));
 
-  const languages: Language[] = options.target === "ts" ? ["ts"] : ["js", "d.ts"];
+  const extensions = Object.keys(OUTPUTS[options.target]);
+  const languages: Language[] = Object.values(OUTPUTS[options.target]);
   const outputs = new Map<FileNode, Generated[]>();
   const wanted = new Set(inputs);
   for (const file of wanted) {
@@ -46,7 +54,7 @@ export function generateFiles(paths: readonly string[], options: GenOptions): Ma
   for (const [file, generated] of outputs) {
     const place = places.get(file) as string;
     generated.forEach(({ text }, index) => {
-      const path = `${place}.${languages[index]}`;
+      const path = `${place}.${extensions[index]}`;
       if (texts.has(path)) throw new SamebytesError("unsupported", `two schemas would both be written to ${path}`);
       texts.set(
         path,

@@ -10,8 +10,12 @@ import { installedName, isUsersOwn, specifier } from "./places.ts";
 /** The package has the built-in schemas' code. */
 export const builtInSpecifier = ({ path }: FileNode): string => `samebytes/std${path}.js`;
 
-/** Our own copy of one of the package's entry points. */
-export const ownCopyOf = (entryPoint: string): string => createRequire(import.meta.url).resolve(entryPoint);
+/** Our own copy of one of the package's entry points, as an ES module even where `require` would take the CommonJS build. */
+export function ownCopyOf(entryPoint: string): string {
+  const { resolve } = createRequire(import.meta.url);
+  const dist = join(resolve("samebytes/package.json"), "../dist");
+  return resolve(entryPoint).replace(join(dist, "cjs"), () => dist);
+}
 
 /** False for a schema outside the project, such as one in an include folder. */
 export function canFindPackage(path: string): boolean {

@@ -276,3 +276,6 @@ export function float64FromBits(bits: bigint): number {
   cast.setBigUint64(0, bits);
   return cast.getFloat64(0);
 }
+
+/** Without this mark, code that Babel or SWC has compiled to CommonJS copies these exports, and keeps a stale `setBit`. */
+export const __esModule = true;

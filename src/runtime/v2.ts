@@ -73,3 +73,9 @@ export type { Segment } from "../message/message.ts";
 export { allocate } from "../message/space.ts";
 export { setBit } from "../wire/bytes.ts";
 export { isNull, linkStruct, linkStructs } from "../wire/pointer.ts";
+
+/** In place of a literal, which TypeScript refuses below ES2020. */
+export const bigint: (digits: string) => bigint = BigInt;
+
+/** Without this mark, code that Babel or SWC has compiled to CommonJS copies these exports, and keeps a stale `setBit`. */
+export const __esModule = true;

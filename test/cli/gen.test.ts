@@ -92,11 +92,15 @@ test("schema errors are all shown with their places, and the old output stays", 
   expect([readFileSync(output, "utf8"), statSync(output).mtimeMs]).toEqual(before);
 });
 
-test("warns if the output would be taken for CommonJS", () => {
+test("warns only if ES modules would be taken for CommonJS", () => {
   const folder = project();
-  expect(gen(folder).stderr).toBe("");
+  expect(gen(folder, "--target=js", "-o", "js").stderr).toBe("");
   writeFileSync(join(folder, "package.json"), '{ "type": "commonjs" }');
-  expect(gen(folder)).toMatchObject({ status: 0, stderr: expect.stringContaining("commonjs") });
+  expect(gen(folder, "--target=js", "-o", "js")).toMatchObject({
+    status: 0,
+    stderr: expect.stringContaining("use --target cjs"),
+  });
+  for (const target of ["cjs", "ts", "cjs"]) expect(gen(folder, "--target", target).stderr).toBe("");
 });
 
 test("refuses names that would make the output huge", () => {
@@ -122,6 +126,7 @@ test.each([
   [["gen"], 2, "schema file"],
   [["gen", "x.capnp", "--tagret", "js"], 2, "--tagret"],
   [["gen", "x.capnp", "--target", "py"], 2, "ts, js"],
+  [["gen", "x.capnp", "--target=cjs", "--import-extension=js"], 2, "no --import-extension"],
   [["gen", "x.capnp"], 1, "x.capnp"],
   [["gen", "x.capnp", "-I", "nowhere"], 1, "no such folder"],
   [["proto", "x.capnp", "X", "-I", "nowhere"], 1, "no such folder"],
