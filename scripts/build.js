@@ -1,9 +1,11 @@
 // Compiles the package into dist/, from empty, so that a deleted source file is never packed.
 
 import { spawnSync } from "node:child_process";
-import { chmodSync, copyFileSync, mkdirSync, rmSync, writeFileSync } from "node:fs";
+import { chmodSync, copyFileSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { basename, dirname } from "node:path";
 import { assemble } from "./assemble.js";
+import { buildCommonJs } from "./build-commonjs.js";
+import { entryPoints, expandExports } from "./entry-points.js";
 import { inProject } from "./project.js";
 
 rmSync(inProject("dist"), { recursive: true, force: true });
@@ -39,3 +41,12 @@ for (const file of all.imports) {
     writeFileSync(inProject(`dist/std${file.path}.${dialect}`), text);
   }
 }
+
+// A project with an older target lacks the types of bigints and of async iteration, which ours and generated code's need.
+for (const module of entryPoints().flatMap(({ modules }) => modules)) {
+  const path = inProject(module.replace(/\.js$/, ".d.ts"));
+  writeFileSync(path, `/// <reference lib="es2020" />\n${readFileSync(path, "utf8")}`);
+}
+
+await buildCommonJs();
+expandExports();

@@ -8,6 +8,7 @@ import { basename, join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { buildSync } from "esbuild";
 import { blocksOf, withAssertions } from "./doc-blocks.js";
+import { entryPoints as allEntryPoints, manifest } from "./entry-points.js";
 import { inProject } from "./project.js";
 
 const tool = (name) => inProject(`node_modules/.bin/${name}`);
@@ -17,14 +18,17 @@ const blocks = blocksOf(readFileSync(inProject("README.md"), "utf8"));
 const schema = blocks.find(({ language }) => language === "capnp");
 const example = withAssertions(blocks.find(({ language }) => language === "js").text);
 
-const { exports, version } = JSON.parse(readFileSync(inProject("package.json"), "utf8"));
-// These need an optional peer, change the process, or are no code.
-const entryPoints = Object.keys(exports)
-  .filter((name) => !/plugin|register|package|\*/.test(name))
-  .map((name) => `samebytes${name.slice(1)}`);
-
 const scratch = mkdtempSync(join(tmpdir(), "samebytes-"));
 process.on("exit", () => rmSync(scratch, { recursive: true, force: true }));
+
+// This builds the package too.
+run(inProject("."), "npm", "pack", "--pack-destination", scratch);
+
+// These need an optional peer, or change the process.
+const entryPoints = allEntryPoints()
+  .map(({ specifier }) => specifier)
+  .filter((name) => !/\/(plugin|register)$/.test(name));
+const exportsOfAll = entryPoints.map((name, index) => `export * as entry${index} from "${name}";`).join("\n");
 
 function run(cwd, command, ...args) {
   const env = { ...process.env, NO_COLOR: "1", DENO_NO_UPDATE_CHECK: "1" };
@@ -60,6 +64,11 @@ function checkJavaScript(label, project) {
     [schema.name]: schema.text,
     "main.js": example,
     "main.cjs": `${required}\nconst { Person } = require("./person.capnp.js");\nconsole.log(Person.decode(Person.encode({ name: "Ada" })).name);`,
+    "one-copy.cjs": `(async () => {
+      for (const name of ${JSON.stringify(entryPoints)})
+        for (const [key, value] of Object.entries(await import(name)))
+          if (require(name)[key] !== value) throw new Error(name + " is loaded twice");
+    })();`,
     "mapped.js": `import { mapFile, writeMessages } from "samebytes/file";
       import { Person } from "./person.capnp.js";
       writeMessages("people.bin", Person.encode({ name: "Ada" }));
@@ -76,11 +85,16 @@ function checkJavaScript(label, project) {
     check(`${label}: the example, require and mapFile on Node ${run(project, node, "--version").trim()}`, () => {
       run(project, node, "main.js");
       assert.equal(run(project, node, "main.cjs"), "Ada\n");
+      run(project, node, "one-copy.cjs");
       assert.equal(run(project, node, "mapped.js"), `Ada ${existsSync(join(project, "node_modules/koffi"))}\n`);
     });
   }
   check(`${label}: the example on Bun`, () => run(project, runtime("bun"), "--no-install", "main.js"));
   check(`${label}: the example on Deno`, () => run(project, runtime("deno"), "run", "main.js"));
+  check(`${label}: require on Bun, which loads one copy, and on Deno`, () => {
+    run(project, runtime("bun"), "--no-install", "one-copy.cjs");
+    assert.equal(run(project, runtime("deno"), "run", "--allow-all", "main.cjs"), "Ada\n");
+  });
 }
 
 /** Runs the programs of scripts/uses. */
@@ -121,7 +135,7 @@ function checkTypeScript(label, project, target, module, moduleResolution) {
   const folder = writeInto(join(project, `${target}-${moduleResolution}`), {
     [schema.name]: schema.text,
     "main.ts": `// @ts-expect-error: there are no types for Node here.\n${example}`,
-    "entry-points.ts": entryPoints.map((name, index) => `export * as entry${index} from "${name}";`).join("\n"),
+    "entry-points.ts": exportsOfAll,
     "tsconfig.json": JSON.stringify({ compilerOptions }),
   });
   check(`${label}: the example in TypeScript, with --target ${target} and ${moduleResolution}`, () => {
@@ -133,6 +147,35 @@ function checkTypeScript(label, project, target, module, moduleResolution) {
     } else if (target === "js") cpSync(join(folder, "person.capnp.js"), join(folder, "out/person.capnp.js"));
     run(folder, process.execPath, "out/main.js");
   });
+}
+
+/** The oldest TypeScript that the README promises, with the resolutions that later ones dropped. */
+function checkOldTypeScript(project) {
+  const folder = writeInto(join(project, "commonjs"), {
+    "package.json": "{}",
+    "kitchen.capnp": readFileSync(inProject("test/schemas/kitchen.capnp")),
+    "entry-points.ts": exportsOfAll,
+    "library.ts": `import { compact } from "samebytes";
+      import { jsonFormat } from "samebytes/json";
+      import { Defaults } from "./kitchen.capnp.js";
+      export const inferred = [compact(Defaults.create()), Defaults.create().numbers, jsonFormat()] as const;
+      console.log(String(Defaults.create().i64));`,
+    // A type of ours is one type in both kinds of module.
+    "both.mts": `import type { Pool } from "samebytes";
+      import { entry0 } from "./entry-points.js";
+      export const pool: Pool = new entry0.Pool();`,
+  });
+  run(folder, "npm", "install", "--no-audit", "typescript@5.7");
+  run(folder, join(project, "node_modules/.bin/samebytes"), "gen", "kitchen.capnp");
+  for (const module of ["commonjs", "node16"]) {
+    const compilerOptions = { module, target: "es2017", strict: true, declaration: true, types: [], outDir: "out" };
+    writeInto(folder, { "tsconfig.json": JSON.stringify({ compilerOptions, include: ["*"] }) });
+    check(`TypeScript 5.7, for ES2017 and ${module}`, () => {
+      run(folder, "npx", "--no", "--", "tsc");
+      assert.equal(run(folder, process.execPath, "out/library.js"), "-9007199254740993\n");
+      assert.doesNotMatch(readFileSync(join(folder, "out/library.d.ts"), "utf8"), /node_modules|dist\//);
+    });
+  }
 }
 
 function checkInstall(label, ...installArgs) {
@@ -147,9 +190,8 @@ function checkInstall(label, ...installArgs) {
   return project;
 }
 
-run(inProject("."), "npm", "pack", "--pack-destination", scratch);
 const { openWriter } = await import("samebytes/file");
-const tarball = join(scratch, `samebytes-${version}.tgz`);
+const tarball = join(scratch, `samebytes-${manifest.version}.tgz`);
 
 check("publint", () => run(inProject("."), tool("publint"), "run", tarball, "--strict"));
 check("@arethetypeswrong/cli", () => run(inProject("."), tool("attw"), tarball));
@@ -157,4 +199,5 @@ const bare = checkInstall("tarball", tarball, "--omit=optional");
 check("tarball: no optional dependency was there", () => {
   for (const name of ["koffi", "unplugin"]) assert.ok(!existsSync(join(bare, "node_modules", name)));
 });
+checkOldTypeScript(bare);
 checkInstall("git", `git+${pathToFileURL(repository())}`);

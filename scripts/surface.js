@@ -1,17 +1,15 @@
 // Prints the built package's public surface: a line for each export, and for each member of one.
 
-import { readFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { API, ModuleKind, SymbolFlags, TypeFormatFlags } from "typescript/sync";
+import { entryPoints } from "./entry-points.js";
 import { inProject } from "./project.js";
 
 /** Each entry point that exports something, with its declarations. */
-function entryPoints() {
-  const { exports } = JSON.parse(readFileSync(inProject("package.json"), "utf8"));
-  return Object.entries(exports)
-    .map(([name, target]) => [`samebytes${name.slice(1)}`, target.node ?? target])
-    .filter(([name, target]) => target.endsWith(".js") && name !== "samebytes/register")
-    .map(([name, target]) => [name, inProject(target.replace(/\.js$/, ".d.ts"))]);
+function declarations() {
+  return entryPoints()
+    .filter(({ specifier, isFromPattern }) => !isFromPattern && specifier !== "samebytes/register")
+    .map(({ specifier, modules }) => [specifier, inProject(modules[0].replace(/\.js$/, ".d.ts"))]);
 }
 
 /** A type that takes more than this to spell out is inferred, and type tests hold it instead. */
@@ -51,7 +49,7 @@ function* describe(checker, entryPoint, exported, values) {
 
 /** Each has a `line`. An export also has its `doc`, which may be empty. */
 export async function surface() {
-  const entries = entryPoints();
+  const entries = declarations();
   const modules = await Promise.all(entries.map(([name]) => import(name)));
   const api = new API({ cwd: inProject(".") });
   try {

@@ -11,11 +11,14 @@ const read = (path) => readFileSync(join(projectRoot, path), "utf8");
 const pages = ["README.md", ...readdirSync(join(projectRoot, "docs")).map((name) => `docs/${name}`)].filter((path) =>
   path.endsWith(".md"),
 );
+/** `npm run check-recipes` runs the blocks of the page that this leaves out. */
+const examples = pages.filter((page) => page !== "docs/tools.md");
 const textsOf = (page, wanted) =>
   blocksOf(read(page))
     .filter(({ language, name }) => language === wanted && !name)
     .map(({ text }) => text);
-const pagesWith = (wanted) => pages.filter((page) => blocksOf(read(page)).some(({ language }) => language === wanted));
+const pagesWith = (wanted) =>
+  examples.filter((page) => blocksOf(read(page)).some(({ language }) => language === wanted));
 
 /** A block with a file name is saved under it. */
 const filesOf = (page) => ({
@@ -50,7 +53,7 @@ test("the `ts` blocks build with Vite, and pass the type checker", async () => {
 
 test("the example commands run", () => {
   // A synopsis has brackets or capitals.
-  const commands = pages
+  const commands = examples
     .flatMap((page) => textsOf(page, "sh").flatMap((text) => text.split("\n")))
     .filter((line) => /^(npx |git show .*\| )?samebytes /.test(line) && !/\[|[A-Z]{3}/.test(line.split("#")[0]));
   expect(commands.length).toBeGreaterThan(4);

@@ -2,13 +2,9 @@ import { once } from "node:events";
 import { createServer } from "node:http";
 import { join } from "node:path";
 import { buildSync } from "esbuild";
-import { chromium } from "playwright-core";
-import { chromiumPath } from "./environment.ts";
+import { launchChromium } from "../../scripts/chromium.js";
 
-export function launchChromium() {
-  const quiet = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"];
-  return chromium.launch({ executablePath: chromiumPath, args: quiet });
-}
+export { launchChromium };
 
 const HEADERS = {
   "Cross-Origin-Opener-Policy": "same-origin",

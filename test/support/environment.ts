@@ -1,15 +1,14 @@
 import { spawnSync } from "node:child_process";
 import { existsSync, realpathSync } from "node:fs";
-import { delimiter, dirname, join } from "node:path";
+import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { test } from "vitest";
+import { chromiumPath, onPath } from "../../scripts/chromium.js";
 
 export const projectRoot = fileURLToPath(new URL("../..", import.meta.url));
 
 /** A path inside the folder of real-world inputs, which lies beside the project. */
 export const sharedData = (...parts) => join(projectRoot, "..", "shared", "data", ...parts);
-
-const onPath = (name) => (process.env.PATH ?? "").split(delimiter).map((folder) => join(folder, name));
 
 function findCapnp() {
   return [join(projectRoot, ".tools/bin/capnp"), ...onPath("capnp")].find((path) => {
@@ -22,11 +21,6 @@ export const capnpPath = findCapnp();
 
 /** The folder that holds the reference tool's own standard schemas. */
 export const capnpInclude = capnpPath && join(dirname(realpathSync(capnpPath)), "..", "include");
-
-export const chromiumPath = [
-  process.env.CHROMIUM,
-  ...["chromium", "chromium-browser", "google-chrome"].flatMap(onPath),
-].find((path) => path && existsSync(path));
 
 /** The C++ program that `scripts/install-tools.sh` builds. */
 export const rpcPeerPath = join(projectRoot, ".tools/bin/rpc-peer");

@@ -1,0 +1,16 @@
+import { existsSync } from "node:fs";
+import { delimiter, join } from "node:path";
+
+/** Where a program of this name could be. */
+export const onPath = (name) => (process.env.PATH ?? "").split(delimiter).map((folder) => join(folder, name));
+
+export const chromiumPath = [
+  process.env.CHROMIUM,
+  ...["chromium", "chromium-browser", "google-chrome"].flatMap(onPath),
+].find((path) => path && existsSync(path));
+
+export async function launchChromium() {
+  const { chromium } = await import("playwright-core");
+  const quiet = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"];
+  return chromium.launch({ executablePath: chromiumPath, args: quiet });
+}
