@@ -1,3 +1,5 @@
+import * as types from "./types.ts";
+
 export { type AnyPointer, type AnyPointerData, anyPointer } from "./access/any-pointer.ts";
 export type { PointerTypeOf } from "./access/blobs.ts";
 export type {
@@ -33,5 +35,6 @@ export { bytesOf, toObject } from "./ops/plain.ts";
 export { reset } from "./ops/reset.ts";
 export { textBytes } from "./ops/text-bytes.ts";
 export { canonicalize, type TracedObject, trace, verify } from "./ops/trace.ts";
-export * as types from "./types.ts";
 export type { ByteSource } from "./wire/bytes.ts";
+// React Native's Babel preset refuses `export * as`.
+export { types };

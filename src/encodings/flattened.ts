@@ -14,6 +14,11 @@ class Flattened<T> {
     this.#batches = batches;
   }
 
+  /** It is inherited only where async generators are native, and not where a compiler has rewritten them. */
+  [Symbol.asyncIterator](): this {
+    return this;
+  }
+
   next(): Promise<Step<T>> {
     if (this.#waiting === undefined && this.#batch !== undefined) {
       try {

@@ -277,5 +277,8 @@ export function float64FromBits(bits: bigint): number {
   return cast.getFloat64(0);
 }
 
-/** Without this mark, code that Babel or SWC has compiled to CommonJS copies these exports, and keeps a stale `setBit`. */
-export const __esModule = true;
+/**
+ * Node's `require` marks a module with `__esModule` only if it has a default export. Without the mark, code that Babel or SWC has
+ * compiled to CommonJS copies these exports, and keeps a stale `setBit`. Babel refuses an export of that name.
+ */
+export default null;

@@ -77,5 +77,8 @@ export { isNull, linkStruct, linkStructs } from "../wire/pointer.ts";
 /** In place of a literal, which TypeScript refuses below ES2020. */
 export const bigint: (digits: string) => bigint = BigInt;
 
-/** Without this mark, code that Babel or SWC has compiled to CommonJS copies these exports, and keeps a stale `setBit`. */
-export const __esModule = true;
+/**
+ * Node's `require` marks a module with `__esModule` only if it has a default export. Without the mark, code that Babel or SWC has
+ * compiled to CommonJS copies these exports, and keeps a stale `setBit`. Babel refuses an export of that name.
+ */
+export default null;

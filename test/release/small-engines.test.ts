@@ -1,17 +1,26 @@
 // React Native and jsdom lack globals that browsers have. A context of V8 with none of them stands in.
 
+import { readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
 import { createContext, runInContext } from "node:vm";
 import { buildSync } from "esbuild";
 import { expect, test } from "vitest";
 import { entryPoints } from "../../scripts/entry-points.js";
+import { projectRoot } from "../support/environment.ts";
 import { folderWith, generateInto, testSchema } from "../support/generated.ts";
 
 const folder = folderWith();
 generateInto(folder, [testSchema("kitchen.capnp")]);
 
 /** Nothing is shaken out, as in Metro, so every line that runs on import does. */
-function bundleOf(contents) {
-  const options = { bundle: true, treeShaking: false, ignoreAnnotations: true, external: ["node:*", "unplugin"] };
+function bundleOf(contents, target = "esnext") {
+  const options = {
+    target,
+    bundle: true,
+    treeShaking: false,
+    ignoreAnnotations: true,
+    external: ["node:*", "unplugin"],
+  };
   return buildSync({ stdin: { contents, resolveDir: folder }, write: false, logLevel: "error", ...options })
     .outputFiles[0].text;
 }
@@ -32,6 +41,13 @@ test("every entry point that does not need Node can be imported", () => {
     imported.push(specifier);
   }
   expect(imported).toEqual(expect.arrayContaining(["samebytes", "samebytes/worker", "samebytes/compiler"]));
+});
+
+test("no module has an export that React Native's Babel preset refuses", () => {
+  const refused = /^export (\* as |.*\b__esModule\b)/m;
+  const paths = readdirSync(join(projectRoot, "dist"), { recursive: true }).filter((path) => path.endsWith(".js"));
+  expect(paths).toContain(join("src", "index.js"));
+  expect(paths.filter((path) => refused.test(readFileSync(join(projectRoot, "dist", path), "utf8")))).toEqual([]);
 });
 
 const program = bundleOf(`
@@ -72,3 +88,13 @@ test.each(["share(Point.create())", "createChannel()", "createFrames({ maxBytes:
   "%s names SharedArrayBuffer",
   (code) => expect(() => runInContext(code, engineWith(program))).toThrow(refusalFor("SharedArrayBuffer")),
 );
+
+test("splitMessages works where async generators are compiled away", async () => {
+  const contents = `
+    import { splitMessages } from "samebytes";
+    import { Point } from "./kitchen.capnp.js";
+    globalThis.first = async () => {
+      for await (const bytes of splitMessages([Point.encode({ x: 3 })])) return Point.open(bytes).x;
+    };`;
+  expect(await engineWith(bundleOf(contents, "es2017")).first()).toBe(3);
+});
