@@ -1,9 +1,9 @@
 // The literals of a .proto file, as those of a schema.
 
+import { textDecoder, utf8Of } from "../../src/wire/text.ts";
 import { dataLiteral, floatLiteral, textLiteral } from "../print/text.ts";
 import type { Word } from "./outline.ts";
 
-const encoder = new TextEncoder();
 const ESCAPES: Readonly<Record<string, string>> = { a: "\x07", b: "\b", f: "\f", n: "\n", r: "\r", t: "\t", v: "\v" };
 const PIECE =
   /\\(?:([0-7]{1,3})|[xX]([\da-fA-F]{1,2})|(u[\da-fA-F]{4}(?:\\u[\da-fA-F]{4})*)|U(000[\da-fA-F]{5}|0010[\da-fA-F]{4})|(.))|[^\\]+/gu;
@@ -14,7 +14,7 @@ export function stringBytes(words: readonly Word[]): Uint8Array {
   const bytes = pieces.flatMap(([piece, octal, hex, units, point, letter]) => {
     if (octal || hex) return octal ? Number.parseInt(octal, 8) : Number.parseInt(hex as string, 16);
     const escaped = units ? JSON.parse(`"\\${units}"`) : point && String.fromCodePoint(Number.parseInt(point, 16));
-    return [...encoder.encode(escaped ?? (letter ? (ESCAPES[letter] ?? letter) : piece))];
+    return [...utf8Of(escaped ?? (letter ? (ESCAPES[letter] ?? letter) : piece))];
   });
   return Uint8Array.from(bytes);
 }
@@ -25,8 +25,8 @@ function integerOf(text: string): bigint | undefined {
 }
 
 function textOf(bytes: Uint8Array): string | undefined {
-  const text = new TextDecoder("utf-8", { ignoreBOM: true }).decode(bytes);
-  return String(encoder.encode(text)) === String(bytes) ? textLiteral(text) : undefined;
+  const text = textDecoder().decode(bytes);
+  return String(utf8Of(text)) === String(bytes) ? textLiteral(text) : undefined;
 }
 
 /** A default for a built-in type of schemas. Undefined if it is no value of that type. */

@@ -1,6 +1,7 @@
 // One .proto file, parsed.
 
 import protobuf from "protobufjs";
+import { textDecoder } from "../../src/wire/text.ts";
 import { type Diagnostics, type Location, quote } from "../errors/diagnostics.ts";
 import type { SchemaText } from "../syntax/source.ts";
 import { stringBytes } from "./literals.ts";
@@ -86,7 +87,7 @@ function explained(failure: string, source: SchemaText, text: string, words: rea
 }
 
 const textOf = (statement: Statement): string =>
-  new TextDecoder().decode(stringBytes(statement.words.filter(({ text }) => /^["']/.test(text))));
+  textDecoder().decode(stringBytes(statement.words.filter(({ text }) => /^["']/.test(text))));
 
 /** Undefined if it has been reported. */
 export function parseProto(source: SchemaText, diagnostics: Diagnostics): ParsedProto | undefined {

@@ -2,6 +2,7 @@ import type { Client, Interface } from "../access/call-types.ts";
 import { DISPOSE, type Disposes } from "../dispose.ts";
 import { badValue } from "../error.ts";
 import { type Endpoint, transportOf } from "../transport/endpoint.ts";
+import { textEncoder } from "../wire/text.ts";
 import { interfaceTypeOf, newClient, partsOf, takeOver } from "./api/clients.ts";
 import type { Cap } from "./core/cap.ts";
 import { failure } from "./core/errors.ts";
@@ -58,6 +59,8 @@ export function bootstrapOf(connection: Connection): Cap {
 
 export function openConnection(endpoint: Endpoint, options: LinkOptions): Connection {
   const settings = settingsOf(options);
+  // Without one, a link could not say why a call failed, or that it has ended.
+  textEncoder();
   const offer = offerOf(options.bootstrap);
   try {
     return new Connection(transportOf(endpoint), settings, offer);

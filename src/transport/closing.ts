@@ -1,6 +1,7 @@
 // Close codes, and the errors that tell of a close.
 
 import { badValue, type ErrorCode, SamebytesError } from "../error.ts";
+import { utf8Of } from "../wire/text.ts";
 import type { Framed } from "./framed.ts";
 
 export const NORMAL = 1000;
@@ -39,7 +40,7 @@ export function checkClose(code: number, reason: string, { hasProtocolCodes }: F
     );
   }
   if (typeof reason !== "string") throw badValue("a string", reason, "reason");
-  if (new TextEncoder().encode(reason).length > MAX_REASON_BYTES) {
+  if (reason && utf8Of(reason).length > MAX_REASON_BYTES) {
     throw badValue(`at most ${MAX_REASON_BYTES} bytes`, reason, "reason", "out-of-range");
   }
 }

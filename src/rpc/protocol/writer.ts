@@ -3,6 +3,7 @@ import type { Batch } from "../../transport/batch.ts";
 import { wordAligned } from "../../wire/bytes.ts";
 import { BYTE_LIST } from "../../wire/constants.ts";
 import { linkList, linkStruct, linkStructs, movePointer, putPointer } from "../../wire/pointer.ts";
+import { utf8Of } from "../../wire/text.ts";
 import type { Path } from "../core/cap.ts";
 import { asFailure, KINDS, type Kind } from "../core/errors.ts";
 import type { MethodId } from "../core/request.ts";
@@ -35,7 +36,7 @@ function tableBytes(descriptors: readonly Descriptor[]): number {
 /** An error as it is sent: its kind and its message, and never its stack. */
 function exceptionOf(error: SamebytesError): readonly [kind: number, reason: Uint8Array] {
   const { code, message } = asFailure(error);
-  return [KINDS.indexOf(code as Kind), new TextEncoder().encode(message.slice(0, MAX_REASON_LENGTH))];
+  return [KINDS.indexOf(code as Kind), utf8Of(message.slice(0, MAX_REASON_LENGTH))];
 }
 
 /** Writes the protocol's messages, each of one segment, straight into a batch. */
