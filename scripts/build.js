@@ -25,6 +25,8 @@ for (const path of ["src/encodings/packing", "src/replica/scan"]) {
 const { formats } = await import("../dist/schema/std/formats.js");
 mkdirSync(inProject("dist/include/samebytes"), { recursive: true });
 writeFileSync(inProject("dist/include/samebytes/formats.capnp"), formats);
+const { js } = await import("../dist/schema/std/js.js");
+writeFileSync(inProject("dist/include/samebytes/js.capnp"), js);
 copyFileSync(inProject("src/replica/patch.capnp"), inProject("dist/include/samebytes/patch.capnp"));
 
 // A schema that is imported as it is has no generated files around it, so the built-in ones' code is in the package.

@@ -2,17 +2,20 @@ import * as types from "./types.ts";
 
 export { type AnyPointer, type AnyPointerData, anyPointer } from "./access/any-pointer.ts";
 export type { PointerTypeOf } from "./access/blobs.ts";
+export type { Filled, ReadOnly } from "./access/derived-types.ts";
 export type {
   Accessor,
   DataOf,
   InputOf,
   List,
+  MapList,
   NestedList,
   NumberList,
   Struct,
+  TimeList,
   Unshared,
 } from "./access/public-types.ts";
-export type { EditOptions, EncodeOptions, StructClass } from "./access/struct-class.ts";
+export type { DecodeOptions, EditOptions, EncodeOptions, StructClass } from "./access/struct-class.ts";
 export type { AnnotationInfo, Notes } from "./descriptor/notes.ts";
 export { type EnumerantInfo, type FieldInfo, reflect, type TypeInfo } from "./descriptor/reflect.ts";
 export type { EnumType, NumberType } from "./descriptor/scalars.ts";
@@ -33,6 +36,7 @@ export { type ListMap, mapOf } from "./ops/lists/map-of.ts";
 export { sort, swap } from "./ops/lists/order.ts";
 export { bytesOf, toObject } from "./ops/plain.ts";
 export { reset } from "./ops/reset.ts";
+export { type StandardSchema, type StandardSchemaOptions, standardSchema } from "./ops/standard-schema.ts";
 export { textBytes } from "./ops/text-bytes.ts";
 export { canonicalize, type TracedObject, trace, verify } from "./ops/trace.ts";
 export type { ByteSource } from "./wire/bytes.ts";

@@ -71,6 +71,8 @@ Generates classes from each schema, and from the schemas that it imports.
                             for CommonJS, NAME.capnp.cjs and NAME.capnp.d.cts;
                             or NAME.d.capnp.ts, the types of a schema that Node imports as it is
   --optimize speed|size     for size, the same types with far less code, which runs several times slower
+  --int64 bigint|number     what 64-bit integers read as; a number that would lose digits throws
+  --timestamps count|date   what timestamps read as: the number that is stored, or a Date
   --import-extension EXT    how generated files import each other: js (the default), ts or none
   --watch                   generate again whenever a schema or one of its imports changes
   --check                   write nothing, and fail if the output is stale or missing
@@ -83,6 +85,8 @@ Example: samebytes gen schemas/person.capnp -o src/generated`,
       include: { type: "string", short: "I", multiple: true },
       target: { type: "string" },
       optimize: { type: "string" },
+      int64: { type: "string" },
+      timestamps: { type: "string" },
       "import-extension": { type: "string" },
       watch: { type: "boolean" },
       check: { type: "boolean" },
@@ -101,6 +105,10 @@ Example: samebytes gen schemas/person.capnp -o src/generated`,
     if (target === "types" && (values.out ?? values["import-extension"]))
       throw new UsageError("--target types writes beside each schema, and takes neither -o nor --import-extension");
     if (target === "types" && values.optimize) throw new UsageError("--target types writes no code to optimize");
+    if (target === "types" && (values.int64 ?? values.timestamps))
+      throw new UsageError(
+        "Node imports a schema with no options, so for --target types put $Js.number or $Js.date in it",
+      );
     if (values.watch && values.check) throw new UsageError("give --watch or --check, not both");
     const options = {
       includeDirs: values.include ?? [],
@@ -108,6 +116,8 @@ Example: samebytes gen schemas/person.capnp -o src/generated`,
       target,
       optimize: oneOf("--optimize", values.optimize ?? "speed", ["speed", "size"]),
       importExtension: target === "cjs" ? ".cjs" : extension === "none" ? "" : `.${extension}`,
+      int64: oneOf("--int64", values.int64 ?? "bigint", ["bigint", "number"]),
+      timestamps: oneOf("--timestamps", values.timestamps ?? "count", ["count", "date"]),
     };
     if (values.watch) await watch(positionals, options);
     else (values.check ? checkFresh : write)(generateFiles(positionals, options));

@@ -1,11 +1,19 @@
 // What a schema is written with. Each function gives a plain description, which `defineSchema` checks.
 
+import type { TimeUnit } from "../../src/descriptor/scalars.ts";
 import type { TypeOf } from "../../src/descriptor/type.ts";
 import { badValue } from "../../src/error.ts";
 
 export interface Documented {
   /** Becomes a doc comment in the printed schema, and in `$notes`. */
   readonly doc?: string | undefined;
+}
+
+/** How a field looks to a program. Each `as` is the annotation of that name in js.capnp. */
+export interface Represented<As = "number" | "date" | "map", Unit = TimeUnit> {
+  readonly as?: As | undefined;
+  /** Makes it a timestamp, which counts these since 1970. */
+  readonly timestamp?: Unit | undefined;
 }
 
 /** What `field` gives. */
@@ -47,9 +55,25 @@ export interface Declarations {
 export function field<const Type extends string, const Default = undefined>(
   ordinal: number,
   type: Type,
-  options?: Documented & { readonly default?: Default },
-): FieldDeclaration<NoInfer<Type>, NoInfer<Default>> {
-  return described({ kind: "field", ordinal, type, default: undefined as Default }, options, ["doc", "default"]);
+  options?: Documented & { readonly default?: Default } & Represented<never, never>,
+): FieldDeclaration<NoInfer<Type>, NoInfer<Default>>;
+export function field<
+  const Type extends string,
+  const Default = undefined,
+  As extends Represented["as"] = undefined,
+  Unit extends Represented["timestamp"] = undefined,
+>(
+  ordinal: number,
+  type: Type,
+  options: Documented & { readonly default?: Default } & Represented<As, Unit>,
+): FieldDeclaration<NoInfer<Type>, NoInfer<Default>> & { readonly as: NoInfer<As>; readonly timestamp: NoInfer<Unit> };
+export function field(ordinal: number, type: string, options?: object): FieldDeclaration {
+  return described({ kind: "field", ordinal, type, default: undefined }, options, [
+    "doc",
+    "default",
+    "as",
+    "timestamp",
+  ]);
 }
 
 /** A struct. A member whose name starts with a capital is a nested struct or enum. */
@@ -68,12 +92,18 @@ export function group<const Body extends Fields>(
   return described({ kind: "group", members }, options);
 }
 
+/** A union of Void and one value, which is seen as that value or undefined. */
+export function union<const Body extends Fields>(
+  members: Body,
+  options: Documented & { readonly as: "optional" },
+): BlockDeclaration<"union", NoInfer<Body>> & { readonly as: "optional" };
 /** A union. Under the key `$which`, it is the unnamed union of the struct or group that it is in. */
 export function union<const Body extends Fields>(
   members: Body,
   options?: Documented,
-): BlockDeclaration<"union", NoInfer<Body>> {
-  return described({ kind: "union", members }, options);
+): BlockDeclaration<"union", NoInfer<Body>>;
+export function union(members: Fields, options?: Documented): BlockDeclaration<"union", Fields> {
+  return described({ kind: "union", members }, options, ["doc", "as"]);
 }
 
 /** An enum, from the ordinal of each name. */

@@ -111,6 +111,7 @@ function adoptImports({ file, linker, imports }: Defined): void {
   const files = new Set(file.imports);
   for (const imported of files) {
     for (const next of imported.imports) files.add(next);
+    if (imported.origin === "built-in") continue;
     const home = imports.get(imported.path) as Defined;
     const originals = declarationsOf(home.file);
     for (const [index, node] of declarationsOf(imported).entries())

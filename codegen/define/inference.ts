@@ -41,6 +41,18 @@ type Flat<T> = { [Key in keyof T]: T[Key] } & {};
 interface ListNode<Element> {
   list: Element;
 }
+interface MapNode<Entry> {
+  map: Entry;
+}
+/** A number that reads as `Value`, and takes `More` besides what its `Stored` type does. */
+interface ShownNode<Stored, Value, More> {
+  stored: Stored;
+  value: Value;
+  more: More;
+}
+interface OptionalNode<Node> {
+  optional: Node;
+}
 interface StructNode<Members, Scopes> {
   struct: Members;
   scopes: Scopes;
@@ -86,7 +98,33 @@ type Resolve<Type, Scopes> = Type extends `List(${infer Element})`
     ? Inside<Lookup<First, Scopes>, Rest>
     : Lookup<Type, Scopes>;
 
-type Reads<Node> = Node extends keyof BuiltIn
+type Shown<Node, As, Unit> =
+  Node extends ListNode<infer Element>
+    ? [As, Element] extends ["map", StructNode<unknown, unknown> | Imported<unknown>]
+      ? MapNode<Element>
+      : ListNode<Shown<Element, As, Unit>>
+    : Node extends keyof TypedArrays
+      ? ShownNode<
+          Node,
+          As extends "date" ? Date : As extends "number" ? number : BuiltIn[Node],
+          Unit extends string ? Date : never
+        >
+      : Node;
+
+type Reads<Node> =
+  Node extends ShownNode<unknown, infer Value, unknown>
+    ? Value
+    : Node extends ListNode<ShownNode<infer Stored extends keyof TypedArrays, infer Value, infer More>>
+      ? [More] extends [never]
+        ? $.NumberList<TypedArrays[Stored], Value>
+        : $.TimeList<TypedArrays[Stored], Value>
+      : Node extends MapNode<infer Entry>
+        ? $.MapList<Reads<Entry>>
+        : Node extends OptionalNode<infer Inner>
+          ? Reads<Inner> | undefined
+          : ReadsStored<Node>;
+
+type ReadsStored<Node> = Node extends keyof BuiltIn
   ? BuiltIn[Node]
   : Node extends StructNode<infer Members, infer Scopes>
     ? AccessorOf<Members, Scopes>
@@ -95,7 +133,7 @@ type Reads<Node> = Node extends keyof BuiltIn
       : Node extends ListNode<infer Element>
         ? Element extends keyof TypedArrays
           ? $.NumberList<TypedArrays[Element], BuiltIn[Element]>
-          : Element extends ListNode<unknown> | "Data"
+          : Element extends ListNode<unknown> | MapNode<unknown> | "Data"
             ? $.NestedList<Reads<Element>>
             : $.List<Reads<Element>>
         : Node extends Imported<infer T>
@@ -109,7 +147,9 @@ type Decodes<Node> =
       ? Decodes<Element>[]
       : Node extends Unbound
         ? AnyPointerData
-        : $.DataOf<Reads<Node>>;
+        : Node extends OptionalNode<infer Inner>
+          ? Decodes<Inner>
+          : $.DataOf<Reads<Node>>;
 
 type Takes<Node> =
   Node extends StructNode<infer Members, infer Scopes>
@@ -118,21 +158,31 @@ type Takes<Node> =
       ? (Element extends keyof TypedArrays ? $.NumbersInput<BuiltIn[Element]> : readonly Takes<Element>[]) | Reads<Node>
       : Node extends Unbound
         ? AnyPointerInput
-        : $.InputOf<Reads<Node>>;
+        : Node extends ShownNode<infer Stored, unknown, infer More>
+          ? Takes<Stored> | More
+          : Node extends OptionalNode<infer Inner>
+            ? Takes<Inner> | undefined
+            : $.InputOf<Reads<Node>>;
 
 /** A group is seen as a struct in the same scopes, and a named union as a group that has only a union. */
 type NodeOf<Member, Scopes> = Member extends { kind: "field"; type: infer Type }
-  ? Resolve<Type, Scopes>
+  ? Member extends { as: infer As; timestamp: infer Unit }
+    ? Shown<Resolve<Type, Scopes>, As, Unit>
+    : Resolve<Type, Scopes>
   : Member extends { kind: "group"; members: infer Members }
     ? StructNode<Members, Scopes>
-    : StructNode<{ $which: Member }, Scopes>;
+    : Member extends { as: "optional"; members: infer Members }
+      ? OptionalNode<NodeOf<Exclude<Members[keyof Members], { type: "Void" }>, Scopes>>
+      : StructNode<{ $which: Member }, Scopes>;
 
-type Scalar = "Void" | "Bool" | keyof TypedArrays | EnumNode<unknown>;
+type Scalar = "Void" | "Bool" | keyof TypedArrays | EnumNode<unknown> | ShownNode<unknown, unknown, unknown>;
 type IsPointer<Member, Scopes> = Member extends { kind: "field" }
   ? NodeOf<Member, Scopes> extends Scalar
     ? false
     : true
   : false;
+
+type MayBeMissing<Member, Scopes> = Member extends { as: "optional" } ? true : IsPointer<Member, Scopes>;
 
 /** The fields outside the union, and those in it. */
 type Always<Members> = {
@@ -149,7 +199,7 @@ type Properties<Fields, Scopes, Otherwise = never> = {
 };
 
 type Init<Member, Scopes, IsArm> = Member extends { kind: "field" }
-  ? NodeOf<Member, Scopes> extends ListNode<unknown> | "Data"
+  ? NodeOf<Member, Scopes> extends ListNode<unknown> | MapNode<unknown> | "Data"
     ? [length: number]
     : NodeOf<Member, Scopes> extends StructNode<unknown, unknown> | Imported<unknown>
       ? []
@@ -203,11 +253,11 @@ export type AccessorOf<Members, Scopes> = DeclaredStruct<Members, Scopes> &
     : unknown);
 
 type Entries<Fields, Scopes> = {
-  -readonly [Name in keyof Fields as IsPointer<Fields[Name], Scopes> extends true ? never : Name]: Decodes<
+  -readonly [Name in keyof Fields as MayBeMissing<Fields[Name], Scopes> extends true ? never : Name]: Decodes<
     NodeOf<Fields[Name], Scopes>
   >;
 } & {
-  -readonly [Name in keyof Fields as IsPointer<Fields[Name], Scopes> extends true ? Name : never]?: Decodes<
+  -readonly [Name in keyof Fields as MayBeMissing<Fields[Name], Scopes> extends true ? Name : never]?: Decodes<
     NodeOf<Fields[Name], Scopes>
   >;
 };
@@ -262,7 +312,7 @@ export type Checked<Members, Scopes extends unknown[]> = {
     : Members[Name] extends { kind: "field"; type: infer Type extends string }
       ? [Resolve<Type, Scopes>] extends [never]
         ? { readonly "no type has this name": Type }
-        : { readonly default: Takes<Resolve<Type, Scopes>> | undefined }
+        : { readonly default: Takes<NodeOf<Members[Name], Scopes>> | undefined }
       : Members[Name] extends { kind: infer Kind; members: infer Inner }
         ? { readonly members: Checked<Inner, Kind extends "struct" ? [Inner, ...Scopes] : Scopes> }
         : unknown;

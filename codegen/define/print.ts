@@ -4,7 +4,7 @@
 import { formatId } from "../../schema/index.ts";
 import { braced, comment, fileText, textLiteral } from "../../schema/print/text.ts";
 import { badValue, within } from "../../src/error.ts";
-import type { Declarations, Documented, FieldDeclaration, Members } from "./declarations.ts";
+import type { Declarations, Documented, FieldDeclaration, Members, Represented } from "./declarations.ts";
 
 /** Where a type that another schema declares comes from. */
 export interface Origin {
@@ -21,6 +21,18 @@ export interface Printing {
 function docOf({ doc = "" }: Documented): string[] {
   if (typeof doc !== "string") throw badValue("a string", doc, "doc");
   return comment(doc);
+}
+
+/** Each names its file in place, since any alias could be a name that the schema has. */
+function annotationsOf(declaration: object): string {
+  const { as, timestamp } = declaration as Represented<unknown, unknown>;
+  for (const [key, word] of Object.entries({ as, timestamp }))
+    if (word !== undefined && !(typeof word === "string" && /^[a-z]+$/.test(word)))
+      throw badValue("a word in lower case", word, key);
+  return [
+    timestamp ? ` $import "/samebytes/formats.capnp".timestamp(${timestamp})` : "",
+    as ? ` $import "/samebytes/js.capnp".${as}` : "",
+  ].join("");
 }
 
 function ordinalText(ordinal: unknown): string {
@@ -47,7 +59,10 @@ function fieldLines(path: readonly string[], field: FieldDeclaration, printing: 
   if (typeof type !== "string" || !/^(List\()*[A-Za-z][\w.]*\)*$/.test(type))
     throw badValue('the name of a type, such as "Text" or "List(Person)"', type);
   const initial = field.default === undefined ? undefined : printing.defaultText(path, field.default);
-  return [`${path.at(-1)} ${ordinalText(ordinal)} :${type}${initial ? ` = ${initial}` : ""};`, ...docOf(field)];
+  return [
+    `${path.at(-1)} ${ordinalText(ordinal)} :${type}${initial ? ` = ${initial}` : ""}${annotationsOf(field)};`,
+    ...docOf(field),
+  ];
 }
 
 function memberLines(path: readonly string[], member: Members[string], printing: Printing): string[] {
@@ -69,7 +84,8 @@ function memberLines(path: readonly string[], member: Members[string], printing:
       );
       const head =
         member.kind === "struct" ? `struct ${name}` : name === "$which" ? "union" : `${name} :${member.kind}`;
-      return braced(head, [...docOf(member), ...body.flat()]);
+      if (name === "$which" && annotationsOf(member)) throw badValue("a name for a union that is optional", name);
+      return braced(head + annotationsOf(member), [...docOf(member), ...body.flat()]);
     }
     default:
       throw badValue("what field, struct, group, union or enumeration gives", member);

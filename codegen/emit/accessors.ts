@@ -2,6 +2,7 @@
 // megamorphic, and the engine then really allocates each accessor. What is left out here falls to the general members.
 
 import { dottedName } from "../../schema/model/nodes.ts";
+import { optionalOf } from "../../schema/model/representations.ts";
 import type { Field, GroupField, SlotField } from "../../schema/model/schema.ts";
 import { helperName } from "../../src/descriptor/fields.ts";
 import { flatName, propertyName } from "./names.ts";
@@ -79,7 +80,8 @@ function groupLease({ module, node }: StructContext): Lines {
 }
 
 /** Getters that check nothing, and so are within the 27 bytes of bytecode of which V8 inlines any number. */
-export function uncheckedGetters({ module, node }: StructContext): Lines {
+export function uncheckedGetters(context: StructContext): Lines {
+  const { node } = context;
   if (guardsOf(node).length) return undefined;
   const view = "this.$view";
   const getter = (name: string, value: string): string => `get ${name}() { return ${value}; },`;
@@ -88,7 +90,7 @@ export function uncheckedGetters({ module, node }: StructContext): Lines {
       getter("$discriminant", discriminantCode(node.discriminantOffset, view, "this.$at")),
     node.fields.map((field) => {
       if (field.kind === "group" || isPointerField(field) || field.discriminant !== undefined) return undefined;
-      const code = scalarCode(module, field);
+      const code = scalarCode(context, field);
       return code.end > 0 && getter(propertyName(field.name), code.load(view, "this.$at"));
     }),
   ];
@@ -130,7 +132,7 @@ function whileActive({ discriminant }: Field): string {
 }
 
 function scalarMember({ module, node, index, path, lease, view }: FieldSite, field: SlotField): Member {
-  const code = scalarCode(module, field);
+  const code = scalarCode({ module, node }, field);
   if (!code.end) return field.discriminant === undefined ? {} : { get: "return null;" };
   const isWhole = `this.$size >= ${node.dataWords * 8}`;
   const loaded = code.load(view, "this.$at");
@@ -187,13 +189,16 @@ function pointerMember(site: FieldSite, field: SlotField): Member {
   };
 }
 
-function groupMember({ module, node, lease }: FieldSite, { group }: GroupField): Member {
+function groupMember({ module, node, lease }: FieldSite, field: GroupField): Member {
   // With a lease that has ended, the new accessor would pass for one to a group that has since been replaced.
   const current = node.isGroup ? lease : `${lease}.view ? ${lease} : $.currentLease(this)`;
+  const accessor = `new ${module.refer(field.group)}.$type.Accessor(lease, this.$at, this.$size, this.$pointers, this.$depth)`;
+  const optional = optionalOf(field);
+  if (!optional) return { get: [`const lease = ${current};`, `return ${accessor};`] };
+  const group = [`const lease = ${current};`, `const group = ${accessor}${module.typed(" as $.Plain")};`];
+  const [none, member] = [optional.none, optional.member].map(({ name }) => `group[${quote(propertyName(name))}]`);
   return {
-    get: [
-      `const lease = ${current};`,
-      `return new ${module.refer(group)}.$type.Accessor(lease, this.$at, this.$size, this.$pointers, this.$depth);`,
-    ],
+    get: [group, `return ${member};`],
+    set: [group, `if (value == null) ${none} = null;`, `else ${member} = value;`],
   };
 }

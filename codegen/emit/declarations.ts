@@ -1,12 +1,21 @@
 // The types that a generated file exports.
 
 import { holdsCapabilities } from "../../schema/model/interfaces.ts";
+import { optionalOf } from "../../schema/model/representations.ts";
 import type { DeclarationNode, EnumNode, Field, StructNode } from "../../schema/model/schema.ts";
 import { helperName } from "../../src/descriptor/fields.ts";
 import type { Module } from "./module.ts";
 import { flatName, isInherited, propertyName } from "./names.ts";
 import { block, docComment, hasLines, indent, type Lines, paragraphs, quote } from "./source.ts";
-import { groupsOf, guardsOf, initParameter, isPointerField, type StructContext, unionMembers } from "./structure.ts";
+import {
+  groupsOf,
+  guardsOf,
+  initParameter,
+  isPointerField,
+  mayBeMissing,
+  type StructContext,
+  unionMembers,
+} from "./structure.ts";
 import { accessorType, callSuffix, dataType, genericsOf, inputType } from "./type-names.ts";
 
 interface FieldTypes {
@@ -16,6 +25,8 @@ interface FieldTypes {
 }
 
 function typesOf(context: StructContext, field: Field): FieldTypes {
+  const optional = optionalOf(field);
+  if (optional) return typesOf(context, optional.member);
   if (field.kind === "slot") {
     const { type } = field;
     return { accessor: accessorType(context, type), data: dataType(context, type), input: inputType(context, type) };
@@ -30,8 +41,8 @@ const VIEW_NOTE = "A view: in a message that grows, it lasts until the next writ
 function property(context: StructContext, field: Field, mayBeInactive: boolean): Lines {
   const types = typesOf(context, field);
   const name = propertyName(field.name);
-  const reads = mayBeInactive ? `${types.accessor} | undefined` : types.accessor;
-  const takes = isPointerField(field) ? `${types.input} | undefined` : types.input;
+  const reads = mayBeInactive || optionalOf(field) ? `${types.accessor} | undefined` : types.accessor;
+  const takes = mayBeMissing(field) ? `${types.input} | undefined` : types.input;
   const isView = field.kind === "slot" && field.type.kind === "Data";
   return [
     docComment([field.doc, isView && VIEW_NOTE].filter(Boolean).join("\n\n")),
@@ -95,7 +106,7 @@ function plainDataTypes(context: StructContext): Lines {
   const members = unionMembers(node);
   const always = node.fields.filter(({ discriminant }) => discriminant === undefined);
   const dataEntry = (field: Field): string =>
-    `${field.name}${isPointerField(field) ? "?" : ""}: ${typesOf(context, field).data}`;
+    `${field.name}${mayBeMissing(field) ? "?" : ""}: ${typesOf(context, field).data}`;
   const inputEntry = (field: Field): string => {
     const inherited = isInherited(field.name) ? ` | $.Inherited<${quote(field.name)}>` : "";
     return `readonly ${field.name}?: ${typesOf(context, field).input}${inherited} | undefined;`;

@@ -1,6 +1,7 @@
 // The values that a generated file exports.
 
-import { dottedName, parametersInScope } from "../../schema/model/nodes.ts";
+import { dottedName, named, parametersInScope } from "../../schema/model/nodes.ts";
+import { optionalOf } from "../../schema/model/representations.ts";
 import type {
   ConstNode,
   DeclarationNode,
@@ -72,12 +73,16 @@ function parts(context: StructContext): Lines {
   ]);
 }
 
+function groupMaker({ parent, name }: StructNode): string {
+  return optionalOf(named((parent as StructNode).fields, name).member) ? "defineOptional" : "defineGroup";
+}
+
 /** All that a struct's descriptor refers to: its groups, classes and functions. */
 function implementation(module: Module, node: StructNode): Lines {
   const groups = groupsOf(node).flatMap((group): Lines[] => [
     parts({ module, node: group }),
     [
-      `const ${flatName(group)}${module.typed(": $.StructHandle")} = ${PURE} $.defineGroup({`,
+      `const ${flatName(group)}${module.typed(": $.StructHandle")} = ${PURE} $.${groupMaker(group)}({`,
       descriptor({ module, node: group }),
       "});",
     ],

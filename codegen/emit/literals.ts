@@ -1,4 +1,4 @@
-import { givenFields } from "../../schema/model/nodes.ts";
+import { plainFields } from "../../schema/model/representations.ts";
 import type { Type, Value } from "../../schema/model/schema.ts";
 import { bigintCall, type Lines, mapLines, quoteLong } from "./source.ts";
 import { type Context, runtimeType } from "./type-names.ts";
@@ -52,7 +52,7 @@ export function literal(value: Value, type: Type, context?: Context): string {
         : `{ $bytes: ${bytes} }`;
     }
     case "struct": {
-      const entries = givenFields(value, type).map(
+      const entries = plainFields(value, type).map(
         (each) => `${each.field.name}: ${literal(each.value, each.type, context)}`,
       );
       return entries.length ? `{ ${entries.join(", ")} }` : "{}";

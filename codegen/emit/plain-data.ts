@@ -2,12 +2,13 @@
 // brackets because some projects forbid a dot on an index signature.
 
 import { dottedName } from "../../schema/model/nodes.ts";
+import { optionalOf } from "../../schema/model/representations.ts";
 import type { Field } from "../../schema/model/schema.ts";
 import { flatName, isInherited } from "./names.ts";
 import { pointerFunction } from "./pointer-functions.ts";
 import { discriminantOrZero, scalarCode } from "./scalars.ts";
 import { block, indent, type Lines, mentions, plus, quote } from "./source.ts";
-import { isPointerField, type StructContext, unionMembers } from "./structure.ts";
+import { isPointerField, mayBeMissing, type StructContext, unionMembers } from "./structure.ts";
 
 /** Each member of a union gets a literal that repeats the fields outside it, unless that would take more than this. */
 const MAX_REPEATED_FIELDS = 256;
@@ -26,24 +27,29 @@ export function readFunction(context: StructContext): Lines {
   const { module, node } = context;
   /** A field's value, which for an unset pointer is undefined. */
   const expression = (field: Field): string => {
-    if (field.kind === "group")
-      return `${module.referToFunction(field.group, "read")}(segment, at, size, pointers, depth)`;
+    if (field.kind === "group") {
+      const data = `${module.referToFunction(field.group, "read")}(segment, at, size, pointers, depth)`;
+      const member = optionalOf(field)?.member;
+      if (!member) return data;
+      const isUsual = !isPointerField(member) && !isInherited(member.name);
+      return isUsual ? `${data}[${quote(member.name)}]` : `$.optionalValue(${module.refer(field.group)}, ${data})`;
+    }
     if (isPointerField(field)) {
       const slot = plus("at + size", field.offset * 8);
       const path = quote(`${dottedName(node)}.${field.name}`);
       const value = `${pointerFunction(context, field, "read")}(segment, ${slot}, depth, ${path})`;
       return `pointers > ${field.offset} && !$.isNull(view, ${slot}) ? ${value} : undefined`;
     }
-    const code = scalarCode(module, field);
+    const code = scalarCode(context, field);
     return code.end ? `size >= ${code.end} ? ${code.load("view", "at")} : ${code.initial}` : code.initial;
   };
   const local = (field: Field): string => `const $${field.name} = ${expression(field)};`;
   const store = (field: Field): string =>
-    `${isPointerField(field) ? `if ($${field.name} !== undefined) ` : ""}data[${quote(field.name)}] = $${field.name};`;
+    `${mayBeMissing(field) ? `if ($${field.name} !== undefined) ` : ""}data[${quote(field.name)}] = $${field.name};`;
 
   const members = unionMembers(node);
   const always = node.fields.filter(({ discriminant }) => discriminant === undefined);
-  const optional = always.filter(isPointerField);
+  const optional = always.filter(mayBeMissing);
   // An object made by one literal holds all its fields itself, and so is quicker to make and to collect.
   const literal = (member?: Field): Lines => {
     const entry = ({ name }: Field): string => `${name}: $${name}`;
@@ -58,7 +64,7 @@ export function readFunction(context: StructContext): Lines {
   };
   const objectOf = (fields: readonly Field[]): string =>
     `{${fields.map(({ name }) => ` ${name}: $${name}`)}${fields.length ? " " : ""}}`;
-  const leading = node.fields.findIndex((field) => field.discriminant !== undefined || isPointerField(field));
+  const leading = node.fields.findIndex((field) => field.discriminant !== undefined || mayBeMissing(field));
   const hasLiterals = members.length * always.length <= MAX_REPEATED_FIELDS;
   const hasUnion = node.discriminantOffset !== undefined;
   const choice: Lines = node.discriminantOffset !== undefined && [
@@ -117,16 +123,21 @@ export function fillFunction(context: StructContext): Lines {
     const key = quote(field.name);
     const fetch = `field = ${given(field)};`;
     if (field.kind === "group") {
+      const fill = (data: string): string =>
+        `$.fillGroup(${module.refer(field.group)}.$type, segment, at, slots, ${data}, depth, ${key});`;
+      const { none, member } = optionalOf(field) ?? {};
+      if (!none || !member) return [fetch, `if (field !== undefined) ${fill("field")}`];
       return [
         fetch,
-        `if (field !== undefined) $.fillGroup(${module.refer(field.group)}.$type, segment, at, slots, field, depth, ${key});`,
+        `if (field != null) ${fill(`{ ${member.name}: field }`)}`,
+        none.discriminant !== 0 && `else ${fill(`{ ${none.name}: null }`)}`,
       ];
     }
     if (isPointerField(field)) {
       const write = pointerFunction(context, field, "write");
       return [fetch, `if (field != null) ${write}(segment, ${plus("slots", field.offset * 8)}, field, depth, ${key});`];
     }
-    const code = scalarCode(module, field);
+    const code = scalarCode(context, field);
     // The view is fetched each time, because the pointer before may have made the message grow.
     return [fetch, `if (field !== undefined) ${code.store("segment.view", "at", "field", key)};`];
   };

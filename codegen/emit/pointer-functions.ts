@@ -2,6 +2,7 @@
 // but each calls one struct's code, which the engine can then inline.
 
 import { named } from "../../schema/model/nodes.ts";
+import { representationOf } from "../../schema/model/representations.ts";
 import type { SlotField, StructNode } from "../../schema/model/schema.ts";
 import type { Module } from "./module.ts";
 import { flatName } from "./names.ts";
@@ -17,7 +18,7 @@ export function pointerFunction(context: StructContext, field: SlotField, verb: 
   const { module, node } = context;
   const { type } = field;
   const target = type.kind === "List" ? type.element : type;
-  if (target.kind !== "struct" || isBound(type))
+  if (target.kind !== "struct" || isBound(type) || representationOf(type))
     return `${pointerType(context, field, named(node.fields, field.name).index)}.${verb}`;
   const [suffix, declare] = (type === target ? ONE : MANY)[verb];
   return module.helper(target.node, suffix, (name) => declare(module, target.node, name));

@@ -1,11 +1,15 @@
 // Expressions that load and store one field of the data section. A field is stored XORed with its default.
 
 import { scalarFacts } from "../../schema/layout/scalar-facts.ts";
-import type { SlotField } from "../../schema/model/schema.ts";
+import { dottedName } from "../../schema/model/nodes.ts";
+import { isRepresented, representedScalar } from "../../schema/model/representations.ts";
+import type { BuiltInType, SlotField, StructNode } from "../../schema/model/schema.ts";
+import { valueOfRaw } from "../../src/descriptor/slots.ts";
 import { fits } from "../../src/quick/cells.ts";
 import { numberLiteral } from "./literals.ts";
-import type { Module } from "./module.ts";
-import { plus, quote } from "./source.ts";
+import { PURE, plus, quote } from "./source.ts";
+import type { StructContext } from "./structure.ts";
+import { runtimeType } from "./type-names.ts";
 
 interface ScalarCode {
   /** How many bytes of data a struct must store to have the field. 0 for Void. */
@@ -19,11 +23,54 @@ interface ScalarCode {
   readonly usual?: { readonly test: string; store(view: string, at: string): string } | undefined;
 }
 
-export function scalarCode(module: Module, field: SlotField): ScalarCode {
+/** A name for the scalar's type. Making a timestamp's takes a call, so that gets a constant. */
+function handleOf(context: StructContext, { type }: SlotField): string {
+  const { module, node } = context;
+  if (type.kind === "enum") return `${module.refer(type.node)}.$type`;
+  if (!isRepresented(type) || !type.unit) return runtimeType(context, type);
+  const structOf = (inner: StructNode): StructNode => (inner.isGroup ? structOf(inner.parent as StructNode) : inner);
+  const suffix = [type.kind, type.unit, type.representation ?? "count"].join("$");
+  return module.helper(structOf(node), suffix, (name) => `const ${name} = ${PURE} ${runtimeType(context, type)};`);
+}
+
+/** Every representation has the same code, which calls its `load` and its `store`. */
+function representedCode(context: StructContext, field: SlotField, type: BuiltInType): ScalarCode {
+  const { type: scalar, offset, end, raw, maskLow, maskHigh } = scalarFacts(field);
+  const handle = handleOf(context, field);
+  const ways = `${handle}.representation${context.module.typed("!")}`;
+  const path = quote(`${dottedName(context.node)}.${field.name}`);
+  const place = (view: string, at: string): string => `${view}, ${plus(at, offset / 8)}`;
+  const value = valueOfRaw(representedScalar(type), raw, "");
+  const initial = value instanceof Date ? `new globalThis.Date(${value.getTime()})` : String(value);
+  if (!(maskLow | maskHigh)) {
+    return {
+      end,
+      initial,
+      load: (view, at) => `${ways}.load(${place(view, at)}, ${path})`,
+      store: (view, at, given, key) => `${ways}.store(${place(view, at)}, ${given}, ${key})`,
+    };
+  }
+  return {
+    end,
+    initial,
+    load: (view, at) =>
+      `${ways}.load($.unmasked(${place(view, at)}, ${scalar.bits / 8}, ${maskLow}, ${maskHigh}), 0, ${path})`,
+    store: generalStore(handle, field),
+  };
+}
+
+function generalStore(handle: string, field: SlotField): ScalarCode["store"] {
+  const { offset, maskLow, maskHigh } = scalarFacts(field);
+  const slot = `{ type: ${handle}, offset: ${offset}, maskLow: ${maskLow}, maskHigh: ${maskHigh} }`;
+  return (view, at, value, key) => `$.storeScalar(${slot}, ${view}, ${at}, ${value}, ${key})`;
+}
+
+export function scalarCode(context: StructContext, field: SlotField): ScalarCode {
   const { type, offset } = field;
+  if (isRepresented(type) && type.representation) return representedCode(context, field, type);
   const { type: scalar, end, raw, maskLow, maskHigh } = scalarFacts(field);
   const { bits, method, range, fromRaw } = scalar;
-  const handle = type.kind === "enum" ? `${module.refer(type.node)}.$type` : `$.${type.kind}`;
+  const handle = handleOf(context, field);
   const position = (at: string): string => plus(at, Math.floor(offset / 8));
   const littleEndian = bits > 8 ? ", true" : "";
   const hasMask = (maskLow | maskHigh) !== 0;
@@ -48,13 +95,12 @@ export function scalarCode(module: Module, field: SlotField): ScalarCode {
   }
   // The mask of a float applies to its bits, which no operator reaches.
   if (hasMask && !range && typeof raw === "number") {
-    const slot = `{ type: ${handle}, offset: ${offset}, maskLow: ${maskLow}, maskHigh: ${maskHigh} }`;
     return {
       end,
       initial,
       load: (view, at) =>
         `$.unmasked(${view}, ${position(at)}, ${bits / 8}, ${maskLow}, ${maskHigh}).get${method}(0, true)`,
-      store: (view, at, value, key) => `$.storeScalar(${slot}, ${view}, ${at}, ${value}, ${key})`,
+      store: generalStore(handle, field),
     };
   }
   return {

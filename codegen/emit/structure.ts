@@ -1,6 +1,7 @@
 // What the emitters need to know about a struct's shape.
 
 import { bitsOf, named } from "../../schema/model/nodes.ts";
+import { optionalOf } from "../../schema/model/representations.ts";
 import type { Field, SlotField, StructNode } from "../../schema/model/schema.ts";
 import { type Context, isBound, runtimeType } from "./type-names.ts";
 
@@ -10,6 +11,11 @@ export interface StructContext extends Context {
 
 export function isPointerField(field: Field): boolean {
   return field.kind === "slot" && bitsOf(field.type) === undefined;
+}
+
+/** Whether plain data can lack a field that is in no union. */
+export function mayBeMissing(field: Field): boolean {
+  return isPointerField(field) || optionalOf(field) !== undefined;
 }
 
 /** The members of the struct's union, by discriminant. */

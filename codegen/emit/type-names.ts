@@ -2,7 +2,8 @@
 
 import { holdsCapabilities } from "../../schema/model/interfaces.ts";
 import { isUnbound, parametersInScope, scalarOf } from "../../schema/model/nodes.ts";
-import type { DeclarationNode, StructNode, Type } from "../../schema/model/schema.ts";
+import { entryTypes, isRepresented, representationOf } from "../../schema/model/representations.ts";
+import type { BuiltInType, DeclarationNode, StructNode, Type } from "../../schema/model/schema.ts";
 import type { Module } from "./module.ts";
 import { parameterNames } from "./names.ts";
 
@@ -41,6 +42,18 @@ function isBigInteger({ kind }: Type): boolean {
   return kind === "Int64" || kind === "UInt64";
 }
 
+const DATE = "globalThis.Date";
+
+function isTimestamp(type: Type): boolean {
+  return isRepresented(type) && type.unit !== undefined;
+}
+
+/** An expression for the run-time type of a scalar that has one of its own. */
+function representedType({ kind, representation, unit }: BuiltInType): string {
+  const stored = `$.${kind}${representation === "number" ? "Number" : ""}`;
+  return unit ? `$.timestamp(${stored}, "${unit}"${representation === "date" ? ', "date"' : ""})` : stored;
+}
+
 /** Whether naming the type at run time means looking up generic bindings. */
 export function isBound(type: Type): boolean {
   if (type.kind === "List") return isBound(type.element);
@@ -49,6 +62,7 @@ export function isBound(type: Type): boolean {
 
 /** An expression for the type's `TypeOf`. */
 export function runtimeType(context: Context, type: Type): string {
+  if (isRepresented(type)) return representedType(type);
   switch (type.kind) {
     case "enum":
       return context.module.refer(type.node);
@@ -58,6 +72,7 @@ export function runtimeType(context: Context, type: Type): string {
       return context.module.refer(type.node) + (bindings.length ? `.of(${bindings.join(", ")})` : "");
     }
     case "List":
+      if (type.representation) return `$.mapList(${runtimeType(context, type.element)})`;
       if (type.element.kind === "struct" && !isBound(type)) return context.module.referToList(type.element.node);
       return `$.${listMaker(type.element)}(${runtimeType(context, type.element)})`;
     case "parameter":
@@ -74,6 +89,7 @@ function listMaker(element: Type): string {
 
 /** The type of what an accessor gives. */
 export function accessorType(context: Context, type: Type, suffix: "" | "$Data" | "$Input" = ""): string {
+  if (isRepresented(type) && type.representation) return type.representation === "date" ? DATE : "number";
   switch (type.kind) {
     case "Void":
       return "null";
@@ -96,7 +112,9 @@ export function accessorType(context: Context, type: Type, suffix: "" | "$Data" 
         angled(type.bindings.map((each) => accessorType(context, each)))
       );
     case "List":
-      return listType(context, type.element);
+      return type.representation
+        ? `$.MapList<${accessorType(context, type.element)}>`
+        : listType(context, type.element);
     case "parameter":
       return parameterName(context, type) ?? "$.AnyPointer";
     case "AnyPointer":
@@ -115,7 +133,11 @@ export function accessorType(context: Context, type: Type, suffix: "" | "$Data" 
 
 function listType(context: Context, element: Type): string {
   const typed = typedArrayOf(element);
-  if (typed) return `$.NumberList<${typed}${isBigInteger(element) ? ", bigint" : ""}>`;
+  if (typed) {
+    const reads = accessorType(context, element);
+    if (isTimestamp(element)) return `$.TimeList<${typed}, ${reads}>`;
+    return `$.NumberList<${typed}${reads === "number" ? "" : `, ${reads}`}>`;
+  }
   const isNested = element.kind === "List" || element.kind === "Data";
   return `$.${isNested ? "NestedList" : "List"}<${accessorType(context, element)}>`;
 }
@@ -130,7 +152,10 @@ function arrayOf(element: string): string {
 
 /** The type of the plain data that `decode` gives. */
 export function dataType(context: Context, type: Type): string {
+  if (type.kind === "List" && type.representation)
+    return `globalThis.Map${angled(entryTypes(type.element).map((each) => dataType(context, each)))}`;
   if (type.kind === "List") return arrayOf(dataType(context, type.element));
+  if (type.kind === "Data") return "Uint8Array<globalThis.ArrayBuffer>";
   if (type.kind === "parameter") return `$.DataOf<${accessorType(context, type)}>`;
   return isUnbound(type) ? "$.AnyPointerData" : accessorType(context, type, "$Data");
 }
@@ -138,6 +163,7 @@ export function dataType(context: Context, type: Type): string {
 /** The type of what `encode` and setters take. */
 export function inputType(context: Context, type: Type): string {
   const accessor = accessorType(context, type);
+  if (isTimestamp(type)) return `${DATE} | ${isBigInteger(type) ? "bigint | " : ""}number`;
   if (isBigInteger(type)) return "bigint | number";
   if (isUnbound(type)) return "$.AnyPointerInput";
   const isClient = context.isInCall && (type.kind === "interface" || type.kind === "Capability");
@@ -145,8 +171,17 @@ export function inputType(context: Context, type: Type): string {
   if (type.kind === "struct") return `${accessorType(context, type, "$Input")} | ${accessor}`;
   if (type.kind !== "List") return accessor;
   const { element } = type;
-  const plain = typedArrayOf(element)
-    ? `$.NumbersInput<${accessorType(context, element)}>`
-    : `readonly ${arrayOf(inputType(context, element))}`;
-  return `${plain} | ${accessor}`;
+  const stored = { kind: element.kind } as Type;
+  const array = `readonly ${arrayOf(inputType(context, element))}`;
+  const plain = typedArrayOf(element) ? `$.NumbersInput<${accessorType(context, stored)}>` : array;
+  // A represented list also takes all that the stored one does.
+  const more = representationOf(type)
+    ? [
+        `globalThis.ReadonlyMap${angled(entryTypes(element).map((each) => inputType(context, each)))}`,
+        listType(context, element),
+      ]
+    : isTimestamp(element)
+      ? [array, listType(context, stored)]
+      : [];
+  return [plain, ...more, accessor].join(" | ");
 }

@@ -1,6 +1,6 @@
 import { realpathSync } from "node:fs";
 import { resolve } from "node:path";
-import { compileFiles } from "../../schema/index.ts";
+import { compileFiles, type ValueOptions } from "../../schema/index.ts";
 import { diskLoader } from "../../schema/load/disk.ts";
 import type { FileNode } from "../../schema/model/schema.ts";
 import { SamebytesError } from "../../src/error.ts";
@@ -17,7 +17,7 @@ const OUTPUTS = {
   cjs: { cjs: "cjs", "d.cts": "d.ts" },
 } satisfies Record<string, Record<string, Language>>;
 
-export interface GenOptions {
+export interface GenOptions extends ValueOptions {
   readonly includeDirs: readonly string[];
   readonly outDir: string | undefined;
   readonly target: keyof typeof OUTPUTS | "types";
@@ -31,7 +31,7 @@ export interface GenOptions {
 export function generateFiles(paths: readonly string[], options: GenOptions): Map<string, string> {
   const { onLook } = options;
   const includeDirs = existingFolders(options.includeDirs, onLook).map((path) => realpathSync(path));
-  const inputs = [...new Set(compileFiles(paths, diskLoader(includeDirs, { onLook })))];
+  const inputs = [...new Set(compileFiles(paths, diskLoader(includeDirs, { onLook }), options))];
   const installed = inputs.find((file) => !isUsersOwn(file));
   if (installed && !options.outDir)
     throw new SamebytesError("unsupported", `${installed.path} is in a system folder: choose another with -o`);

@@ -1,4 +1,4 @@
-import { compileFile } from "../../schema/index.ts";
+import { compileFile, type ValueOptions } from "../../schema/index.ts";
 import { type Resolve, resolverLoader } from "../../schema/load/resolver.ts";
 import { isBytes } from "../../src/access/blobs.ts";
 import { badValue, checkedOptions } from "../../src/error.ts";
@@ -8,7 +8,7 @@ import type { IncludeOptions } from "../files/path-options.ts";
 import { type Classes, Linker } from "./linker.ts";
 
 /** The options of `compileSchema`. */
-export interface CompileOptions extends EvalOptions {
+export interface CompileOptions extends EvalOptions, ValueOptions {
   /** The schema's path, for errors and for the imports that are relative to it. Default "schema.capnp". */
   readonly name?: string | undefined;
   /**
@@ -19,7 +19,7 @@ export interface CompileOptions extends EvalOptions {
 }
 
 /** The options of `loadSchema`. */
-export interface LoadOptions extends EvalOptions, IncludeOptions {}
+export interface LoadOptions extends EvalOptions, IncludeOptions, ValueOptions {}
 
 /**
  * The classes, enums and constants of a schema, under the names that `gen` would export. Each is made on first use. Throws a
@@ -33,6 +33,6 @@ export function compileSchema<Exports = Classes>(text: string | Uint8Array, opti
   if (resolve !== undefined && typeof resolve !== "function") throw badValue("a function", resolve, "resolve");
   if (typeof text === "string" && /^[^\s;#]+\.capnp$/.test(text))
     throw badValue("the text of a schema (loadSchema takes a path)", text);
-  const file = compileFile(name, resolverLoader(text, resolve));
+  const file = compileFile(name, resolverLoader(text, resolve), options);
   return new Linker(mayEvaluate(options)).classesOf(file) as Exports;
 }

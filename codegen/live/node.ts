@@ -11,6 +11,10 @@ export * from "./index.ts";
 
 /** `compileSchema` for a file on disk and its imports. */
 export function loadSchema<Exports = Classes>(path: string | URL, options: LoadOptions = {}): Exports {
-  const file = compileFile(schemaPathOf(path), diskLoader(includeDirsOf(options), { includeOption: "includeDirs" }));
+  const file = compileFile(
+    schemaPathOf(path),
+    diskLoader(includeDirsOf(options), { includeOption: "includeDirs" }),
+    options,
+  );
   return new Linker(mayEvaluate(options)).classesOf(file) as Exports;
 }

@@ -4,7 +4,15 @@ import { dottedName, parametersInScope } from "../../schema/model/nodes.ts";
 import type { Field, StructNode } from "../../schema/model/schema.ts";
 import type { StructDescriptor } from "../../src/access/struct-type.ts";
 import type { FieldDescriptor } from "../../src/descriptor/fields.ts";
-import { defineGeneric, defineGroup, defineStruct, dynamicCode, type TypeOf, Union } from "../../src/runtime/v2.ts";
+import {
+  defineGeneric,
+  defineGroup,
+  defineOptional,
+  defineStruct,
+  dynamicCode,
+  type TypeOf,
+  Union,
+} from "../../src/runtime/v2.ts";
 import { propertyName } from "../emit/names.ts";
 import { unionMembers } from "../emit/structure.ts";
 import { evaluatedCode } from "./evaluated-code.ts";
@@ -13,7 +21,10 @@ import { type Bindings, type Link, mappingValue, plainValue, typeHandle } from "
 function fieldDescriptor(field: Field, scope: Bindings, mayEvaluate: boolean): FieldDescriptor {
   const { name, ordinal, discriminant } = field;
   const common = { name, property: propertyName(name), ordinal, discriminant, mapping: mappingValue(field) };
-  if (field.kind === "group") return { ...common, type: defineGroup(descriptorOf(field.group, scope, mayEvaluate)) };
+  if (field.kind === "group") {
+    const define = field.representation ? defineOptional : defineGroup;
+    return { ...common, type: define(descriptorOf(field.group, scope, mayEvaluate)) };
+  }
   const { type, offset, defaultValue } = field;
   const makeDefault =
     defaultValue === undefined || defaultValue === null ? undefined : () => plainValue(defaultValue, type, scope);

@@ -1,10 +1,12 @@
 // The model's types and values as the runtime takes them. `type-names.ts` and `literals.ts` give the same as source text.
 
 import { mappedAnnotations } from "../../schema/model/mappings.ts";
-import { givenFields, type Parameter } from "../../schema/model/nodes.ts";
+import type { Parameter } from "../../schema/model/nodes.ts";
+import { isRepresented, plainFields, representedScalar } from "../../schema/model/representations.ts";
 import type { Annotated, DeclarationNode, Type, Value } from "../../schema/model/schema.ts";
 import { AnyPointer, anyPointer } from "../../src/access/any-pointer.ts";
 import { listOf } from "../../src/access/lists/list-of.ts";
+import { mapList } from "../../src/access/lists/maps.ts";
 import type { StructClass } from "../../src/access/struct-class.ts";
 import type { FormatAnnotations, TypeOf } from "../../src/descriptor/type.ts";
 import * as types from "../../src/types.ts";
@@ -22,6 +24,7 @@ export interface Bindings {
 }
 
 export function typeHandle(type: Type, scope: Bindings): TypeOf {
+  if (isRepresented(type)) return representedScalar(type);
   switch (type.kind) {
     case "enum":
       return scope.link(type.node) as TypeOf;
@@ -31,7 +34,7 @@ export function typeHandle(type: Type, scope: Bindings): TypeOf {
       return type.bindings.length ? Class.of(...type.bindings.map((each) => typeHandle(each, scope))) : Class;
     }
     case "List":
-      return listOf(typeHandle(type.element, scope));
+      return (type.representation ? mapList : listOf)(typeHandle(type.element, scope) as StructClass<object>);
     case "parameter": {
       const position = scope.parameters.findIndex(({ owner, index }) => owner === type.owner && index === type.index);
       return scope.bindings[position] ?? AnyPointer;
@@ -60,7 +63,7 @@ export function plainValue(value: Value, type: Type, scope?: Bindings): unknown 
     }
     case "struct":
       return Object.fromEntries(
-        givenFields(value, type).map((each) => [each.field.name, plainValue(each.value, each.type, scope)]),
+        plainFields(value, type).map((each) => [each.field.name, plainValue(each.value, each.type, scope)]),
       );
   }
 }

@@ -3,7 +3,7 @@
 import { existsSync } from "node:fs";
 import { dirname, relative, resolve, sep } from "node:path";
 import { createUnplugin, type UnpluginInstance } from "unplugin";
-import { compileFile } from "../../schema/index.ts";
+import { compileFile, type ValueOptions } from "../../schema/index.ts";
 import { diskLoader } from "../../schema/load/disk.ts";
 import type { FileNode } from "../../schema/model/schema.ts";
 import { canFindPackage, declarationFiles, moduleText, ownCopyOf } from "../files/importable.ts";
@@ -12,7 +12,7 @@ import { isUsersOwn } from "../files/places.ts";
 import { writeFiles } from "../files/write-files.ts";
 
 /** The options of each plugin. */
-export interface PluginOptions extends IncludeOptions {
+export interface PluginOptions extends IncludeOptions, ValueOptions {
   /** Writes `a.capnp.d.ts` beside each schema that is imported. Default true. */
   readonly declarations?: boolean | undefined;
 }
@@ -41,6 +41,7 @@ const plugin: UnpluginInstance<PluginOptions | undefined, false> = createUnplugi
           file = compileFile(
             path,
             diskLoader(includeDirs, { includeOption: "includeDirs", onLook: (each) => looked.add(each) }),
+            options,
           );
         } catch (error) {
           // esbuild drops the files to watch if this throws.

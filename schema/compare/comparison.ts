@@ -22,6 +22,7 @@ import {
   compareGrouping,
   compareLayout,
   compareNames,
+  compareRepresentations,
   removed,
   renumbered,
 } from "./members.ts";
@@ -92,6 +93,7 @@ export class Comparison {
             change: "the constant changed",
             remedy: "check the code that uses it",
           });
+        else this.report(after, is, compareRepresentations(before.type, after.type));
       }
     });
     return true;
@@ -114,6 +116,7 @@ export class Comparison {
         const verdict = worstOf([
           this.#retyped(was.field.type, is.field.type, bound),
           ...compareLayout(was, is, oldTags),
+          compareRepresentations(was.field.type, is.field.type),
         ]);
         this.report(is.field, `${owner}.${is.path}`, verdict);
         this.#names(was, is, owner, compareGrouping(was, is, groups));
@@ -129,6 +132,8 @@ export class Comparison {
       subject += `.${field.name}`;
       if (before && !moved) this.report(field, subject, compareNames(before, field));
       if (before) this.report(field, subject, compareFormats(before, field));
+      if (before && before.kind === "group" && field.kind === "group")
+        this.report(field, subject, compareRepresentations(before, field));
     }
   }
 

@@ -1,7 +1,8 @@
 // The verdicts on one member that both versions have, apart from its type.
 
 import { bitsOf } from "../model/nodes.ts";
-import type { Annotated, SlotField, StructNode } from "../model/schema.ts";
+import { representationOf } from "../model/representations.ts";
+import type { Annotated, GroupField, SlotField, StructNode, Type } from "../model/schema.ts";
 import { textLiteral } from "../print/text.ts";
 import { NEW_FIELD, UPDATE_CODE, UPDATE_DOCUMENTS, type Verdict } from "./findings.ts";
 import { defaultKey, documentName, formatKey, type Guard, groupPathOf, mappingKeys, type Slot } from "./slots.ts";
@@ -49,6 +50,22 @@ export function compareFormats(before: Annotated, after: Annotated): Verdict | u
   }
   if (formatKey(before) === formatKey(after)) return undefined;
   return { level: "json", change: "its annotations for other formats changed", remedy: UPDATE_DOCUMENTS };
+}
+
+function representationsIn(part: Type | GroupField): string[] {
+  const inner = part.kind === "List" ? [part.element] : "bindings" in part ? part.bindings : [];
+  return [representationOf(part) ?? [], ...inner.map(representationsIn)].flat();
+}
+
+/** How a program sees a value is in no message and in no document. */
+export function compareRepresentations(before: Type | GroupField, after: Type | GroupField): Verdict | undefined {
+  const [was, is] = [before, after].map((each) => representationsIn(each).join(" and ") || "the usual one");
+  if (was === is) return undefined;
+  return {
+    level: "code",
+    change: `its representation in JavaScript changed from ${was} to ${is}`,
+    remedy: UPDATE_CODE,
+  };
 }
 
 export function compareEntries(before: StructNode, after: StructNode): Verdict | undefined {

@@ -9,6 +9,10 @@ export function writtenAt<T extends object>(place: Location, part: T): T {
   return part;
 }
 
+export function locationOf(part: object): Location | undefined {
+  return places.get(part);
+}
+
 /** As `file:line:column`. */
 export function placeOf(part: object): string | undefined {
   const place = places.get(part);

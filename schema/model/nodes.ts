@@ -72,7 +72,7 @@ export function parametersInScope(node: DeclarationNode | FileNode): Parameter[]
 
 /** A type that was written inside a generic struct, with that struct's parameters replaced by its bindings. */
 export function bind(type: Type, scope: StructReference | InterfaceReference): Type {
-  if (type.kind === "List") return { kind: "List", element: bind(type.element, scope) };
+  if (type.kind === "List") return { ...type, element: bind(type.element, scope) };
   if ("bindings" in type) return { ...type, bindings: type.bindings.map((binding) => bind(binding, scope)) };
   if (type.kind !== "parameter") return type;
   const position = parametersInScope(scope.node).findIndex(

@@ -1,15 +1,24 @@
 // The model of a compiled schema: what the compiler gives and the generator takes. It is a graph with cycles.
 
+import type { TimeUnit } from "../../src/descriptor/scalars.ts";
 import type { ScalarKind } from "../../src/descriptor/type.ts";
 
 export type Type =
-  | { readonly kind: ScalarKind | "Text" | "Data" | "AnyPointer" | "AnyStruct" | "AnyList" | "Capability" }
-  | { readonly kind: "List"; readonly element: Type }
+  | BuiltInType
+  | { readonly kind: "List"; readonly element: Type; readonly representation?: "map" | undefined }
   | { readonly kind: "enum"; readonly node: EnumNode }
   | StructReference
   | InterfaceReference
   /** `index` counts in `owner.parameters`. */
   | { readonly kind: "parameter"; readonly owner: StructNode | InterfaceNode | Method; readonly index: number };
+
+export interface BuiltInType {
+  readonly kind: ScalarKind | "Text" | "Data" | "AnyPointer" | "AnyStruct" | "AnyList" | "Capability";
+  /** How a program sees it, if not as it is stored. */
+  readonly representation?: "number" | "date" | undefined;
+  /** Of a timestamp. */
+  readonly unit?: TimeUnit | undefined;
+}
 
 export interface StructReference {
   readonly kind: "struct";
@@ -113,6 +122,7 @@ export interface SlotField extends Member {
 export interface GroupField extends Member {
   readonly kind: "group";
   readonly group: StructNode;
+  readonly representation?: "optional" | undefined;
 }
 
 export type Field = SlotField | GroupField;

@@ -1,6 +1,7 @@
 import type { FoundFile } from "../load/loader.ts";
 import { cxx } from "./cxx.ts";
 import { formats } from "./formats.ts";
+import { js } from "./js.ts";
 import { json } from "./json.ts";
 import { persistent } from "./persistent.ts";
 import { rpc } from "./rpc.ts";
@@ -13,6 +14,7 @@ const texts = new Map([
   ["/capnp/rpc.capnp", rpc],
   ["/capnp/stream.capnp", stream],
   ["/samebytes/formats.capnp", formats],
+  ["/samebytes/js.capnp", js],
 ]);
 
 export const builtInPaths: readonly string[] = [...texts.keys()];

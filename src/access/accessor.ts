@@ -1,6 +1,7 @@
 // What all accessors are, and how the rest of the package tells them and finds their objects.
 
 import { inspectStructs } from "#inspect";
+import { loadRaw } from "../descriptor/slots.ts";
 import { type FieldType, isPointer, loadDiscriminant, rootName } from "../descriptor/type.ts";
 import { isOurError, SamebytesError } from "../error.ts";
 import { checkInternals, INTERNALS } from "../internals.ts";
@@ -70,7 +71,7 @@ export class StructBase {
   }
 
   toJSON(): unknown {
-    return jsonOf(segmentOf(this), this.$type.name, () => plainStruct(this));
+    return jsonOf(segmentOf(this), this.$type.name, () => plainStruct(this), this.$type);
   }
 }
 
@@ -149,8 +150,14 @@ export function shallow(accessor: StructBase): Record<string, unknown> {
   for (const field of accessor.$type.fields) {
     if (field.discriminant !== undefined) fields.$which = properties.$which;
     if (isPointer(field.type) && isNull(view, slotOf(accessor, field))) continue;
-    const value = properties[field.property];
-    if (value !== undefined) fields[field.name] = value;
+    try {
+      const value = properties[field.property];
+      if (value !== undefined) fields[field.name] = value;
+    } catch (error) {
+      // What its representation cannot hold can still be copied, compared and logged.
+      if (!field.type.bits) throw error;
+      fields[field.name] = loadRaw(field, view, accessor.$at, accessor.$size);
+    }
   }
   return fields;
 }

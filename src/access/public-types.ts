@@ -15,7 +15,7 @@ export interface Struct<Data = unknown, Input = unknown, Integers = string> exte
 }
 
 /** The plain data that `decode` and `toObject` give where an accessor reads `T`. */
-export type DataOf<T> = T extends Accessor ? T["$types"]["data"] : T;
+export type DataOf<T> = T extends Accessor ? T["$types"]["data"] : T extends Uint8Array ? Uint8Array<ArrayBuffer> : T;
 
 /** What can be written where an accessor reads `T`. */
 export type InputOf<T> = T extends Accessor ? T["$types"]["input"] | T : T extends bigint ? bigint | number : T;
@@ -26,14 +26,19 @@ export interface Unshared {
   readonly $unshared?: true;
 }
 
-export interface ListMethods<T> extends Iterable<T> {
-  readonly length: number;
+export interface ListMethods<T> extends ListReading<T> {
   /** As on an array, an index outside the list reads as undefined. `get` and `set` are far quicker. */
   [index: number]: T;
-  /** The element at `index`. Throws if there is none. */
-  get(index: number): T;
   /** Replaces the element at `index`. Throws if there is none. */
   set(index: number, value: InputOf<T>): void;
+}
+
+/** What can be done with a list without changing it. */
+export interface ListReading<T> extends Iterable<T> {
+  readonly length: number;
+  readonly [index: number]: T;
+  /** The element at `index`. Throws if there is none. */
+  get(index: number): T;
   /** A negative index counts from the end, and one outside the list gives undefined. A fraction throws. */
   at(index: number): T | undefined;
   map<U>(callback: (value: T, index: number) => U): U[];
@@ -89,8 +94,30 @@ export interface NumberList<Typed, T = number> extends ListMethods<T>, Accessor<
    */
   typedArray(): Typed;
   /** A copy of the elements. */
-  toTypedArray(): Typed;
+  toTypedArray(): Typed & { readonly buffer: ArrayBuffer };
 }
+
+/** A list of timestamps. Its typed arrays have the counts that are stored. */
+export interface TimeList<Typed, T>
+  extends Omit<NumberList<Typed, T>, keyof ListMethods<T> | "$types">,
+    ListMethods<T>,
+    Accessor<T[], TimesInput<T>> {
+  set(index: number, value: InputOf<T> | Date): void;
+}
+
+export type TimesInput<T> = NumbersInput<T> | readonly (InputOf<T> | Date)[];
+
+/** A list of entries whose plain data is a Map. */
+export interface MapList<Entry> extends ListMethods<Entry>, Accessor<MapData<Entry>, MapInput<Entry>> {}
+
+type FieldOf<Fields, Name> = Exclude<Fields[Name & keyof Fields], undefined>;
+
+export type MapData<Entry> = Map<FieldOf<DataOf<Entry>, "key">, FieldOf<DataOf<Entry>, "value">>;
+
+export type MapInput<Entry> =
+  Entry extends Accessor<unknown, infer Input>
+    ? ReadonlyMap<FieldOf<Input, "key">, FieldOf<Input, "value">> | readonly (Input | Entry)[]
+    : never;
 
 export type NumbersInput<T> = readonly InputOf<T>[] | (ArrayBufferView & ArrayLike<InputOf<T>>);
 

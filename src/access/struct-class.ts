@@ -15,7 +15,9 @@ import { ROOT_SLOT } from "../wire/constants.ts";
 import type { StructBase } from "./accessor.ts";
 import { segmentOf } from "./accessor.ts";
 import { classOf } from "./class-of.ts";
+import type { Filled } from "./derived-types.ts";
 import type { DataOf, InputOf, Unshared } from "./public-types.ts";
+import { fillDefaults } from "./read/fill-defaults.ts";
 import { locateRootIn } from "./read/root.ts";
 import { type AccessorClass, type StructDescriptor, StructType } from "./struct-type.ts";
 import { writeEmpty } from "./write/assign.ts";
@@ -26,6 +28,12 @@ export interface EncodeOptions extends Pick<ReadOptions, "maxDepth"> {
   readonly pool?: Pool | undefined;
   /** Refuses keys that the schema lacks, which are otherwise ignored. */
   readonly strict?: boolean | undefined;
+}
+
+/** The options of `decode`. */
+export interface DecodeOptions extends ReadOptions {
+  /** Gives each unset pointer the value that an accessor reads there, such as "" or [], so that no key is missing. */
+  readonly defaults?: boolean | undefined;
 }
 
 /** The options of `edit`. */
@@ -39,8 +47,10 @@ export interface StructClass<T> extends TypeOf<T> {
   /** The root of a framed message, in constant time and with no copy. Fixed-size fields can be written in place. */
   open(source: ArrayBuffer | ArrayBufferView<ArrayBuffer>, options?: ReadOptions): T & Unshared;
   open(source: ByteSource, options?: ReadOptions): T;
+  /** A framed message as plain data with every key, which shares no memory with it. */
+  decode(source: ByteSource, options: DecodeOptions & { readonly defaults: true }): Filled<T>;
   /** A framed message as plain data, which shares no memory with it. Fields from a newer schema are dropped. */
-  decode(source: ByteSource, options?: ReadOptions): DataOf<T>;
+  decode(source: ByteSource, options?: DecodeOptions): DataOf<T>;
   /** Plain data, or a deep copy of an accessor, as a framed message. Without a pool it owns its ArrayBuffer exactly. */
   encode(value: InputOf<T>, options?: EncodeOptions): Uint8Array<ArrayBuffer>;
   /** The root of an empty message that grows. Accessors stay valid as it does. */
@@ -70,12 +80,13 @@ export function encode(
   }
 }
 
-export function decode(type: StructType, source: ByteSource, options: ReadOptions | undefined): unknown {
+export function decode(type: StructType, source: ByteSource, options: DecodeOptions | undefined): unknown {
   const first = openFramed(source, options);
   beginResult(first.message);
   beginBatch(first.view, first.start, first.message.origin + sizeOf(first.message));
   try {
-    return type.read(first, first.start, 0, type.name);
+    const data = type.read(first, first.start, 0, type.name);
+    return options?.defaults ? fillDefaults(type, data, first) : data;
   } catch (error) {
     throw withoutOverflow(error);
   } finally {
@@ -118,7 +129,7 @@ export function withStatics(Class: AccessorClass, type: StructType): object {
   return Object.assign(Class, {
     $type: type,
     open,
-    decode: (source: ByteSource, options?: ReadOptions) => codec.decode(source, options),
+    decode: (source: ByteSource, options?: DecodeOptions) => codec.decode(source, options),
     encode: (value: unknown, options: EncodeOptions = NO_OPTIONS) => codec.encode(value, options),
     create: (options: CreateOptions = NO_OPTIONS) => makeEmptyRoot(type, createMessage(options)),
     edit(source: ByteSource, options: EditOptions = NO_OPTIONS) {

@@ -1,5 +1,6 @@
 // From what generated code says of a field to what the runtime works with.
 
+import type { ScalarType } from "./scalars.ts";
 import { scalarSlot } from "./slots.ts";
 import { type FieldType, type FormatAnnotations, hasFields, type RuntimeType, type TypeOf, typeOf } from "./type.ts";
 
@@ -42,7 +43,8 @@ export function helperName(verb: "init" | "has", field: string): string {
 
 /** The estimated memory of a value's plain data, with its place in an array or an object. What pointers lead to is counted apart. */
 export function plainBytesOf(type: RuntimeType): number {
-  if (!hasFields(type)) return type.bits === 64 && type.kind !== "Float64" ? 32 : 8;
+  if (!hasFields(type))
+    return (type as ScalarType).representation?.bytes ?? (type.bits === 64 && type.kind !== "Float64" ? 32 : 8);
   let always = 32;
   let member = 0;
   for (const field of type.fields) {

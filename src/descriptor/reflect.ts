@@ -1,6 +1,9 @@
 import { checkedOptions } from "../error.ts";
 import { type AnnotationInfo, describes, type Notes } from "./notes.ts";
-import { hasFields, type RuntimeType, type TypeOf, typeOf } from "./type.ts";
+import type { RepresentationName } from "./representation.ts";
+import type { ScalarType } from "./scalars.ts";
+import { defaultRaw, valueOfRaw } from "./slots.ts";
+import { type FieldType, hasFields, type RuntimeType, type TypeOf, typeOf } from "./type.ts";
 
 interface Noted {
   /** Empty if there is none, or if the file's `$notes` were not given. */
@@ -39,6 +42,15 @@ export interface TypeInfo extends Noted {
   readonly enumerants: readonly EnumerantInfo[];
   /** Of a list. */
   readonly element: TypeOf | undefined;
+  /** Only where a program sees the value in another form than `kind` says. */
+  readonly representation?: RepresentationName;
+}
+
+function defaultValueOf(field: FieldType): unknown {
+  const { type, makeDefault, path } = field;
+  return makeDefault && type.bits && type.representation
+    ? valueOfRaw(type as ScalarType, defaultRaw(field), path)
+    : makeDefault?.();
 }
 
 /** Describes a type. Pass the `$notes` of the file that declares it to get doc comments and annotations too. */
@@ -60,10 +72,11 @@ export function reflect(type: TypeOf, notes: Notes = {}): TypeInfo {
       ordinal: field.ordinal,
       type: { $type: field.type },
       tag: field.discriminant,
-      defaultValue: field.makeDefault?.(),
+      defaultValue: defaultValueOf(field),
       ...noted(field.path),
     })),
     enumerants: (runtime.names ?? []).map((each, ordinal) => ({ name: each, ordinal, ...noted(`${name}.${each}`) })),
     element: runtime.element && { $type: runtime.element },
+    ...(runtime.representation && { representation: runtime.representation.name }),
   };
 }

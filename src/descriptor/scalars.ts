@@ -3,6 +3,7 @@
 import { badValue, type Key } from "../error.ts";
 import { INTERNALS } from "../internals.ts";
 import { bigInteger, bool, float32, float64, integer, none } from "./checks.ts";
+import type { ScalarRepresentation } from "./representation.ts";
 import type { FormatAnnotations, RuntimeType, ScalarKind, TypeOf } from "./type.ts";
 
 /** What a DataView loads and stores. */
@@ -28,13 +29,22 @@ export interface ScalarType<Stored extends Raw = Raw> extends RuntimeType {
   check(value: unknown, key: Key): Stored;
   /** The reverse, where the value is not what is stored. */
   readonly fromRaw: ((raw: number) => unknown) | undefined;
+  readonly representation: ScalarRepresentation | undefined;
+  /** Of a timestamp: what it counts since 1970. */
+  readonly unit: TimeUnit | undefined;
 }
+
+export type TimeUnit = "seconds" | "milliseconds" | "microseconds" | "nanoseconds";
 
 type Ways<Stored extends Raw> = Pick<ScalarType<Stored>, "check"> & Partial<ScalarType<Stored>>;
 
 /** Every scalar gets all the members, so that the code that reads them sees one hidden class. */
-function scalar<Stored extends Raw>(kind: RuntimeType["kind"], bits: number, ways: Ways<Stored>): ScalarType<Stored> {
-  const { method, range, Typed, read, write, check, fromRaw } = ways;
+export function scalar<Stored extends Raw>(
+  kind: RuntimeType["kind"],
+  bits: number,
+  ways: Ways<Stored>,
+): ScalarType<Stored> {
+  const { method, range, Typed, read, write, check, fromRaw, representation, unit } = ways;
   const type = {
     $type: undefined as unknown,
     $internals: INTERNALS,
@@ -47,6 +57,8 @@ function scalar<Stored extends Raw>(kind: RuntimeType["kind"], bits: number, way
     write,
     check,
     fromRaw,
+    representation,
+    unit,
     list: undefined,
   };
   type.$type = type;

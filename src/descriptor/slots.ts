@@ -56,11 +56,31 @@ export function loadRaw(slot: ScalarSlot, view: DataView, at: number, dataSize: 
   return maskLow | maskHigh ? read(unmasked(from, position, bits >> 3, maskLow, maskHigh), 0) : read(from, position);
 }
 
-/** What an accessor gives. */
+/** What an accessor gives, unless the type has a representation. */
 export function loadScalar(slot: ScalarSlot, view: DataView, at: number, dataSize: number): unknown {
   const { fromRaw } = slot.type as ScalarType;
   const raw = loadRaw(slot, view, at, dataSize);
   return fromRaw ? fromRaw(raw as number) : raw;
+}
+
+/** What an accessor gives. */
+export function loadValue(slot: ScalarSlot, view: DataView, at: number, dataSize: number, key: Key): unknown {
+  const { bits, representation } = slot.type as ScalarType;
+  if (!representation) return loadScalar(slot, view, at, dataSize);
+  const isThere = isStored(slot, dataSize);
+  const position = isThere ? at + (slot.offset >>> 3) : 0;
+  return representation.load(
+    unmasked(isThere ? view : ZEROS, position, bits >> 3, slot.maskLow, slot.maskHigh),
+    0,
+    key,
+  );
+}
+
+/** The same for a number that is not in a message. */
+export function valueOfRaw({ write, representation }: ScalarType, raw: Raw, key: Key): unknown {
+  if (!representation) return raw;
+  write(bitsOfValue, 0, raw);
+  return representation.load(bitsOfValue, 0, key);
 }
 
 export function storeRaw({ type, offset, maskLow, maskHigh }: ScalarSlot, view: DataView, at: number, raw: Raw): void {

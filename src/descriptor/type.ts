@@ -6,6 +6,7 @@ import { checkInternals, type Versioned } from "../internals.ts";
 import type { Guardable, Lease } from "../message/lease.ts";
 import type { Segment } from "../message/message.ts";
 import type { Span } from "../message/span.ts";
+import type { Representation } from "./representation.ts";
 
 export type ScalarKind =
   | "Void"
@@ -49,6 +50,8 @@ export interface RuntimeType extends Guardable, Versioned {
   bindings?: readonly RuntimeType[] | undefined;
   /** Of a capability, if the schema says which interface it has. */
   readonly interface?: InterfaceDescriptor | undefined;
+  /** Undefined where a program sees the value as it is stored. */
+  readonly representation?: Representation | undefined;
   /** Reserves a copy of `source` that is wide enough for this type, if the two are of one kind. */
   widen?(source: Span, segment: Segment): Span | undefined;
   /** The type of a list of these, once it has been made. */
@@ -96,7 +99,7 @@ export interface ListType extends PointerType {
   allocate(segment: Segment, count: number): Span;
   /** Sets an element that is a struct or a pointer. */
   store(span: Span, index: number, value: unknown): void;
-  readAll(span: Span): unknown[];
+  readAll(span: Span): unknown;
   /** How code from 1.0.0 makes an accessor: `find` gives the length, or -1 to have `get` called. */
   find(lease: Lease, slot: number, depth: number): number;
   readonly List: new (

@@ -25,6 +25,7 @@ export type {
 export { Capability, capabilityOf, defineInterface } from "../access/capability.ts";
 export { dynamicCode } from "../access/dynamic/code.ts";
 export { defineGeneric, fieldType } from "../access/generics.ts";
+export { mapList } from "../access/lists/maps.ts";
 export { pointerList } from "../access/lists/pointers.ts";
 export { scalarList } from "../access/lists/scalars.ts";
 export { lengthToWrite, replaced, structList } from "../access/lists/structs.ts";
@@ -33,11 +34,13 @@ export type {
   Inherited,
   InputOf,
   List,
+  MapList,
   NestedList,
   NumberList,
   NumbersInput,
   OneOf,
   Struct,
+  TimeList,
   Unshared,
 } from "../access/public-types.ts";
 export { constant, lateConstant } from "../access/read/defaults.ts";
@@ -45,9 +48,11 @@ export { defineStruct, nest, type StructClass } from "../access/struct-class.ts"
 export { type Plain, type StructCode, takesPlainData } from "../access/struct-type.ts";
 export { assignBlob, assignPointer, initPointer } from "../access/write/assign.ts";
 export { defineGroup, fillGroup, type StructHandle } from "../access/write/group.ts";
+export { defineOptional, optionalValue } from "../access/write/optional.ts";
 export { Union } from "../access/write/union.ts";
 export { own } from "../descriptor/checks.ts";
 export { type Notes, notesFor } from "../descriptor/notes.ts";
+export { Int64Number, UInt64Number } from "../descriptor/numbers.ts";
 export {
   Bool,
   defineEnum,
@@ -66,6 +71,7 @@ export {
   Void,
 } from "../descriptor/scalars.ts";
 export { storeScalar, unmasked } from "../descriptor/slots.ts";
+export { timestamp } from "../descriptor/timestamps.ts";
 export type { ListType, TypeOf } from "../descriptor/type.ts";
 export { within } from "../error.ts";
 export type { Lease } from "../message/lease.ts";

@@ -2,7 +2,7 @@ import { isStruct, type StructBase, segmentOf } from "../access/accessor.ts";
 import type { DataOf, InputOf, Struct } from "../access/public-types.ts";
 import { integer } from "../descriptor/checks.ts";
 import type { ScalarType, TypedArrayClass } from "../descriptor/scalars.ts";
-import { isStored, loadRaw } from "../descriptor/slots.ts";
+import { isStored, loadRaw, valueOfRaw } from "../descriptor/slots.ts";
 import type { FieldType } from "../descriptor/type.ts";
 import { badValue, SamebytesError } from "../error.ts";
 import { stale } from "../message/lease.ts";
@@ -79,6 +79,11 @@ class Cell implements AtomicField<Whole> {
     return this.#type.range?.[0] ? flipped : flipped >>> 0;
   }
 
+  /** What an accessor would give. */
+  #shown(value: Whole): Whole {
+    return valueOfRaw(this.#type, value, this.#path) as Whole;
+  }
+
   #toStored(value: unknown): Whole {
     return this.#flip(this.#type.check(value, this.#path));
   }
@@ -91,7 +96,7 @@ class Cell implements AtomicField<Whole> {
   }
 
   load(): Whole {
-    return this.#flip(atomics.load(this.#liveCell(), 0));
+    return this.#shown(this.#flip(atomics.load(this.#liveCell(), 0)));
   }
 
   store(value: Whole): void {
@@ -109,16 +114,19 @@ class Cell implements AtomicField<Whole> {
     for (let stored = atomics.load(cell, 0); ; ) {
       const old = this.#flip(stored);
       const sum = isBig ? (old as bigint) + BigInt(step) : (old as number) + (step as number);
-      const seen = atomics.compareExchange(cell, 0, stored, this.#toStored(sum));
-      if (seen === stored) return old;
+      const next = this.#toStored(sum);
+      // Both must fit the field's representation before anything changes.
+      const result = this.#shown(old);
+      this.#shown(sum);
+      const seen = atomics.compareExchange(cell, 0, stored, next);
+      if (seen === stored) return result;
       stored = seen;
     }
   }
 
   compareExchange(expected: Whole, replacement: Whole): Whole {
-    return this.#flip(
-      atomics.compareExchange(this.#liveCell(), 0, this.#toStored(expected), this.#toStored(replacement)),
-    );
+    const old = atomics.compareExchange(this.#liveCell(), 0, this.#toStored(expected), this.#toStored(replacement));
+    return this.#shown(this.#flip(old));
   }
 
   /** What the waitable holds, if the field within it is `expected`. */

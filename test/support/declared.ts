@@ -18,13 +18,21 @@ function fieldsOf({ fields }) {
   return arms.length ? { ...always, $which: union(entriesOf(arms)) } : always;
 }
 
-function memberOf({ kind, ordinal, type, defaultValue, doc, group: inner }) {
+/** The options that say how a field looks. */
+function looksOf(type) {
+  if (type.element && !type.representation) return looksOf(type.element);
+  return { as: type.representation, timestamp: type.unit };
+}
+
+function memberOf({ kind, ordinal, type, defaultValue, doc, group: inner, representation }) {
   if (kind === "slot") {
     const initial = defaultValue === undefined ? undefined : plainValue(defaultValue, type);
-    return field(ordinal, typeText(type), { doc, default: initial });
+    return field(ordinal, typeText(type), { doc, default: initial, ...looksOf(type) });
   }
   const { $which, ...always } = fieldsOf(inner);
-  return Object.keys(always).length ? group(fieldsOf(inner), { doc }) : union($which.members, { doc });
+  return Object.keys(always).length
+    ? group(fieldsOf(inner), { doc })
+    : union($which.members, { doc, as: representation });
 }
 
 function typesOf(nodes) {

@@ -2,9 +2,16 @@
 // limits, and gives up at all else.
 
 import { plainBytesOf } from "../../descriptor/fields.ts";
+import { reshapingOf } from "../../descriptor/representation.ts";
 import type { EnumLayout, ScalarType } from "../../descriptor/scalars.ts";
-import { loadScalar } from "../../descriptor/slots.ts";
-import { type FieldType, isPointer, type RuntimeType, type ScalarSlot } from "../../descriptor/type.ts";
+import { loadScalar, loadValue } from "../../descriptor/slots.ts";
+import {
+  type FieldType,
+  isPointer,
+  type RuntimeType,
+  type ScalarSlot,
+  type UnionLayout,
+} from "../../descriptor/type.ts";
 import { Emitter } from "../../evaluate.ts";
 import { MAX_DEPTH } from "../../message/message.ts";
 import { FAIR_SHARE, fairSize, MAX_ARRAY_LENGTH } from "../../message/result-size.ts";
@@ -12,6 +19,7 @@ import { cell, hasWideMask, isSet } from "../../quick/cells.ts";
 import { staging } from "../../quick/memory.ts";
 import { unusual } from "../../quick/pace.ts";
 import type { ListOf } from "../lists/list-type.ts";
+import { unsetData } from "../read/defaults.ts";
 import type { StructType } from "../struct-type.ts";
 import { expand, type Read, readData, readFar, reading, readText } from "./reading.ts";
 
@@ -27,8 +35,14 @@ class Reader extends Emitter {
   /** `isStored` tests that the struct is not too old to have it. */
   scalar(slot: ScalarSlot, at: string, isStored?: string): string {
     const { type, offset, maskLow } = slot;
-    const { kind, bits, range } = type as ScalarType;
+    const { kind, bits, range, representation } = type as ScalarType;
     if (kind === "Void") return "null";
+    if (representation) {
+      // An error needs no path, as the general code will meet it again.
+      const general = `${this.refer(loadValue)}(${this.refer(slot)}, ${this.memory}.view, ${at}, size, "")`;
+      const quick = `${this.refer(representation.load)}(${this.memory}.view, ${at} + ${offset >> 3}, "")`;
+      return maskLow | slot.maskHigh ? general : isStored ? `(${isStored} ? ${quick} : ${general})` : quick;
+    }
     if (hasWideMask(slot)) return `${this.refer(loadScalar)}(${this.refer(slot)}, ${this.memory}.view, ${at}, size)`;
     const loaded = cell(this.memory, slot, at);
     const stored = isStored ? `(${isStored} ? ${loaded} : ${bits === 64 && kind !== "Float64" ? "0n" : 0})` : loaded;
@@ -44,12 +58,27 @@ class Reader extends Emitter {
     if (type.kind === "Data") return `${this.refer(readData)}(${slot})`;
     if (type.kind === "struct") return `${this.link(() => structReader(type as StructType))}(${slot}, ${depth})`;
     // A list's code is its field's own, so that the engine learns what kind of array to make there.
-    if (type.kind === "List") return `${this.link(() => listReader(type as ListOf<RuntimeType>))}(${slot}, ${depth})`;
-    return this.giveUp;
+    if (type.kind !== "List") return this.giveUp;
+    const list = `${this.link(() => listReader(type as ListOf<RuntimeType>))}(${slot}, ${depth})`;
+    return type.representation ? `${this.refer(type.representation)}.fromStored(${list}, "")` : list;
+  }
+
+  discriminant({ discriminantAt }: UnionLayout): string {
+    return `(size > ${discriminantAt} ? ${this.memory}.Uint16[(at >> 1) + ${discriminantAt / 2}] : 0)`;
+  }
+
+  /** An optional property is read in place, with no object for its group. */
+  #optional({ union }: StructType, member: FieldType): string {
+    const value = isPointer(member.type)
+      ? `(${this.has(member)} ? ${this.field(member)} : ${this.refer(unsetData)}(${this.refer(member)}))`
+      : this.field(member);
+    return `(${this.discriminant(union as UnionLayout)} === ${member.discriminant} ? ${value} : undefined)`;
   }
 
   field(field: FieldType): string {
     const { type, offset } = field;
+    const member = reshapingOf(type)?.member;
+    if (member) return this.#optional(type as StructType, member);
     if (type.kind === "group") return `${this.link(() => fieldsReader(type as StructType))}(${PLACE})`;
     if (isPointer(type)) return this.pointer(type, `at + size + ${offset * 8}`, "depth");
     return this.scalar(field, "at", `size > ${offset >> 3}`);
@@ -105,7 +134,8 @@ function constructorOf(name: string, properties: readonly Property[]): unknown {
   const assignments = properties.map((each) => {
     if ("which" in each) return `this.$which = ${each.which};`;
     const value = isNested(each) ? `value${nested.indexOf(each)}` : code.field(each);
-    return `${isPointer(each.type) ? `if (${value} !== undefined) ` : ""}this[${JSON.stringify(each.name)}] = ${value};`;
+    const mayBeMissing = isPointer(each.type) || reshapingOf(each.type)?.member;
+    return `${mayBeMissing ? `if (${value} !== undefined) ` : ""}this[${JSON.stringify(each.name)}] = ${value};`;
   });
   const parameters = ["at, size, discriminant", ...nested.map((_, index) => `value${index}`)].join(", ");
   const Plain = code.finish<{ prototype: object }>(`make_${name}`, parameters, ["let ordinal;", ...assignments]);
@@ -122,6 +152,7 @@ function emitProperties(name: string, properties: readonly Property[]): ReadFiel
       (each) => `, ${isPointer(each.type) ? `${code.has(each)} ? ${code.field(each)} : undefined` : code.field(each)}`,
     );
   return code.finish(`read_${name}`, `${PLACE}, discriminant`, [
+    "let ordinal;",
     `return new ${code.refer(constructorOf(name, properties))}(at, size, discriminant${values.join("\n")});`,
   ]);
 }
@@ -132,9 +163,9 @@ const fieldsReader = /* @__PURE__ */ Emitter.once((type: StructType): ReadFields
   const code = new Reader();
   const variant = (which: string, member?: FieldType): string =>
     `return ${code.link(() => emitProperties(name, propertiesOf(type, which, member)))}(${PLACE}, discriminant);`;
-  const { discriminantAt, members } = union;
+  const { members } = union;
   return code.finish(`read_union_${name}`, PLACE, [
-    `const discriminant = size > ${discriminantAt} ? ${code.memory}.Uint16[(at >> 1) + ${discriminantAt / 2}] : 0;`,
+    `const discriminant = ${code.discriminant(union)};`,
     "switch (discriminant) {",
     ...members.map((member, index) => `case ${index}: ${variant(JSON.stringify(member.name), member)}`),
     `default: ${variant("discriminant")}`,

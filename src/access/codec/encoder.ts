@@ -3,6 +3,7 @@
 
 import { putUtf8 } from "#text";
 import { own } from "../../descriptor/checks.ts";
+import { reshapingOf } from "../../descriptor/representation.ts";
 import type { EnumLayout, ScalarType } from "../../descriptor/scalars.ts";
 import { storeScalar } from "../../descriptor/slots.ts";
 import {
@@ -11,6 +12,7 @@ import {
   type PointerType,
   type RuntimeType,
   type ScalarSlot,
+  type UnionLayout,
 } from "../../descriptor/type.ts";
 import { type Key, within } from "../../error.ts";
 import { Emitter } from "../../evaluate.ts";
@@ -125,6 +127,8 @@ class Writer extends Emitter {
     const general = `${this.refer(storeScalar)}(${this.refer(slot)}, ${this.memory}.view, ${at}, ${value}, ${key});`;
     if (hasWideMask(slot)) return general;
     const type = slot.type as ScalarType;
+    if (type.representation && !slot.maskLow)
+      return `${this.refer(type.representation.store)}(${this.memory}.view, ${at} + ${slot.offset >> 3}, ${value}, ${key});`;
     if (type.kind === "Void") return `if (${value} !== null) ${general}`;
     if (type.kind === "enum") return store(this.memory, slot, at, this.#ordinal(type as EnumLayout, value, key));
     if (type.kind === "Bool") {
@@ -151,7 +155,18 @@ class Writer extends Emitter {
     // A list's code is its field's own, so that it meets few kinds of array.
     const make =
       type.kind === "List" ? () => listWriter(type as ListOf<RuntimeType>) : () => structWriter(type as StructType);
-    return `${this.link(make)}(${slot}, ${value}, ${depth}, ${key});`;
+    const stored = type.representation ? `${this.refer(type.representation)}.toStored(${value})` : value;
+    return `${this.link(make)}(${slot}, ${stored}, ${depth}, ${key});`;
+  }
+
+  /** An optional property is written in place, with no object for its group. */
+  #optional(group: StructType, member: FieldType, given: string, key: string): string {
+    const choose = (discriminant: number): string =>
+      discriminant ? `${this.memory}.Uint16[(at >>> 1) + ${(group.union as UnionLayout).discriminantAt / 2}] = 1;` : "";
+    const present = member.discriminant as number;
+    return `if (${given} === undefined || ${given} === null) { ${choose(1 - present)} }
+      else try { ${choose(present)} ${this.field(group, member, given)} }
+      catch (error) { throw ${this.refer(within)}(error, ${key}); }`;
   }
 
   /** Writes `given`, which is the field's value, into the struct at `at`. */
@@ -163,6 +178,8 @@ class Writer extends Emitter {
       return `if (${given} !== undefined && ${given} !== null) { ${this.pointer(type, slot, given, "depth", key)} }`;
     }
     if (type.kind !== "group") return `if (${given} !== undefined) { ${this.scalar(field, "at", given, key)} }`;
+    const member = reshapingOf(type)?.member;
+    if (member) return this.#optional(type as StructType, member, given, key);
     const general = `${this.refer(fillGroup)}(${this.refer(type)}, ${this.segment}, at, at + ${owner.dataSize}, ${given}, depth, ${key});`;
     return `if (${isPlain(given)}) {
       try { ${this.link(() => fillOf(type as StructType))}(at, ${given}, depth); }

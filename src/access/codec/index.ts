@@ -6,6 +6,7 @@ import { mayEvaluate } from "../../evaluate.ts";
 import { INTERNALS } from "../../internals.ts";
 import { MAX_SEGMENTS } from "../../message/limits.ts";
 import { maxDepthOf, NO_OPTIONS, type ReadOptions } from "../../message/message.ts";
+import { openFramed } from "../../message/open.ts";
 import { type Pool, poolOf } from "../../message/pool.ts";
 import { loadInput, MAX_INPUT_BYTES, staging } from "../../quick/memory.ts";
 import { Pace } from "../../quick/pace.ts";
@@ -13,7 +14,8 @@ import { beginWork, endWork, isWorkspaceFree, sealWork, workspace } from "../../
 import { asBytes, type ByteSource, viewOf } from "../../wire/bytes.ts";
 import { ROOT_SLOT } from "../../wire/constants.ts";
 import { measureFrame } from "../../wire/frame.ts";
-import type { EncodeOptions } from "../struct-class.ts";
+import { fillDefaults } from "../read/fill-defaults.ts";
+import type { DecodeOptions, EncodeOptions } from "../struct-class.ts";
 import type { StructType } from "../struct-type.ts";
 import { structReader } from "./decoder.ts";
 import { structWriter, type Write } from "./encoder.ts";
@@ -21,11 +23,13 @@ import { type Read, readRoot, readSmall } from "./reading.ts";
 
 export interface Codec {
   encode(value: unknown, options: EncodeOptions): Uint8Array<ArrayBuffer>;
-  decode(source: ByteSource, options: ReadOptions | undefined): unknown;
+  decode(source: ByteSource, options: DecodeOptions | undefined): unknown;
 }
 
 /** Up to this size, what it costs to start and to end a message matters more than its bytes do. */
 const SMALL_BYTES = 4096;
+
+const TRUSTED = { trusted: true };
 
 const input = staging;
 const work = workspace;
@@ -130,8 +134,9 @@ class QuickCodec implements Codec {
     }
   }
 
-  decode(source: ByteSource, options: ReadOptions | undefined): unknown {
-    if (options !== undefined && !hasUsualLimits(options)) return this.#general.decode(source, options);
+  decode(source: ByteSource, options: DecodeOptions | undefined): unknown {
+    if (options !== undefined && (!hasUsualLimits(options) || options.defaults))
+      return this.#decodeWith(source, options);
     const bytes = source instanceof Uint8Array ? source : asBytes(source);
     const { length } = bytes;
     if (!this.#decoding.admits(length) || !(this.#read ?? this.#emitRead()))
@@ -150,6 +155,12 @@ class QuickCodec implements Codec {
     }
     this.#decoding.pause(length);
     return this.#general.decode(source, options);
+  }
+
+  #decodeWith(source: ByteSource, options: DecodeOptions): unknown {
+    if (!hasUsualLimits(options)) return this.#general.decode(source, options);
+    const data = this.decode(source, options.trusted ? TRUSTED : undefined);
+    return fillDefaults(this.#type, data, openFramed(source, options));
   }
 
   #emitRead(): Read | undefined {

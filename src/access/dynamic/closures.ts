@@ -11,7 +11,7 @@ import { getField } from "./members.ts";
 type Member = PropertyDescriptor & ThisType<StructBase>;
 
 function scalarMember(field: FieldType, index: number): Member {
-  const { bits, read, write, check, fromRaw } = field.type as ScalarType;
+  const { bits, read, write, check, fromRaw, representation } = field.type as ScalarType;
   const byte = field.offset >>> 3;
   const bit = field.offset & 7;
   const end = (field.offset + bits) / 8;
@@ -19,12 +19,14 @@ function scalarMember(field: FieldType, index: number): Member {
     get() {
       const { view } = this.$segment;
       if (view === undefined || this.$size < end) return getField(this, field);
+      if (representation) return representation.load(view, this.$at + byte, field.path);
       const raw = bits === 1 ? (view.getUint8(this.$at + byte) >> bit) & 1 : read(view, this.$at + byte);
       return fromRaw ? fromRaw(raw as number) : raw;
     },
     set(value) {
       const view = this.$segment.writable;
       if (view === undefined || this.$size < end || bits === 1) setField(this, index, value);
+      else if (representation) representation.store(view, this.$at + byte, value, field.path);
       else write(view, this.$at + byte, check(value, field.path));
     },
   };

@@ -1,8 +1,9 @@
 // A struct's code with nothing generated: for `gen --optimize size`, and where `eval` is forbidden.
 
 import { own } from "../../descriptor/checks.ts";
+import { reshapingOf } from "../../descriptor/representation.ts";
 import { nameOf } from "../../descriptor/scalars.ts";
-import { loadScalar, storeScalar } from "../../descriptor/slots.ts";
+import { loadValue, storeScalar } from "../../descriptor/slots.ts";
 import { type FieldType, isPointer, loadDiscriminant } from "../../descriptor/type.ts";
 import type { Lease } from "../../message/lease.ts";
 import type { Segment } from "../../message/message.ts";
@@ -13,13 +14,17 @@ import { fillGroup } from "../write/group.ts";
 import type { Union } from "../write/union.ts";
 import { addClosures } from "./closures.ts";
 
-/** Gives undefined for an unset pointer. */
+/** Gives undefined for an unset pointer, and for an optional property that is absent. */
 type Read = (segment: Segment, at: number, dataSize: number, pointers: number, depth: number) => unknown;
 
 function readOf(field: FieldType): Read {
   const { type, offset, path } = field;
-  if (type.kind === "group") return (type as StructType).code.read;
-  if (!isPointer(type)) return (segment, at, dataSize) => loadScalar(field, segment.view, at, dataSize);
+  if (type.kind === "group") {
+    const { read } = (type as StructType).code;
+    const reshaping = reshapingOf(type);
+    return reshaping ? (...place) => reshaping.fromStored(read(...place), path) : read;
+  }
+  if (!isPointer(type)) return (segment, at, dataSize) => loadValue(field, segment.view, at, dataSize, path);
   return (segment, at, dataSize, pointers, depth) => {
     const slot = at + dataSize + offset * 8;
     return pointers > offset && !isNull(segment.view, slot) ? type.read(segment, slot, depth, path) : undefined;
@@ -29,8 +34,10 @@ function readOf(field: FieldType): Read {
 function fillOf(field: FieldType): StructCode["fill"] {
   const { type, offset, name } = field;
   const mayBeInherited = name in Object.prototype;
+  const reshaping = type.kind === "group" ? reshapingOf(type) : undefined;
   return (segment, at, slots, value, depth) => {
-    const given = mayBeInherited ? own(value, name) : value[name];
+    let given = mayBeInherited ? own(value, name) : value[name];
+    if (reshaping) given = reshaping.toStored(given);
     if (given === undefined) return;
     if (type.bits !== undefined) storeScalar(field, segment.view, at, given, name);
     else if (!isPointer(type)) fillGroup(type as StructType, segment, at, slots, given, depth, name);

@@ -1,8 +1,9 @@
 // The general members of an accessor, which the descriptor gives. They are right for every message.
 
 import { helperName } from "../../descriptor/fields.ts";
+import { reshapingOf } from "../../descriptor/representation.ts";
 import { nameOf } from "../../descriptor/scalars.ts";
-import { loadScalar } from "../../descriptor/slots.ts";
+import { loadValue } from "../../descriptor/slots.ts";
 import { type FieldType, isPointer, loadDiscriminant } from "../../descriptor/type.ts";
 import { leaseOf } from "../../message/lease.ts";
 import { isNull } from "../../wire/pointer.ts";
@@ -16,9 +17,12 @@ export function getField(accessor: StructBase, field: FieldType): unknown {
   const { $at, $size } = accessor;
   const segment = segmentOf(accessor);
   if (!isActive(accessor, segment, field)) return undefined;
-  if (type.bits !== undefined) return loadScalar(field, segment.view, $at, $size);
-  if (!isPointer(type))
-    return (type as StructType).accessorAt(leaseOf(segment), $at, $size, accessor.$pointers, accessor.$depth);
+  if (type.bits !== undefined) return loadValue(field, segment.view, $at, $size, field.path);
+  if (!isPointer(type)) {
+    const group = (type as StructType).accessorAt(leaseOf(segment), $at, $size, accessor.$pointers, accessor.$depth);
+    const member = reshapingOf(type)?.member;
+    return member ? getField(group, member) : group;
+  }
   const slot = slotOf(accessor, field);
   if (field.makeDefault && isNull(segment.view, slot)) return defaultOf(field, segment.message);
   return type.get(leaseOf(segment), slot, accessor.$depth, field.path);

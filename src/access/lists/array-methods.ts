@@ -57,6 +57,7 @@ const elementAt = (list: ListBase, index: number): unknown =>
 /** Each `get` makes a new accessor or view, so those are the same if they lie in the same place. */
 function placeOf(value: unknown): unknown[] {
   if (value instanceof Uint8Array) return [value.buffer, value.byteOffset, value.length];
+  if (value instanceof Date) return [value.getTime()];
   const span = isStruct(value) ? spanOf(value) : isList(value) ? spanOfList(value) : undefined;
   // An empty list has no place but that of its pointer.
   if (span?.count === 0) return [span.segment, span.slot];

@@ -228,12 +228,12 @@ export class ListOf<Element extends RuntimeType> implements ListType {
     charge(owner.message, count);
   }
 
-  read(segment: Segment, slot: number, depth: number, path: string): unknown[] {
+  read(segment: Segment, slot: number, depth: number, path: string): unknown {
     const found = this.locateData(segment, slot, depth, path);
     return found.foundCount ? this.#elements.readFound(found, depth + 1, path) : [];
   }
 
-  readAll(span: Span): unknown[] {
+  readAll(span: Span): unknown {
     this.#countData(asFound(span), span.owner, span.slot, span.path);
     return this.#elements.readFound(span.segment, span.depth, span.path);
   }

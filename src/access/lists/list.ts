@@ -94,7 +94,7 @@ export class ListBase {
 
   toJSON(): unknown {
     const span = spanOfList(this);
-    return jsonOf(span.owner, span.path, () => this.$type.readAll(span));
+    return jsonOf(span.owner, span.path, () => this.$type.readAll(span), this.$type);
   }
 }
 

@@ -13,11 +13,21 @@ import { readingMembers } from "./members.ts";
 import { NUMBER_LOOPS } from "./number-loops.ts";
 import { fillFromTyped } from "./typed.ts";
 
+/** The loops take no Date. */
+const isObject = (value: unknown): boolean => typeof value === "object";
+
 function elementsOf(type: ScalarType): Elements<ScalarType> {
-  const { bits, read, write, check, fromRaw } = type;
-  const loops = NUMBER_LOOPS[type.kind];
+  const { bits, read, write, check, fromRaw, representation } = type;
+  const loops = representation ? undefined : NUMBER_LOOPS[type.kind];
   // Only a list of bits has no stride. In a list of wider elements, a Bool is each one's first bit.
-  const load = (view: DataView, at: number, stride: number, index: number): unknown => {
+  const load = (view: DataView, at: number, stride: number, index: number, path: string): unknown => {
+    if (representation) {
+      try {
+        return representation.load(view, at + index * stride, index);
+      } catch (error) {
+        throw within(error, path);
+      }
+    }
     if (bits > 1) return fromRaw ? fromRaw(read(view, at + index * stride) as number) : read(view, at + index * stride);
     return fromRaw?.(
       bits && (stride ? view.getUint8(at + index * stride) : view.getUint8(at + (index >>> 3)) >> (index & 7)) & 1,
@@ -50,8 +60,8 @@ function elementsOf(type: ScalarType): Elements<ScalarType> {
   }
   return {
     members: () => ({
-      ...readingMembers((lease, at, index, dataSize, pointers) =>
-        load(lease.segment.view, at, dataSize + pointers * 8, index),
+      ...readingMembers((lease, at, index, dataSize, pointers, _depth, path) =>
+        load(lease.segment.view, at, dataSize + pointers * 8, index, path),
       ),
       set,
     }),
@@ -62,13 +72,21 @@ function elementsOf(type: ScalarType): Elements<ScalarType> {
       const { segment, at, count, stride } = span;
       for (let index = 0; index < count; index++) put(segment.view, at, stride, index, check(values[index], index));
     },
-    fillAt: loops?.fillAt,
-    readFound(found) {
+    fillAt: representation
+      ? ({ view }, at, count, values) => {
+          for (let index = 0; index < count; index++)
+            representation.store(view, at + index * (bits >> 3), values[index], index);
+        }
+      : loops && type.unit
+        ? (segment, at, count, values) =>
+            loops.fillAt(segment, at, count, values.some(isObject) ? values.map(check) : values)
+        : loops?.fillAt,
+    readFound(found, _depth, path) {
       const { view, foundAt: at, foundCount: count } = found;
       const stride = found.foundSize + found.foundPointers * 8;
       if (loops) return loops.readAt(found, at, count, stride);
       const values = new Array<unknown>(count);
-      for (let index = 0; index < count; index++) values[index] = load(view, at, stride, index);
+      for (let index = 0; index < count; index++) values[index] = load(view, at, stride, index, path);
       return values;
     },
   };

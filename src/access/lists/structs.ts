@@ -54,7 +54,7 @@ function membersOf(Accessor: AccessorClass): Omit<ListMembers, "typeOf"> {
   };
 }
 
-function elementsOf(type: StructType): Elements<StructType> {
+export function structElements(type: StructType): Elements<StructType> {
   return {
     members() {
       type.prepare();
@@ -119,5 +119,5 @@ export function lengthToWrite(value: unknown): number {
 }
 
 export function structList({ $type }: { readonly $type: StructType }): ListType {
-  return $type.list ?? new ListOf($type, elementsOf($type));
+  return $type.list ?? new ListOf($type, structElements($type));
 }

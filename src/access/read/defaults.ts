@@ -8,7 +8,7 @@ import type { Message, Segment } from "../../message/message.ts";
 import { newMessage } from "../../message/message.ts";
 import { createMessage, seal } from "../../message/space.ts";
 import { allocateView } from "../../wire/bytes.ts";
-import { ROOT_SLOT } from "../../wire/constants.ts";
+import { ABSENT, ROOT_SLOT } from "../../wire/constants.ts";
 
 function frozen(type: PointerType, value: unknown, path: string, advice: string): Segment {
   const segment = createMessage({ maxDepth: 2 ** 20 });
@@ -58,6 +58,16 @@ export function defaultOf(field: FieldType, owner?: Message): unknown {
     segment.message.capabilities = owner.capabilities.empty;
   }
   return (field.type as PointerType).get(leaseOf(segment), ROOT_SLOT, 1, field.path);
+}
+
+let nowhere: Segment | undefined;
+
+/** What an accessor gives for a field whose pointer is null, as fresh plain data. */
+export function unsetData(field: FieldType): unknown {
+  const type = field.type as PointerType;
+  if (field.makeDefault) return type.read(defaultSegment(field), ROOT_SLOT, 0, field.path);
+  nowhere ??= unsetSegment({ dataSize: 0 }, "");
+  return type.read(nowhere, ABSENT, 0, field.path);
 }
 
 export function constant<T>(name: string, make: () => readonly [type: TypeOf, value: unknown]): T {

@@ -18,7 +18,7 @@ import { utf8Of } from "../../wire/text.ts";
 import { bitAt } from "./move.ts";
 
 /** What has an order of its own. */
-export type Ordered = number | bigint | boolean | string | Uint8Array;
+export type Ordered = number | bigint | boolean | string | Uint8Array | Date;
 
 /** The fields of a struct that can be a key. */
 export type KeyName<T> = {

@@ -1,5 +1,5 @@
 import { spanOfList } from "../../access/lists/list.ts";
-import type { InputOf, ListMethods } from "../../access/public-types.ts";
+import type { InputOf, ListReading } from "../../access/public-types.ts";
 import { SamebytesError } from "../../error.ts";
 import { type KeyName, keyOf, type Ordered } from "./keys.ts";
 import { asList } from "./splice.ts";
@@ -8,9 +8,9 @@ import { asList } from "./splice.ts";
  * The first element with this key, by binary search in a list that is in the order that `sort` gives it. In any other it can
  * miss. It throws if the few elements that it reads show that.
  */
-export function lookup<T extends Ordered>(list: ListMethods<T>, value: InputOf<T>): T | undefined;
+export function lookup<T extends Ordered>(list: ListReading<T>, value: InputOf<T>): T | undefined;
 export function lookup<T, Name extends KeyName<T>>(
-  list: ListMethods<T>,
+  list: ListReading<T>,
   field: Name,
   key: InputOf<T[Name]>,
 ): T | undefined;

@@ -3,6 +3,7 @@
 
 import { checkPresent, isStruct } from "../../access/accessor.ts";
 import { currentList, isIndex, type ListBase, spanOfList } from "../../access/lists/list.ts";
+import { MAX_KEYS } from "../../access/lists/maps.ts";
 import type { InputOf, ListMethods } from "../../access/public-types.ts";
 import type { Plain, StructType } from "../../access/struct-type.ts";
 import { isAccessorAt } from "../../access/write/overwrite.ts";
@@ -245,9 +246,6 @@ class MapOverList implements ListMap<unknown, unknown> {
     return index;
   }
 }
-
-/** An engine's Map takes no more. */
-const MAX_KEYS = 2 ** 24;
 
 const isSame = (a: unknown, b: unknown): boolean => a === b || Object.is(a, b);
 
