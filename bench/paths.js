@@ -13,6 +13,7 @@ export const SCHEMAS = {
   documents: benchPath("schemas/documents.capnp"),
   scans: benchPath("schemas/scans.capnp"),
   state: benchPath("schemas/state.capnp"),
+  values: benchPath("schemas/values.capnp"),
   others: benchPath("build/others.capnp"),
   DeviceResources: sharedPath("messages/fpga-interchange/schema/DeviceResources.capnp"),
   log: sharedPath("schemas/cereal/log.capnp"),

@@ -23,6 +23,7 @@ const FILES = [
   "socket",
   "state",
   "calls",
+  "values",
 ];
 
 export const workloads = [];

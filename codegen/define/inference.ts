@@ -151,11 +151,17 @@ type Decodes<Node> =
           ? Decodes<Inner>
           : $.DataOf<Reads<Node>>;
 
+type Elements<Element> = Element extends keyof TypedArrays
+  ? $.NumbersInput<BuiltIn[Element]>
+  : Element extends ShownNode<infer Stored extends keyof TypedArrays, unknown, unknown>
+    ? $.NumbersInput<BuiltIn[Stored]> | readonly Takes<Element>[]
+    : readonly Takes<Element>[];
+
 type Takes<Node> =
   Node extends StructNode<infer Members, infer Scopes>
     ? InputOf<Members, Scopes> | AccessorOf<Members, Scopes>
     : Node extends ListNode<infer Element>
-      ? (Element extends keyof TypedArrays ? $.NumbersInput<BuiltIn[Element]> : readonly Takes<Element>[]) | Reads<Node>
+      ? Elements<Element> | Reads<Node>
       : Node extends Unbound
         ? AnyPointerInput
         : Node extends ShownNode<infer Stored, unknown, infer More>

@@ -155,7 +155,7 @@ class Representing {
       // Nanoseconds have been beyond a number since 1970, so only the field's own annotation makes them one.
       const isNumber = isWide && int64 === "number" && (unit !== "nanoseconds" || own === "number");
       const representation = unit && timestamps === "date" ? "date" : isNumber ? "number" : undefined;
-      isServed ||= own === "date" ? unit !== undefined : isWide || unit !== undefined;
+      isServed ||= own === "date" ? unit !== undefined : isWide || (unit !== undefined && own === "number");
       const fault = representation && !isBound && misfit({ ...scalar, representation, unit }, value);
       if (fault && own) this.#report(part, `its value cannot be read: ${fault}`, `remove $Js.${own}`);
       return { ...scalar, unit, representation: fault ? undefined : representation };

@@ -107,7 +107,7 @@ async function expectSameExports(schema, includeDirs) {
     expect(describeAll(forms[form](schema, includeDirs)), `${form}: ${schema}`).toEqual(expected);
 }
 
-test.each(["kitchen.capnp", "formats.capnp"])("the exports of %s are the same at run time", (name) =>
+test.each(["kitchen.capnp", "formats.capnp", "values.capnp"])("the exports of %s are the same at run time", (name) =>
   expectSameExports(testSchema(name), []),
 );
 
