@@ -17,6 +17,7 @@ import { fuzz, unlessRefused } from "./run.ts";
 
 const { Defaults, Everything, Lists, Point, Scalars, Shape, Tree } = await classesOf(testSchema("kitchen.capnp"));
 const { Numbered, Stored, Times } = await classesOf(testSchema("formats.capnp"));
+const values = await classesOf(testSchema("values.capnp"));
 const TYPES = [Defaults, Everything, Lists, Scalars, Shape, Tree];
 
 const pauses = vi.spyOn(Pace.prototype, "pause");
@@ -39,10 +40,11 @@ function outcome(action) {
 /** With the order of keys, which `deepEqual` ignores. */
 const spelled = (value) => JSON.stringify(value, (_, each) => (typeof each === "bigint" ? `${each}n` : each));
 
-function decodeBoth(Type, bytes) {
-  const [quick, general] = [() => Type.decode(bytes), () => decode(Type.$type, bytes)].map(outcome);
+function decodeBoth(Type, bytes, options = undefined) {
+  const [quick, general] = [() => Type.decode(bytes, options), () => decode(Type.$type, bytes, options)].map(outcome);
   assert.deepEqual(quick, general);
-  assert.equal(spelled(quick), spelled(general));
+  // The general code adds defaults after the keys that are there.
+  if (!options?.defaults) assert.equal(spelled(quick), spelled(general));
   return quick;
 }
 
@@ -60,6 +62,23 @@ describe("decode", () => {
     const Type = random.pick(TYPES);
     const bytes = mutate(Type.encode(randomValue(Type, random, 2)), random);
     return isQuick(() => decodeBoth(Type, bytes));
+  });
+
+  fuzz("fills in defaults as the general code does", (random) => {
+    const Type = random.pick(TYPES);
+    const bytes = Type.encode(randomValue(Type, random, 2));
+    return isQuick(() => decodeBoth(Type, random.chance(0.5) ? mutate(bytes, random) : bytes, { defaults: true }));
+  });
+
+  fuzz("gives representations as the general code does", (random) => {
+    const item = { sku: "a", count: 2 ** 40, added: new Date(5) };
+    const [Type, value] = random.pick([
+      [values.Numbers, { id: 2 ** 53 - 1, delta: -3, ids: [1, -(2 ** 33)], rows: [[4]], amount: 5 }],
+      [values.Times, { at: 1, nanos: new Date(2e12), real: 0.5, dates: [1], days: [2], counts: [3] }],
+      [values.Maps, { labels: [{ key: "a" }, { key: "b" }], stock: new Map([[1, item]]), layers: [[{}]] }],
+      [values.Options, { age: 1, nick: "a", item, colour: "green", point: { tag: "t" }, flag: true }],
+    ]);
+    return isQuick(() => decodeBoth(Type, mutate(Type.encode(value), random), { defaults: random.chance(0.5) }));
   });
 
   fuzz("follows far pointers as the general code does", (random) => {

@@ -375,6 +375,22 @@ describe("decode with defaults", () => {
     },
   );
 
+  test("ends at structs that hold each other, also through groups and maps", async () => {
+    const { A } = await classesOfText(`@0xe3b1c6d47a905f24; using Js = import "/samebytes/js.capnp";
+      struct A { b @0 :B; g :group { a @1 :A; } m @2 :List(E) $Js.map; }
+      struct B { a @0 :A; b @1 :B; e @2 :E; }
+      struct E { key @0 :Text; value @1 :B; }`);
+    const b = { a: undefined, b: undefined, e: { key: "", value: undefined } };
+    const a = { b, g: { a: undefined }, m: new Map() };
+    const given = { ...b, a: { ...a, b: undefined } };
+    for (const options of [{}, { maxDepth: 9 }]) {
+      expect(filled(A, {}, options)).toStrictEqual(a);
+      expect(filled(A, { b: {}, g: { a: {} } }, options)).toStrictEqual({ ...a, b: given, g: { a } });
+      for (const entry of [{}, { value: {} }])
+        expect(filled(A, { m: [entry] }, options).m).toStrictEqual(new Map([["", given]]));
+    }
+  });
+
   test("gives fresh values, which encode takes", () => {
     const first = filled(Whole, {});
     expect(filled(Whole, first)).toStrictEqual(empty);

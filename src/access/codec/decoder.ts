@@ -20,10 +20,13 @@ import { staging } from "../../quick/memory.ts";
 import { unusual } from "../../quick/pace.ts";
 import type { ListOf } from "../lists/list-type.ts";
 import { unsetData } from "../read/defaults.ts";
+import { defaultBytes } from "../read/fill-defaults.ts";
 import type { StructType } from "../struct-type.ts";
 import { expand, type Read, readData, readFar, reading, readText } from "./reading.ts";
+import { type ReadFields, unsetOther, unsetStruct } from "./unset.ts";
 
-type ReadFields = (at: number, size: number, pointers: number, depth: number) => object;
+/** Says that defaults are filled in. `holder` is the struct at hand, around any groups. A map's entry counts as none. */
+type Filling = { readonly holder?: StructType } | undefined;
 
 const PLACE = "at, size, pointers, depth";
 
@@ -31,6 +34,12 @@ class Reader extends Emitter {
   readonly memory = this.refer(staging);
   readonly state = this.refer(reading);
   readonly giveUp = `${this.refer(unusual)}()`;
+  readonly filling: Filling;
+
+  constructor(filling?: Filling) {
+    super();
+    this.filling = filling;
+  }
 
   /** `isStored` tests that the struct is not too old to have it. */
   scalar(slot: ScalarSlot, at: string, isStored?: string): string {
@@ -56,11 +65,30 @@ class Reader extends Emitter {
   pointer(type: RuntimeType, slot: string, depth: string): string {
     if (type.kind === "Text") return `${this.refer(readText)}(${slot})`;
     if (type.kind === "Data") return `${this.refer(readData)}(${slot})`;
-    if (type.kind === "struct") return `${this.link(() => structReader(type as StructType))}(${slot}, ${depth})`;
-    // A list's code is its field's own, so that the engine learns what kind of array to make there.
+    if (type.kind === "struct")
+      return `${this.link(() => structReaderOf(type as StructType, !!this.filling))}(${slot}, ${depth})`;
     if (type.kind !== "List") return this.giveUp;
-    const list = `${this.link(() => listReader(type as ListOf<RuntimeType>))}(${slot}, ${depth})`;
+    // A list's code is its field's own, so that the engine learns what kind of array to make there.
+    const list = `${this.link(() => listReader(type as ListOf<RuntimeType>, this.filling && {}))}(${slot}, ${depth})`;
     return type.representation ? `${this.refer(type.representation)}.fromStored(${list}, "")` : list;
+  }
+
+  /** What a null pointer gives. */
+  unset(field: FieldType): string {
+    if (!this.filling) return "undefined";
+    const { type, makeDefault } = field;
+    const { holder } = this.filling;
+    const made = (bytes: number, value: string): string => `(${this.refer(expand)}(${bytes}), ${value})`;
+    if (type.kind === "Text") return this.refer(makeDefault?.() ?? "");
+    if (type.kind === "Data" && !makeDefault) return made(defaultBytes(field), "new Uint8Array(0)");
+    if (type.element && !makeDefault && !type.representation) return made(defaultBytes(field), "[]");
+    if (type.element && !makeDefault)
+      return made(defaultBytes(field), `${this.refer(type.representation)}.fromStored([], "")`);
+    if (!holder) return this.giveUp;
+    if (type.kind !== "struct" || makeDefault)
+      return `${this.refer(unsetOther)}(${this.refer(field)}, ${this.refer(holder)})`;
+    const read = this.link(() => filledFields(type as StructType));
+    return `${this.refer(unsetStruct)}(${read}, ${this.refer(type)}, ${this.refer(holder)}, ${defaultBytes(field)})`;
   }
 
   discriminant({ discriminantAt }: UnionLayout): string {
@@ -69,8 +97,9 @@ class Reader extends Emitter {
 
   /** An optional property is read in place, with no object for its group. */
   #optional({ union }: StructType, member: FieldType): string {
+    const unset = this.filling ? this.giveUp : `${this.refer(unsetData)}(${this.refer(member)})`;
     const value = isPointer(member.type)
-      ? `(${this.has(member)} ? ${this.field(member)} : ${this.refer(unsetData)}(${this.refer(member)}))`
+      ? `(${this.has(member)} ? ${this.field(member)} : ${unset})`
       : this.field(member);
     return `(${this.discriminant(union as UnionLayout)} === ${member.discriminant} ? ${value} : undefined)`;
   }
@@ -79,7 +108,8 @@ class Reader extends Emitter {
     const { type, offset } = field;
     const member = reshapingOf(type)?.member;
     if (member) return this.#optional(type as StructType, member);
-    if (type.kind === "group") return `${this.link(() => fieldsReader(type as StructType))}(${PLACE})`;
+    if (type.kind === "group")
+      return `${this.link(() => (this.filling ? emitFields(type as StructType, this.filling) : fieldsReader(type as StructType)))}(${PLACE})`;
     if (isPointer(type)) return this.pointer(type, `at + size + ${offset * 8}`, "depth");
     return this.scalar(field, "at", `size > ${offset >> 3}`);
   }
@@ -128,13 +158,13 @@ const isNested = (property: Property): property is FieldType => "type" in proper
  * A constructor of plain objects. V8 gives them room for all that it may assign, where a literal that is added to keeps the rest
  * in a second object. And once a literal's objects have lived long, V8 makes them in the old generation, at three times the cost.
  */
-function constructorOf(name: string, properties: readonly Property[]): unknown {
+function constructorOf(name: string, properties: readonly Property[], filling: Filling): unknown {
   const code = new Reader();
   const nested = properties.filter(isNested);
   const assignments = properties.map((each) => {
     if ("which" in each) return `this.$which = ${each.which};`;
     const value = isNested(each) ? `value${nested.indexOf(each)}` : code.field(each);
-    const mayBeMissing = isPointer(each.type) || reshapingOf(each.type)?.member;
+    const mayBeMissing = !filling && (isPointer(each.type) || reshapingOf(each.type)?.member);
     return `${mayBeMissing ? `if (${value} !== undefined) ` : ""}this[${JSON.stringify(each.name)}] = ${value};`;
   });
   const parameters = ["at, size, discriminant", ...nested.map((_, index) => `value${index}`)].join(", ");
@@ -144,25 +174,26 @@ function constructorOf(name: string, properties: readonly Property[]): unknown {
 }
 
 /** With the calls made first, the object is allocated and filled in one go. */
-function emitProperties(name: string, properties: readonly Property[]): ReadFields {
-  const code = new Reader();
+function emitProperties(name: string, properties: readonly Property[], filling: Filling): ReadFields {
+  const code = new Reader(filling);
   const values = properties
     .filter(isNested)
     .map(
-      (each) => `, ${isPointer(each.type) ? `${code.has(each)} ? ${code.field(each)} : undefined` : code.field(each)}`,
+      (each) =>
+        `, ${isPointer(each.type) ? `${code.has(each)} ? ${code.field(each)} : ${code.unset(each)}` : code.field(each)}`,
     );
   return code.finish(`read_${name}`, `${PLACE}, discriminant`, [
     "let ordinal;",
-    `return new ${code.refer(constructorOf(name, properties))}(at, size, discriminant${values.join("\n")});`,
+    `return new ${code.refer(constructorOf(name, properties, filling))}(at, size, discriminant${values.join("\n")});`,
   ]);
 }
 
-const fieldsReader = /* @__PURE__ */ Emitter.once((type: StructType): ReadFields => {
+function emitFields(type: StructType, filling?: Filling): ReadFields {
   const { name, union } = type;
-  if (!union) return emitProperties(name, propertiesOf(type));
+  if (!union) return emitProperties(name, propertiesOf(type), filling);
   const code = new Reader();
   const variant = (which: string, member?: FieldType): string =>
-    `return ${code.link(() => emitProperties(name, propertiesOf(type, which, member)))}(${PLACE}, discriminant);`;
+    `return ${code.link(() => emitProperties(name, propertiesOf(type, which, member), filling))}(${PLACE}, discriminant);`;
   const { members } = union;
   return code.finish(`read_union_${name}`, PLACE, [
     `const discriminant = ${code.discriminant(union)};`,
@@ -171,9 +202,12 @@ const fieldsReader = /* @__PURE__ */ Emitter.once((type: StructType): ReadFields
     `default: ${variant("discriminant")}`,
     "}",
   ]);
-});
+}
 
-export const structReader = /* @__PURE__ */ Emitter.once((type: StructType): Read => {
+const fieldsReader = /* @__PURE__ */ Emitter.once((type: StructType) => emitFields(type));
+const filledFields = /* @__PURE__ */ Emitter.once((holder: StructType) => emitFields(holder, { holder }));
+
+function emitStruct(type: StructType, fieldsOf: typeof fieldsReader): Read {
   const code = new Reader();
   const name = `follow_${type.name}`;
   return code.finish(name, "slot, depth", [
@@ -182,11 +216,21 @@ export const structReader = /* @__PURE__ */ Emitter.once((type: StructType): Rea
     code.unlessNear(Emitter.identifier(name), "(low & 3) !== 0", "size + pointers * 8"),
     code.charge("1"),
     code.countExpansion(type, "1"),
-    `return ${code.link(() => fieldsReader(type))}(at, size, pointers, depth + 1, 0);`,
+    `return ${code.link(() => fieldsOf(type))}(at, size, pointers, depth + 1, 0);`,
   ]);
-});
+}
 
-function structElements(code: Reader, self: string, type: StructType): string[] {
+const structReader = /* @__PURE__ */ Emitter.once((type: StructType) => emitStruct(type, fieldsReader));
+const filledStruct = /* @__PURE__ */ Emitter.once((type: StructType) => emitStruct(type, filledFields));
+
+export function structReaderOf(type: StructType, fillsDefaults: boolean): Read {
+  return (fillsDefaults ? filledStruct : structReader)(type);
+}
+
+function structElements(code: Reader, self: string, list: RuntimeType): string[] {
+  const type = list.element as StructType;
+  const fields = (): ReadFields =>
+    !code.filling ? fieldsReader(type) : list.representation ? emitFields(type, {}) : filledFields(type);
   return [
     code.unlessNear(self, "(low & 3) !== 1 || (high & 7) !== 7", "8 + (high >>> 3) * 8"),
     `const tag = ${code.memory}.Int32[at >> 2], sizes = ${code.memory}.Int32[(at >> 2) + 1], count = tag >> 2;`,
@@ -197,7 +241,7 @@ function structElements(code: Reader, self: string, type: StructType): string[] 
     code.countExpansion(type, "count"),
     "const values = new Array(count);",
     "for (let index = 0; index < count; index++)",
-    `values[index] = ${code.link(() => fieldsReader(type))}(at + 8 + index * stride, size, pointers, depth + 1, 0);`,
+    `values[index] = ${code.link(fields)}(at + 8 + index * stride, size, pointers, depth + 1, 0);`,
   ];
 }
 
@@ -225,8 +269,8 @@ function otherElements(code: Reader, self: string, { element, elementSize }: Lis
   ];
 }
 
-function listReader(type: ListOf<RuntimeType>): Read {
-  const code = new Reader();
+function listReader(type: ListOf<RuntimeType>, filling: Filling): Read {
+  const code = new Reader(filling);
   const { element } = type;
   const name = `read_list_${element.name ?? element.kind}`;
   const self = Emitter.identifier(name);
@@ -234,9 +278,7 @@ function listReader(type: ListOf<RuntimeType>): Read {
     code.pointerWords(),
     // Only an element of a list of lists comes here unset.
     `if ((low | high) === 0) { ${code.charge("1")} return []; }`,
-    ...(element.kind === "struct"
-      ? structElements(code, self, element as StructType)
-      : otherElements(code, self, type)),
+    ...(element.kind === "struct" ? structElements(code, self, type) : otherElements(code, self, type)),
     "return values;",
   ]);
 }

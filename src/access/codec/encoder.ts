@@ -25,6 +25,7 @@ import {
   linkListCode,
   linkStructCode,
   linkStructsCode,
+  putWords,
   store,
 } from "../../quick/cells.ts";
 import { workspace } from "../../quick/workspace.ts";
@@ -127,8 +128,14 @@ class Writer extends Emitter {
     const general = `${this.refer(storeScalar)}(${this.refer(slot)}, ${this.memory}.view, ${at}, ${value}, ${key});`;
     if (hasWideMask(slot)) return general;
     const type = slot.type as ScalarType;
-    if (type.representation && !slot.maskLow)
-      return `${this.refer(type.representation.store)}(${this.memory}.view, ${at} + ${slot.offset >> 3}, ${value}, ${key});`;
+    if (type.representation && !slot.maskLow) {
+      const place = `${at} + ${slot.offset >> 3}`;
+      const stored = `${this.refer(type.representation.store)}(${this.memory}.view, ${place}, ${value}, ${key});`;
+      if (type.representation.name !== "number") return stored;
+      // Typed arrays are quicker than the view that `store` takes.
+      const test = `Number.isSafeInteger(${value})${type.kind === "UInt64" ? ` && ${value} >= 0` : ""}`;
+      return `if (${test}) { ${putWords(this.memory, place, value, `Math.floor(${value} / ${2 ** 32})`)} } else ${stored}`;
+    }
     if (type.kind === "Void") return `if (${value} !== null) ${general}`;
     if (type.kind === "enum") return store(this.memory, slot, at, this.#ordinal(type as EnumLayout, value, key));
     if (type.kind === "Bool") {

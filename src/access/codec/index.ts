@@ -6,7 +6,6 @@ import { mayEvaluate } from "../../evaluate.ts";
 import { INTERNALS } from "../../internals.ts";
 import { MAX_SEGMENTS } from "../../message/limits.ts";
 import { maxDepthOf, NO_OPTIONS, type ReadOptions } from "../../message/message.ts";
-import { openFramed } from "../../message/open.ts";
 import { type Pool, poolOf } from "../../message/pool.ts";
 import { loadInput, MAX_INPUT_BYTES, staging } from "../../quick/memory.ts";
 import { Pace } from "../../quick/pace.ts";
@@ -14,10 +13,9 @@ import { beginWork, endWork, isWorkspaceFree, sealWork, workspace } from "../../
 import { asBytes, type ByteSource, viewOf } from "../../wire/bytes.ts";
 import { ROOT_SLOT } from "../../wire/constants.ts";
 import { measureFrame } from "../../wire/frame.ts";
-import { fillDefaults } from "../read/fill-defaults.ts";
 import type { DecodeOptions, EncodeOptions } from "../struct-class.ts";
 import type { StructType } from "../struct-type.ts";
-import { structReader } from "./decoder.ts";
+import { structReaderOf } from "./decoder.ts";
 import { structWriter, type Write } from "./encoder.ts";
 import { type Read, readRoot, readSmall } from "./reading.ts";
 
@@ -28,8 +26,6 @@ export interface Codec {
 
 /** Up to this size, what it costs to start and to end a message matters more than its bytes do. */
 const SMALL_BYTES = 4096;
-
-const TRUSTED = { trusted: true };
 
 const input = staging;
 const work = workspace;
@@ -70,7 +66,12 @@ class QuickCodec implements Codec {
   /** The next message is likely to be about as large as the last. It is -1 until the workspace has been used. */
   #lastSize = -1;
 
-  constructor(type: StructType, general: Codec) {
+  readonly #fillsDefaults: boolean;
+  /** Decoding with defaults has code, and a pace, of its own. */
+  #filling: QuickCodec | undefined;
+
+  constructor(type: StructType, general: Codec, fillsDefaults = false) {
+    this.#fillsDefaults = fillsDefaults;
     this.#type = type;
     this.#name = type.name;
     this.#general = general;
@@ -135,8 +136,10 @@ class QuickCodec implements Codec {
   }
 
   decode(source: ByteSource, options: DecodeOptions | undefined): unknown {
-    if (options !== undefined && (!hasUsualLimits(options) || options.defaults))
-      return this.#decodeWith(source, options);
+    if (options !== undefined) {
+      if (!hasUsualLimits(options)) return this.#general.decode(source, options);
+      if (options.defaults && !this.#fillsDefaults) return this.#decodeFilled(source, options);
+    }
     const bytes = source instanceof Uint8Array ? source : asBytes(source);
     const { length } = bytes;
     if (!this.#decoding.admits(length) || !(this.#read ?? this.#emitRead()))
@@ -157,16 +160,15 @@ class QuickCodec implements Codec {
     return this.#general.decode(source, options);
   }
 
-  #decodeWith(source: ByteSource, options: DecodeOptions): unknown {
-    if (!hasUsualLimits(options)) return this.#general.decode(source, options);
-    const data = this.decode(source, options.trusted ? TRUSTED : undefined);
-    return fillDefaults(this.#type, data, openFramed(source, options));
+  #decodeFilled(source: ByteSource, options: DecodeOptions): unknown {
+    this.#filling ??= new QuickCodec(this.#type, this.#general, true);
+    return this.#filling.decode(source, options);
   }
 
   #emitRead(): Read | undefined {
     if (!this.#mayEmit()) return undefined;
     input.reserve(0);
-    this.#read = structReader(this.#type);
+    this.#read = structReaderOf(this.#type, this.#fillsDefaults);
     return this.#read;
   }
 

@@ -10,29 +10,40 @@ import { ABSENT } from "../../wire/constants.ts";
 import type { Plain } from "../struct-type.ts";
 import { defaultSegment, unsetData } from "./defaults.ts";
 
-/** The struct that has a field, and before it those around it that are defaults themselves. */
+/** The struct that has a field, and before it those whose unset fields led to that. */
 type Holders = readonly RuntimeType[];
+
+/** The estimated memory of a field's default, without those of its own fields. Text takes none, as it is shared. */
+export function defaultBytes(field: FieldType): number {
+  const { type, makeDefault } = field;
+  const empty = hasFields(type)
+    ? plainBytesOf(type)
+    : type.element && !type.representation
+      ? ARRAY_BYTES
+      : BYTE_ARRAY_BYTES;
+  return empty + (makeDefault ? defaultSegment(field).end * 4 : 0);
+}
 
 /** A struct within one of its own type is left undefined, or there would be no end. */
 export function filledDefault(field: FieldType, holders: Holders, first: Segment): unknown {
   const { type, makeDefault, path } = field;
-  if (type.kind === "Text" && !makeDefault) return "";
+  if (type.kind === "Text") return makeDefault?.() ?? "";
   if (holders.includes(type)) return undefined;
   if (holders.length > first.message.maxDepth) throw tooDeep(first.message, path);
-  const empty = type.element ? ARRAY_BYTES : hasFields(type) ? plainBytesOf(type) : BYTE_ARRAY_BYTES;
-  countResult(first, ABSENT, path, 0, empty + (makeDefault ? defaultSegment(field).end * 4 : 0));
+  countResult(first, ABSENT, path, 0, defaultBytes(field));
   return fill(type, unsetData(field), holders, first, true);
 }
 
 function fill(type: RuntimeType, value: unknown, outer: Holders, first: Segment, isDefault: boolean): unknown {
   const { element } = type;
   const member = reshapingOf(type)?.member;
-  if (value === undefined || member) return value && fill((member as FieldType).type, value, outer, first, isDefault);
-  if (element && element.bits === undefined) {
-    const isMap = value instanceof Map;
-    const inner = isMap ? (element as StructLayout).fields.find(({ name }) => name === "value")?.type : element;
-    for (const each of (value as unknown[]).values()) fill(inner as RuntimeType, each, outer, first, isDefault);
-  } else if (hasFields(type)) {
+  if (member) fill(member.type, value, outer, first, isDefault);
+  else if (value instanceof Map) {
+    for (const { name, type: inner } of (element as StructLayout).fields)
+      for (const each of name === "key" ? value.keys() : value.values()) fill(inner, each, outer, first, isDefault);
+  } else if (element && !element.bits)
+    for (const each of value as unknown[]) fill(element, each, outer, first, isDefault);
+  else if (hasFields(type)) {
     const data = value as Plain;
     const holders = type.kind === "group" ? outer : isDefault ? [...outer, type] : [type];
     for (const field of type.fields) {
