@@ -3,6 +3,7 @@ export type ErrorCode =
   | "truncated"
   | "packed"
   | "not-a-message"
+  | "damaged"
   | "bad-packing"
   | "bad-syntax"
   | "bad-pointer"

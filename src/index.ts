@@ -22,7 +22,7 @@ export type { EnumType, NumberType } from "./descriptor/scalars.ts";
 export type { TypeOf } from "./descriptor/type.ts";
 export { frame, unframe } from "./encodings/flat.ts";
 export { pack } from "./encodings/pack.ts";
-export { type SplitOptions, splitMessages } from "./encodings/split.ts";
+export { type SplitOptions, splitMessages, splitMessagesSync } from "./encodings/split.ts";
 export { type UnpackOptions, unpack } from "./encodings/unpack.ts";
 export { type ErrorCode, SamebytesError } from "./error.ts";
 export type { ReadOptions } from "./message/message.ts";

@@ -49,6 +49,11 @@ export function warn(text: string): void {
   console.error(`samebytes: warning: ${printable(text)}`);
 }
 
+/** Likewise for a line of output. */
+export function say(text: string): void {
+  console.log(printable(text));
+}
+
 /** Likewise for a failure that the user can mend. Any other is a fault of ours, and is thrown again. */
 export function showFailure(error: unknown): void {
   const isSystemError = error instanceof Error && "syscall" in error;

@@ -1,17 +1,20 @@
 import { ENCODINGS, FORMATS, isAmong, type Settings, TEXT_FORMATS } from "../convert/settings.ts";
 import { type Command, CommandError, oneOf, parse, UsageError, wholeNumber } from "./command.ts";
+import { RANGE_FLAGS, rangeOf, Source } from "./input.ts";
 import { pump } from "./pump.ts";
 import { rootClass } from "./root-class.ts";
 
 export const convert: Command = {
   summary: "convert messages between encodings and formats",
-  help: `Usage: samebytes convert FROM:TO [SCHEMA TYPE] [options]
+  help: `Usage: samebytes convert FROM:TO [SCHEMA TYPE] [FILE] [options]
 
-Converts messages from standard input to standard output, as they arrive, and checks each.
+Converts messages from FILE or standard input to standard output, as they arrive, and checks each.
+The input may be compressed with gzip.
 FROM and TO are ${ENCODINGS.join(", ")}, which need no schema,
 or ${FORMATS.slice(ENCODINGS.length).join(", ")}. jsonl is JSON Lines.
 
   -I, --include DIR               look in DIR for imports that start with "/"; may be repeated
+  --start N, --end N              only the messages from --start up to but not including --end, counted from 0
   --short                         write each JSON or text message on one line
   --strict                        refuse keys that the schema lacks
   --delimited                     protobuf messages have their length in front, so there can be many
@@ -36,6 +39,7 @@ Example: samebytes convert jsonl:packed person.capnp Person < people.jsonl > peo
   async run(args) {
     const { values, positionals } = parse(args, {
       include: { type: "string", short: "I", multiple: true },
+      ...RANGE_FLAGS,
       short: { type: "boolean" },
       strict: { type: "boolean" },
       delimited: { type: "boolean" },
@@ -51,13 +55,15 @@ Example: samebytes convert jsonl:packed person.capnp Person < people.jsonl > peo
       "max-zero-size-elements": { type: "string" },
       "max-expansion": { type: "string" },
     });
-    const [conversion = "", schema, name] = positionals;
+    const [conversion = "", ...operands] = positionals;
     const sides = conversion.split(":");
     if (sides.length !== 2) throw new UsageError("name a conversion as FROM:TO");
-    if (positionals.length === 4 || (positionals.length === 2 && !schema?.endsWith(".capnp")))
-      throw new UsageError(`the input is standard input: use < ${positionals.at(-1)}`);
-    if (positionals.length !== 1 && positionals.length !== 3)
-      throw new UsageError("give both SCHEMA and TYPE, or neither");
+    if (operands.length > 3) throw new UsageError("name one input file at most");
+    const path = (operands.length % 2 ? operands.pop() : "-") as string;
+    if (path.endsWith(".capnp") && !operands.length) throw new UsageError("give both SCHEMA and TYPE, or neither");
+    if (operands[1]?.endsWith(".capnp")) throw new UsageError("SCHEMA and TYPE come first, then FILE");
+    const [schema, name] = operands;
+    const range = rangeOf(values);
     const from = oneOf("FROM", sides[0] as string, FORMATS);
     const to = oneOf("TO", sides[1] as string, FORMATS);
     const typed = [from, to].find((format) => !isAmong(format, ENCODINGS));
@@ -88,6 +94,6 @@ Example: samebytes convert jsonl:packed person.capnp Person < people.jsonl > peo
     if (process.stdout.isTTY && !isAmong(to, TEXT_FORMATS)) {
       throw new CommandError(`${to} is not text: send standard output to a file or a pipe`);
     }
-    await pump(from, to, { ...settings, Type: (typed && Type) as Settings["Type"] });
+    await pump(new Source(path), range, from, to, { ...settings, Type: (typed && Type) as Settings["Type"] });
   },
 };

@@ -7,6 +7,8 @@ const commands = new Map<string | undefined, () => Promise<Command>>([
   ["gen", async () => (await import("./gen.ts")).gen],
   ["convert", async () => (await import("./convert.ts")).convert],
   ["inspect", async () => (await import("./inspect.ts")).inspect],
+  ["index", async () => (await import("./index-file.ts")).index],
+  ["recover", async () => (await import("./recover.ts")).recover],
   ["check", async () => (await import("./check.ts")).check],
   ["infer", async () => (await import("./infer.ts")).infer],
   ["import", async () => (await import("./import.ts")).importCommand],

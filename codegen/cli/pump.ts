@@ -1,4 +1,4 @@
-// Moves messages from standard input to standard output.
+// Moves messages from a file or standard input to standard output.
 
 import { once } from "node:events";
 import { SamebytesError } from "../../src/error.ts";
@@ -7,6 +7,7 @@ import { KeyWarnings } from "../convert/key-warnings.ts";
 import { converterOf } from "../convert/outputs.ts";
 import type { FormatName, Settings } from "../convert/settings.ts";
 import { warn } from "./command.ts";
+import type { Range, Source } from "./input.ts";
 import { Progress } from "./progress.ts";
 
 /** Gathers small writes, and waits while the reader of standard output is behind. */
@@ -44,39 +45,54 @@ function placed(error: unknown, number: number, input: Input, isSound: boolean):
   return new SamebytesError(error.code, `${error.reason} (message ${number}${offset})${advice}`, error.path);
 }
 
-export async function pump(from: FormatName, to: FormatName, settings: Settings): Promise<void> {
-  const progress = new Progress();
+export async function pump(
+  source: Source,
+  range: Range,
+  from: FormatName,
+  to: FormatName,
+  settings: Settings,
+): Promise<void> {
+  if (from === "binary") source.narrowTo(range, settings.limits);
+  const progress = new Progress(source);
+  /** How many messages of the input lie before the one at hand. */
+  let passed = source.stretch.first;
   const caution = (text: string): void => {
     progress.clear();
     warn(text);
   };
-  const input = inputOf(
-    from,
-    settings,
-    new KeyWarnings((text) => caution(`${text} (message ${progress.messages + 1})`)),
-  );
+  const input = inputOf(from, settings, new KeyWarnings((text) => caution(`${text} (message ${passed + 1})`)), source);
   const convert = converterOf(to, settings);
   const output = new StandardOutput(progress);
   const push = async (chunk: Uint8Array | undefined): Promise<void> => {
-    progress.bytesRead += chunk?.length ?? 0;
     for (const message of input.push(chunk)) {
+      if (passed < range.start) {
+        passed++;
+        continue;
+      }
       let isSound = false;
       try {
         input.check?.(message);
         isSound = true;
         for (const piece of convert(message, progress.messages + 1)) if (output.add(piece)) await output.flush();
       } catch (error) {
-        throw placed(error, progress.messages + 1, input, isSound);
+        throw placed(error, passed + 1, input, isSound);
       }
       progress.messages++;
+      if (++passed >= range.end) break;
     }
     await output.flush();
   };
 
   try {
-    for await (const chunk of process.stdin) await push(chunk);
+    if (range.start === range.end) return;
+    // The length of a BSON document can spell gzip's mark.
+    for await (const chunk of source.chunks(settings.limits, from !== "bson" || source.path.endsWith(".gz"))) {
+      await push(chunk);
+      if (passed >= range.end) return;
+    }
     await push(undefined);
-    if (!progress.messages && (from === "json" || from === "text")) caution("the input is empty");
+    if (range.start && passed <= range.start) caution(`there is no message ${range.start}: the input has ${passed}`);
+    else if (!passed && (from === "json" || from === "text")) caution("the input is empty");
   } finally {
     // The messages before a damaged one are not lost.
     await output.flush();

@@ -35,13 +35,20 @@ export interface Input {
   describe?(offset: number): string;
 }
 
+/** Where the chunks come from. */
+interface Origin {
+  readonly stretch: { readonly start: number };
+  readonly isCompressed: boolean;
+}
+
 const inInput = (offset: number): string => `at byte ${offset} of the input`;
+const onceDecompressed = (offset: number): string => `at its byte ${offset} once decompressed`;
 
 /** Unpacked bytes have no place in the input, so this says whose they are. */
 const onceUnpacked = (offset: number): string => `at its byte ${offset} once unpacked`;
 
-function framedInput(packed: boolean, { limits }: Settings): Input {
-  const splitter = new Splitter({ ...limits, packed });
+function framedInput(packed: boolean, { limits }: Settings, origin: Origin): Input {
+  const splitter = new Splitter({ ...limits, packed }, origin.stretch.start);
   return {
     *push(chunk) {
       try {
@@ -53,7 +60,12 @@ function framedInput(packed: boolean, { limits }: Settings): Input {
       }
     },
     check: (message) => verify(message, limits),
-    describe: (offset) => (packed ? onceUnpacked(offset) : inInput(splitter.offset + offset)),
+    describe: (offset) =>
+      packed
+        ? onceUnpacked(offset)
+        : origin.isCompressed
+          ? onceDecompressed(offset)
+          : inInput(splitter.offset + offset),
   };
 }
 
@@ -100,8 +112,8 @@ function readJson(from: "json" | "jsonl", read: () => Struct): Struct {
   }
 }
 
-export function inputOf(from: FormatName, settings: Settings, $observer: KeyObserver): Input {
-  if (from === "binary" || from === "packed") return framedInput(from === "packed", settings);
+export function inputOf(from: FormatName, settings: Settings, $observer: KeyObserver, origin: Origin): Input {
+  if (from === "binary" || from === "packed") return framedInput(from === "packed", settings, origin);
   if (isAmong(from, ENCODINGS)) return flatInput(from, settings);
   const { Type, limits } = settings;
   const options = { ...settings.json, ...limits, strict: settings.isStrict, $observer };

@@ -14,7 +14,6 @@ import type { Span } from "../../src/message/span.ts";
 import { BIT_LIST, BYTE_LIST, STRUCT } from "../../src/wire/constants.ts";
 import { segmentCount } from "../../src/wire/frame.ts";
 import { decodeText } from "../../src/wire/text.ts";
-import type { Framed } from "./messages.ts";
 import { describePointer, structShape } from "./pointers.ts";
 import { elementPath, type Found, INACTIVE, pathOf, slotIn, structOf, UNKNOWN_FIELDS } from "./survey.ts";
 import { FRAMING, shareOf, unusedIn } from "./usage.ts";
@@ -36,10 +35,10 @@ export function wholeWord(start: number, text: string, share: string, subject = 
   return { start, end: start + 8, subject, name, text, share };
 }
 
-export function headerMeanings({ start }: Framed, view: DataView, word: number): Meaning[] {
-  const count = segmentCount(view, start);
+export function headerMeanings(view: DataView, word: number): Meaning[] {
+  const count = segmentCount(view, 0);
   return [word, word + 4].flatMap((at) => {
-    const index = (at - start) / 4 - 1;
+    const index = at / 4 - 1;
     const text =
       index < 0 ? counted(count, "segment") : `segment ${index} has ${counted(view.getUint32(at, true), "word")}`;
     return index < count ? [{ start: at, end: at + 4, subject: "header", name: "", text, share: FRAMING }] : [];

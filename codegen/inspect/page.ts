@@ -75,7 +75,7 @@ export function* pageText(report: Report): Generator<string> {
 <p>${escaped(overview(report))}</p>
 <p${faults.length ? ' class="damage"' : ""}>${verdict(report)}</p>\n`;
   for (const fault of faults) {
-    const at = Math.min(fault.offset, subject.view.byteLength - 1);
+    const at = Math.min(fault.offset, subject.bytes.end - 1);
     yield `<p><a class="damage" href="#w${at - (at % 8)}">${escaped(faultText(fault))}</a></p>\n`;
   }
 
@@ -88,10 +88,10 @@ export function* pageText(report: Report): Generator<string> {
 
   yield '</table>\n<h2>Byte map</h2>\n<p>Point at bytes to see their field and value.</p>\n<div class="map">\n';
   const gap = (from: number, to: number): string => (to > from ? `<p>${gapText(from, to)}</p>\n` : "");
-  let next = 0;
+  let next = subject.bytes.start;
   for (const word of words) {
     yield gap(next, word.offset) + wordHtml(word, paint);
     next = word.offset + 8;
   }
-  yield `${gap(next, subject.view.byteLength)}</div>\n</html>\n`;
+  yield `${gap(next, subject.bytes.end)}</div>\n</html>\n`;
 }

@@ -7,12 +7,13 @@ import type { Report } from "./report.ts";
 
 export const grouped = (number: number): string => number.toLocaleString("en", { maximumFractionDigits: 3 });
 
-export const percent = (bytes: number, { subject }: Report): string =>
-  `${((100 * bytes) / subject.view.byteLength).toFixed(1)}%`;
+const sizeOf = ({ subject: { bytes } }: Report): number => bytes.end - bytes.start;
+
+export const percent = (bytes: number, report: Report): string => `${((100 * bytes) / sizeOf(report)).toFixed(1)}%`;
 
 export function overview(report: Report): string {
   const { subject, messageCount, segmentCount, usage, faultCount } = report;
-  const size = `${grouped(subject.view.byteLength)} bytes${subject.isUnpacked ? " once unpacked" : ""}`;
+  const size = `${grouped(sizeOf(report))} bytes${subject.undone ? ` once ${subject.undone}` : ""}`;
   const garbage = `${grouped(usage.garbage)} bytes (${percent(usage.garbage, report)}) are ${faultCount ? "garbage or not reached" : "garbage"}`;
   return `${size}, in ${counted(messageCount, "message")} of ${counted(segmentCount, "segment")}. ${garbage}.`;
 }

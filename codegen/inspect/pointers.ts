@@ -13,7 +13,7 @@ export function describePointer({ view, message }: Segment, slot: number, hasPla
   const low = view.getInt32(slot, true);
   const high = view.getUint32(slot + 4, true);
   if (!(low | high)) return "null";
-  const place = hasPlace ? ` at byte ${slot + 8 + (low >> 2) * 8}` : "";
+  const place = hasPlace ? ` at byte ${slot + 8 + (low >> 2) * 8 - message.origin}` : "";
   switch (low & 3) {
     case 0:
       return high ? `a struct of ${structShape(high)}${place}` : "an empty struct";
@@ -24,7 +24,7 @@ export function describePointer({ view, message }: Segment, slot: number, hasPla
     case 2: {
       const segment = message.segments[high];
       const where = segment
-        ? `byte ${segment.start + (low >>> 3) * 8} in segment ${high}`
+        ? `byte ${segment.start + (low >>> 3) * 8 - message.origin} in segment ${high}`
         : `segment ${high}, which is not there`;
       return `a ${low & 4 ? "double-far" : "far"} pointer to ${where}`;
     }

@@ -3,15 +3,18 @@
 import type { StructType } from "../../src/access/struct-type.ts";
 import type { Extent } from "../../src/message/span.ts";
 import { headerMeanings, type Meaning, meaningsIn, padMeaning, wholeWord } from "./meanings.ts";
-import type { Fault, Framed } from "./messages.ts";
+import type { Bytes, Fault, Framed } from "./messages.ts";
 import { Claims, survey } from "./survey.ts";
 import { FRAMING, UNREACHED, Usage } from "./usage.ts";
 
 interface Subject {
   /** What to call the file. */
   readonly label: string;
-  readonly view: DataView;
-  readonly isUnpacked: boolean;
+  readonly bytes: Bytes;
+  /** What was done to the input to get the bytes. */
+  readonly undone: string | undefined;
+  /** Why they end before the input does, if they do. */
+  readonly cutShort: string | undefined;
   readonly rootType: StructType | undefined;
   messages(): Iterable<Framed>;
 }
@@ -41,8 +44,7 @@ const MAX_FAULTS = 20;
 const BYTES_AROUND_A_FAULT = 24;
 
 function count(subject: Subject): Omit<Report, "words"> {
-  const { view, rootType } = subject;
-  const claims = new Claims(view.byteLength);
+  const { bytes, cutShort, rootType } = subject;
   const faults: Fault[] = [];
   const report = { subject, messageCount: 0, segmentCount: 0, usage: new Usage(), faults, faultCount: 0 };
   const { usage } = report;
@@ -50,34 +52,42 @@ function count(subject: Subject): Omit<Report, "words"> {
     if (report.faultCount++ < MAX_FAULTS) faults.push(describe());
   };
   for (const framed of subject.messages()) {
-    const { message, start, headerEnd } = framed;
+    const { message, start, headerEnd, view } = framed;
     if (framed.fault) fault(() => framed.fault as Fault);
     report.messageCount++;
     report.segmentCount += message?.segments.length ?? 0;
     usage.add(FRAMING, headerEnd - start);
-    if (message) survey(message, rootType, claims, { object: (found) => usage.addObject(found), fault });
+    if (message)
+      survey(message, rootType, new Claims(view.byteLength), { object: (found) => usage.addObject(found), fault });
   }
-  usage.add(UNREACHED, view.byteLength - usage.shares.reduce((sum, [, bytes]) => sum + bytes, 0));
+  if (cutShort) fault(() => ({ offset: bytes.end, path: undefined, reason: cutShort }));
+  usage.add(UNREACHED, bytes.end - bytes.start - usage.shares.reduce((sum, [, size]) => sum + size, 0));
   return report;
 }
 
 function explain(subject: Subject, ranges: readonly Range[], faults: readonly Fault[]): Word[] {
-  const { view, rootType } = subject;
+  const { bytes, rootType } = subject;
   const meanings = new Map<number, Meaning[]>();
-  const eachShown = ({ start, end }: Range, explainWord: (word: number) => Meaning[]): void => {
-    for (const range of ranges) {
-      for (let word = Math.max(start, range.start); word < Math.min(end, range.end); word += 8)
-        if (!meanings.has(word)) meanings.set(word, explainWord(word));
-    }
-  };
-  const claims = new Claims(view.byteLength);
   const unreached = faults.length ? "not reached" : "garbage";
-  for (const framed of subject.messages()) {
-    const { message, start, headerEnd, end } = framed;
-    if (!ranges.some((range) => range.start < end && range.end > start)) continue;
-    eachShown({ start, end: headerEnd }, (word) => headerMeanings(framed, view, word));
+  const lastShown = Math.max(...ranges.map(({ end }) => end));
+  for (const { message, view, start: base, headerEnd, end } of subject.messages()) {
+    if (base >= lastShown) break;
+    if (!ranges.some((range) => range.start < end && range.end > base)) continue;
+    // Positions count from the start of the message, until they go into the map.
+    const inFile = (meaning: Meaning): Meaning => ({
+      ...meaning,
+      start: base + meaning.start,
+      end: base + meaning.end,
+    });
+    const eachShown = ({ start, end }: Range, explainWord: (word: number) => Meaning[]): void => {
+      for (const range of ranges) {
+        for (let word = Math.max(start, range.start - base); word < Math.min(end, range.end - base); word += 8)
+          if (!meanings.has(base + word)) meanings.set(base + word, explainWord(word).map(inFile));
+      }
+    };
+    eachShown({ start: 0, end: headerEnd - base }, (word) => headerMeanings(view, word));
     if (message) {
-      survey(message, rootType, claims, {
+      survey(message, rootType, new Claims(view.byteLength), {
         object(found) {
           eachShown(found.span, (word) => meaningsIn(found, word));
           if (found.span.pad) eachShown(found.span.pad, (word) => [padMeaning(found, word)]);
@@ -85,15 +95,15 @@ function explain(subject: Subject, ranges: readonly Range[], faults: readonly Fa
         fault() {},
       });
     }
-    eachShown(framed, (word) => [wholeWord(word, unreached, UNREACHED)]);
+    eachShown({ start: 0, end: end - base }, (word) => [wholeWord(word, unreached, UNREACHED)]);
   }
   return [...meanings]
     .sort(([a], [b]) => a - b)
     .map(([offset, each]) => ({
       offset,
-      bytes: new Uint8Array(view.buffer, view.byteOffset + offset, Math.min(8, view.byteLength - offset)),
+      bytes: bytes.read(offset, Math.min(8, bytes.end - offset)).slice(),
       meanings: each,
-      isFaulty: faults.some((fault) => wordOf(Math.min(fault.offset, view.byteLength - 1)) === offset),
+      isFaulty: faults.some((fault) => wordOf(Math.min(fault.offset, bytes.end - 1)) === offset),
     }));
 }
 

@@ -63,7 +63,7 @@ export function slotIn(found: Found, element: number, index: number): Pick<Found
   return { type: elementType, name: isElement ? "" : `.(pointer ${index})`, field };
 }
 
-/** One bit for each word of a file: whether an object lies there. */
+/** One bit for each word of a message: whether an object lies there. */
 export class Claims {
   readonly #bits: Uint8Array;
 
@@ -110,6 +110,7 @@ export function survey(message: Message, rootType: StructType | undefined, claim
   const root: Found = { span: holder, type, parent: undefined, element: 0, name: "", field: rootType?.name };
   claims.claim(holder);
   surveyor.object(root);
+  const inFile = (at: number): number => at - message.origin;
   let zeroSize = 0;
   let overlaps = 0;
   const slotAt = ({ span: { at, stride, dataSize }, element, pointer }: Frame<Found>): number =>
@@ -118,7 +119,7 @@ export function survey(message: Message, rootType: StructType | undefined, claim
     const { context: parent, element, pointer } = frame;
     const slot = slotAt(frame);
     surveyor.fault(() => ({
-      offset: slot,
+      offset: inFile(slot),
       path: elementPath(parent, element) + slotIn(parent, element, pointer).name,
       reason: `${reason}; it is ${describeChain(parent.span.segment, slot)}`,
     }));
@@ -128,14 +129,14 @@ export function survey(message: Message, rootType: StructType | undefined, claim
     if (overlaps >= MAX_OVERLAPS) return;
     const { view, start, end } = frame.span.segment;
     const isNear = error.code === "out-of-bounds" && (view.getUint8(slotAt(frame)) & 3) !== 2;
-    report(frame, error.reason + (isNear ? ` of its segment, bytes ${start} to ${end}` : ""));
+    report(frame, error.reason + (isNear ? ` of its segment, bytes ${inFile(start)} to ${inFile(end)}` : ""));
   };
   const visit = (span: Span, frame: Frame<Found>): Found | undefined => {
     if (overlaps >= MAX_OVERLAPS) return undefined;
     const taken = claims.claim(span) ?? (span.pad && claims.claim(span.pad));
     if (taken !== undefined) {
       overlaps++;
-      report(frame, `the pointer leads to byte ${taken}, where another object lies`);
+      report(frame, `the pointer leads to byte ${inFile(taken)}, where another object lies`);
       return undefined;
     }
     if (isZeroSizeList(span) && zeroSize <= message.maxZeroSize && zeroSize + span.count > message.maxZeroSize)

@@ -4,10 +4,10 @@ import { faultText, gapText, grouped, meaningText, overview, percent, verdict } 
 import type { Report } from "./report.ts";
 
 function* wordLines({ words, subject }: Report): Generator<string> {
-  const size = subject.view.byteLength;
+  const { start, end: size } = subject.bytes;
   const width = Math.max(4, String(size).length);
   const gap = (from: number, to: number): string[] => [gapText(from, to) ?? []].flat().map((text) => `  (${text})`);
-  let next = 0;
+  let next = start;
   for (const { offset, bytes, meanings, isFaulty } of words) {
     yield* gap(next, offset);
     const text = meanings.map((meaning, index) => meaningText(meaning, index > 0)).join(", ");

@@ -1,10 +1,12 @@
-import { badValue, SamebytesError } from "../error.ts";
+import { SamebytesError } from "../error.ts";
 import { maxBytesOf, maxSegmentsOf, overMaxBytes } from "../message/limits.ts";
 import type { ReadOptions } from "../message/message.ts";
-import { allocateBytes, asBytes, type ByteSource, isByteSource, viewOf } from "../wire/bytes.ts";
+import { allocateBytes, asBytes, type ByteSource, viewOf } from "../wire/bytes.ts";
 import { measureFrame, NO_ROOT, noRoot, notAMessage, TOO_MANY_SEGMENTS } from "../wire/frame.ts";
+import { chunksOf, type WebBlob, type WebResponse, type WebStream } from "./chunks.ts";
 import { flatten } from "./flattened.ts";
 import { GZIPPED, isGzip } from "./gzip.ts";
+import { decompressed } from "./inflate.ts";
 import { Unpacker, type UnpackOptions } from "./unpack.ts";
 
 /** The options of `splitMessages`. The limits apply to each message. */
@@ -26,9 +28,11 @@ export class Splitter {
   #heldLength = 0;
   /** The bytes that it must have before more can be told: a word, then its header, then all of it. */
   #needed = 8;
-  #messageOffset = 0;
+  #messageOffset: number;
 
-  constructor(options: SplitOptions = {}) {
+  /** `offset` is where the first chunk lies in the input. */
+  constructor(options: SplitOptions = {}, offset = 0) {
+    this.#messageOffset = offset;
     this.#maxBytes = maxBytesOf(options);
     this.#maxSegments = maxSegmentsOf(options);
     this.#unpacker = options.packed ? new Unpacker() : undefined;
@@ -131,32 +135,13 @@ export class Splitter {
   }
 }
 
-/** A web stream, which not every browser can iterate. */
-interface WebStream {
-  getReader(): {
-    read(): Promise<{ done: boolean; value?: ByteSource | undefined }>;
-    cancel(): Promise<void>;
-    releaseLock(): void;
-  };
-}
-
-async function* chunksOf(stream: WebStream): AsyncGenerator<ByteSource> {
-  const reader = stream.getReader();
-  try {
-    for (let next = await reader.read(); !next.done; next = await reader.read()) yield next.value as ByteSource;
-  } finally {
-    // Cancelling a stream that has failed repeats its error, which is already on its way.
-    await reader.cancel().catch(() => undefined);
-    reader.releaseLock();
-  }
-}
-
 /**
- * The framed messages in bytes, a Node or web stream, or any iterable of chunks. Only a message that spans chunks, or that
- * was packed, is copied; any other is a view of its chunk. Leaving the loop early closes the source.
+ * The framed messages in bytes, a Blob, a Response, a Node or web stream, or any iterable of chunks, which may be compressed
+ * with gzip. Only a message that spans chunks, or that was packed, is copied; any other is a view of its chunk. Leaving the
+ * loop early closes the source.
  */
 export function splitMessages(
-  source: AsyncIterable<ByteSource> | Iterable<ByteSource> | WebStream | ByteSource,
+  source: AsyncIterable<ByteSource> | Iterable<ByteSource> | WebStream | WebBlob | WebResponse | ByteSource,
   options?: SplitOptions,
 ): AsyncGenerator<Uint8Array, void, undefined> {
   return flatten(messagesByChunk(source, options));
@@ -166,12 +151,14 @@ async function* messagesByChunk(
   source: Parameters<typeof splitMessages>[0],
   options?: SplitOptions,
 ): AsyncGenerator<Iterator<Uint8Array>, void, undefined> {
-  const isWhole = isByteSource(source);
-  const chunks = isWhole ? [source] : "getReader" in Object(source) ? chunksOf(source as WebStream) : source;
-  if (!(Symbol.asyncIterator in Object(chunks) || Symbol.iterator in Object(chunks))) {
-    throw badValue("a stream or an iterable of chunks", source);
-  }
   const splitter = new Splitter(options);
-  for await (const chunk of chunks as AsyncIterable<ByteSource>) yield splitter.push(chunk);
+  for await (const chunk of decompressed(chunksOf(source), maxBytesOf(options))) yield splitter.push(chunk);
+  splitter.end();
+}
+
+/** The framed messages in bytes that are all there, and not compressed. Each is a view of them, unless they are packed. */
+export function* splitMessagesSync(bytes: ByteSource, options?: SplitOptions): Generator<Uint8Array, void, undefined> {
+  const splitter = new Splitter(options);
+  yield* splitter.push(bytes);
   splitter.end();
 }

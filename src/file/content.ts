@@ -2,39 +2,49 @@
 
 import { isStruct } from "../access/accessor.ts";
 import type { Struct } from "../access/public-types.ts";
-import { Splitter } from "../encodings/split.ts";
+import { splitMessagesSync } from "../encodings/split.ts";
 import { restated, SamebytesError } from "../error.ts";
 import { bytesOf } from "../ops/plain.ts";
-import type { ByteSource } from "../wire/bytes.ts";
-import { asBytes } from "../wire/bytes.ts";
+import { asBytes, type ByteSource } from "../wire/bytes.ts";
 import { truncated } from "../wire/frame.ts";
 
 /** The root of a message, or the bytes of one or more framed messages. */
 export type RootOrBytes = Struct | ByteSource;
 
-const NO_LIMIT = { maxBytes: Number.POSITIVE_INFINITY };
+export const messagesIn = (bytes: Uint8Array): Iterable<Uint8Array> =>
+  splitMessagesSync(bytes, { maxBytes: Number.POSITIVE_INFINITY });
+
+/** Whether the bytes are the usual message, of one segment, and no more. A DataView would cost more than all the rest of an append. */
+export function isSoleMessage(bytes: Uint8Array): boolean {
+  const words = bytes.length / 8 - 1;
+  if (words < 1 || words !== (words & 0xffffff) || bytes[0] || bytes[1] || bytes[2] || bytes[3] || bytes[7])
+    return false;
+  return bytes[4] === (words & 255) && bytes[5] === ((words >> 8) & 255) && bytes[6] === words >> 16;
+}
+
+export function countMessages(bytes: Uint8Array): number {
+  if (isSoleMessage(bytes)) return 1;
+  let count = 0;
+  for (const _ of messagesIn(bytes)) count++;
+  return count;
+}
+
+export function notWritten(error: unknown, path: string): unknown {
+  return error instanceof SamebytesError ? restated(error, { reason: `${path}: not written: ${error.reason}` }) : error;
+}
 
 /** The bytes to write. Anything but whole messages is refused, since it would hide all that is written after it. */
 export function wholeMessages(content: RootOrBytes, path: string): Uint8Array {
   try {
+    if (content instanceof Uint8Array && isSoleMessage(content)) return content;
     const bytes = isStruct(content) ? bytesOf(content as Struct) : asBytes(content as ByteSource);
-    if (!bytes.length) throw truncated(8, 0);
-    const splitter = new Splitter(NO_LIMIT);
-    for (const _ of splitter.push(bytes));
-    splitter.end();
+    if (!countMessages(bytes)) throw truncated(8, 0);
     return bytes;
   } catch (error) {
-    if (!(error instanceof SamebytesError)) throw error;
-    throw restated(error, { reason: `${path}: not written: ${error.reason}` });
+    throw notWritten(error, path);
   }
 }
 
-/** The size of the messages that lie wholly in the first `limit` bytes. */
-export function wholeWithin(bytes: Uint8Array, limit: number): number {
-  let size = 0;
-  for (const { length } of new Splitter(NO_LIMIT).push(bytes)) {
-    if (size + length > limit) break;
-    size += length;
-  }
-  return size;
+export function isMany<T>(messages: unknown): messages is Iterable<T> {
+  return typeof messages === "object" && !ArrayBuffer.isView(messages) && Symbol.iterator in Object(messages);
 }

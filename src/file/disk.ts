@@ -1,10 +1,11 @@
-// The system's file calls, made whole, and errors that name the file.
+// The system's file calls, made whole.
 
 import { randomUUID } from "node:crypto";
 import { closeSync, constants, fstatSync, fsyncSync, openSync, readSync, writeSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { badValue, type ErrorCode, restated, SamebytesError } from "../error.ts";
+import { fileError, ioError } from "../catalog/errors.ts";
+import { badValue, type SamebytesError } from "../error.ts";
 
 /** Node refuses a single read or write of 2 GiB. */
 const MAX_TRANSFER = 2 ** 30;
@@ -15,27 +16,12 @@ export function pathOf(path: string | URL): string {
   throw badValue("a path or a file URL", path);
 }
 
-export function fileError(code: ErrorCode, path: string, reason: string, offset?: number): SamebytesError {
-  return new SamebytesError(code, `${path}: ${reason}`, undefined, offset);
-}
-
-/** An error from the core about the message at `start`, with the file's path and an offset in the file. */
-export function placed(error: unknown, path: string, start: number): unknown {
-  if (!(error instanceof SamebytesError)) return error;
-  return restated(error, { reason: `${path}: ${error.reason}`, offset: start + (error.offset ?? 0) });
-}
-
 export function systemError(code: string, reason: string): Error {
   return Object.assign(new Error(`${code}: ${reason}`), { code });
 }
 
 export function systemCodeOf(error: unknown): string | undefined {
   return (error as NodeJS.ErrnoException).code;
-}
-
-export function ioError(cause: unknown, path: string, verb: string, offset?: number): SamebytesError {
-  if (cause instanceof SamebytesError) return cause;
-  return Object.assign(fileError("io", path, `cannot ${verb}: ${(cause as Error).message}`, offset), { cause });
 }
 
 /** Runs system calls, and reports their failure as `io`. */
@@ -81,8 +67,12 @@ export function readAt(fd: number, bytes: Uint8Array, position: number): number 
   return done;
 }
 
-export function writeAll(fd: number, bytes: Uint8Array): void {
-  for (let done = 0; done < bytes.length; ) done += writeSync(fd, bytes.subarray(done, done + MAX_TRANSFER));
+/** With no `position`, it writes where the descriptor is. */
+export function writeAll(fd: number, bytes: Uint8Array, position?: number): void {
+  for (let done = 0; done < bytes.length; ) {
+    const part = bytes.length > MAX_TRANSFER || done ? bytes.subarray(done, done + MAX_TRANSFER) : bytes;
+    done += writeSync(fd, part, 0, part.length, position === undefined ? null : position + done);
+  }
 }
 
 /** Makes the file's name last through a loss of power, which syncing the file itself does not. */

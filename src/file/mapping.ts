@@ -5,10 +5,11 @@
 // error, and one that the system is already writing would still lose its pages.
 
 import { constants } from "node:buffer";
+import { closedFile } from "../catalog/errors.ts";
 import { SamebytesError } from "../error.ts";
 import type { MappedBuffer } from "../wire/bytes.ts";
 import { beginSharing } from "../wire/sharing.ts";
-import { fileError, ignoringFailure, systemError } from "./disk.ts";
+import { ignoringFailure, systemError } from "./disk.ts";
 import { libc } from "./libc.ts";
 
 /** A buffer is limited in size, so one starts at each multiple of this, and is twice as long so that they overlap. */
@@ -44,7 +45,7 @@ function detach(memory: ArrayBuffer & { transfer?(length: number): ArrayBuffer }
 }
 
 /** The one view of a part of the file that all accessors into that part share. */
-class Window extends DataView<ArrayBuffer> {
+export class Window extends DataView<ArrayBuffer> {
   /** Its position in the file. */
   readonly start: number;
   readonly memory: ArrayBuffer;
@@ -134,7 +135,7 @@ export class FileMapping {
     // Every method of a view is looked up on its prototype, so this reaches all accessors without keeping a list of them.
     const closed = new Proxy(DataView.prototype, {
       get() {
-        throw fileError("closed", path, "the file is closed");
+        throw closedFile(path);
       },
     });
     // A frozen view refuses. Its memory then stays, as if it had been lent.

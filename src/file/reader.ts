@@ -1,161 +1,284 @@
-import { closeSync, constants, fstatSync, fsyncSync } from "node:fs";
+import { closeSync, constants, fstatSync, statSync } from "node:fs";
+import { resolve } from "node:path";
 import type { Unshared } from "../access/public-types.ts";
 import { rootAt } from "../access/read/root.ts";
 import type { StructClass } from "../access/struct-class.ts";
 import { type StructType, structTypeOf } from "../access/struct-type.ts";
-import { badValue, checkedOptions, SamebytesError } from "../error.ts";
-import { checkedLimits, maxBytesOf, maxSegmentsOf, overMaxBytes } from "../message/limits.ts";
+import { type Block, endIn } from "../catalog/block.ts";
+import type { Catalog } from "../catalog/catalog.ts";
+import { closedFile, fileError, ioError, placed, replacedFile } from "../catalog/errors.ts";
+import { type FollowOptions, follow } from "../catalog/following.ts";
+import {
+  catalogOfPart,
+  checkedNumber,
+  checkedRange,
+  copiedRoot,
+  type FilePart,
+  type MessageRange,
+  refuseMissing,
+  search,
+  split,
+} from "../catalog/reading.ts";
+import type { Closable } from "../closable.ts";
+import { checkedOptions, SamebytesError } from "../error.ts";
+import { checkedLimits, overMaxBytes } from "../message/limits.ts";
 import { type ReadOptions, sizeOf } from "../message/message.ts";
 import { openAt } from "../message/open.ts";
 import { allocateBytes } from "../wire/bytes.ts";
 import { soleSegmentSize } from "../wire/frame.ts";
-import { Boundaries } from "./boundaries.ts";
-import {
-  attempt,
-  checkStillLinked,
-  fileError,
-  ignoringFailure,
-  ioError,
-  openRegular,
-  pathOf,
-  placed,
-  readAt,
-} from "./disk.ts";
-import { libc } from "./libc.ts";
-import { FileMapping } from "./mapping.ts";
-import { useIndex } from "./offset-index.ts";
-import { ReadAhead } from "./read-ahead.ts";
+import { attempt, ignoringFailure, openRegular, pathOf, readAt } from "./disk.ts";
+import { DiskCatalog } from "./disk-catalog.ts";
+import { settingsOf } from "./run.ts";
 
 /** The limits apply to each message. */
 export interface FileOptions extends ReadOptions {
-  /** The largest message to read into memory. Default 1 GiB. A mapped message is not read, so it has no such limit. */
+  /**
+   * The largest message, or compressed member, to read into memory. Default 1 GiB. A mapped message is not read, so it has no
+   * such limit.
+   */
   readonly maxBytes?: number | undefined;
-  /** Keeps the messages' offsets in `<path>.sbindex`, so that the next opening need not scan for them. */
+  /** Keeps where the messages lie in `<path>.sbindex`, so that the next opening need not scan for them. */
   readonly index?: boolean | undefined;
 }
 
-/** The options of `mapFile`. */
-export interface MapOptions extends FileOptions {
-  /** Writes to fields change the file. Where the file cannot be mapped, `mapFile` then throws `unsupported`. */
-  readonly writeThrough?: boolean | undefined;
-}
-
-/** The messages that a file had when it was opened. */
-export interface MessageFile {
-  /** The number of whole messages. The first use reads every header. */
+/** The messages that a file had when it was opened, or last refreshed. */
+export interface MessageFile extends Closable {
+  /** The number of whole messages. The first use reads every header that no index covers. */
   readonly length: number;
-  /** Where the torn tail starts, if the file ends inside a message. The first use reads every header. */
+  /** Where the torn tail starts, if the file ends inside a message. The first use reads what `length` does. */
   readonly tornAt: number | undefined;
   /** Whether accessors lie in the file's own pages. If not, each `get` reads a copy. */
   readonly mapped: boolean;
   /** The root of the message at `index`, counted from 0. */
   get<T>(index: number, Type: StructClass<T>): T & Unshared;
-  /** The root of each message in turn. After the last whole one, a torn tail throws `truncated`. */
-  messages<T>(Type: StructClass<T>): Generator<T & Unshared, void, undefined>;
+  /** The root of each message in turn. If the range passes the last whole one, a torn tail throws `truncated`. */
+  messages<T>(Type: StructClass<T>, range?: MessageRange): Generator<T & Unshared, void, undefined>;
+  /** The number of the first message that passes the test, or `length`. Every later one must pass it too. */
+  search<T>(Type: StructClass<T>, isReached: (message: T & Unshared) => boolean): number;
+  /** Up to `count` ranges of equal length. Another reader of the file gives one to `messages`, and need not scan for it. */
+  split(count: number): FilePart[];
+  /** Takes in what has been appended, and gives the new `length`. Throws `stale` if the file was replaced or rewritten. */
+  refresh(): number;
+  /** Each message in turn, and then each that is appended, until the loop is left. It throws as `refresh` does. */
+  follow<T>(Type: StructClass<T>, options?: FollowOptions): AsyncGenerator<T & Unshared, void, undefined>;
   /** Accessors into a mapped file throw `closed` from now on. Closing again does nothing. */
   close(): void;
 }
 
-/** What `mapFile` gives. */
-export interface MappedFile extends MessageFile {
-  /** Waits until the writes so far are on disk. Without `writeThrough` they never will be, so it throws `read-only`. */
-  flush(): void;
-}
-
-/** Opens a file of framed messages, of any size. Each message is read into its own memory when it is asked for. */
+/** Opens a file of framed messages, plain or compressed, of any size. Each message is read into its own memory when it is asked for. */
 export function openFile(path: string | URL, options: FileOptions = {}): MessageFile {
-  if (checkedOptions(options as MapOptions).writeThrough)
+  if (checkedOptions(options as { writeThrough?: boolean }).writeThrough)
     throw fileError("unsupported", pathOf(path), "writeThrough needs mapFile()");
-  return new Reader(pathOf(path), options, false);
+  return new Reader(pathOf(path), options, constants.O_RDONLY);
 }
 
-/**
- * Maps a file of framed messages into memory, so that only the pages that are touched are read. Writes to fields stay
- * private unless `writeThrough` is set. Where the file cannot be mapped, this is `openFile`, and `mapped` is false.
- *
- * Reading a message that another program has cut off the file kills the process with SIGBUS. `writeMessages` and
- * `openWriter` are safe to use on a mapped file.
- */
-export function mapFile(path: string | URL, options: MapOptions = {}): MappedFile {
-  return new Reader(pathOf(path), checkedOptions(options), true);
+/** A file's own pages. Only `mapFile` brings in the code for them. */
+export interface Pages {
+  /** A view that has these bytes, with its position in the file. Undefined if they are to be copied. */
+  windowOver(start: number, end: number): (DataView & { readonly start: number }) | undefined;
+  /** The file, whose whole messages ended at `end`, now has this size. */
+  grow(end: number, size: number): void;
+  flush(): void;
+  abandon(): void;
+  close(): void;
 }
 
-const dropped = new FinalizationRegistry<{ fd: number; mapping: FileMapping | undefined }>(({ fd, mapping }) => {
-  mapping?.abandon();
-  ignoringFailure(() => closeSync(fd));
-});
+const POLL_INTERVAL = 20;
 
-class Reader implements MappedFile {
-  readonly mapped: boolean;
+const dropped = new FinalizationRegistry<{ fd: number; disk: DiskCatalog; pages: Pages | undefined }>(
+  ({ fd, disk, pages }) => {
+    pages?.abandon();
+    disk.close();
+    ignoringFailure(() => closeSync(fd));
+  },
+);
+
+export class Reader implements MessageFile {
   readonly #path: string;
+  /** For telling whether it was replaced, wherever the process has moved since. */
+  readonly #fullPath: string;
   readonly #limits: ReadOptions;
-  readonly #writeThrough: boolean;
-  readonly #maxBytes: number;
   readonly #fd: number;
-  #boundaries: Boundaries | undefined;
-  #mapping: FileMapping | undefined;
+  readonly #pages: Pages | undefined;
+  readonly #writesThrough: boolean;
+  /** Unset once closed. */
+  #disk: DiskCatalog | undefined;
+  #closing: AbortController | undefined;
 
-  constructor(path: string, options: MapOptions, wantsMapping: boolean) {
+  constructor(
+    path: string,
+    options: FileOptions,
+    flags: number,
+    map?: (fd: number, catalog: Catalog) => Pages | undefined,
+  ) {
     this.#path = path;
+    this.#fullPath = resolve(path);
     this.#limits = checkedLimits(options);
-    this.#writeThrough = Boolean(options.writeThrough);
-    this.#maxBytes = maxBytesOf(options);
-    const maxSegments = maxSegmentsOf(options);
-
-    const fd = openRegular(path, options.writeThrough ? constants.O_RDWR : constants.O_RDONLY);
+    this.#writesThrough = flags === constants.O_RDWR;
+    const settings = settingsOf(path, options);
+    const fd = openRegular(path, flags);
     this.#fd = fd;
     try {
-      const stats = fstatSync(fd, { bigint: true });
-      const size = Number(stats.size);
-      this.#boundaries = new Boundaries(fd, path, size, maxSegments);
-      if (options.index) useIndex(path, stats, this.#boundaries);
+      const disk = new DiskCatalog(fd, this.#fullPath, settings, options.index ? "keep" : "ignore");
+      this.#disk = disk;
       // A file of another kind is refused at once.
-      this.#boundaries.has(0);
-      this.mapped = wantsMapping && this.#map(size);
+      disk.run(disk.catalog.scanTo(0));
+      if (options.index) ignoringFailure(() => disk.updateIndex());
+      this.#pages = map?.(fd, disk.catalog);
+      dropped.register(this, { fd, disk, pages: this.#pages }, this);
     } catch (error) {
+      this.#disk?.close();
       closeSync(fd);
       throw ioError(error, path, "open");
     }
-    dropped.register(this, { fd, mapping: this.#mapping }, this);
+  }
+
+  get mapped(): boolean {
+    return this.#pages !== undefined && this.#disk?.catalog.isCompressed !== true;
   }
 
   get length(): number {
-    return this.#whileOpen().count();
+    const disk = this.#whileOpen();
+    return disk.catalog.isComplete ? disk.catalog.edges.count : disk.run(disk.catalog.count());
   }
 
   get tornAt(): number | undefined {
-    return this.#whileOpen().tornAt();
+    const disk = this.#whileOpen();
+    disk.run(disk.catalog.count());
+    return disk.catalog.tornAt;
   }
 
   get<T>(index: number, Type: StructClass<T>): T & Unshared {
-    const boundaries = this.#whileOpen();
+    const disk = this.#whileOpen();
     const type = structTypeOf(Type);
-    if (!Number.isInteger(index) || index < 0) {
-      throw fileError("bad-index", this.#path, badValue("a message's number", index).reason);
-    }
-    if (!boundaries.has(index)) {
-      if (index === this.length) this.#refuseTornTail();
-      throw fileError("bad-index", this.#path, `there is no message ${index}: the file has ${this.length}`);
-    }
-    return this.#rootOf(type, boundaries, index, undefined) as unknown as T & Unshared;
+    checkedNumber(index, this.#path);
+    const block = disk.catalog.cached(index) ?? disk.ask((catalog) => catalog.blockWith(index));
+    if (!block) refuseMissing(disk.catalog, index);
+    return this.#rootOf(type, block, index) as T & Unshared;
   }
 
-  *messages<T>(Type: StructClass<T>): Generator<T & Unshared, void, undefined> {
-    const ahead = new ReadAhead(this.#fd);
+  *messages<T>(Type: StructClass<T>, range: MessageRange = {}): Generator<T & Unshared, void, undefined> {
+    const [start, end] = checkedRange(range, this.#path);
+    const part = catalogOfPart(this.#whileOpen().catalog, range);
     let type: StructType | undefined;
-    for (let index = 0; this.#whileOpen().has(index); index++) {
+    let block: Block | undefined;
+    for (let index = start; index < end; ) {
+      block = this.#nextBlock(index, block, part);
+      if (!block) return (part ?? this.#whileOpen().catalog).refuseTornTail();
       type ??= structTypeOf(Type);
-      yield this.#rootOf(type, this.#boundaries as Boundaries, index, ahead) as unknown as T & Unshared;
+      for (const stop = Math.min(end, block.first + block.count); index < stop; index++)
+        yield this.#rootOf(type, block, index) as T & Unshared;
     }
-    this.#refuseTornTail();
   }
 
-  #rootOf(type: StructType, boundaries: Boundaries, index: number, ahead: ReadAhead | undefined): object {
-    const start = boundaries.startOf(index);
-    const size = boundaries.startOf(index + 1) - start;
+  search<T>(Type: StructClass<T>, isReached: (message: T & Unshared) => boolean): number {
+    const type = structTypeOf(Type);
+    const rootOf = (block: Block, index: number) => this.#rootOf(type, block, index) as T & Unshared;
+    return this.#whileOpen().ask((catalog) => search(catalog, rootOf, isReached));
+  }
+
+  split(count: number): FilePart[] {
+    return this.#whileOpen().ask((catalog) => split(catalog, count));
+  }
+
+  refresh(): number {
+    const how = this.#howReplaced();
+    if (how) throw replacedFile(this.#path, how);
+    this.#grow();
+    return this.length;
+  }
+
+  follow<T>(Type: StructClass<T>, options: FollowOptions = {}): AsyncGenerator<T & Unshared, void, undefined> {
+    const type = structTypeOf(Type);
+    this.#closing ??= new AbortController();
+    const takeIn = (): boolean => {
+      // This is asked first, so that all that went into the old file is read before the error.
+      const how = this.#howReplaced();
+      const before = this.length;
+      this.#grow();
+      const hasMore = this.length > before;
+      if (how && !hasMore) throw replacedFile(this.#path, how);
+      return hasMore;
+    };
+    const followed = {
+      name: this.#path,
+      interval: POLL_INTERVAL,
+      closed: this.#closing.signal,
+      nextBlock: (index: number, previous: Block | undefined) => this.#nextBlock(index, previous, undefined),
+      rootOf: (block: Block, index: number) => this.#rootOf(type, block, index) as T & Unshared,
+      takeIn,
+    };
+    return follow(followed, options);
+  }
+
+  flush(): void {
+    this.#whileOpen();
+    if (!this.#writesThrough)
+      throw fileError("read-only", this.#path, "writes are private: map the file with writeThrough");
+    attempt(this.#path, "flush", () => this.#pages?.flush());
+  }
+
+  close(): void {
+    if (!this.#disk) return;
+    this.#disk.close();
+    this.#disk = undefined;
+    dropped.unregister(this);
+    this.#closing?.abort(closedFile(this.#path));
+    attempt(this.#path, "close", () => {
+      try {
+        this.#pages?.close();
+      } finally {
+        closeSync(this.#fd);
+      }
+    });
+  }
+
+  [Symbol.dispose](): void {
+    this.close();
+  }
+
+  #whileOpen(): DiskCatalog {
+    if (!this.#disk) throw closedFile(this.#path);
+    return this.#disk;
+  }
+
+  #nextBlock(index: number, previous: Block | undefined, part: Catalog | undefined): Block | undefined {
+    return this.#whileOpen().ask((catalog) => (part ?? catalog).nextBlock(index, previous));
+  }
+
+  #howReplaced(): string | undefined {
+    const { ino, dev } = this.#whileOpen().stats;
+    const now = attempt(this.#path, "refresh", () => statSync(this.#fullPath, { bigint: true, throwIfNoEntry: false }));
+    return !now ? "removed or renamed" : now.ino === ino && now.dev === dev ? undefined : "replaced";
+  }
+
+  #grow(): void {
+    const disk = this.#whileOpen();
+    const { catalog, stats } = disk;
+    const now = attempt(this.#path, "refresh", () => fstatSync(this.#fd, { bigint: true }));
+    if (catalog.layout === "gzip") {
+      if (now.size === stats.size && now.mtimeNs === stats.mtimeNs) return;
+      throw replacedFile(this.#path);
+    }
+    // Its own writes change the last messages, and are no sign of another file.
+    if (!this.#writesThrough && !disk.run(catalog.hasAnchor())) throw replacedFile(this.#path);
+    // A mapping must know where the whole messages ended.
+    disk.run(catalog.count());
+    catalog.grow(Number(now.size));
+    this.#pages?.grow(catalog.edges.end, Number(now.size));
+  }
+
+  #rootOf(type: StructType, block: Block, index: number): object {
+    const { catalog } = this.#whileOpen();
+    if (catalog.isCompressed) return copiedRoot(catalog, block, index, type, this.#limits);
+    const at = block.starts[index - block.first] as number;
+    const size = endIn(block, index) - at;
+    const position = block.start + at;
+    // Given one position as a double, V8 would box the positions of every message from then on.
+    const start = position < 2 ** 30 ? position | 0 : position;
     try {
-      const window = this.#mapping?.windowOver(start, start + size);
-      const view = window ?? new DataView(this.#read(start, size, ahead).buffer);
+      const window = this.#pages?.windowOver(start, start + size);
+      const view = window ?? new DataView(this.#copy(catalog, block, at, size).buffer);
       const origin = window ? start - window.start : 0;
       // Anything else wrong with the header has better words.
       if (soleSegmentSize(view, origin) !== size && sizeOf(openAt(view, origin, size, this.#limits).message) !== size)
@@ -168,67 +291,13 @@ class Reader implements MappedFile {
     }
   }
 
-  flush(): void {
-    this.#whileOpen();
-    if (!this.#writeThrough) {
-      throw fileError("read-only", this.#path, "writes are private: map the file with writeThrough");
-    }
-    attempt(this.#path, "flush", () => {
-      this.#mapping?.flush();
-      // On macOS, syncing a mapping leaves the bytes in the drive's cache.
-      fsyncSync(this.#fd);
-      checkStillLinked(this.#fd);
-    });
-  }
-
-  close(): void {
-    if (!this.#boundaries) return;
-    const mapping = this.#mapping;
-    this.#boundaries = this.#mapping = undefined;
-    dropped.unregister(this);
-    attempt(this.#path, "close", () => {
-      try {
-        mapping?.close(this.#fd);
-      } finally {
-        closeSync(this.#fd);
-      }
-    });
-  }
-
-  #whileOpen(): Boundaries {
-    if (!this.#boundaries) throw fileError("closed", this.#path, "the file is closed");
-    return this.#boundaries;
-  }
-
-  #refuseTornTail(): void {
-    const { tornAt } = this;
-    if (tornAt === undefined) return;
-    throw fileError("truncated", this.#path, `the file ends inside message ${this.length}`, tornAt);
-  }
-
-  /** Says whether it could. */
-  #map(size: number): boolean {
-    const writeThrough = this.#writeThrough;
-    try {
-      libc();
-      // The system refuses to map no bytes, and an empty file needs none.
-      if (size) this.#mapping = new FileMapping(this.#fd, this.#path, size, writeThrough);
-      return true;
-    } catch (cause) {
-      if (!writeThrough) return false;
-      const reason = `writeThrough needs a mapping: ${(cause as Error).message.split("\n")[0]}`;
-      throw Object.assign(fileError("unsupported", this.#path, reason), { cause });
-    }
-  }
-
-  #read(start: number, size: number, ahead: ReadAhead | undefined): Uint8Array {
-    if (size > this.#maxBytes) throw overMaxBytes(size, this.#maxBytes, 0);
-    const early = ahead?.copyOf(start, size);
-    if (early) return early;
+  #copy({ content }: Catalog, block: Block, at: number, size: number): Uint8Array {
+    const { maxBytes } = content.settings;
+    if (size > maxBytes) throw overMaxBytes(size, maxBytes, 0);
+    if (block.bytes) return block.bytes.slice(at, at + size);
     const bytes = allocateBytes(size, 0);
-    if (readAt(this.#fd, bytes, start) < size) {
+    if (readAt(this.#fd, bytes, block.start + at) < size)
       throw new SamebytesError("truncated", "the file was shortened after it was opened");
-    }
     return bytes;
   }
 }

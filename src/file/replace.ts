@@ -13,7 +13,9 @@ import {
   statSync,
 } from "node:fs";
 import { basename, dirname, isAbsolute, join, sep } from "node:path";
-import { type RootOrBytes, wholeMessages } from "./content.ts";
+import { checkedOptions } from "../error.ts";
+import { Batch, memberOf } from "./batch.ts";
+import { isMany, type RootOrBytes, wholeMessages } from "./content.ts";
 import {
   attempt,
   ignoringFailure,
@@ -24,17 +26,29 @@ import {
   temporaryBeside,
   writeAll,
 } from "./disk.ts";
+import { updateIndexOf, wantsIndex } from "./disk-catalog.ts";
 import { refuseIfLocked } from "./lock.ts";
 
-const BATCH_BYTES = 65536;
+/** The options of `writeMessages` and `openWriter`. */
+export interface WriterOptions {
+  /** Writes gzip members, which readers open at any message. By default `openWriter` goes on as the file began. */
+  readonly compress?: boolean | undefined;
+  /** Keeps `<path>.sbindex` up to date. By default it does so if there is one. */
+  readonly index?: boolean | undefined;
+}
 
 /**
  * Writes a whole file atomically: whatever happens, it has all of its old content or all of the new. `messages` is a
  * root, the bytes of framed messages, or an iterable of those. The file keeps its mode, a symbolic link is followed, and
  * those who have the old file open or mapped go on reading it.
  */
-export function writeMessages(path: string | URL, messages: RootOrBytes | Iterable<RootOrBytes>): void {
+export function writeMessages(
+  path: string | URL,
+  messages: RootOrBytes | Iterable<RootOrBytes>,
+  options: WriterOptions = {},
+): void {
   const name = pathOf(path);
+  const { compress, index } = checkedOptions(options);
   // Errors from the caller's iterable must pass unchanged, so only our own steps go through this.
   const step = <T>(action: () => T): T => attempt(name, "write", action);
 
@@ -45,7 +59,18 @@ export function writeMessages(path: string | URL, messages: RootOrBytes | Iterab
   const fd = step(() => openSync(temporary, "wx", old ? 0o600 : 0o666));
   try {
     try {
-      for (const bytes of batches(isMany(messages) ? messages : [messages], name)) step(() => writeAll(fd, bytes));
+      let first = 0;
+      let offset = 0;
+      const write = (bytes: Uint8Array, count: number): void => {
+        const stored = compress ? memberOf(bytes, count, first, offset) : bytes;
+        writeAll(fd, stored);
+        first += count;
+        offset += stored.length;
+      };
+      const batch = new Batch((bytes, count) => step(() => write(bytes, count)));
+      if (compress) step(() => write(new Uint8Array(), 0));
+      for (const each of isMany(messages) ? messages : [messages]) batch.add(wholeMessages(each, name));
+      batch.flush();
       if (old) step(() => copyPermissions(old, fd));
       step(() => fsyncSync(fd));
     } finally {
@@ -59,6 +84,7 @@ export function writeMessages(path: string | URL, messages: RootOrBytes | Iterab
     throw error;
   }
   step(() => syncFolderOf(target));
+  if (wantsIndex(name, index)) ignoringFailure(() => updateIndexOf(name, "rebuild"));
 }
 
 function replace(target: string, temporary: string): void {
@@ -77,29 +103,6 @@ function replace(target: string, temporary: string): void {
     }
     ignoringFailure(() => rmSync(aside));
   }
-}
-
-function isMany(messages: RootOrBytes | Iterable<RootOrBytes>): messages is Iterable<RootOrBytes> {
-  return typeof messages === "object" && !ArrayBuffer.isView(messages) && Symbol.iterator in Object(messages);
-}
-
-/** Joins small messages, to save system calls. Each batch lasts until the next is asked for. */
-function* batches(messages: Iterable<RootOrBytes>, path: string): Generator<Uint8Array> {
-  const batch = new Uint8Array(BATCH_BYTES);
-  let length = 0;
-  for (const message of messages) {
-    const bytes = wholeMessages(message, path);
-    if (length + bytes.length > BATCH_BYTES) {
-      yield batch.subarray(0, length);
-      length = 0;
-    }
-    if (bytes.length > BATCH_BYTES) yield bytes;
-    else {
-      batch.set(bytes, length);
-      length += bytes.length;
-    }
-  }
-  yield batch.subarray(0, length);
 }
 
 /** Unlike `realpath`, this also follows a link to a file that is not there yet. The caller has ruled out a loop. */

@@ -1,34 +1,33 @@
-import { closeSync, constants, fstatSync, fsyncSync, ftruncateSync, openSync, realpathSync, rmSync } from "node:fs";
-import type { SamebytesError } from "../error.ts";
-import { maxSegmentsOf } from "../message/limits.ts";
-import { Boundaries } from "./boundaries.ts";
-import { type RootOrBytes, wholeMessages, wholeWithin } from "./content.ts";
-import {
-  attempt,
-  checkStillLinked,
-  fileError,
-  ignoringFailure,
-  ioError,
-  openRegular,
-  pathOf,
-  readAt,
-  syncFolderOf,
-  systemCodeOf,
-  systemError,
-  writeAll,
-} from "./disk.ts";
-import { lock } from "./lock.ts";
+import type { InputOf } from "../access/public-types.ts";
+import type { EncodeOptions, StructClass } from "../access/struct-class.ts";
+import { structTypeOf } from "../access/struct-type.ts";
+import { fileError } from "../catalog/errors.ts";
+import type { Closable } from "../closable.ts";
+import { badValue, checkedOptions } from "../error.ts";
+import { Pool } from "../message/pool.ts";
+import { type ByteSource, isByteSource } from "../wire/bytes.ts";
+import { Batch } from "./batch.ts";
+import { countMessages, isMany, notWritten, type RootOrBytes, wholeMessages } from "./content.ts";
+import { ignoringFailure, pathOf } from "./disk.ts";
+import { Log } from "./log.ts";
+import type { WriterOptions } from "./replace.ts";
 
 /** Appends messages to a file. */
-export interface MessageWriter {
+export interface MessageWriter<Message = RootOrBytes> extends Closable {
   /** The torn tail that opening found, if any: where it started, and the side file that now holds its bytes. */
   readonly setAside: { readonly offset: number; readonly path: string } | undefined;
+  /** The number of messages in the file, with those that wait to be compressed. */
+  readonly length: number;
   /**
-   * Writes the root of a message, or the bytes of one or more framed messages. Once this returns they outlast the
-   * process. If it throws, as on a full disk, no part of a message is left behind.
+   * Appends a message, or the bytes of one or more, and gives the number of the first. In a plain file they outlast the process
+   * once this returns. If it throws, as on a full disk, no part of a message is left behind.
    */
-  append(message: RootOrBytes): void;
-  /** Waits until all that was appended is on disk, so that it outlasts a loss of power too. */
+  append(message: Message): number;
+  /** The same for many, with few system calls. If it throws, `length` tells how many were appended. */
+  appendAll(messages: Iterable<Message>): number;
+  /** Writes the messages that wait to be compressed, so that readers see them and they outlast the process. */
+  flush(): void;
+  /** Flushes, and waits until all is on disk, so that it outlasts a loss of power too. */
   sync(): void;
   /** Syncs, and lets another writer open the file even if that throws. Closing again does nothing. */
   close(): void;
@@ -36,145 +35,154 @@ export interface MessageWriter {
 
 /**
  * Opens a file for appending, and creates it if need be. A torn tail is first moved to a side file. It throws if the file
- * holds anything but framed messages, or if another writer has it open.
+ * is damaged, if it holds anything but framed messages, or if another writer has it open. With a type, the writer takes plain
+ * data too, and the options of `encode`.
  */
-export function openWriter(path: string | URL): MessageWriter {
-  return new Writer(pathOf(path));
+export function openWriter(path: string | URL, options?: WriterOptions): MessageWriter;
+export function openWriter<T>(
+  path: string | URL,
+  Type: StructClass<T>,
+  options?: WriterOptions & Omit<EncodeOptions, "pool">,
+): MessageWriter<InputOf<T> | ByteSource>;
+export function openWriter(
+  path: string | URL,
+  second?: StructClass<unknown> | WriterOptions,
+  third?: WriterOptions & EncodeOptions,
+): MessageWriter<never> {
+  const name = pathOf(path);
+  // `paths.map(openWriter)` passes a number and an array, which have no options.
+  if (typeof second !== "function" && (third === undefined || typeof second === "number")) {
+    const options = second === undefined ? {} : checkedOptions(second);
+    return new Writer(name, options, (message) => wholeMessages(message as RootOrBytes, name));
+  }
+  const Type = second as StructClass<unknown>;
+  structTypeOf(Type);
+  const options = third === undefined ? {} : checkedOptions(third);
+  const encoding = { pool: new Pool(), strict: options.strict, maxDepth: options.maxDepth };
+  return new Writer(name, options, (message) => {
+    if (isByteSource(message)) return wholeMessages(message, name);
+    try {
+      return Type.encode(message as never, encoding);
+    } catch (error) {
+      throw notWritten(error, name);
+    }
+  });
 }
 
-class Writer implements MessageWriter {
+/** Milliseconds for which messages wait for more to be compressed with. */
+const LONGEST_WAIT = 1000;
+
+/** The writers in which messages wait. */
+const waiting = new Set<Writer>();
+
+function flushAll(): void {
+  for (const writer of waiting) writer.flush();
+}
+
+class Writer implements MessageWriter<unknown> {
   readonly setAside: MessageWriter["setAside"];
   readonly #path: string;
-  readonly #fd: number;
-  /** Unset once closed. */
-  #unlock: (() => void) | undefined;
-  #end: number;
-  /** Set once it is unknown what the file holds. */
-  #failure: SamebytesError | undefined;
+  readonly #log: Log;
+  readonly #batch: Batch;
+  readonly #bytesOf: (message: unknown) => Uint8Array;
+  #timer: NodeJS.Timeout | undefined;
+  #isClosed = false;
 
-  constructor(path: string) {
-    const fd = openRegular(path, constants.O_RDWR | constants.O_CREAT | constants.O_APPEND);
+  constructor(path: string, options: WriterOptions, bytesOf: (message: unknown) => Uint8Array) {
+    const log = new Log(path, options);
     this.#path = path;
-    this.#fd = fd;
-    try {
-      const realPath = realpathSync.native(path);
-      this.#unlock = lock(realPath);
-      const { size } = fstatSync(fd);
-      const tornAt = new Boundaries(fd, path, size, maxSegmentsOf({})).tornAt();
-      if (tornAt !== undefined) {
-        const copy = () => copyTail(fd, realPath, tornAt);
-        this.setAside = { offset: tornAt, path: attempt(path, "set aside the torn tail", copy, tornAt) };
-      }
-      // The names of a new file and of the copy are on disk before anything depends on them.
-      syncFolderOf(realPath);
-      this.#end = tornAt ?? size;
-      if (tornAt !== undefined) {
-        if (fstatSync(fd).size !== size) throw systemError("EBUSY", "something else is writing to it");
-        this.#cutToEnd();
-      }
-    } catch (error) {
-      this.#unlock?.();
-      closeSync(fd);
-      throw ioError(error, path, "append");
-    }
+    this.#log = log;
+    this.#bytesOf = bytesOf;
+    this.setAside = log.setAside;
+    this.#batch = new Batch((bytes, count) => {
+      // A plain file keeps the whole messages of a write that fails, so they must not be written again.
+      if (!log.isCompressed) this.#batch.clear();
+      log.write(bytes, count);
+    });
   }
 
-  append(message: RootOrBytes): void {
+  get length(): number {
+    return this.#log.count + this.#batch.count;
+  }
+
+  append(message: unknown): number {
     this.#checkUsable();
-    const bytes = wholeMessages(message, this.#path);
-    try {
-      writeAll(this.#fd, bytes);
-      this.#end += bytes.length;
-    } catch (cause) {
-      const error = ioError(cause, this.#path, "append", this.#end);
+    const bytes = this.#bytesOf(message);
+    // A getter of the caller's has run, and may have closed the writer.
+    this.#checkUsable();
+    const first = this.length;
+    if (!this.#log.isCompressed && !this.#batch.count) this.#log.write(bytes, countMessages(bytes));
+    else {
       try {
-        this.#removePartOf(bytes);
-      } catch {
-        this.#failure = error;
+        this.#batch.add(bytes);
+      } finally {
+        this.#settle();
       }
-      throw error;
     }
+    return first;
+  }
+
+  appendAll(messages: Iterable<unknown>): number {
+    this.#checkUsable();
+    if (!isMany(messages)) throw badValue("an iterable of messages", messages);
+    const first = this.length;
+    try {
+      for (const message of messages) {
+        const bytes = this.#bytesOf(message);
+        this.#checkUsable();
+        this.#batch.add(bytes);
+      }
+    } finally {
+      this.#settle();
+    }
+    return first;
+  }
+
+  flush(): void {
+    this.#checkUsable();
+    this.#batch.flush();
+    this.#stopWaiting();
   }
 
   sync(): void {
-    this.#checkUsable();
-    try {
-      fsyncSync(this.#fd);
-      checkStillLinked(this.#fd);
-    } catch (cause) {
-      // The system reports lost pages once, so a second sync would succeed without them.
-      this.#failure = ioError(cause, this.#path, "sync");
-      throw this.#failure;
-    }
+    this.flush();
+    this.#log.sync();
   }
 
   close(): void {
-    const unlock = this.#unlock;
-    if (!unlock) return;
+    if (this.#isClosed) return;
     try {
       this.sync();
     } finally {
-      this.#unlock = undefined;
-      ignoringFailure(() => closeSync(this.#fd));
-      unlock();
+      this.#isClosed = true;
+      this.#batch.clear();
+      this.#stopWaiting();
+      this.#log.close();
     }
+  }
+
+  [Symbol.dispose](): void {
+    this.close();
   }
 
   #checkUsable(): void {
-    if (!this.#unlock) throw fileError("closed", this.#path, "the writer is closed");
-    if (this.#failure) throw this.#failure;
+    if (this.#isClosed) throw fileError("closed", this.#path, "the writer is closed");
+    if (this.#log.failure) throw this.#log.failure;
   }
 
-  /** Whole messages stay, since a reader may have mapped them already. */
-  #removePartOf(bytes: Uint8Array): void {
-    const written = fstatSync(this.#fd).size - this.#end;
-    if (written < 0 || written >= bytes.length) throw new Error("something else changed the file");
-    this.#end += wholeWithin(bytes, written);
-    if (written) this.#cutToEnd();
+  /** Sees to it that what is in the batch is written: at once, or if it is to be compressed, before long. */
+  #settle(): void {
+    if (!this.#log.isCompressed) this.#batch.flush();
+    if (!this.#batch.count || this.#timer) return;
+    if (!waiting.size) process.on("exit", flushAll);
+    waiting.add(this);
+    // After a failure the messages go on waiting, and the next call that has to write them throws.
+    this.#timer = setInterval(() => ignoringFailure(() => this.flush()), LONGEST_WAIT).unref();
   }
 
-  #cutToEnd(): void {
-    if (process.platform !== "win32") ftruncateSync(this.#fd, this.#end);
-    else {
-      // Windows does not let a descriptor that appends shorten its file.
-      const fd = openSync(this.#path, "r+");
-      try {
-        ftruncateSync(fd, this.#end);
-      } finally {
-        closeSync(fd);
-      }
-    }
-    // Otherwise a loss of power could leave the old header in front of new bytes.
-    fsyncSync(this.#fd);
-  }
-}
-
-/** Copies the file from `start` on into a new side file, and gives its path. */
-function copyTail(source: number, realPath: string, start: number): string {
-  const [fd, path] = createUnused(`${realPath}.torn-${start}`, fstatSync(source).mode & 0o666);
-  try {
-    const chunk = new Uint8Array(2 ** 20);
-    for (let at = start, count = chunk.length; count === chunk.length; at += count) {
-      count = readAt(source, chunk, at);
-      writeAll(fd, chunk.subarray(0, count));
-    }
-    fsyncSync(fd);
-    return path;
-  } catch (error) {
-    ignoringFailure(() => rmSync(path));
-    throw error;
-  } finally {
-    closeSync(fd);
-  }
-}
-
-function createUnused(stem: string, mode: number): [fd: number, path: string] {
-  for (let number = 1; ; number++) {
-    const path = number > 1 ? `${stem}-${number}` : stem;
-    try {
-      return [openSync(path, "wx", mode), path];
-    } catch (error) {
-      if (systemCodeOf(error) !== "EEXIST") throw error;
-    }
+  #stopWaiting(): void {
+    clearInterval(this.#timer);
+    this.#timer = undefined;
+    if (waiting.delete(this) && !waiting.size) process.off("exit", flushAll);
   }
 }

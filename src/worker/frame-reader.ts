@@ -1,5 +1,6 @@
 import type { StructClass } from "../access/struct-class.ts";
 import { type StructType, structTypeOf } from "../access/struct-type.ts";
+import type { Closable } from "../closable.ts";
 import { SamebytesError } from "../error.ts";
 import { replaceView, revokedView } from "../message/lease.ts";
 import { checkedLimits } from "../message/limits.ts";
@@ -23,7 +24,7 @@ import {
 import { checkCanBlock, deadlineOf, Turns, timeLeft, waitAsync, waitBlocking } from "./waiting.ts";
 
 /** A frame is read in place, and is read-only. It stays as it is until the reader takes a newer one, and is stale after that. */
-export interface FrameReader<T> {
+export interface FrameReader<T> extends Closable {
   /** The root of the last commit: the same object until there is a newer one, and undefined before the first. */
   latest(): T | undefined;
   /** The latest frame, once that is newer than `version`. Undefined if there will be none, as either end has closed. */
@@ -107,6 +108,10 @@ class SlotReader implements FrameReader<unknown> {
   close(): void {
     this.#leave();
     closeNow(this.#end);
+  }
+
+  [Symbol.dispose](): void {
+    this.close();
   }
 
   #newerThan(seen: number, deadline: number): unknown {

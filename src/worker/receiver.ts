@@ -2,6 +2,7 @@ import { locateRootIn } from "../access/read/root.ts";
 import type { StructClass } from "../access/struct-class.ts";
 import type { StructType } from "../access/struct-type.ts";
 import { structTypeOf } from "../access/struct-type.ts";
+import type { Closable } from "../closable.ts";
 import { checkedOptions, SamebytesError } from "../error.ts";
 import { replaceView, revokedView } from "../message/lease.ts";
 import { checkedLimits } from "../message/limits.ts";
@@ -35,7 +36,7 @@ export interface ReceiverOptions extends Omit<ReadOptions, "maxSegments"> {
  * A received accessor reads the ring in place. It is valid until the next message is asked for, and throws after that.
  * Leaving a loop early leaves the receiver open.
  */
-export interface Receiver<T> extends Iterable<T>, AsyncIterable<T> {
+export interface Receiver<T> extends Closable, Iterable<T>, AsyncIterable<T> {
   /** The next message, or undefined once every sender has closed and all that they sent has been received. */
   receive(options?: WaitOptions): Promise<T | undefined>;
   /** The same, blocking the thread, as a plain `for…of` does. A page's main thread may not. */
@@ -161,6 +162,10 @@ class RingReceiver implements Receiver<unknown> {
     this.#takeBack();
     this.ended = true;
     closeNow(this.#end);
+  }
+
+  [Symbol.dispose](): void {
+    this.close();
   }
 
   #checkAlone(): void {

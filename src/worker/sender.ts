@@ -4,6 +4,7 @@ import type { StructType } from "../access/struct-type.ts";
 import { structTypeOf } from "../access/struct-type.ts";
 import { fillIn } from "../access/write/fill-in.ts";
 import { checkedOptions, SamebytesError } from "../error.ts";
+import type { Closable } from "../closable.ts";
 import { replaceView, revokedView } from "../message/lease.ts";
 import { newMessage, type Segment } from "../message/message.ts";
 import { openSole } from "../message/open.ts";
@@ -31,7 +32,7 @@ import { checkCanBlock, deadlineOf, Turns, timeLeft, waitAsync, waitBlocking } f
 export type Outgoing<T> = InputOf<T> | ByteSource | ((root: T) => void);
 
 /** Every way of sending builds the message in the ring. If that throws, nothing is sent. */
-export interface Sender<T> {
+export interface Sender<T> extends Closable {
   /** Resolves once the message is in the ring, and reads `message` only then, so a bad one rejects. Calls keep their order. */
   send(message: Outgoing<T>, options?: WaitOptions): Promise<void>;
   /** Blocks the thread while the ring is full. A page's main thread may not. */
@@ -128,6 +129,10 @@ class RingSender implements Sender<unknown> {
     this.#isClosing = true;
     this.#closeIfDone();
   };
+
+  [Symbol.dispose](): void {
+    this.close();
+  }
 
   #closeIfDone(): void {
     if (this.#isClosing && !this.#queue.size && !this.#isWriting) closeNow(this.#end);

@@ -5,7 +5,7 @@ import { samebytes } from "../support/generated.ts";
 const names = [...samebytes(["--help"]).stdout.matchAll(/^ {2}(\w+) /gm)].map(([, name]) => name);
 
 test("the help lists every command", () => {
-  expect(names).toEqual(["gen", "convert", "inspect", "check", "infer", "import", "proto", "id"]);
+  expect(names).toEqual(["gen", "convert", "inspect", "index", "recover", "check", "infer", "import", "proto", "id"]);
 });
 
 test.each(names)("%s has help with an example, and refuses an unknown flag", (name) => {

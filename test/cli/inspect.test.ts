@@ -24,8 +24,12 @@ const [Old, New] = await Promise.all(["old.capnp", "new.capnp"].map((name) => cl
 const inspect = (input, ...args) => samebytes(["inspect", "-", ...args], { input });
 
 function report(bytes, Type, words = 1000) {
-  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-  return reportOn({ label: "file", view, rootType: Type?.$type, messages: () => framedMessages(view, {}) }, 0, words);
+  const all = { start: 0, end: bytes.length, read: (start, length) => bytes.subarray(start, start + length) };
+  return reportOn(
+    { label: "file", bytes: all, rootType: Type?.$type, messages: () => framedMessages(all, {}) },
+    0,
+    words,
+  );
 }
 
 const textOf = (...args) => [...terminalText(report(...args))].join("");
@@ -227,7 +231,7 @@ test("packed input is recognised, flat input is named, and --at and --words choo
 test.each([
   ["", [], "is empty"],
   ['{"x": 1}', [], "looks like text"],
-  [gzipSync(Point.encode({})), [], "gzip"],
+  [gzipSync(Point.encode({})).subarray(0, 11), [], "compressed member is damaged"],
   [Uint8Array.of(0xff, 1), ["--from", "packed"], "cannot be unpacked"],
   [Point.encode({}), [kitchen, "Piont"], "did you mean `Point`?"],
   [Point.encode({}), ["--at", "99"], "past the last byte"],

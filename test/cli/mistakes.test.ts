@@ -3,9 +3,8 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
-import { pack, splitMessages } from "samebytes";
+import { pack, splitMessagesSync } from "samebytes";
 import { compileSchema, loadSchema } from "samebytes/compiler";
-import { openFile } from "samebytes/file";
 import { fromJson } from "samebytes/json";
 import { expect, test } from "vitest";
 import { projectRoot } from "../support/environment.ts";
@@ -26,10 +25,10 @@ const cwd = folderWith({
 });
 
 test.each([
-  ["convert binary:packed", gzipSync(bytes), "compressed with gzip"],
   ["convert binary:json book.capnp Person", pack(bytes), "make FROM packed"],
-  ["convert binary:json book.capnp Person ada.bin", "", "use < ada.bin"],
-  ["convert binary:packed ada.bin", "", "use < ada.bin"],
+  ["convert binary:json ada.bin book.capnp Person", "", "then FILE"],
+  ["convert binary:packed book.capnp", "", "both SCHEMA and TYPE"],
+  ["index ada.gz", "", "`samebytes recover` makes a copy that can"],
   ["convert binary:json nested.capnp Feed", bytes, "TYPE may be wrong"],
   ["convert binary:json book.capnp PhoneNumber", bytes, "did you mean `Person.PhoneNumber`?"],
   ["convert json:json nested.capnp Feed", '{"type": "trade", "price": 1}', 'such as "price", is a field of Feed'],
@@ -51,9 +50,8 @@ test.each([
   expect(warnings).toEqual(["", expect.stringContaining(`book.capnp.${first} may be loaded instead`)]);
 });
 
-test("a gzipped file or stream is named as such", async () => {
-  expect(() => openFile(join(cwd, "ada.gz"))).toThrow("compressed with gzip");
-  await expect(splitMessages(new Uint8Array(gzipSync(bytes)).buffer).next()).rejects.toThrow("compressed with gzip");
+test("gzipped bytes are named as such", () => {
+  expect(() => splitMessagesSync(gzipSync(bytes)).next()).toThrow("compressed with gzip");
 });
 
 test("a missing import names the option that the caller has", () => {

@@ -10,7 +10,6 @@ import fs, {
 } from "node:fs";
 import { syncBuiltinESMExports } from "node:module";
 import { dirname, join } from "node:path";
-import { gzipSync } from "node:zlib";
 import { bytesOf, canonicalize, pack, reset } from "samebytes";
 import { mapFile, openFile, openWriter, writeMessages } from "samebytes/file";
 import { afterEach, expect, test, vi } from "vitest";
@@ -132,7 +131,6 @@ test.each([
   ["a short packed message", Uint8Array.of(0x10, 1, 0, 0)],
   ["packed messages", concat(upTo(300).map((id) => pack(entry(id))))],
   ["a flat message", canonicalize(Entry.open(entry(1)))],
-  ["gzip", gzipSync(entries(5))],
   ["numbers", new Uint8Array(Uint32Array.from(upTo(100), (n) => n * 1000).buffer)],
   ["zeros", new Uint8Array(100)],
   ["messages with damage between them", concat([entry(1), Buffer.from("garbage!"), entry(2)])],

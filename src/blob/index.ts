@@ -1,0 +1,4 @@
+export type { AbortOptions, FollowOptions } from "../catalog/following.ts";
+export type { FilePart, MessageRange } from "../catalog/reading.ts";
+export { type BlobOptions, openBlob, openUrl, type UrlOptions } from "./open.ts";
+export type { BlobFile } from "./reader.ts";

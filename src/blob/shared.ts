@@ -1,0 +1,31 @@
+import { onAbort } from "../catalog/following.ts";
+
+/** Work that several calls wait for. Each can give up by itself, and the work stops once all have. */
+export class Shared<T> {
+  readonly #controller = new AbortController();
+  readonly #result: Promise<T>;
+  #waiters = 0;
+
+  /** `onEnd` is told once, when no one may join any longer. */
+  constructor(work: (signal: AbortSignal) => Promise<T>, onEnd: () => void) {
+    const { signal } = this.#controller;
+    signal.addEventListener("abort", onEnd);
+    this.#result = work(signal);
+    const end = (): void => {
+      if (!signal.aborted) onEnd();
+      signal.removeEventListener("abort", onEnd);
+    };
+    this.#result.then(end, end);
+  }
+
+  join(signal: AbortSignal): Promise<T> {
+    this.#waiters++;
+    return new Promise<T>((resolve, reject) => {
+      const stop = onAbort([signal], (reason) => {
+        reject(reason);
+        if (!--this.#waiters) this.#controller.abort(reason);
+      });
+      this.#result.finally(stop).then(resolve, reject);
+    });
+  }
+}

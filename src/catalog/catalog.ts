@@ -1,0 +1,197 @@
+// Where the messages of a file are. An index answers for the blocks that it lists, and the rest are scanned as they are asked for.
+
+import type { SamebytesError } from "../error.ts";
+import { sameBytes } from "../ops/equals.ts";
+import { BLOCK_BYTES, type Block, type Bounds, blockOf, Edges, type Found, holds, lastNotOver } from "./block.ts";
+import { BlockCache } from "./block-cache.ts";
+import { type BlockIndex, checkedBytes, type Entry } from "./block-index.ts";
+import { findMember, inflateWhole, type Layout, layoutOf, loadMember } from "./compressed.ts";
+import type { Content } from "./content.ts";
+import { checkTornTail } from "./damage.ts";
+import { fileError, indexError, replacedFile } from "./errors.ts";
+import { findPlain, HEAD_BYTES, loadPlain } from "./plain.ts";
+import { once, read, type Task } from "./task.ts";
+
+const ANCHOR_BYTES = 1024;
+
+let made = 0;
+
+/** Bytes of the last block that was found. While the file has them, it is taken to have only grown. */
+export interface Anchor {
+  readonly start: number;
+  readonly bytes: Uint8Array;
+}
+
+export class Catalog {
+  content: Content;
+  /** Undefined until the first bytes have been read. */
+  layout: Layout | undefined;
+  readonly index: BlockIndex | undefined;
+  /** The blocks after those of the index. */
+  readonly edges: Edges;
+  anchor: Anchor | undefined;
+  /** Where the first member with a damaged header lies. */
+  lostAt: number | undefined;
+  isComplete = false;
+  /** The catalogs of a file's parts scan side by side. */
+  readonly #id = made++;
+  readonly #cache: BlockCache;
+  /** The size that the file had when its torn tail was last looked into. */
+  #checkedSize = 0;
+
+  /** `known` is an index, or the blocks of a file with this layout from any one on. */
+  constructor(content: Content, known: BlockIndex | Edges = new Edges(0, 0), layout?: Layout) {
+    this.content = content;
+    this.#cache = new BlockCache(content.settings.cacheBytes);
+    if (known instanceof Edges) {
+      this.edges = known;
+      this.layout = layout;
+    } else {
+      const { last, entries, isCompressed } = known.header;
+      this.index = known;
+      this.edges = new Edges(last.end, last.first + last.count);
+      if (entries) this.layout = isCompressed ? "members" : "plain";
+    }
+  }
+
+  /** Where the torn tail starts. The scan must be complete. */
+  get tornAt(): number | undefined {
+    return this.edges.end < this.content.size ? this.edges.end : undefined;
+  }
+
+  get isCompressed(): boolean {
+    return this.layout === "members" || this.layout === "gzip";
+  }
+
+  /** For a caller that has no use for an ordinary gzip file, which a scan would inflate. */
+  *peekLayout(): Task<Layout> {
+    const head = yield* this.content.read(0, HEAD_BYTES);
+    return head.length ? layoutOf(head) : "plain";
+  }
+
+  /** Scans to the end, and gives the number of whole messages. */
+  *count(): Task<number> {
+    yield* this.scanTo(Number.POSITIVE_INFINITY);
+    return this.edges.count;
+  }
+
+  /** Scans until it has found this message, or the end. Gives what it found last. */
+  *scanTo(index: number): Task<Found | undefined> {
+    let found: Found | undefined;
+    while (index >= this.edges.count && !this.isComplete) found = yield* once(`scan ${this.#id}`, this.#scan());
+    return found;
+  }
+
+  /** For a message that has been found. */
+  *boundsOf(index: number): Task<Bounds | Entry> {
+    const position = lastNotOver(this.edges.counts, index);
+    return position < 0 ? yield* (this.index as BlockIndex).find(index) : this.edges.at(position);
+  }
+
+  /** What `blockWith` would give, if that takes no reading. */
+  cached(index: number): Block | undefined {
+    return this.#cache.find(index);
+  }
+
+  /** The block that has this message, if the file has it. It is kept for later. */
+  *blockWith(index: number): Task<Block | undefined> {
+    const kept = this.cached(index);
+    if (kept) return kept;
+    const block = yield* this.nextBlock(index, undefined);
+    if (!block) return undefined;
+    // A file at hand is read again for each message, which so shows what was last written to it.
+    const keepsBytes = this.layout !== "plain" || this.content.settings.isRemote;
+    const slim = keepsBytes ? block : blockOf(block, block.starts, block.size, undefined);
+    this.#cache.add(slim);
+    return slim;
+  }
+
+  /** The same for a reader that goes through the file in order, and has just had `previous`. It is not kept. */
+  *nextBlock(index: number, previous: Block | undefined): Task<Block | undefined> {
+    const kept = this.cached(index);
+    if (kept?.bytes) return kept;
+    const found = yield* this.scanTo(index);
+    if (index >= this.edges.count) return undefined;
+    if (found?.block && holds(found, index)) return found.block;
+    const bounds = yield* this.boundsOf(index);
+    // From an edge that is known to be right, the headers alone show whether the next one is.
+    const isNext = previous?.end === bounds.start && !this.content.settings.isRemote;
+    return yield* once(`${bounds.start}-${bounds.end}`, this.#load(bounds, isNext));
+  }
+
+  /** For a reader that has passed the last whole message. */
+  refuseTornTail(): void {
+    const { tornAt, edges, content } = this;
+    if (tornAt === undefined) return;
+    throw fileError("truncated", content.settings.name, `the file ends inside message ${edges.count}`, tornAt);
+  }
+
+  *hasAnchor(): Task<boolean> {
+    const { anchor } = this;
+    return !anchor || sameBytes(anchor.bytes, yield* read("file", anchor.start, anchor.bytes.length));
+  }
+
+  /** Takes in the new size of a file that has grown, or lost a torn tail. */
+  grow(size: number): void {
+    if (size < this.edges.end) throw replacedFile(this.content.settings.name, "shortened");
+    this.content.size = size;
+    this.isComplete = false;
+  }
+
+  *#load(bounds: Bounds | Entry, isNext: boolean): Task<Block> {
+    const { content } = this;
+    const { name, crc32 } = content.settings;
+    const isMember = this.layout === "members";
+    if (!("checksum" in bounds))
+      return yield* isMember ? loadMember(content, bounds) : loadPlain(content, bounds, undefined);
+
+    const mismatch = (): unknown => indexError(name, "the file does not match its index", bounds.start);
+    try {
+      // A member is read first, so that it takes one request, and so that damage to it is called that.
+      const member = isMember ? yield* loadMember(content, bounds) : undefined;
+      const head = isNext && bounds.count > 1 ? undefined : yield* checkedBytes(content, bounds);
+      if (head && crc32(head) !== bounds.checksum) throw mismatch();
+      return member ?? (yield* loadPlain(content, bounds, head));
+    } catch (error) {
+      const { code, offset } = error as SamebytesError;
+      throw code === "stale" && offset === bounds.start ? mismatch() : error;
+    }
+  }
+
+  *#scan(): Task<Found | undefined> {
+    const { edges } = this;
+    const { end: start, count: first } = edges;
+    // Reading ahead pays only where messages are small.
+    const isDense = this.layout !== "members" && edges.length > 0 && edges.at(edges.length - 1).count > 1;
+    const sizeBefore = this.content.size;
+    const head = yield* this.content.read(start, isDense ? BLOCK_BYTES : HEAD_BYTES);
+    if (!start && head.length && this.layout !== "gzip") {
+      const layout = layoutOf(head);
+      if (layout === "gzip") this.content = yield* inflateWhole(this.content);
+      this.layout = layout;
+      if (layout === "gzip") return undefined;
+    }
+    const isMember = this.layout === "members";
+    const found = head.length
+      ? yield* (isMember ? findMember : findPlain)(this.content, start, first, head)
+      : undefined;
+    // A scan that was given up can end after the one that took its place.
+    if (edges.end !== start) return undefined;
+    if (found) return this.#add(found);
+
+    if (head.length && !isMember && this.#checkedSize !== sizeBefore) yield* checkTornTail(this.content, start);
+    this.#checkedSize = sizeBefore;
+    this.isComplete = this.content.size === sizeBefore;
+    return undefined;
+  }
+
+  #add(found: Found): Found {
+    const { start, end, first, count, head, isLost } = found;
+    if (this.layout === "members") this.edges.push(end, first + count);
+    else this.edges.extend(end, first + count);
+    if (isLost) this.lostAt ??= start;
+    const skipped = Math.max(0, head.length - ANCHOR_BYTES);
+    this.anchor = { start: start + skipped, bytes: head.subarray(skipped) };
+    return found;
+  }
+}

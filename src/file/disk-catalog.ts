@@ -1,0 +1,177 @@
+// The catalog of a file on disk, and the upkeep of its index.
+//
+// Readers and the writer may all extend one index at once. That needs no lock: an entry follows from the file alone and has its
+// own place, and a header is written after the entries that it counts. A new index takes the old one's place by a rename.
+
+import { type BigIntStats, closeSync, constants, existsSync, fstatSync, openSync, renameSync, rmSync } from "node:fs";
+import {
+  BlockIndex,
+  ENTRY_BYTES,
+  extended,
+  headerBytesOf,
+  INDEX_HEADER_BYTES,
+  INDEX_SUFFIX,
+  type IndexHeader,
+  NO_ENTRY,
+  parseHeader,
+} from "../catalog/block-index.ts";
+import { Catalog } from "../catalog/catalog.ts";
+import { lostMember } from "../catalog/compressed.ts";
+import { Content, type Settings } from "../catalog/content.ts";
+import { fileError, isIndexError } from "../catalog/errors.ts";
+import { read, type Task } from "../catalog/task.ts";
+import { attempt, ignoringFailure, openRegular, temporaryBeside, writeAll } from "./disk.ts";
+import { loadVersion1 } from "./index-v1.ts";
+import { type Descriptors, run, settingsOf } from "./run.ts";
+
+/** What is done with the index: nothing; it is used if it fits; that, and it is saved again if it turns out not to. */
+export type IndexUse = "ignore" | "read" | "keep";
+
+export class DiskCatalog {
+  catalog: Catalog;
+  /** The file as it was before any of it was read. */
+  readonly stats: BigIntStats;
+  readonly #descriptors: Descriptors;
+  readonly #indexPath: string;
+  readonly #use: IndexUse;
+  #hasVersion1 = false;
+
+  /** It does not own `fd`. */
+  constructor(fd: number, path: string, settings: Settings, use: IndexUse) {
+    this.#descriptors = { name: settings.name, file: fd };
+    this.#indexPath = path + INDEX_SUFFIX;
+    this.#use = use;
+    // The header is read first, so that it cannot speak of more than the file is then seen to have.
+    let header: IndexHeader | undefined;
+    if (use !== "ignore") {
+      ignoringFailure(() => {
+        this.#descriptors.index = openRegular(this.#indexPath, constants.O_RDONLY);
+        header = parseHeader(this.run(read("index", 0, INDEX_HEADER_BYTES)));
+      });
+    }
+    this.stats = fstatSync(fd, { bigint: true });
+    this.catalog = new Catalog(new Content(settings, Number(this.stats.size)));
+    // It is only a cache. If the file itself is at fault, that is reported when a read gets that far.
+    if (this.#descriptors.index !== undefined) ignoringFailure(() => this.#adopt(header));
+    if (!this.catalog.index) this.close();
+  }
+
+  run<T>(task: Task<T>): T {
+    return run(task, this.#descriptors);
+  }
+
+  /** Runs a task on the catalog. If the index turns out to be wrong, the file is scanned, and the task runs again. */
+  ask<T>(task: (catalog: Catalog) => Task<T>): T {
+    try {
+      return this.run(task(this.catalog));
+    } catch (error) {
+      if (!isIndexError(error)) throw error;
+    }
+    const { settings, size } = this.catalog.content;
+    const scanned = new Catalog(new Content(settings, size));
+    // If the file is what is damaged, this throws, and the index goes on serving the other blocks.
+    this.run(scanned.count());
+    this.catalog = scanned;
+    if (this.#use === "keep") ignoringFailure(() => this.saveIndex());
+    return this.run(task(scanned));
+  }
+
+  /** For a reader, which leaves a current index of version 1 to the release that wrote it. */
+  updateIndex(): void {
+    if (!this.#hasVersion1) this.saveIndex();
+  }
+
+  /** Lists all blocks but the last, which can still grow. */
+  saveIndex({ ino, ctimeNs, mode } = this.stats): void {
+    const { catalog } = this;
+    const { edges, index } = catalog;
+    this.run(catalog.count());
+    const { content, layout, lostAt } = catalog;
+    if (lostAt !== undefined) throw lostMember(content, lostAt);
+    if (layout === "gzip") {
+      const reason = "an ordinary gzip file cannot have an index: `samebytes recover` makes a copy that can";
+      throw fileError("unsupported", content.settings.name, reason);
+    }
+    const stamp = { size: BigInt(edges.end), ino: BigInt.asUintN(64, ino), ctimeNs: BigInt.asUintN(64, ctimeNs) };
+    const old = index?.header;
+    if (old?.stamp.size === stamp.size && old.stamp.ctimeNs === stamp.ctimeNs) return;
+    const before = old ?? { salt: (Math.random() * 2 ** 32) >>> 0, entries: 0, last: NO_ENTRY, summary: [] };
+    const isCompressed = layout === "members";
+    const added = Math.max(0, edges.length - 1);
+    const [header, entries] = this.run(extended({ ...before, stamp, isCompressed }, content, edges, added));
+    const write = (fd: number): void => {
+      writeAll(fd, entries, INDEX_HEADER_BYTES + before.entries * ENTRY_BYTES);
+      writeAll(fd, headerBytesOf(header), 0);
+    };
+    attempt(this.#indexPath, "write", () => (old ? this.#extendIndex(write) : this.#replaceIndex(write, Number(mode))));
+  }
+
+  /** Releases the index. */
+  close(): void {
+    const { index } = this.#descriptors;
+    this.#descriptors.index = undefined;
+    if (index !== undefined) ignoringFailure(() => closeSync(index));
+  }
+
+  #adopt(header: IndexHeader | undefined): void {
+    const { content } = this.catalog;
+    if (!header) {
+      const edges = loadVersion1(this.#descriptors.index as number, this.stats);
+      if (edges) this.catalog = new Catalog(content, edges, "plain");
+      this.#hasVersion1 = edges !== undefined;
+      return;
+    }
+    const { size, ino, ctimeNs } = this.stats;
+    const { stamp } = header;
+    // A program can put back a file's time of modification, but not its time of change.
+    const hasOnlyGrown = size > stamp.size || BigInt.asUintN(64, ctimeNs) === stamp.ctimeNs;
+    const index = new BlockIndex(header, content.settings.name);
+    if (BigInt.asUintN(64, ino) === stamp.ino && hasOnlyGrown && this.run(index.fitsAtBothEnds(content)))
+      this.catalog = new Catalog(content, index);
+  }
+
+  #extendIndex(write: (fd: number) => void): void {
+    const fd = openRegular(this.#indexPath, constants.O_RDWR);
+    try {
+      // Someone else may have put a new one there.
+      const [current, own] = [fd, this.#descriptors.index as number].map(
+        (each) => fstatSync(each, { bigint: true }).ino,
+      );
+      if (current === own) write(fd);
+    } finally {
+      closeSync(fd);
+    }
+  }
+
+  #replaceIndex(write: (fd: number) => void, mode: number): void {
+    const temporary = temporaryBeside(this.#indexPath);
+    const fd = openSync(temporary, "wx", (mode & 0o666) | 0o200);
+    try {
+      write(fd);
+      renameSync(temporary, this.#indexPath);
+    } finally {
+      closeSync(fd);
+      rmSync(temporary, { force: true });
+    }
+  }
+}
+
+/** Opens a file for the length of one action. */
+export function withCatalog<T>(path: string, settings: Settings, use: IndexUse, action: (disk: DiskCatalog) => T): T {
+  const fd = openRegular(path, constants.O_RDONLY);
+  let disk: DiskCatalog | undefined;
+  try {
+    disk = new DiskCatalog(fd, path, settings, use);
+    return action(disk);
+  } finally {
+    disk?.close();
+    closeSync(fd);
+  }
+}
+
+export const wantsIndex = (path: string, option: boolean | undefined): boolean =>
+  option ?? existsSync(path + INDEX_SUFFIX);
+
+export function updateIndexOf(path: string, how: "extend" | "rebuild"): void {
+  withCatalog(path, settingsOf(path, {}), how === "extend" ? "read" : "ignore", (disk) => disk.saveIndex());
+}
