@@ -20,6 +20,7 @@ const FILES = [
   "sequences",
   "workers",
   "files",
+  "logs",
   "socket",
   "state",
   "calls",

@@ -4,6 +4,8 @@ import assert from "node:assert/strict";
 import { createWriteStream, readFileSync } from "node:fs";
 import { finished } from "node:stream/promises";
 import { setTimeout } from "node:timers/promises";
+import { splitMessages } from "samebytes";
+import { openBlob } from "samebytes/blob";
 import { mapFile, openFile, openWriter, writeMessages } from "samebytes/file";
 import { jsonFormat, toJson } from "samebytes/json";
 import { writeTo } from "samebytes/visit";
@@ -36,6 +38,17 @@ for (let id = 1; id <= 3; id++) {
   assert.equal(openFile("log.bin").get(0, Entry).id, canMap ? id : 0);
   await collect();
 }
+
+const packer = openWriter("log.gz", Entry, { compress: true, index: true });
+const followed = openFile("log.gz");
+packer.appendAll(Array.from({ length: 5000 }, (_, id) => ({ id, note: "again" })));
+packer[Symbol.dispose]();
+for await (const { id } of followed.follow(Entry, { start: 4999, timeout: 10_000 })) if (id === 4999) break;
+const [blob, index] = ["log.gz", "log.gz.sbindex"].map((path) => new Blob([readFileSync(path)]));
+assert.equal(await (await openBlob(blob, { index })).search(Entry, ({ id }) => id >= 1234), 1234);
+let next = 0;
+for await (const bytes of splitMessages(blob)) assert.equal(Entry.open(bytes).id, next++);
+assert.equal(next, 5000);
 
 // On Node, `writeTo` uses one buffer for every chunk.
 const large = Entry.open(Entry.encode({ payload: Uint8Array.from({ length: 2 ** 20 }, (_, index) => index % 251) }));

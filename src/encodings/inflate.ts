@@ -123,12 +123,16 @@ export async function* decompressed(
     yield* chunks;
   })();
   const input = new Lookahead(source);
+  let isCompressed = false;
   try {
     // One byte rules out most input, which so never waits for more.
-    const isCompressed = (await input.peek(1))[0] === 0x1f && isGzip(viewOf(await input.peek(3)));
+    isCompressed = (await input.peek(1))[0] === 0x1f && isGzip(viewOf(await input.peek(3)));
     if (isCompressed) onGzip?.();
     yield* isCompressed ? inflatedMembers(input, maxBytes, start) : input.rest();
   } finally {
-    await source.return();
+    const closing = source.return();
+    // The inflater may be waiting for a chunk, and the source closes only after that.
+    if (isCompressed) closing.catch(() => undefined);
+    else await closing;
   }
 }

@@ -4,9 +4,9 @@ import { readdirSync, statSync } from "node:fs";
 import { dirname } from "node:path";
 import { setTimeout } from "node:timers/promises";
 import { mapFile, openFile, openWriter } from "samebytes/file";
-import { expect, test } from "vitest";
+import { expect, test, vi } from "vitest";
 import { seededRandom } from "../schema/random.ts";
-import { bytesIn, Entry, entries, fileWith, idsIn, newPath, run, script, upTo } from "./support.ts";
+import { bytesIn, Entry, entries, fileWith, idsIn, layouts, newPath, run, script, upTo } from "./support.ts";
 
 /** Kills a script `delay` milliseconds after its first output, and gives all of its output. */
 async function killAfter(file, path, delay) {
@@ -23,13 +23,13 @@ async function killAfter(file, path, delay) {
   return output;
 }
 
-test("a writer killed at 100 random moments loses no message that sync confirmed", async () => {
+test.each(layouts)("a %s writer killed at 100 random moments loses nothing synced, and a follower sees each message once", async (_, compress) => {
   // The kernel stops a killed write between pages, so it is the large messages that tear.
   const sizeOf = (id) => (id % 3 ? id : 1_000_000);
   const appender = script(`
-    const writer = openWriter(path);
+    const writer = openWriter(path, { compress: ${compress}, index: true });
     const payload = new Uint8Array(1e6);
-    for (let id = openFile(path).length; ; id++) {
+    for (let id = writer.length; ; id++) {
       writer.append(Entry.encode({ id, payload: payload.subarray(0, (${sizeOf})(id)).fill(id) }));
       if (id % 4 === 0) {
         writer.sync();
@@ -39,11 +39,17 @@ test("a writer killed at 100 random moments loses no message that sync confirmed
 
   async function crashRepeatedly(seed) {
     const random = seededRandom(seed);
-    const path = newPath();
+    const path = fileWith();
     const tails = [];
+    const followed = [];
+    const follower = (seed % 2 ? mapFile : openFile)(path);
+    const following = (async () => {
+      for await (const { id, payload } of follower.follow(Entry, { interval: 1 }))
+        followed.push(Buffer.alloc(sizeOf(id), id).equals(payload) ? id : -1);
+    })().catch(({ code }) => code);
     for (let round = 0; round < 5; round++) {
       const confirmed = Number((await killAfter(appender, path, random.below(15))).trim().split("\n").at(-1));
-      const file = (round % 2 ? mapFile : openFile)(path);
+      const file = (round % 2 ? mapFile : openFile)(path, { index: round > 2 });
       expect(file.length).toBeGreaterThan(confirmed);
       for (let index = 0; index < file.length; index++) {
         const { id, payload } = file.get(index, Entry);
@@ -52,8 +58,12 @@ test("a writer killed at 100 random moments loses no message that sync confirmed
       if (file.tornAt !== undefined) tails.push(statSync(path).size - file.tornAt);
       file.close();
     }
-    openWriter(path).close();
-    const sideFiles = readdirSync(dirname(path)).filter((name) => name !== "log.bin");
+    const last = openWriter(path);
+    last.close();
+    await Promise.race([following, vi.waitFor(() => expect(followed.length).toBe(last.length), 60_000)]);
+    follower.close();
+    expect([await following, followed]).toEqual(["closed", upTo(last.length)]);
+    const sideFiles = readdirSync(dirname(path)).filter((name) => name.includes(".torn-"));
     expect(sideFiles.map((name) => statSync(`${dirname(path)}/${name}`).size).sort()).toEqual(tails.sort());
   }
   for (let seed = 0; seed < 20; seed += 2) await Promise.all([crashRepeatedly(seed), crashRepeatedly(seed + 1)]);

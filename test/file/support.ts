@@ -1,7 +1,8 @@
 import { spawnSync } from "node:child_process";
-import { closeSync, ftruncateSync, openSync, readFileSync, writeFileSync, writeSync } from "node:fs";
+import fs, { closeSync, ftruncateSync, openSync, readFileSync, writeFileSync, writeSync } from "node:fs";
+import { syncBuiltinESMExports } from "node:module";
 import { join } from "node:path";
-import { mapFile, openFile } from "samebytes/file";
+import { mapFile, openFile, writeMessages } from "samebytes/file";
 import { expect, test } from "vitest";
 import { concat, framed, listPointer, structPointer } from "../support/bytes.ts";
 import { folderWith, generateInto, importFile } from "../support/generated.ts";
@@ -100,4 +101,65 @@ export function run(body, path, options = {}) {
   const { status, signal, stderr, stdout } = spawnScript(body, path, options);
   expect({ stderr, status, signal }).toEqual({ stderr: "", status: 0, signal: null });
   return stdout;
+}
+
+/** A file of `count` entries, plain or compressed. */
+export function logOf(count, options = {}) {
+  const path = newPath();
+  writeMessages(path, entries(count), options);
+  return path;
+}
+
+export const layouts = [
+  ["plain", false],
+  ["compressed", true],
+];
+
+export const idsOf = (roots) => Array.from(roots, ({ id }) => id);
+
+/** The ids that a loop gets, up to `count` of them, and the error that ends it, if one does. */
+export async function collect(roots, count = Number.POSITIVE_INFINITY) {
+  const ids = [];
+  try {
+    for await (const { id } of roots) if (ids.push(id) === count) break;
+    return { ids };
+  } catch (error) {
+    return { ids, error };
+  }
+}
+
+export function flip(path, at, bits = 1) {
+  const bytes = bytesIn(path);
+  bytes[at] ^= bits;
+  writeFileSync(path, bytes, { flag: "r+" });
+}
+
+/** The members of a compressed file, as docs/file-layouts.md describes them. */
+export function membersIn(path) {
+  const bytes = readFileSync(path);
+  const members = [];
+  for (let start = 0; start < bytes.length; start = members.at(-1).end) {
+    const [size, count, first] = [20, 28, 32].map((at) => bytes.readUInt32LE(start + at));
+    members.push({ start, end: start + size, count, first });
+  }
+  return members;
+}
+
+/** How many bytes `action` reads with system calls. */
+export function bytesReadBy(action) {
+  const { readSync } = fs;
+  let total = 0;
+  fs.readSync = (...values) => {
+    const count = readSync(...values);
+    total += count;
+    return count;
+  };
+  syncBuiltinESMExports();
+  try {
+    action();
+  } finally {
+    fs.readSync = readSync;
+    syncBuiltinESMExports();
+  }
+  return total;
 }

@@ -9,7 +9,7 @@ export { launchChromium };
 const HEADERS = {
   "Cross-Origin-Opener-Policy": "same-origin",
   "Cross-Origin-Embedder-Policy": "require-corp",
-  "Content-Security-Policy": "default-src 'self'; connect-src 'self' ws://127.0.0.1:*",
+  "Content-Security-Policy": "default-src 'self'; connect-src 'self' ws://127.0.0.1:* http://127.0.0.1:*",
 };
 
 /**
