@@ -26,7 +26,8 @@ const jobs = {
   },
   "20,000 scattered reads"(path, count) {
     const file = openFile(path, { index: true });
-    for (let read = 0; read < 20_000; read++) assert.equal(file.get((read * 104_729) % count, Order).id, (read * 104_729) % count);
+    for (let read = 0; read < 20_000; read++)
+      assert.equal(file.get((read * 104_729) % count, Order).id, (read * 104_729) % count);
   },
   async "scanning by URL, with the server"(path, count) {
     const server = await serve(path);
@@ -71,12 +72,18 @@ async function printFigures() {
 
   const peaks = [RECORDS, RECORDS * 10].map((count) => {
     rmSync(plain);
-    const peakOf = (job) => Number(execFileSync(process.execPath, [fileURLToPath(import.meta.url), job, plain, String(count)]));
+    const peakOf = (job) =>
+      Number(execFileSync(process.execPath, [fileURLToPath(import.meta.url), job, plain, String(count)]));
     return Object.keys(jobs).map(peakOf);
   });
   for (const [index, job] of Object.keys(jobs).entries()) {
     const [small, large] = peaks.map((each) => each[index] / 1024);
-    report(`peak memory of ${job}, from ${rounded(small)} MiB`, large / small, "times as much at ten times the size", 1.25);
+    report(
+      `peak memory of ${job}, from ${rounded(small)} MiB`,
+      large / small,
+      "times as much at ten times the size",
+      1.25,
+    );
   }
 }
 

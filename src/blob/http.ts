@@ -93,7 +93,14 @@ async function reporting(server: Server, start: number, signal: AbortSignal, rep
     return await reply;
   } catch (error) {
     signal.throwIfAborted();
-    if (!(error instanceof SamebytesError)) throw ioError(error, server.name, "fetch", start);
+    if (!(error instanceof SamebytesError)) {
+      // A browser gives no cause for either, and Node gives one for all.
+      const hint =
+        error instanceof TypeError && !error.cause
+          ? " (it must allow this origin, and send ranges with no Content-Encoding)"
+          : "";
+      throw ioError(error, server.name, `fetch from the server${hint}`, start);
+    }
     throw error.reason.startsWith(server.name) ? error : restated(error, { reason: `${server.name}: ${error.reason}` });
   }
 }

@@ -1,4 +1,4 @@
-import { BlockIndex, INDEX_HEADER_BYTES, INDEX_SUFFIX, parseHeader } from "../catalog/block-index.ts";
+import { BlockIndex, checkedBytes, INDEX_HEADER_BYTES, INDEX_SUFFIX, parseHeader } from "../catalog/block-index.ts";
 import { Catalog } from "../catalog/catalog.ts";
 import { Content } from "../catalog/content.ts";
 import { fileError } from "../catalog/errors.ts";
@@ -112,7 +112,14 @@ async function open(
     const header = head && parseHeader(head);
     const content = new Content(settings, await source.open(header?.last.start ?? 0, signal));
     const index = header && new BlockIndex(header, name);
-    if (index && (await runner.run(index.fits(content), signal))) return new Catalog(content, index);
+    if (index && (await runner.run(index.fits(content), signal))) {
+      const catalog = new Catalog(content, index);
+      const { start, end } = index.header.last;
+      if (end) catalog.anchorTo(start, await runner.run(checkedBytes(content, index.header.last), signal));
+      // What the index lacks is the end of a log, which may be growing.
+      source.anchorFor = () => catalog.anchor;
+      return catalog;
+    }
     if (indexBytes && needsIndex) {
       const fault = header ? "is not that of this file" : "is damaged, or of another version";
       throw fileError(
@@ -130,8 +137,6 @@ async function open(
   try {
     return await runner.call({}, async (signal) => {
       const catalog = await catalogOf(signal);
-      // What the index lacks is the end of a log, which may be growing.
-      if (catalog.index) source.anchorFor = () => catalog.anchor;
       // A file of another kind is refused at once.
       await runner.run(catalog.scanTo(0), signal);
       let damage: unknown;

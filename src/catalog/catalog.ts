@@ -126,6 +126,11 @@ export class Catalog {
     throw fileError("truncated", content.settings.name, `the file ends inside message ${edges.count}`, tornAt);
   }
 
+  anchorTo(start: number, bytes: Uint8Array): void {
+    const skipped = Math.max(0, bytes.length - ANCHOR_BYTES);
+    this.anchor = { start: start + skipped, bytes: bytes.subarray(skipped) };
+  }
+
   *hasAnchor(): Task<boolean> {
     const { anchor } = this;
     return !anchor || sameBytes(anchor.bytes, yield* read("file", anchor.start, anchor.bytes.length));
@@ -190,8 +195,7 @@ export class Catalog {
     if (this.layout === "members") this.edges.push(end, first + count);
     else this.edges.extend(end, first + count);
     if (isLost) this.lostAt ??= start;
-    const skipped = Math.max(0, head.length - ANCHOR_BYTES);
-    this.anchor = { start: start + skipped, bytes: head.subarray(skipped) };
+    this.anchorTo(start, head);
     return found;
   }
 }

@@ -59,6 +59,19 @@ function soundRun(bytes: Uint8Array, maxSegments: number): number {
   return starts[Math.max(0, count - 1)] ?? 0;
 }
 
+/** Where a message was torn, if others were appended to it: the first of a run of them that passes its end. */
+function* cutWithin(content: Content, start: number, end: number): Task<number | undefined> {
+  const last = yield* nextMessage(content, start + 1, end);
+  if (last === undefined || last >= end) return undefined;
+  let cut = (yield* nextMessage(content, start + 1)) ?? last;
+  while (cut < last) {
+    const { size } = framesIn(yield* content.read(cut, last - cut), content.settings.maxSegments);
+    if (size === last - cut) return cut;
+    cut = (yield* nextMessage(content, cut + Math.max(size, 1))) ?? last;
+  }
+  return last;
+}
+
 export function* salvagePlain(content: Content, start: number): Task<Salvaged> {
   const { maxBytes, maxSegments } = content.settings;
   let head = yield* content.read(start, BLOCK_BYTES);
@@ -78,13 +91,16 @@ export function* salvagePlain(content: Content, start: number): Task<Salvaged> {
   const reach = framedOutline(bytes, maxSegments)?.reach;
 
   if (!fault) {
-    // A size that is too large can take in later messages, whole.
-    const shorter =
-      reach && reach < size && (yield* goesOnAt(content, start + reach)) && (yield* mended(content, start));
+    // A header that claims too much can take in later messages, whole.
+    const isDoubtful = reach
+      ? reach < size && (yield* goesOnAt(content, start + reach))
+      : segmentCount(viewOf(bytes), 0) > 1;
+    const shorter = isDoubtful ? yield* mended(content, start) : undefined;
     if (shorter) return shorter;
-    const next = (yield* goesOnAt(content, end)) ? undefined : yield* nextMessage(content, start + 1, end);
-    if (next === undefined || next >= end) return { end, bytes, fault };
-    return { end: next, bytes: undefined, fault: "the message is cut short" };
+    const cut = (yield* goesOnAt(content, end)) ? undefined : yield* cutWithin(content, start, end);
+    return cut === undefined
+      ? { end, bytes, fault }
+      : { end: cut, bytes: undefined, fault: "the message is cut short" };
   }
   const whole = yield* mended(content, start);
   if (whole) return whole;
@@ -119,10 +135,11 @@ export function* salvageMember(content: Content, start: number): Task<Salvaged> 
         if (!(error instanceof SamebytesError) || error.code === "io") throw error;
         fault = `${which} is ${error.code === "too-large" ? "over the limit" : "damaged"}`;
       }
-      const isFollowed = memberAt(content, yield* content.read(end, MEMBER_HEADER_BYTES), end);
-      if (isFollowed || end === content.size) return { end, bytes: undefined, fault };
+      if (memberAt(content, yield* content.read(end, MEMBER_HEADER_BYTES), end))
+        return { end, bytes: undefined, fault };
     }
   }
-  const [end] = (yield* nextMember(content, start + 1)) ?? [content.size];
+  const [next] = (yield* nextMember(content, start + 1)) ?? [content.size];
+  const end = member ? Math.min(next, start + member.size) : next;
   return { end, bytes: member ? undefined : yield* behindHeader(content, start, end), fault };
 }

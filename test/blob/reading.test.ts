@@ -3,7 +3,20 @@ import { appendFileSync, copyFileSync, openAsBlob, statSync, writeFileSync } fro
 import { openBlob, openUrl } from "samebytes/blob";
 import { openWriter, writeMessages } from "samebytes/file";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
-import { bytesIn, collect, Entry, entries, entry, fileWith, flip, layouts, logOf, newPath, schemaPath, upTo } from "../file/support.ts";
+import {
+  bytesIn,
+  collect,
+  Entry,
+  entries,
+  entry,
+  fileWith,
+  flip,
+  layouts,
+  logOf,
+  newPath,
+  schemaPath,
+  upTo,
+} from "../file/support.ts";
 import { runInChromium } from "../support/browser.ts";
 import { codeOf } from "../support/bytes.ts";
 import { testNeeding } from "../support/environment.ts";
@@ -17,12 +30,20 @@ async function served(path, habits = {}) {
 }
 
 const blobOf = (path) => new Blob([bytesIn(path)]);
-const failureOf = (promise) => promise.then(() => expect.unreachable(), (error) => error);
+const failureOf = (promise) =>
+  promise.then(
+    () => expect.unreachable(),
+    (error) => error,
+  );
 
 /** It hardly compresses, so that a compressed file is large too. */
 function bulky(count, options, firstId = 0, path = newPath()) {
   const noise = randomBytes(count * 200);
-  writeMessages(path, upTo(count).map((at) => Entry.encode({ id: firstId + at, payload: noise.subarray(at * 200, at * 200 + 200) })), options);
+  writeMessages(
+    path,
+    upTo(count).map((at) => Entry.encode({ id: firstId + at, payload: noise.subarray(at * 200, at * 200 + 200) })),
+    options,
+  );
   return path;
 }
 
@@ -33,7 +54,10 @@ describe.each(layouts)("a %s file", (_, compress) => {
       const path = newPath();
       writeMessages(path, [entries(3000), large, entry(3001)], { compress, index });
       const { url } = await served(path);
-      const open = (options) => kind === "URL" ? openUrl(url, options) : openBlob(blobOf(path), { index: index ? blobOf(`${path}.sbindex`) : undefined, ...options });
+      const open = (options) =>
+        kind === "URL"
+          ? openUrl(url, options)
+          : openBlob(blobOf(path), { index: index ? blobOf(`${path}.sbindex`) : undefined, ...options });
       const file = await open({ cacheBytes: index ? undefined : 0 });
       expect([file.length, file.tornAt, file.indexed]).toEqual([3002, undefined, index]);
       const wanted = [2999, 0, 3000, 1500, 3001];
@@ -66,7 +90,10 @@ describe.each(layouts)("a %s file", (_, compress) => {
   test("the cache is bounded, and a scan reads ahead", async () => {
     const path = bulky(12_000, { compress, index: true });
     const { url, counts } = await served(path);
-    for (const [cacheBytes, passes] of [[undefined, 1], [2 ** 20, 2]]) {
+    for (const [cacheBytes, passes] of [
+      [undefined, 1],
+      [2 ** 20, 2],
+    ]) {
       Object.assign(counts, { requests: 0, bytes: 0 });
       const file = await openUrl(url, { cacheBytes });
       for (const _ of [1, 2]) expect((await collect(file.messages(Entry))).ids.length).toBe(12_000);
@@ -87,17 +114,24 @@ describe.each(layouts)("a %s file", (_, compress) => {
     }
   });
 
-  test.each([[{}], [{ hasNoTag: true }], [{ ignoresRange: true }]])("a file that is replaced, with %j, never gives mixed data", async (habits) => {
-    for (const [index, count] of [[true, 3000], [false, 3000], [true, 4000]]) {
-      const path = bulky(3000, { compress, index });
-      const file = await openUrl((await served(path, habits)).url, { scan: false });
-      bulky(count, { compress }, 50_000, path);
-      const { ids, error } = await collect(file.messages(Entry));
-      expect(ids).toEqual(upTo(error ? ids.length : 3000));
-      expect(["stale", "damaged", undefined]).toContain(error?.code);
-      expect((await failureOf(file.refresh())).code).toBe("stale");
-    }
-  });
+  test.each([[{}], [{ hasNoTag: true }], [{ ignoresRange: true }]])(
+    "a file that is replaced, with %j, never gives mixed data",
+    async (habits) => {
+      for (const [index, count] of [
+        [true, 3000],
+        [false, 3000],
+        [true, 4000],
+      ]) {
+        const path = bulky(3000, { compress, index });
+        const file = await openUrl((await served(path, habits)).url, { scan: false });
+        bulky(count, { compress }, 50_000, path);
+        const { ids, error } = await collect(file.messages(Entry));
+        expect(ids).toEqual(upTo(error ? ids.length : 3000));
+        expect(["stale", "damaged", undefined]).toContain(error?.code);
+        expect((await failureOf(file.refresh())).code).toBe("stale");
+      }
+    },
+  );
 
   test("follow catches up with a log that grows at every request", async () => {
     const path = bulky(3000, { compress, index: true });
@@ -121,14 +155,21 @@ describe.each(layouts)("a %s file", (_, compress) => {
     expect([error.code, 300_000 - error.offset < 70_000, ids.length > 800]).toEqual(["damaged", true, true]);
     expect((await file.get(2000, Entry)).id).toBe(2000);
     flip(`${path}.sbindex`, 2144 + 50);
-    expect(await failureOf(openUrl(url).then((each) => each.get(5, Entry)))).toMatchObject({ code: "damaged", offset: 2144 + 48 });
+    expect(await failureOf(openUrl(url).then((each) => each.get(5, Entry)))).toMatchObject({
+      code: "damaged",
+      offset: 2144 + 48,
+    });
   });
 });
 
 test("with no index and scan: false, it reads only as far as it is asked", async () => {
   const { url, counts } = await served(bulky(9000, {}));
   const file = await openUrl(url, { scan: false });
-  expect([(await file.get(5, Entry)).id, counts.bytes < 1e5, codeOf(() => file.length)]).toEqual([5, true, "unsupported"]);
+  expect([(await file.get(5, Entry)).id, counts.bytes < 1e5, codeOf(() => file.length)]).toEqual([
+    5,
+    true,
+    "unsupported",
+  ]);
   expect([await file.refresh(), file.length]).toEqual([9000, 9000]);
 });
 
@@ -136,7 +177,10 @@ test("an index that does not fit is passed over, unless it was asked for", async
   const path = logOf(3000);
   const { url } = await served(path);
   expect((await failureOf(openUrl(url, { index: true }))).cause.status).toBe(404);
-  for (const spoil of [() => writeFileSync(`${path}.sbindex`, "<!doctype html>"), () => copyFileSync(`${bulky(500, { index: true })}.sbindex`, `${path}.sbindex`)]) {
+  for (const spoil of [
+    () => writeFileSync(`${path}.sbindex`, "<!doctype html>"),
+    () => copyFileSync(`${bulky(500, { index: true })}.sbindex`, `${path}.sbindex`),
+  ]) {
     spoil();
     expect(await openUrl(url)).toMatchObject({ length: 3000, indexed: false });
     expect((await failureOf(openUrl(url, { index: `${url}.sbindex` }))).code).toBe("damaged");
@@ -147,11 +191,15 @@ test("empty, torn, damaged and foreign files act as on disk", async () => {
   const open = async (...parts) => openUrl((await served(fileWith(...parts))).url);
   expect((await open()).length).toBe(0);
   const torn = await open(entries(2), entry(2).subarray(0, 20));
-  expect([torn.tornAt, await collect(torn.messages(Entry))]).toMatchObject([entries(2).length, { ids: [0, 1], error: { code: "truncated" } }]);
+  expect([torn.tornAt, await collect(torn.messages(Entry))]).toMatchObject([
+    entries(2).length,
+    { ids: [0, 1], error: { code: "truncated" } },
+  ]);
   const damaged = await open(entries(2), Buffer.from("this is no header"));
   expect([(await damaged.get(1, Entry)).id, codeOf(() => damaged.length)]).toEqual([1, "not-a-message"]);
   expect((await failureOf(open(Buffer.from("<!doctype html>")))).code).toBe("not-a-message");
-  for (const wrong of [openBlob(entries(1)), openUrl("log.bin"), openUrl(7)]) expect((await failureOf(wrong)).code).toBe("wrong-type");
+  for (const wrong of [openBlob(entries(1)), openUrl("log.bin"), openUrl(7)])
+    expect((await failureOf(wrong)).code).toBe("wrong-type");
 });
 
 test("a server's faults are clear errors that keep the query out, and a call can be tried again", async () => {
@@ -174,7 +222,12 @@ test("a signal, a timeout and close each end a call, and the last to leave drops
   const [file, other] = [await openUrl(url), await openUrl(url, { signal: ofFile.signal })];
   habits.hangs = true;
   const before = counts.requests;
-  const calls = [file.get(9, Entry, { signal: own.signal }), file.get(9, Entry, { timeout: 20 }), file.get(9, Entry), other.get(9, Entry)].map(failureOf);
+  const calls = [
+    file.get(9, Entry, { signal: own.signal }),
+    file.get(9, Entry, { timeout: 20 }),
+    file.get(9, Entry),
+    other.get(9, Entry),
+  ].map(failureOf);
   await vi.waitFor(() => expect(counts.requests).toBe(before + 2), 30_000);
   own.abort("mine");
   expect([await calls[0], (await calls[1]).code, counts.dropped]).toEqual(["mine", "timeout", 0]);
@@ -216,7 +269,13 @@ test("the types fit together, and `using` needs no lib of the user's", () => {
 
 testNeeding("Chromium")("a page reads Blobs and another origin's URLs, plain and compressed", async () => {
   const [plain, compressed] = [false, true].map((compress) => bulky(2000, { compress, index: true }));
-  const servers = [[plain], [compressed], [compressed, { hidesHeaders: true }], [plain, { compresses: true }], [compressed, { labelsGzip: true, ignoresRange: true }]];
+  const servers = [
+    [plain],
+    [compressed],
+    [compressed, { hidesHeaders: true }],
+    [plain, { compresses: true }],
+    [compressed, { labelsGzip: true, ignoresRange: true }],
+  ];
   const urls = await Promise.all(servers.map(async ([path, habits]) => (await served(path, habits)).url));
   const folder = folderWith({
     "page.js": `
@@ -231,9 +290,11 @@ testNeeding("Chromium")("a page reads Blobs and another origin's URLs, plain and
         for await (const bytes of splitMessages(await fetch(url))) count += Entry.open(bytes).id === count;
         return [...found, count];
       }
-      export default (urls) => Promise.all(urls.map((url) => read(url).catch((error) => error.message)));`,
+      const split = async (url) => splitMessages(await fetch(url)).next();
+      export default (urls) => Promise.all([...urls.map(read), split(urls.at(-1))].map((each) => each.catch((error) => error.message)));`,
   });
   generateInto(folder, [schemaPath]);
+  const refused = expect.stringContaining("no Content-Encoding");
   const right = [2000, 1500, 77, 2000, 1500, 77, 2000];
-  expect(await runInChromium(folder, [], urls)).toEqual([right, right, right, right, expect.stringContaining("no Content-Encoding")]);
+  expect(await runInChromium(folder, [], urls)).toEqual([right, right, right, refused, refused, refused]);
 });

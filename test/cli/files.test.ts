@@ -5,7 +5,23 @@ import { gzipSync } from "node:zlib";
 import { pack } from "samebytes";
 import { openBlob } from "samebytes/blob";
 import { expect, test } from "vitest";
-import { bytesIn, Entry, entries, entry, fileWith, flip, idsIn, linuxTest, logOf, membersIn, newPath, schemaPath, spawnScript, sparseFile, upTo } from "../file/support.ts";
+import {
+  bytesIn,
+  Entry,
+  entries,
+  entry,
+  fileWith,
+  flip,
+  idsIn,
+  linuxTest,
+  logOf,
+  membersIn,
+  newPath,
+  schemaPath,
+  sparseFile,
+  spawnScript,
+  upTo,
+} from "../file/support.ts";
 import { cliPath, samebytes } from "../support/generated.ts";
 
 const inputs = [
@@ -14,12 +30,18 @@ const inputs = [
   ["compressed", () => logOf(3000, { compress: true })],
   ["gzipped", () => fileWith(gzipSync(entries(3000)))],
 ];
-const idsInJson = (text) => text.trim().split("\n").map((line) => JSON.parse(line).id);
+const idsInJson = (text) =>
+  text
+    .trim()
+    .split("\n")
+    .map((line) => JSON.parse(line).id);
 
 test.each(inputs)("convert and inspect take a range of a %s file", (name, make) => {
   const path = make();
   const range = ["--start", "2000", "--end", "2002"];
-  expect(idsInJson(samebytes(["convert", "binary:jsonl", schemaPath, "Entry", path, ...range]).stdout)).toEqual([2000, 2001]);
+  expect(idsInJson(samebytes(["convert", "binary:jsonl", schemaPath, "Entry", path, ...range]).stdout)).toEqual([
+    2000, 2001,
+  ]);
   const { status, stdout } = samebytes(["inspect", path, schemaPath, "Entry", ...range]);
   expect([status, stdout.match(/Entry.id = \d+/g)]).toEqual([0, ["Entry.id = 2000", "Entry.id = 2001"]]);
   if (name !== "compressed") expect(stdout).toContain(`4 pointers at byte ${entries(2001).length + 16}`);
@@ -28,10 +50,16 @@ test.each(inputs)("convert and inspect take a range of a %s file", (name, make) 
 
 test("they decompress standard input, and any format", () => {
   const input = bytesIn(logOf(3000, { compress: true }));
-  expect(Buffer.compare(samebytes(["convert", "binary:binary"], { input, encoding: "buffer" }).stdout, entries(3000))).toBe(0);
-  expect(samebytes(["inspect", "-", "--words", "0"], { input }).stdout).toContain("once decompressed, in 3000 messages");
+  expect(
+    Buffer.compare(samebytes(["convert", "binary:binary"], { input, encoding: "buffer" }).stdout, entries(3000)),
+  ).toBe(0);
+  expect(samebytes(["inspect", "-", "--words", "0"], { input }).stdout).toContain(
+    "once decompressed, in 3000 messages",
+  );
   const lines = fileWith(gzipSync('{"id":4}\n{"id":5}\n'));
-  expect(idsInJson(samebytes(["convert", "jsonl:jsonl", schemaPath, "Entry", lines, "--start", "1"]).stdout)).toEqual([5]);
+  expect(idsInJson(samebytes(["convert", "jsonl:jsonl", schemaPath, "Entry", lines, "--start", "1"]).stdout)).toEqual([
+    5,
+  ]);
   expect(samebytes(["convert", "binary:packed", "absent.bin"]).stderr).toContain("cannot read absent.bin");
 });
 
@@ -39,7 +67,9 @@ test("an error in a range names the message and its byte in the file", () => {
   const path = logOf(3000);
   const pointer = entries(2000).length + 32;
   flip(path, pointer + 7, 64);
-  expect(samebytes(["convert", "binary:packed", path, "--start", "1999"]).stderr).toContain(`message 2001, at byte ${pointer} of the input`);
+  expect(samebytes(["convert", "binary:packed", path, "--start", "1999"]).stderr).toContain(
+    `message 2001, at byte ${pointer} of the input`,
+  );
   expect(samebytes(["inspect", path, "--start", "1999"]).stdout).toContain(`Damaged: 1 fault.\n  byte ${pointer}: `);
 });
 
@@ -49,7 +79,10 @@ test("inspect tells a long packed file, and shows what lies before a damaged mem
   const path = logOf(3000, { compress: true });
   const { start, first } = membersIn(path)[2];
   flip(path, start + 200);
-  expect(samebytes(["inspect", path, "--words", "0"])).toMatchObject({ status: 1, stdout: expect.stringMatching(`in ${first} messages[^]*at byte ${start} of the input`) });
+  expect(samebytes(["inspect", path, "--words", "0"])).toMatchObject({
+    status: 1,
+    stdout: expect.stringMatching(`in ${first} messages[^]*at byte ${start} of the input`),
+  });
 });
 
 linuxTest("inspect holds little of a file of 2.5 GiB", () => {
@@ -70,7 +103,10 @@ test("index prepares a file for reading in parts, and refuses a damaged one", as
     expect(await openBlob(blob, { index })).toMatchObject({ length: 3000, indexed: true });
   }
   flip(paths[0], entry(0).length + 6, 16);
-  expect(samebytes(["index", paths[0]])).toMatchObject({ status: 1, stderr: expect.stringContaining("samebytes recover") });
+  expect(samebytes(["index", paths[0]])).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining("samebytes recover"),
+  });
 });
 
 function recover(path) {
@@ -82,10 +118,21 @@ function recover(path) {
 test("recover mends a size, leaves out what is lost, and says so", () => {
   const path = logOf(1000);
   flip(path, entry(0).length + 6, 16);
-  expect(recover(path)).toMatchObject({ status: 0, ids: upTo(1000), said: expect.stringContaining(`mended bytes ${entry(0).length} to`) });
+  expect(recover(path)).toMatchObject({
+    status: 0,
+    ids: upTo(1000),
+    said: expect.stringContaining(`mended bytes ${entry(0).length} to`),
+  });
   truncateSync(path, entries(1000).length - 9);
-  expect(recover(path)).toMatchObject({ status: 1, ids: upTo(999), said: expect.stringContaining(`left out bytes ${entries(999).length} to`) });
-  expect(samebytes(["recover", path, path])).toMatchObject({ status: 2, stderr: expect.stringContaining("exists already") });
+  expect(recover(path)).toMatchObject({
+    status: 1,
+    ids: upTo(999),
+    said: expect.stringContaining(`left out bytes ${entries(999).length} to`),
+  });
+  expect(samebytes(["recover", path, path])).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining("exists already"),
+  });
   expect(recover(fileWith(Buffer.from("just some text")))).toMatchObject({ status: 2, ids: undefined });
 });
 
@@ -95,7 +142,11 @@ test("recover names the messages of a damaged member, and reads behind a damaged
   flip(path, lost.start + 200);
   flip(path, behind.start + 21);
   const { status, said, ids, output } = recover(path);
-  expect([status, ids, membersIn(output).length > 2]).toEqual([1, upTo(4000).filter((id) => id < lost.first || id >= behind.first), true]);
+  expect([status, ids, membersIn(output).length > 2]).toEqual([
+    1,
+    upTo(4000).filter((id) => id < lost.first || id >= behind.first),
+    true,
+  ]);
   expect(said).toContain(`messages ${lost.first} to ${behind.first - 1} is damaged`);
 });
 

@@ -7,7 +7,23 @@ import { mapFile, openFile, openWriter, writeMessages } from "samebytes/file";
 import { expect, test } from "vitest";
 import { codeOf, concat, errorOf } from "../support/bytes.ts";
 import { capnp, testNeeding } from "../support/environment.ts";
-import { bytesIn, collect, Entry, entries, entry, fileWith, flip, idsIn, idsOf, logOf, membersIn, newPath, run, schemaPath, upTo } from "./support.ts";
+import {
+  bytesIn,
+  collect,
+  Entry,
+  entries,
+  entry,
+  fileWith,
+  flip,
+  idsIn,
+  idsOf,
+  logOf,
+  membersIn,
+  newPath,
+  run,
+  schemaPath,
+  upTo,
+} from "./support.ts";
 
 const compress = true;
 
@@ -35,7 +51,11 @@ test("members are as documented, and hold whole messages", () => {
   for (const { start, end, count, first } of membersIn(path)) {
     const plain = gunzipSync(bytes.subarray(start, end));
     expect(bytes.toString("hex", start, start + 20)).toBe("1f8b08040000000000ff28005342240001000000");
-    expect([24, 40, 48].map((at) => bytes.readUInt32LE(start + at))).toEqual([plain.length, start, crc32(bytes.subarray(start, start + 48))]);
+    expect([24, 40, 48].map((at) => bytes.readUInt32LE(start + at))).toEqual([
+      plain.length,
+      start,
+      crc32(bytes.subarray(start, start + 48)),
+    ]);
     expect([plain.length ? [...splitMessagesSync(plain)].length : 0, first]).toEqual([count, before]);
     before += count;
   }
@@ -65,7 +85,10 @@ test("a file cut at any byte is torn, and a writer resumes it", () => {
 
 test("after a loss of power, zeros and a last member with wrong bytes are set aside", () => {
   const whole = bytesIn(logOf(3, { compress }));
-  for (const [bytes, count] of [[concat([whole, new Uint8Array(4096)]), 3], [whole.slice().fill(0, whole.length - 20), 0]]) {
+  for (const [bytes, count] of [
+    [concat([whole, new Uint8Array(4096)]), 3],
+    [whole.slice().fill(0, whole.length - 20), 0],
+  ]) {
     const writer = openWriter(fileWith(bytes));
     expect([writer.length, writer.setAside.offset]).toEqual([count, count ? whole.length : 62]);
     writer.close();
@@ -107,8 +130,13 @@ test("a member past maxBytes is refused, whether or not its header admits it", a
   const options = { maxBytes: 1e5 };
   async function expectRefused(code) {
     const blob = new Blob([bytesIn(path)]);
-    const sources = [openFile(path, options).messages(Entry), (await openBlob(blob, options)).messages(Entry), rootsOf(blob, options)];
-    for (const roots of sources) expect(await collect(roots)).toMatchObject({ ids: [0], error: { code, offset: start } });
+    const sources = [
+      openFile(path, options).messages(Entry),
+      (await openBlob(blob, options)).messages(Entry),
+      rootsOf(blob, options),
+    ];
+    for (const roots of sources)
+      expect(await collect(roots)).toMatchObject({ ids: [0], error: { code, offset: start } });
     expect(openFile(path, options).get(2, Entry).id).toBe(2);
   }
   await expectRefused("too-large");
@@ -131,9 +159,16 @@ test("an ordinary gzip file is read by every reader, but not appended to", async
   const path = fileWith(bytes);
   const blob = new Blob([bytes]);
   expect([idsIn(path, mapFile, { index: true }), openFile(path).refresh()]).toEqual([upTo(3000), 3000]);
-  for (const roots of [(await openBlob(blob)).messages(Entry), rootsOf(blob, { maxBytes: 200 }), rootsOf(new Response(blob))])
+  for (const roots of [
+    (await openBlob(blob)).messages(Entry),
+    rootsOf(blob, { maxBytes: 200 }),
+    rootsOf(new Response(blob)),
+  ])
     expect(await collect(roots)).toEqual({ ids: upTo(3000) });
-  expect([codeOf(() => openFile(path, { maxBytes: 1e5 })), codeOf(() => openWriter(path))]).toEqual(["too-large", "unsupported"]);
+  expect([codeOf(() => openFile(path, { maxBytes: 1e5 })), codeOf(() => openWriter(path))]).toEqual([
+    "too-large",
+    "unsupported",
+  ]);
   expect(codeOf(() => openFile(fileWith(bytes.subarray(0, -9))))).toBe("damaged");
   expect((await collect(rootsOf(bytes.subarray(0, -9)))).error.code).toBe("damaged");
 });
@@ -155,7 +190,10 @@ test("splitMessages takes members in chunks of any size, from a source that reus
 test("files that are joined read as one, and a file cannot change its layout", () => {
   const path = fileWith(...[2, 3].map((count) => bytesIn(logOf(count, { compress }))));
   expect(idsOf(openFile(path).messages(Entry))).toEqual([0, 1, 0, 1, 2]);
-  expect([codeOf(() => openWriter(path, { compress: false })), codeOf(() => openWriter(logOf(1), { compress }))]).toEqual(["unsupported", "unsupported"]);
+  expect([
+    codeOf(() => openWriter(path, { compress: false })),
+    codeOf(() => openWriter(logOf(1), { compress })),
+  ]).toEqual(["unsupported", "unsupported"]);
 });
 
 test("messages that wait are written before long, and when the process exits", async () => {

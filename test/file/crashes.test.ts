@@ -23,10 +23,12 @@ async function killAfter(file, path, delay) {
   return output;
 }
 
-test.each(layouts)("a %s writer killed at 100 random moments loses nothing synced, and a follower sees each message once", async (_, compress) => {
-  // The kernel stops a killed write between pages, so it is the large messages that tear.
-  const sizeOf = (id) => (id % 3 ? id : 1_000_000);
-  const appender = script(`
+test.each(layouts)(
+  "a %s writer killed at 100 random moments loses nothing synced, and a follower sees each message once",
+  async (_, compress) => {
+    // The kernel stops a killed write between pages, so it is the large messages that tear.
+    const sizeOf = (id) => (id % 3 ? id : 1_000_000);
+    const appender = script(`
     const writer = openWriter(path, { compress: ${compress}, index: true });
     const payload = new Uint8Array(1e6);
     for (let id = writer.length; ; id++) {
@@ -37,37 +39,38 @@ test.each(layouts)("a %s writer killed at 100 random moments loses nothing synce
       }
     }`);
 
-  async function crashRepeatedly(seed) {
-    const random = seededRandom(seed);
-    const path = fileWith();
-    const tails = [];
-    const followed = [];
-    const follower = (seed % 2 ? mapFile : openFile)(path);
-    const following = (async () => {
-      for await (const { id, payload } of follower.follow(Entry, { interval: 1 }))
-        followed.push(Buffer.alloc(sizeOf(id), id).equals(payload) ? id : -1);
-    })().catch(({ code }) => code);
-    for (let round = 0; round < 5; round++) {
-      const confirmed = Number((await killAfter(appender, path, random.below(15))).trim().split("\n").at(-1));
-      const file = (round % 2 ? mapFile : openFile)(path, { index: round > 2 });
-      expect(file.length).toBeGreaterThan(confirmed);
-      for (let index = 0; index < file.length; index++) {
-        const { id, payload } = file.get(index, Entry);
-        expect([id, Buffer.alloc(sizeOf(index), index).equals(payload)]).toEqual([index, true]);
+    async function crashRepeatedly(seed) {
+      const random = seededRandom(seed);
+      const path = fileWith();
+      const tails = [];
+      const followed = [];
+      const follower = (seed % 2 ? mapFile : openFile)(path);
+      const following = (async () => {
+        for await (const { id, payload } of follower.follow(Entry, { interval: 1 }))
+          followed.push(Buffer.alloc(sizeOf(id), id).equals(payload) ? id : -1);
+      })().catch(({ code }) => code);
+      for (let round = 0; round < 5; round++) {
+        const confirmed = Number((await killAfter(appender, path, random.below(15))).trim().split("\n").at(-1));
+        const file = (round % 2 ? mapFile : openFile)(path, { index: round > 2 });
+        expect(file.length).toBeGreaterThan(confirmed);
+        for (let index = 0; index < file.length; index++) {
+          const { id, payload } = file.get(index, Entry);
+          expect([id, Buffer.alloc(sizeOf(index), index).equals(payload)]).toEqual([index, true]);
+        }
+        if (file.tornAt !== undefined) tails.push(statSync(path).size - file.tornAt);
+        file.close();
       }
-      if (file.tornAt !== undefined) tails.push(statSync(path).size - file.tornAt);
-      file.close();
+      const last = openWriter(path);
+      last.close();
+      await Promise.race([following, vi.waitFor(() => expect(followed.length).toBe(last.length), 60_000)]);
+      follower.close();
+      expect([await following, followed]).toEqual(["closed", upTo(last.length)]);
+      const sideFiles = readdirSync(dirname(path)).filter((name) => name.includes(".torn-"));
+      expect(sideFiles.map((name) => statSync(`${dirname(path)}/${name}`).size).sort()).toEqual(tails.sort());
     }
-    const last = openWriter(path);
-    last.close();
-    await Promise.race([following, vi.waitFor(() => expect(followed.length).toBe(last.length), 60_000)]);
-    follower.close();
-    expect([await following, followed]).toEqual(["closed", upTo(last.length)]);
-    const sideFiles = readdirSync(dirname(path)).filter((name) => name.includes(".torn-"));
-    expect(sideFiles.map((name) => statSync(`${dirname(path)}/${name}`).size).sort()).toEqual(tails.sort());
-  }
-  for (let seed = 0; seed < 20; seed += 2) await Promise.all([crashRepeatedly(seed), crashRepeatedly(seed + 1)]);
-});
+    for (let seed = 0; seed < 20; seed += 2) await Promise.all([crashRepeatedly(seed), crashRepeatedly(seed + 1)]);
+  },
+);
 
 test("a killed writeMessages leaves the old file or the new one", async () => {
   const replacer = script(`

@@ -1,4 +1,13 @@
-import { appendFileSync, existsSync, mkdirSync, readdirSync, readFileSync, statSync, utimesSync, writeFileSync } from "node:fs";
+import {
+  appendFileSync,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  statSync,
+  utimesSync,
+  writeFileSync,
+} from "node:fs";
 import { dirname } from "node:path";
 import { crc32 } from "node:zlib";
 import { openFile, openWriter, writeMessages } from "samebytes/file";
@@ -6,7 +15,20 @@ import { describe, expect, test } from "vitest";
 import { Edges } from "../../dist/src/catalog/block.js";
 import { BlockIndex, extended, headerBytesOf, NO_ENTRY, parseHeader } from "../../dist/src/catalog/block-index.js";
 import { codeOf, concat } from "../support/bytes.ts";
-import { bytesReadBy, Entry, entries, entry, fileWith, flip, idsIn, idsOf, layouts, logOf, openers, upTo } from "./support.ts";
+import {
+  bytesReadBy,
+  Entry,
+  entries,
+  entry,
+  fileWith,
+  flip,
+  idsIn,
+  idsOf,
+  layouts,
+  logOf,
+  openers,
+  upTo,
+} from "./support.ts";
 
 const index = true;
 const HEADER = 2144;
@@ -23,16 +45,26 @@ test("is written only on request, in the documented format", () => {
   indexed(path);
   const [bytes, file] = [indexOf(path), path].map((each) => readFileSync(each));
   const { size, ino, ctimeNs } = statSync(path, { bigint: true });
-  expect([bytes.toString("latin1", 0, 8), bytes.readUInt32LE(8), bytes.readUInt32LE(12)]).toEqual(["SBINDEX\n", 2, crc32(bytes.subarray(16, HEADER))]);
+  expect([bytes.toString("latin1", 0, 8), bytes.readUInt32LE(8), bytes.readUInt32LE(12)]).toEqual([
+    "SBINDEX\n",
+    2,
+    crc32(bytes.subarray(16, HEADER)),
+  ]);
   expect([16, 24, 32].map((at) => bytes.readBigUInt64LE(at))).toEqual([size, ino, ctimeNs]);
   expect([numberAt(bytes, 40), bytes.length]).toEqual([5, HEADER + 5 * 24]);
   let start = 0;
   for (const number of upTo(5)) {
     const at = HEADER + 24 * number;
     const [end, count] = [numberAt(bytes, at), numberAt(bytes, at + 8)];
-    expect([end, end - start <= 32768, entries(count + 1).length - start > 32768]).toEqual([entries(count).length, true, true]);
+    expect([end, end - start <= 32768, entries(count + 1).length - start > 32768]).toEqual([
+      entries(count).length,
+      true,
+      true,
+    ]);
     expect(bytes.readUInt32LE(at + 16)).toBe(crc32(file.subarray(start, end)));
-    expect(bytes.readUInt32LE(at + 20)).toBe(crc32(bytes.subarray(at, at + 20), (bytes.readUInt32LE(88) + number) >>> 0));
+    expect(bytes.readUInt32LE(at + 20)).toBe(
+      crc32(bytes.subarray(at, at + 20), (bytes.readUInt32LE(88) + number) >>> 0),
+    );
     start = end;
   }
   expect(numberAt(bytes, 56)).toBe(start);
@@ -48,7 +80,14 @@ test("an index that is extended past the reach of its summary finds every block"
     return step.value;
   };
   const content = { settings: { crc32: () => 7 }, read: () => [].values() };
-  let header = { salt: 5, entries: 0, last: NO_ENTRY, summary: [], stamp: { size: 0n, ino: 0n, ctimeNs: 0n }, isCompressed: false };
+  let header = {
+    salt: 5,
+    entries: 0,
+    last: NO_ENTRY,
+    summary: [],
+    stamp: { size: 0n, ino: 0n, ctimeNs: 0n },
+    isCompressed: false,
+  };
   const bodies = [];
   for (const count of [700, 130_000, 1000, 140_000]) {
     const edges = new Edges(header.entries * 64, header.entries * 3);
@@ -58,7 +97,13 @@ test("an index that is extended past the reach of its summary finds every block"
     header = parseHeader(headerBytesOf(next));
     const [bytes, reader] = [concat([headerBytesOf(next), ...bodies]), new BlockIndex(header, "file")];
     for (const block of [0, 511, 512, header.entries >> 1, header.entries - 1])
-      expect(answer(reader.find(block * 3 + 2), bytes)).toEqual({ start: block * 64, end: block * 64 + 64, first: block * 3, count: 3, checksum: 7 });
+      expect(answer(reader.find(block * 3 + 2), bytes)).toEqual({
+        start: block * 64,
+        end: block * 64 + 64,
+        first: block * 3,
+        count: 3,
+        checksum: 7,
+      });
   }
 });
 
@@ -157,7 +202,9 @@ describe("version 1", () => {
       end += entry(id).length;
       return BigInt(end);
     });
-    const bytes = Buffer.from(BigUint64Array.of(0n, 1n, size, ino, mtimeNs, ctimeNs, ctimeNs + scannedAfter, ...ends).buffer);
+    const bytes = Buffer.from(
+      BigUint64Array.of(0n, 1n, size, ino, mtimeNs, ctimeNs, ctimeNs + scannedAfter, ...ends).buffer,
+    );
     bytes.write("SBINDEX\n");
     bytes.writeUInt32LE(crc32(bytes.subarray(16)), 12);
     writeFileSync(indexOf(path), bytes);

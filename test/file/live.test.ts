@@ -3,17 +3,40 @@ import { setTimeout } from "node:timers/promises";
 import { mapFile, openFile, openWriter, writeMessages } from "samebytes/file";
 import { describe, expect, test } from "vitest";
 import { codeOf, concat, errorOf } from "../support/bytes.ts";
-import { bytesReadBy, collect, Entry, entries, entry, fileWith, idsIn, idsOf, layouts, logOf, newPath, openers, upTo } from "./support.ts";
+import {
+  bytesReadBy,
+  collect,
+  Entry,
+  entries,
+  entry,
+  fileWith,
+  idsIn,
+  idsOf,
+  layouts,
+  logOf,
+  newPath,
+  openers,
+  upTo,
+} from "./support.ts";
 
 const kinds = openers.flatMap(([name, open]) => layouts.map(([layout, compress]) => [name, layout, open, compress]));
 
 describe.each(kinds)("%s, %s", (_, __, open, compress) => {
   test("gives ranges, and searches", () => {
     const file = open(logOf(3000, { compress }));
-    for (const [start, end] of [[0, 0], [5, 9], [900, 2100], [2990, 5000], [3000, undefined], [4000, 4001], [9, 5]])
+    for (const [start, end] of [
+      [0, 0],
+      [5, 9],
+      [900, 2100],
+      [2990, 5000],
+      [3000, undefined],
+      [4000, 4001],
+      [9, 5],
+    ])
       expect(idsOf(file.messages(Entry, { start, end }))).toEqual(upTo(3000).slice(start, end));
     for (const wanted of [0, 1, 1234, 2999, 3000]) expect(file.search(Entry, ({ id }) => id >= wanted)).toBe(wanted);
-    for (const range of [{ start: -1 }, { end: 0.5 }]) expect(codeOf(() => file.messages(Entry, range).next())).toBe("bad-index");
+    for (const range of [{ start: -1 }, { end: 0.5 }])
+      expect(codeOf(() => file.messages(Entry, range).next())).toBe("bad-index");
     expect(codeOf(() => file.messages(Entry, 5).next())).toBe("wrong-type");
     expect(codeOf(() => file.search(Entry, ({ id }) => id - 7))).toBe("wrong-type");
     expect(open(logOf(0, { compress })).search(Entry, () => true)).toBe(0);
@@ -25,7 +48,10 @@ describe.each(kinds)("%s, %s", (_, __, open, compress) => {
     expect(parts.flatMap((part) => idsOf(open(path).messages(Entry, part)))).toEqual(upTo(20_000));
     const firstOf = (range) => bytesReadBy(() => open(path).messages(Entry, range).next());
     expect(firstOf(parts[6])).toBeLessThan(firstOf({ start: parts[6].start }) / 2);
-    expect([open(logOf(2, { compress })).split(5).length, codeOf(() => open(path).split(0))]).toEqual([2, "wrong-type"]);
+    expect([open(logOf(2, { compress })).split(5).length, codeOf(() => open(path).split(0))]).toEqual([
+      2,
+      "wrong-type",
+    ]);
     writeMessages(path, [Entry.encode({ payload: new Uint8Array(24) }), entries(30_000)], { compress });
     expect(["stale", "damaged"]).toContain(codeOf(() => open(path).messages(Entry, parts[6]).next()));
   });
@@ -73,7 +99,10 @@ describe.each(kinds)("%s, %s", (_, __, open, compress) => {
     const roots = file.follow(Entry, { interval: 1 });
     for (const id of upTo(3)) expect((await roots.next()).value.id).toBe(id);
     change(path);
-    expect([await collect(roots), codeOf(() => file.refresh())]).toMatchObject([{ ids: [], error: { code: "stale" } }, "stale"]);
+    expect([await collect(roots), codeOf(() => file.refresh())]).toMatchObject([
+      { ids: [], error: { code: "stale" } },
+      "stale",
+    ]);
   });
 
   test("follow gives all of a rotated file before it throws", async () => {
@@ -90,12 +119,16 @@ describe.each(kinds)("%s, %s", (_, __, open, compress) => {
 test("follow ends with its signal, its timeout, or the file's closing", async () => {
   const file = openFile(logOf(2));
   const controller = new AbortController();
-  const ends = [{ signal: controller.signal }, { timeout: 5 }, {}].map((options) => collect(file.follow(Entry, { interval: 60_000, ...options })));
+  const ends = [{ signal: controller.signal }, { timeout: 5 }, {}].map((options) =>
+    collect(file.follow(Entry, { interval: 60_000, ...options })),
+  );
   await ends[1];
   controller.abort("enough");
   await ends[0];
   file.close();
-  expect(await Promise.all(ends)).toMatchObject(["enough", { code: "timeout" }, { code: "closed" }].map((error) => ({ ids: [0, 1], error })));
+  expect(await Promise.all(ends)).toMatchObject(
+    ["enough", { code: "timeout" }, { code: "closed" }].map((error) => ({ ids: [0, 1], error })),
+  );
 });
 
 test("a range that stops before a torn tail does not throw", () => {
@@ -128,7 +161,10 @@ describe.each(layouts)("a %s writer", (_, compress) => {
     expect([...numbers, writer.appendAll([{ id: 6 }, entry(7)]), writer.length]).toEqual([2, 3, 4, 6, 8]);
     const error = errorOf(() => writer.appendAll([{ id: 8 }, { di: 9 }, { id: 10 }]));
     expect([error.code, error.message.includes(path), writer.length]).toEqual(["unknown-name", true, 9]);
-    expect([codeOf(() => writer.append([{ id: 9 }])), codeOf(() => writer.appendAll(entry(9)))]).toEqual(["wrong-type", "wrong-type"]);
+    expect([codeOf(() => writer.append([{ id: 9 }])), codeOf(() => writer.appendAll(entry(9)))]).toEqual([
+      "wrong-type",
+      "wrong-type",
+    ]);
     writer.close();
     expect(idsIn(path)).toEqual(upTo(9));
   });
@@ -138,5 +174,9 @@ test("files and writers are disposable", () => {
   const path = newPath();
   const [writer, file] = [openWriter(path), mapFile(path)];
   for (const each of [writer, file]) each[Symbol.dispose]();
-  expect([codeOf(() => writer.sync()), codeOf(() => file.length), existsSync(`${path}.sblock`)]).toEqual(["closed", "closed", false]);
+  expect([codeOf(() => writer.sync()), codeOf(() => file.length), existsSync(`${path}.sblock`)]).toEqual([
+    "closed",
+    "closed",
+    false,
+  ]);
 });

@@ -106,7 +106,7 @@ export function run(body, path, options = {}) {
 /** A file of `count` entries, plain or compressed. */
 export function logOf(count, options = {}) {
   const path = newPath();
-  writeMessages(path, entries(count), options);
+  writeMessages(path, upTo(count).map(entry), options);
   return path;
 }
 

@@ -1,5 +1,12 @@
+import {
+  createChannel,
+  createFrames,
+  openFrameReader,
+  openFrameWriter,
+  openReceiver,
+  openSender,
+} from "samebytes/worker";
 import { expect, test } from "vitest";
-import { createChannel, createFrames, openFrameReader, openFrameWriter, openReceiver, openSender } from "samebytes/worker";
 import { codeOf } from "../support/bytes.ts";
 import { classesOfText } from "../support/generated.ts";
 
