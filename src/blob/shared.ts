@@ -23,7 +23,11 @@ export class Shared<T> {
     return new Promise<T>((resolve, reject) => {
       const stop = onAbort([signal], (reason) => {
         reject(reason);
-        if (!--this.#waiters) this.#controller.abort(reason);
+        this.#waiters--;
+        // Others who asked at the same moment may not have joined yet.
+        queueMicrotask(() => {
+          if (!this.#waiters) this.#controller.abort(reason);
+        });
       });
       this.#result.finally(stop).then(resolve, reject);
     });

@@ -24,9 +24,10 @@ export interface Block extends Bounds {
 }
 
 /** What a scan finds next. */
-export interface Found extends Bounds {
+export interface Found {
+  readonly bounds: Bounds;
   /** The block itself, if finding it meant reading it. */
-  readonly block?: Block;
+  readonly block?: Block | undefined;
   /** Its first bytes, or all of them. */
   readonly head: Uint8Array;
   /** It stands for members whose header is damaged. */

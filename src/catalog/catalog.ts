@@ -98,7 +98,10 @@ export class Catalog {
     const kept = this.cached(index);
     if (kept) return kept;
     const block = yield* this.nextBlock(index, undefined);
-    if (!block) return undefined;
+    return block && this.#keep(block);
+  }
+
+  #keep(block: Block): Block {
     // A file at hand is read again for each message, which so shows what was last written to it.
     const keepsBytes = this.layout !== "plain" || this.content.settings.isRemote;
     const slim = keepsBytes ? block : blockOf(block, block.starts, block.size, undefined);
@@ -112,7 +115,7 @@ export class Catalog {
     if (kept?.bytes) return kept;
     const found = yield* this.scanTo(index);
     if (index >= this.edges.count) return undefined;
-    if (found?.block && holds(found, index)) return found.block;
+    if (found?.block && holds(found.block, index)) return found.block;
     const bounds = yield* this.boundsOf(index);
     // From an edge that is known to be right, the headers alone show whether the next one is.
     const isNext = previous?.end === bounds.start && !this.content.settings.isRemote;
@@ -191,11 +194,14 @@ export class Catalog {
   }
 
   #add(found: Found): Found {
-    const { start, end, first, count, head, isLost } = found;
+    const { bounds, head, isLost } = found;
+    const { start, end, first, count } = bounds;
     if (this.layout === "members") this.edges.push(end, first + count);
     else this.edges.extend(end, first + count);
     if (isLost) this.lostAt ??= start;
     this.anchorTo(start, head);
+    // Opening has read the first block, and many files are opened for their first message.
+    if (!start && found.block) this.#keep(found.block);
     return found;
   }
 }

@@ -54,7 +54,7 @@ export function* findMember(content: Content, start: number, first: number, head
   if (member) {
     const end = start + member.size;
     if (!(yield* content.reaches(end))) return undefined;
-    return { start, end, first, count: member.count, head: head.subarray(0, member.size) };
+    return { bounds: { start, end, first, count: member.count }, head: head.subarray(0, member.size) };
   }
   const [end, next] = (yield* nextMember(content, start + 1)) ?? [];
   if (!next) {
@@ -66,7 +66,11 @@ export function* findMember(content: Content, start: number, first: number, head
     return undefined;
   } else if (next.offset === end && next.first >= first) {
     // It lies where it was written, so its number holds, and tells how many messages the damage hides.
-    return { start, end, first, count: next.first - first, head: head.subarray(0, end - start), isLost: true };
+    return {
+      bounds: { start, end, first, count: next.first - first },
+      head: head.subarray(0, end - start),
+      isLost: true,
+    };
   }
   throw lostMember(content, start);
 }

@@ -47,19 +47,31 @@ export function* findPlain(content: Content, start: number, first: number, given
     const { starts, size } = framesIn(head.subarray(0, BLOCK_BYTES), maxSegments);
     const bounds = { start, end: start + size, first, count: starts.length };
     const bytes = head.subarray(0, size);
-    if (size) return { ...bounds, head: bytes, block: blockOf(bounds, starts, size, bytes) };
-  } else if (yield* content.reaches(start + size)) return { start, end: start + size, first, count: 1, head };
+    if (size) return { bounds, head: bytes, block: blockOf(bounds, starts, size, bytes) };
+  } else if (yield* content.reaches(start + size))
+    return foundLarge(content, { start, end: start + size, first, count: 1 }, head);
 
   if (!start && !startsLikeAMessage(head)) throw foreign(content, 0, head, false);
   return undefined;
 }
 
+/** A large message that the reader gets from the file by itself is a block with nothing to read. */
+function unreadBlock({ settings, inflated }: Content, bounds: Bounds): Block | undefined {
+  const size = bounds.end - bounds.start;
+  const isUnread = bounds.count === 1 && size > BLOCK_BYTES && !settings.isRemote && !inflated;
+  return isUnread ? blockOf(bounds, SOLE_START, size, undefined) : undefined;
+}
+
+function foundLarge(content: Content, bounds: Bounds, head: Uint8Array): Found {
+  return { bounds, head, block: unreadBlock(content, bounds) };
+}
+
 export function* loadPlain(content: Content, bounds: Bounds, head: Uint8Array | undefined): Task<Block> {
-  const { name, maxBytes, maxSegments, isRemote } = content.settings;
+  const { name, maxBytes, maxSegments } = content.settings;
   const { start, end, count } = bounds;
   const length = end - start;
-  if (count === 1 && length > BLOCK_BYTES && !isRemote && !content.inflated)
-    return blockOf(bounds, SOLE_START, length, undefined);
+  const unread = unreadBlock(content, bounds);
+  if (unread) return unread;
   if (length > Math.max(maxBytes, BLOCK_BYTES)) throw placed(overMaxBytes(length, maxBytes, 0), name, start);
   const bytes = head?.length === length ? head : yield* content.read(start, length);
   const { starts, size } = framesIn(bytes, maxSegments);

@@ -56,6 +56,11 @@ export class DiskCatalog {
     if (!this.catalog.index) this.close();
   }
 
+  /** Open until `close`, if the index is in use. */
+  get indexFd(): number | undefined {
+    return this.#descriptors.index;
+  }
+
   run<T>(task: Task<T>): T {
     return run(task, this.#descriptors);
   }

@@ -85,11 +85,10 @@ export interface Pages {
 
 const POLL_INTERVAL = 20;
 
-const dropped = new FinalizationRegistry<{ fd: number; disk: DiskCatalog; pages: Pages | undefined }>(
-  ({ fd, disk, pages }) => {
+const dropped = new FinalizationRegistry<{ fd: number; indexFd: number | undefined; pages: Pages | undefined }>(
+  ({ fd, indexFd, pages }) => {
     pages?.abandon();
-    disk.close();
-    ignoringFailure(() => closeSync(fd));
+    for (const each of [fd, indexFd]) if (each !== undefined) ignoringFailure(() => closeSync(each));
   },
 );
 
@@ -125,7 +124,7 @@ export class Reader implements MessageFile {
       disk.run(disk.catalog.scanTo(0));
       if (options.index) ignoringFailure(() => disk.updateIndex());
       this.#pages = map?.(fd, disk.catalog);
-      dropped.register(this, { fd, disk, pages: this.#pages }, this);
+      dropped.register(this, { fd, indexFd: disk.indexFd, pages: this.#pages }, this);
     } catch (error) {
       this.#disk?.close();
       closeSync(fd);

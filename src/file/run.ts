@@ -24,16 +24,18 @@ export function settingsOf(name: string, limits: Limits): Settings {
   return { name, maxBytes, maxSegments, cacheBytes: 2 ** 24, isRemote: false, crc32 };
 }
 
+/** A Buffer's `slice` does not copy. */
+const plainOf = ({ buffer, byteOffset, length }: Buffer): Uint8Array => new Uint8Array(buffer, byteOffset, length);
+
 function inflate(bytes: Uint8Array, limit: number): Inflated {
   try {
     const maxOutputLength = Math.min(Math.max(Math.floor(limit), 1), constants.MAX_LENGTH);
     // A member comes out in one piece, which needs no joining.
-    const { buffer, byteOffset, length } = gunzipSync(bytes, {
+    const inflated = gunzipSync(bytes, {
       maxOutputLength,
       chunkSize: Math.min(maxOutputLength + 64, 2 ** 20),
     });
-    // A Buffer's `slice` does not copy.
-    return length > limit ? "too-large" : new Uint8Array(buffer, byteOffset, length);
+    return inflated.length > limit ? "too-large" : plainOf(inflated);
   } catch (error) {
     return systemCodeOf(error) === "ERR_BUFFER_TOO_LARGE" ? "too-large" : (error as Error);
   }
@@ -44,9 +46,8 @@ function answer(need: Need, descriptors: Descriptors): unknown {
   if (need.kind === "inflate") return inflate(need.bytes, need.limit);
   const { kind, start, length } = need;
   try {
-    // Zeroing a block would cost a third as much as reading it.
-    const bytes =
-      length > 2 ** 20 ? allocateBytes(length, start) : new Uint8Array(Buffer.allocUnsafeSlow(length).buffer);
+    // Memory that is pooled, or at least not zeroed, saves a good part of a short read.
+    const bytes = length > 2 ** 20 ? allocateBytes(length, start) : plainOf(Buffer.allocUnsafe(length));
     const count = readAt(descriptors[kind] as number, bytes, start);
     return count < length ? bytes.slice(0, count) : bytes;
   } catch (error) {

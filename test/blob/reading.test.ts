@@ -238,6 +238,15 @@ test("a signal, a timeout and close each end a call, and the last to leave drops
   expect(await failureOf(openUrl(url, { signal: own.signal }))).toBe("mine");
 });
 
+test("a call that is given up at once does not take its neighbour with it", async () => {
+  const file = await openUrl((await served(bulky(3000, { index: true }))).url);
+  await file.get(2000, Entry);
+  const controller = new AbortController();
+  const calls = [failureOf(file.get(300, Entry, { signal: controller.signal })), file.get(450, Entry)];
+  controller.abort("mine");
+  expect([await calls[0], (await calls[1]).id]).toEqual(["mine", 450]);
+});
+
 test("a Blob of a file that has changed is an error", async () => {
   const path = bulky(3000, {});
   const file = await openBlob(await openAsBlob(path), { scan: false });
