@@ -9,19 +9,20 @@ import { BATCH, batches, eachLine, linesOf, logPath, RECORDS, samples, writeLine
 const JSON_LINES = "JSON Lines";
 
 /** Each run starts a new file. Syncing is left out on both sides, since it measures the disk. */
-const appending = (count, open, countIn) => () => ({
-  measure() {
-    const path = logPath();
+const appending = (count, open, countIn) => () => {
+  const path = logPath();
+  const measure = () => {
     const log = open(path);
     const start = performance.now();
     for (const batch of batches(count)) log.add(batch);
     const time = performance.now() - start;
     log.close();
     assert.equal(countIn(path), count);
-    rmSync(path);
+    for (const each of [path, `${path}.sbindex`]) rmSync(each, { force: true });
     return (time * 1e6) / count;
-  },
-});
+  };
+  return { measure };
+};
 
 function appendingOurs(count, options, add) {
   const open = (path) => {

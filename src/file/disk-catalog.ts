@@ -4,6 +4,7 @@
 // own place, and a header is written after the entries that it counts. A new index takes the old one's place by a rename.
 
 import { type BigIntStats, closeSync, constants, existsSync, fstatSync, openSync, renameSync, rmSync } from "node:fs";
+import { BLOCK_BYTES, type Block } from "../catalog/block.ts";
 import {
   BlockIndex,
   ENTRY_BYTES,
@@ -63,6 +64,14 @@ export class DiskCatalog {
 
   run<T>(task: Task<T>): T {
     return run(task, this.#descriptors);
+  }
+
+  /** Takes back, once, the memory of a block that `nextBlock` gave. The catalog keeps no bytes of a plain file but its anchor. */
+  recycle({ bytes }: Block): void {
+    const { layout, anchor } = this.catalog;
+    if (layout !== "plain" || !bytes || bytes.length < BLOCK_BYTES / 8) return;
+    const { buffer } = bytes;
+    if (buffer.byteLength === BLOCK_BYTES && buffer !== anchor?.bytes.buffer) this.#descriptors.spare = buffer;
   }
 
   /** Runs a task on the catalog. If the index turns out to be wrong, the file is scanned, and the task runs again. */

@@ -162,7 +162,9 @@ export class Reader implements MessageFile {
     let type: StructType | undefined;
     let block: Block | undefined;
     for (let index = start; index < end; ) {
-      block = this.#nextBlock(index, block, part);
+      const previous = block;
+      block = this.#nextBlock(index, previous, part);
+      if (previous) this.#whileOpen().recycle(previous);
       if (!block) return (part ?? this.#whileOpen().catalog).refuseTornTail();
       type ??= structTypeOf(Type);
       for (const stop = Math.min(end, block.first + block.count); index < stop; index++)

@@ -2,6 +2,7 @@
 
 import { constants } from "node:buffer";
 import { crc32, gunzipSync } from "node:zlib";
+import { BLOCK_BYTES } from "../catalog/block.ts";
 import type { Settings } from "../catalog/content.ts";
 import { ioError } from "../catalog/errors.ts";
 import type { Need, Task } from "../catalog/task.ts";
@@ -17,6 +18,8 @@ export interface Descriptors {
   readonly name: string;
   readonly file: number;
   index?: number | undefined;
+  /** The memory of a block that no one reads any longer. */
+  spare?: ArrayBufferLike | undefined;
 }
 
 export function settingsOf(name: string, limits: Limits): Settings {
@@ -41,13 +44,21 @@ function inflate(bytes: Uint8Array, limit: number): Inflated {
   }
 }
 
+/** New memory for each block would make collecting garbage a third of a scan. */
+function memoryFor(length: number, start: number, descriptors: Descriptors): Uint8Array {
+  if (length > BLOCK_BYTES) return allocateBytes(length, start);
+  if (length < BLOCK_BYTES / 8) return plainOf(Buffer.allocUnsafe(length));
+  const memory = descriptors.spare ?? Buffer.allocUnsafeSlow(BLOCK_BYTES).buffer;
+  descriptors.spare = undefined;
+  return new Uint8Array(memory, 0, length);
+}
+
 function answer(need: Need, descriptors: Descriptors): unknown {
   if (need.kind === "once") return run(need.task, descriptors);
   if (need.kind === "inflate") return inflate(need.bytes, need.limit);
   const { kind, start, length } = need;
   try {
-    // Memory that is pooled, or at least not zeroed, saves a good part of a short read.
-    const bytes = length > 2 ** 20 ? allocateBytes(length, start) : plainOf(Buffer.allocUnsafe(length));
+    const bytes = memoryFor(length, start, descriptors);
     const count = readAt(descriptors[kind] as number, bytes, start);
     return count < length ? bytes.slice(0, count) : bytes;
   } catch (error) {

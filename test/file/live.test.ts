@@ -42,6 +42,13 @@ describe.each(kinds)("%s, %s", (_, __, open, compress) => {
     expect(open(logOf(0, { compress })).search(Entry, () => true)).toBe(0);
   });
 
+  test("loops over one file can take turns, and refresh follows them", () => {
+    const file = open(logOf(4000, { compress }));
+    const ahead = file.messages(Entry, { start: 1000 });
+    const pairs = Array.from(file.messages(Entry), ({ id }) => [id, ahead.next().value?.id ?? id + 1000]);
+    expect([pairs.filter(([a, b], index) => a !== index || b !== a + 1000), file.refresh()]).toEqual([[], 4000]);
+  });
+
   test("splits into parts that another reader reads with no scan", () => {
     const path = logOf(20_000, { compress });
     const parts = structuredClone(open(path).split(7));
