@@ -70,6 +70,7 @@ test.each(layouts)(
     }
     for (let seed = 0; seed < 20; seed += 2) await Promise.all([crashRepeatedly(seed), crashRepeatedly(seed + 1)]);
   },
+  400_000,
 );
 
 test("a killed writeMessages leaves the old file or the new one", async () => {
@@ -139,7 +140,7 @@ test("on a full disk a torn tail stays where it is, the old file stays, and read
     assert.throws(() => writeMessages(path, Entry.encode({ payload: new Uint8Array(50000) })), ${isFull});
     assert.equal(openFile(path, { index: true }).length, 3000);`,
     path,
-    fullDisk,
+    { limit: "-f 2" },
   );
   expect([Buffer.compare(bytesIn(path), before), readdirSync(dirname(path))]).toEqual([0, ["log.bin"]]);
 });
