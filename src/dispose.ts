@@ -1,7 +1,7 @@
+type DisposeKey = SymbolConstructor extends { readonly dispose: infer Key extends symbol } ? Key : never;
+
 /** The key that `using` calls. An engine that lacks it gets the one that compilers fall back on. */
-export const DISPOSE: symbol = Symbol.dispose ?? /* @__PURE__ */ Symbol.for("Symbol.dispose");
+export const DISPOSE: DisposeKey = Symbol.dispose ?? /* @__PURE__ */ Symbol.for("Symbol.dispose");
 
 /** `Disposable`, in a project whose `lib` has that, and otherwise nothing. */
-export type Disposes = SymbolConstructor extends { readonly dispose: infer Key extends symbol }
-  ? { [Each in Key]: () => void }
-  : Record<never, never>;
+export type Disposes = { [Key in DisposeKey]: () => void };

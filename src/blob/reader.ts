@@ -17,7 +17,7 @@ import {
   split,
 } from "../catalog/reading.ts";
 import type { Task } from "../catalog/task.ts";
-import type { Closable } from "../closable.ts";
+import { DISPOSE, type Disposes } from "../dispose.ts";
 import { flatten } from "../encodings/flattened.ts";
 import { checkedOptions } from "../error.ts";
 import type { ReadOptions } from "../message/message.ts";
@@ -25,7 +25,7 @@ import type { Runner } from "./run.ts";
 import type { Source } from "./source.ts";
 
 /** A file of messages in a Blob or on a web server. Each message that it gives is a copy, in its own memory. */
-export interface BlobFile extends Closable {
+export interface BlobFile extends Disposes {
   /** The number of whole messages. With `scan: false` and no index, it throws until the end has been found. */
   readonly length: number;
   /** Where the torn tail starts, if the file ends inside a message. It throws when `length` does. */
@@ -145,7 +145,7 @@ export class BlobReader implements BlobFile {
     this.#runner.close();
   }
 
-  [Symbol.dispose](): void {
+  [DISPOSE](): void {
     this.close();
   }
 

@@ -19,7 +19,7 @@ import {
   search,
   split,
 } from "../catalog/reading.ts";
-import type { Closable } from "../closable.ts";
+import { DISPOSE, type Disposes } from "../dispose.ts";
 import { checkedOptions, SamebytesError } from "../error.ts";
 import { checkedLimits, overMaxBytes } from "../message/limits.ts";
 import { type ReadOptions, sizeOf } from "../message/message.ts";
@@ -42,7 +42,7 @@ export interface FileOptions extends ReadOptions {
 }
 
 /** The messages that a file had when it was opened, or last refreshed. */
-export interface MessageFile extends Closable {
+export interface MessageFile extends Disposes {
   /** The number of whole messages. The first use reads every header that no index covers. */
   readonly length: number;
   /** Where the torn tail starts, if the file ends inside a message. The first use reads what `length` does. */
@@ -234,7 +234,7 @@ export class Reader implements MessageFile {
     });
   }
 
-  [Symbol.dispose](): void {
+  [DISPOSE](): void {
     this.close();
   }
 

@@ -2,7 +2,7 @@ import type { InputOf } from "../access/public-types.ts";
 import type { EncodeOptions, StructClass } from "../access/struct-class.ts";
 import { structTypeOf } from "../access/struct-type.ts";
 import { fileError } from "../catalog/errors.ts";
-import type { Closable } from "../closable.ts";
+import { DISPOSE, type Disposes } from "../dispose.ts";
 import { badValue, checkedOptions } from "../error.ts";
 import { Pool } from "../message/pool.ts";
 import { type ByteSource, isByteSource } from "../wire/bytes.ts";
@@ -13,7 +13,7 @@ import { Log } from "./log.ts";
 import type { WriterOptions } from "./replace.ts";
 
 /** Appends messages to a file. */
-export interface MessageWriter<Message = RootOrBytes> extends Closable {
+export interface MessageWriter<Message = RootOrBytes> extends Disposes {
   /** The torn tail that opening found, if any: where it started, and the side file that now holds its bytes. */
   readonly setAside: { readonly offset: number; readonly path: string } | undefined;
   /** The number of messages in the file, with those that wait to be compressed. */
@@ -161,7 +161,7 @@ class Writer implements MessageWriter<unknown> {
     }
   }
 
-  [Symbol.dispose](): void {
+  [DISPOSE](): void {
     this.close();
   }
 

@@ -1,6 +1,6 @@
 import type { StructClass } from "../access/struct-class.ts";
 import { type StructType, structTypeOf } from "../access/struct-type.ts";
-import type { Closable } from "../closable.ts";
+import { DISPOSE, type Disposes } from "../dispose.ts";
 import { SamebytesError } from "../error.ts";
 import { replaceView, revokedView } from "../message/lease.ts";
 import { checkedLimits } from "../message/limits.ts";
@@ -24,7 +24,7 @@ import {
 import { checkCanBlock, deadlineOf, Turns, timeLeft, waitAsync, waitBlocking } from "./waiting.ts";
 
 /** A frame is read in place, and is read-only. It stays as it is until the reader takes a newer one, and is stale after that. */
-export interface FrameReader<T> extends Closable {
+export interface FrameReader<T> extends Disposes {
   /** The root of the last commit: the same object until there is a newer one, and undefined before the first. */
   latest(): T | undefined;
   /** The latest frame, once that is newer than `version`. Undefined if there will be none, as either end has closed. */
@@ -110,7 +110,7 @@ class SlotReader implements FrameReader<unknown> {
     closeNow(this.#end);
   }
 
-  [Symbol.dispose](): void {
+  [DISPOSE](): void {
     this.close();
   }
 

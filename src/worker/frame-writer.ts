@@ -1,7 +1,7 @@
 import { isStruct } from "../access/accessor.ts";
 import type { Struct } from "../access/public-types.ts";
 import { followStruct } from "../access/read/follow.ts";
-import type { Closable } from "../closable.ts";
+import { DISPOSE, type Disposes } from "../dispose.ts";
 import { SamebytesError } from "../error.ts";
 import { type Segment, sizeOf } from "../message/message.ts";
 import { openSole } from "../message/open.ts";
@@ -13,7 +13,7 @@ import { closeNow, closeWhenGone, type OpenEnd } from "./exit.ts";
 import { FRAME_AT, type FrameEnd, LATEST, SIZE_AT, Slots, VERSION_AT, WRITER_STATE } from "./slots.ts";
 
 /** Publishes whole messages. It never waits for a reader. */
-export interface FrameWriter extends Closable {
+export interface FrameWriter extends Disposes {
   /** Copies the message of a root, or the bytes of one, and makes that the latest frame. If it throws, the last one stays. */
   commit(message: Struct | ByteSource): void;
   /** Readers keep the last frame, and stop waiting for another. */
@@ -54,7 +54,7 @@ class SlotWriter implements FrameWriter {
     closeNow(this.#end);
   }
 
-  [Symbol.dispose](): void {
+  [DISPOSE](): void {
     this.close();
   }
 }

@@ -2,7 +2,7 @@ import { locateRootIn } from "../access/read/root.ts";
 import type { StructClass } from "../access/struct-class.ts";
 import type { StructType } from "../access/struct-type.ts";
 import { structTypeOf } from "../access/struct-type.ts";
-import type { Closable } from "../closable.ts";
+import { DISPOSE, type Disposes } from "../dispose.ts";
 import { checkedOptions, SamebytesError } from "../error.ts";
 import { replaceView, revokedView } from "../message/lease.ts";
 import { checkedLimits } from "../message/limits.ts";
@@ -36,7 +36,7 @@ export interface ReceiverOptions extends Omit<ReadOptions, "maxSegments"> {
  * A received accessor reads the ring in place. It is valid until the next message is asked for, and throws after that.
  * Leaving a loop early leaves the receiver open.
  */
-export interface Receiver<T> extends Closable, Iterable<T>, AsyncIterable<T> {
+export interface Receiver<T> extends Disposes, Iterable<T>, AsyncIterable<T> {
   /** The next message, or undefined once every sender has closed and all that they sent has been received. */
   receive(options?: WaitOptions): Promise<T | undefined>;
   /** The same, blocking the thread, as a plain `for…of` does. A page's main thread may not. */
@@ -164,7 +164,7 @@ class RingReceiver implements Receiver<unknown> {
     closeNow(this.#end);
   }
 
-  [Symbol.dispose](): void {
+  [DISPOSE](): void {
     this.close();
   }
 

@@ -3,8 +3,8 @@ import { type EncodeOptions, makeEmptyRoot, type StructClass } from "../access/s
 import type { StructType } from "../access/struct-type.ts";
 import { structTypeOf } from "../access/struct-type.ts";
 import { fillIn } from "../access/write/fill-in.ts";
+import { DISPOSE, type Disposes } from "../dispose.ts";
 import { checkedOptions, SamebytesError } from "../error.ts";
-import type { Closable } from "../closable.ts";
 import { replaceView, revokedView } from "../message/lease.ts";
 import { newMessage, type Segment } from "../message/message.ts";
 import { openSole } from "../message/open.ts";
@@ -32,7 +32,7 @@ import { checkCanBlock, deadlineOf, Turns, timeLeft, waitAsync, waitBlocking } f
 export type Outgoing<T> = InputOf<T> | ByteSource | ((root: T) => void);
 
 /** Every way of sending builds the message in the ring. If that throws, nothing is sent. */
-export interface Sender<T> extends Closable {
+export interface Sender<T> extends Disposes {
   /** Resolves once the message is in the ring, and reads `message` only then, so a bad one rejects. Calls keep their order. */
   send(message: Outgoing<T>, options?: WaitOptions): Promise<void>;
   /** Blocks the thread while the ring is full. A page's main thread may not. */
@@ -130,7 +130,7 @@ class RingSender implements Sender<unknown> {
     this.#closeIfDone();
   };
 
-  [Symbol.dispose](): void {
+  [DISPOSE](): void {
     this.close();
   }
 
