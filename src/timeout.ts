@@ -1,10 +1,21 @@
 import { badValue } from "./error.ts";
 import { amount } from "./message/message.ts";
 
-/** The options of every call that waits. */
+/** An AbortSignal, or as much of one as lets these types work in a project with no DOM or Node types. */
+export type Signal = typeof globalThis extends { AbortSignal: { prototype: infer Known } }
+  ? Known
+  : { readonly aborted: boolean };
+
+/** The options of every call that blocks its thread. */
 export interface WaitOptions {
-  /** Milliseconds. By default there is no limit. */
+  /** Milliseconds, after which the call fails with `timeout`. */
   readonly timeout?: number | undefined;
+}
+
+/** The options of every call that waits with a promise. */
+export interface AbortOptions extends WaitOptions {
+  /** Ends the wait, which then rejects with the signal's `reason`. */
+  readonly signal?: Signal | undefined;
 }
 
 export type Timer = ReturnType<typeof setTimeout> | undefined;
@@ -18,4 +29,29 @@ export function timeoutOf(options: WaitOptions | undefined): number {
 /** A delay too long for a timer, which would fire at once, counts as no limit. */
 export function after(timeout: number, expire: () => void): Timer {
   return timeout < 2 ** 31 ? setTimeout(expire, timeout) : undefined;
+}
+
+export function signalOf(options: AbortOptions | undefined): Signal | undefined {
+  const signal = options?.signal;
+  if (signal === undefined || typeof signal?.addEventListener === "function") return signal;
+  throw badValue("an AbortSignal", signal, "signal");
+}
+
+/**
+ * Calls `giveUp` at the timeout, or when the signal aborts. It must not have yet.
+ * Gives the function that stops watching, which is to be called however the wait ends.
+ */
+export function watch(
+  timeout: number,
+  signal: Signal | undefined,
+  timedOut: () => unknown,
+  giveUp: (error: unknown) => void,
+): () => void {
+  const timer = after(timeout, () => giveUp(timedOut()));
+  const abort = (): void => giveUp(signal?.reason);
+  signal?.addEventListener("abort", abort);
+  return () => {
+    clearTimeout(timer);
+    signal?.removeEventListener("abort", abort);
+  };
 }

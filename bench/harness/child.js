@@ -33,7 +33,7 @@ const commands = {
 };
 
 process.on("message", async ([command, argument]) => {
-  process.send(await commands[command](argument));
-  if (command === "finish") process.disconnect();
+  // A peer's open socket or channel must not keep the process.
+  process.send(await commands[command](argument), () => command === "finish" && process.exit());
 });
 process.send("ready");

@@ -22,7 +22,7 @@ export function interfaceDeclarations(module: Module, node: InterfaceNode): Line
   const calls = eachMethod(node, ({ method, params, results }, property) => {
     const given = `params?: $.Params<${accessorType(context, params)}>`;
     const rest = results
-      ? `options?: $.CallOptions): $.Call<${accessorType(context, results)}>`
+      ? `options?: $.AbortOptions): $.Call<${accessorType(context, results)}>`
       : "options?: $.StreamOptions): globalThis.Promise<void>";
     return [docComment(method.doc), `${key(property)}(${given}, ${rest};`];
   });

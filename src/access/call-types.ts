@@ -2,6 +2,7 @@
 
 import type { TypeOf } from "../descriptor/type.ts";
 import type { Disposes } from "../dispose.ts";
+import type { AbortOptions, Signal } from "../timeout.ts";
 import type { PointerTypeOf } from "./blobs.ts";
 import type { Accessor, InputOf, Struct } from "./public-types.ts";
 
@@ -19,21 +20,8 @@ export interface Server extends Partial<Disposes> {
 /** A generated interface whose clients are `T`. */
 export interface Interface<T> extends PointerTypeOf<T> {}
 
-/** As much of an AbortSignal as a call needs, so that these types work in a project with no DOM or Node types. */
-type Signal = typeof globalThis extends { AbortSignal: { prototype: infer Known } }
-  ? Known
-  : { readonly aborted: boolean };
-
-/** The options of a call. */
-export interface CallOptions {
-  /** Milliseconds after which the call is cancelled, and rejects with `timeout`. By default, the link's. */
-  readonly timeout?: number | undefined;
-  /** Cancels the call, which then rejects with the signal's reason. */
-  readonly signal?: Signal | undefined;
-}
-
 /** The options of a call of a `-> stream` method. */
-export interface StreamOptions extends CallOptions {
+export interface StreamOptions extends AbortOptions {
   /** Bytes on their way above which the call's promise waits. Default 1 MiB. */
   readonly highWaterMark?: number | undefined;
 }

@@ -174,6 +174,8 @@ export function sameType(a: RuntimeType, b: RuntimeType): boolean {
   if (a === b) return true;
   if (a.kind !== b.kind || a.id !== b.id) return false;
   if (a.element) return sameType(a.element, b.element as RuntimeType);
+  // Its bindings are not in the bytes.
+  if (a.kind === "Capability") return true;
   const agree = (ours: RuntimeType, theirs = ours): boolean =>
     ours.kind === "AnyPointer" || theirs.kind === "AnyPointer" || sameType(ours, theirs);
   return a.bindings?.every((ours, index) => agree(ours, b.bindings?.[index])) ?? true;

@@ -1,4 +1,5 @@
-export type { Call, CallContext, CallOptions, Client, Interface, StreamOptions } from "../access/call-types.ts";
+export type { Call, CallContext, Client, Interface, StreamOptions } from "../access/call-types.ts";
+export type { AbortOptions } from "../timeout.ts";
 export type { Endpoint } from "../transport/endpoint.ts";
 export type { Transport, TransportEvents } from "../transport/transport.ts";
 export { cast, keep, promised, release, type ServerOf, serve, serverOf } from "./api/references.ts";

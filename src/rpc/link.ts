@@ -46,11 +46,11 @@ function offerOf(given: LinkOptions["bootstrap"]): Offer {
 }
 
 const NO_METHOD = { low: 0, high: 0, ordinal: 0 };
-const NO_CALLER: Caller = { settled: (results) => results?.release() };
 
-/** Gives a reference. */
-export function bootstrapOf(connection: Connection): Cap {
-  const request = new Request(NO_METHOD, emptyPayload(), NO_CALLER);
+/** Gives a reference. Unless `isTimed`, it waits for a slow peer, since its client would otherwise be broken for good. */
+export function bootstrapOf(connection: Connection, isTimed: boolean): Cap {
+  const caller: Caller = { hasTimeout: !isTimed, settled: (results) => results?.release() };
+  const request = new Request(NO_METHOD, emptyPayload(), caller);
   const cap = request.capAt([]).retain();
   connection.ask(request, undefined);
   request.finish();
@@ -81,7 +81,7 @@ export class OpenLink {
 
   bootstrap<T extends Client>(Type: Interface<T>): T {
     const type = interfaceTypeOf(Type);
-    return newClient(bootstrapOf(this.#connection), type);
+    return newClient(bootstrapOf(this.#connection, false), type);
   }
 
   close(reason = "the link was closed"): void {

@@ -2,8 +2,9 @@ import type { Client, Interface } from "../access/call-types.ts";
 import type { RuntimeType } from "../descriptor/type.ts";
 import { badValue, type SamebytesError } from "../error.ts";
 import { amount } from "../message/message.ts";
-import { after } from "../timeout.ts";
+import { after, timeoutOf } from "../timeout.ts";
 import type { Endpoint } from "../transport/endpoint.ts";
+import { quietly } from "../transport/quietly.ts";
 import { interfaceTypeOf, newClient, partsOf } from "./api/clients.ts";
 import { Broken, Cap, NULL } from "./core/cap.ts";
 import { asFailure, failure, reasonOf } from "./core/errors.ts";
@@ -26,7 +27,25 @@ export interface ReconnectOptions<T> extends LinkOptions {
 
 const FIRST_DELAY = 100;
 
+const settledOf = (cap: Cap): Promise<Cap> => new Promise((resolve) => whenSettled(cap, resolve));
+
+/** A peer can vanish with no sign. So after a call that got no answer, ask what any peer answers at once. */
+function watchForSilence(connection: Connection): void {
+  let isAsking = false;
+  connection.questions.onGiveUp = async () => {
+    if (isAsking || connection.error) return;
+    isAsking = true;
+    const cap = bootstrapOf(connection, true);
+    const settled = await settledOf(cap);
+    if (settled instanceof Broken && settled.error.code === "timeout") connection.lose(settled.error);
+    cap.release();
+    isAsking = false;
+  };
+}
+
 class Reconnecting<T> extends Cap {
+  /** Held here, so that a program that only listens, and has dropped its client, is not cut off by the garbage collector. */
+  readonly client: T;
   /** The bootstrap capability of the link that is up, or of the next attempt. */
   #current = new PromiseCap();
   #connection: Connection | undefined;
@@ -37,6 +56,7 @@ class Reconnecting<T> extends Cap {
 
   constructor(type: RuntimeType, open: () => Endpoint | PromiseLike<Endpoint>, options: ReconnectOptions<T>) {
     super();
+    this.client = newClient(this, type);
     this.#type = type;
     this.#open = open;
     this.#options = options;
@@ -49,11 +69,9 @@ class Reconnecting<T> extends Cap {
     request.sendTo(this.#current);
   }
 
-  /** A stream that failed with one link is reported once, and does not hold up the next. */
-  override takeFlowError(): unknown {
-    const error = super.takeFlowError();
-    this.flow = undefined;
-    return error;
+  /** Writes that are lost with one link must not hold up the next, and no other call could report them to their writer. */
+  override get hasFlow(): boolean {
+    return false;
   }
 
   async #keepUp(maxDelay: number): Promise<void> {
@@ -82,12 +100,13 @@ class Reconnecting<T> extends Cap {
     let connection: Connection | undefined;
     let cap: Cap = NULL;
     try {
-      connection = openConnection(await this.#open(), this.#options);
+      connection = openConnection(await this.#openInTime(), this.#options);
       this.#connection = connection;
       if (!this.count) connection.close("the client was released");
-      cap = bootstrapOf(connection);
-      const settled = await new Promise<Cap>((resolve) => whenSettled(cap, resolve));
+      cap = bootstrapOf(connection, true);
+      const settled = await settledOf(cap);
       if (settled instanceof Broken) throw settled.error;
+      if (this.#options.timeout !== undefined) watchForSilence(connection);
       const client = newClient<T>(cap.retain(), this.#type);
       void connection.closed.then(() => partsOf(client).$ref.release());
       await Promise.race([this.#options.onConnect?.(client), connection.closed]);
@@ -102,6 +121,18 @@ class Reconnecting<T> extends Cap {
     } finally {
       cap.release();
     }
+  }
+
+  #openInTime(): Promise<Endpoint> {
+    const timeout = timeoutOf(this.#options);
+    const opening = Promise.resolve(this.#open());
+    return new Promise((resolve, reject) => {
+      const timer = after(timeout, () => {
+        reject(new Error(`open() gave no endpoint in ${timeout} ms`));
+        quietly(opening.then((late) => openConnection(late, {}).close("the link came too late")));
+      });
+      void opening.then(resolve, reject).then(() => clearTimeout(timer));
+    });
   }
 
   #startOver(error: SamebytesError): void {
@@ -136,5 +167,5 @@ export function reconnecting<T extends Client>(
   if (typeof options.bootstrap === "object") partsOf(options.bootstrap, "bootstrap");
   checkedFunction(options.onConnect, "onConnect");
   checkedFunction(options.onDisconnect, "onDisconnect");
-  return newClient(new Reconnecting(type, open, options), type);
+  return new Reconnecting(type, open, options).client;
 }

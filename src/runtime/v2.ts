@@ -14,7 +14,6 @@ export { Data, getText, Text } from "../access/blobs.ts";
 export type {
   Call,
   CallContext,
-  CallOptions,
   Client,
   Interface,
   Params,
@@ -88,3 +87,4 @@ export const bigint: (digits: string) => bigint = BigInt;
  * compiled to CommonJS copies these exports, and keeps a stale `setBit`. Babel refuses an export of that name.
  */
 export default null;
+export type { AbortOptions } from "../timeout.ts";

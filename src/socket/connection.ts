@@ -4,7 +4,7 @@ import type { StructType } from "../access/struct-type.ts";
 import { DISPOSE } from "../dispose.ts";
 import { SamebytesError } from "../error.ts";
 import type { ReadOptions } from "../message/message.ts";
-import { timeoutOf, type WaitOptions } from "../timeout.ts";
+import { type AbortOptions, signalOf, timeoutOf } from "../timeout.ts";
 import { checkClose, closeCodeFor, closedError, isNormalClose, LOST, NORMAL, notBinary } from "../transport/closing.ts";
 import { CLOSED, type Framed, OPEN } from "../transport/framed.ts";
 import { Outbox } from "../transport/outbox.ts";
@@ -65,8 +65,8 @@ export class Connection {
     return quietly(Promise.reject(fault));
   }
 
-  async receive(options?: WaitOptions): Promise<unknown> {
-    return (await this.#inbox.takeWithin(timeoutOf(options))).value;
+  async receive(options?: AbortOptions): Promise<unknown> {
+    return (await this.#inbox.takeWithin(timeoutOf(options), signalOf(options))).value;
   }
 
   close(code = NORMAL, reason = ""): void {

@@ -1,5 +1,5 @@
 import { SamebytesError } from "../error.ts";
-import { after } from "../timeout.ts";
+import { watch } from "../timeout.ts";
 import type { Framed } from "../transport/framed.ts";
 
 interface Queued<T> {
@@ -9,6 +9,8 @@ interface Queued<T> {
 }
 
 type Reader<T> = (result: IteratorResult<T> | Promise<IteratorResult<T>>) => void;
+
+const timedOut = (): SamebytesError => new SamebytesError("timeout", "no message came");
 
 /** Messages that have arrived and have not been read. */
 export class Inbox<T> {
@@ -63,17 +65,19 @@ export class Inbox<T> {
     return Promise.resolve({ value: queued.message, done: false });
   }
 
-  /** A call that times out takes nothing: the next message goes to the next call. */
-  takeWithin(timeout: number): Promise<IteratorResult<T>> {
+  /** A call that is given up takes nothing: the next message goes to the next call. */
+  takeWithin(timeout: number, signal: AbortSignal | undefined): Promise<IteratorResult<T>> {
+    signal?.throwIfAborted();
     if (this.#first || this.#hasEnded) return this.take();
     return new Promise((resolve, reject) => {
       const reader: Reader<T> = (result) => {
-        clearTimeout(timer);
+        stopWatching();
         resolve(result);
       };
-      const timer = after(timeout, () => {
+      const stopWatching = watch(timeout, signal, timedOut, (error) => {
+        stopWatching();
         this.#readers.splice(this.#readers.indexOf(reader), 1);
-        reject(new SamebytesError("timeout", "no message came"));
+        reject(error);
       });
       this.#readers.push(reader);
     });

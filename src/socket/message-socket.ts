@@ -8,7 +8,7 @@ import type { SplitOptions } from "../encodings/split.ts";
 import { badValue, checkedOptions, SamebytesError } from "../error.ts";
 import { checkedLimits } from "../message/limits.ts";
 import { amount, type ReadOptions } from "../message/message.ts";
-import type { WaitOptions } from "../timeout.ts";
+import type { AbortOptions } from "../timeout.ts";
 import type { Framed } from "../transport/framed.ts";
 import { type ByteStream, streamTransport } from "../transport/streams.ts";
 import { isTransport, type Transport } from "../transport/transport.ts";
@@ -48,8 +48,8 @@ export interface MessageSocket<Sent = never, Received = never> extends Disposes 
    * `overflow`, though never as an unhandled rejection. A value that cannot be sent throws at once instead.
    */
   send(message: ([Sent] extends [never] ? Struct : InputOf<Sent>) | ByteSource): Promise<void>;
-  /** The next message, or undefined after a normal close. It throws what the loop would. A timeout leaves the socket open. */
-  receive(options?: WaitOptions): Promise<Incoming<Received> | undefined>;
+  /** The next message, or undefined after a normal close. It throws what the loop would. Giving up leaves the socket open. */
+  receive(options?: AbortOptions): Promise<Incoming<Received> | undefined>;
   /**
    * Closes the socket after what has been sent. The loop gives the messages that have already arrived, and ends.
    * `code` is 1000 by default.

@@ -187,6 +187,14 @@ describe.each(Object.entries(WAYS))("%s", (_, clientOf) => {
     await until("its cancellation", () => signals[0].aborted);
   });
 
+  test("but not if its results are of another type, which the caller is never given", async () => {
+    const end = vi.fn(() => ({}));
+    const inner = serve(Peer, { sink: () => ({ sink: { end } }) });
+    const call = clientOf(Peer, { counter: () => inner.sink() }).counter();
+    await fails(cast(Sink, call.counter).end(), "failed");
+    expect(end).not.toHaveBeenCalled();
+  });
+
   test("a stream's writer waits for room, and hears of a write that the object never saw", async () => {
     const opens = [];
     const sink = clientOf(Sink, { write: () => new Promise((resolve) => opens.push(resolve)), end: () => ({}) });

@@ -5,6 +5,8 @@ import { once } from "node:events";
 import { createConnection } from "node:net";
 import { join } from "node:path";
 import { PassThrough } from "node:stream";
+import { setFlagsFromString } from "node:v8";
+import { runInNewContext } from "node:vm";
 import { MessageChannel, Worker } from "node:worker_threads";
 import { SamebytesError, toObject } from "samebytes";
 import { cast, connect, reconnecting, release, serve } from "samebytes/rpc";
@@ -16,10 +18,15 @@ import { codeOf } from "../support/bytes.ts";
 import { testNeeding } from "../support/environment.ts";
 import { folderWith, generateInto, testSchema } from "../support/generated.ts";
 import { objectsOf } from "./objects.js";
-import { classes, fails, linkPair, listen, sleep, tick, transportPair, until } from "./support.ts";
+import { byHand, classes, fails, linkPair, listen, sleep, tick, transportPair, until } from "./support.ts";
 
 const { Named, Peer, Sink } = classes;
 const { bootstrap, peer: peerServer } = objectsOf(classes);
+
+function collectGarbage() {
+  setFlagsFromString("--expose-gc");
+  runInNewContext("gc")();
+}
 
 async function socketPair(kind) {
   const { server, port } = await listen(kind, () => {});
@@ -186,6 +193,36 @@ test("a link's timeout is for calls that have none of their own", async () => {
   expect((await patient).sum).toBe(0n);
 });
 
+test("a link's timeout does not break the bootstrap client of a peer that starts late", async () => {
+  const held = [];
+  const [ours, theirs] = transportPair((_, deliver) => (held.isOver ? queueMicrotask(deliver) : held.push(deliver)));
+  connect(theirs, { bootstrap });
+  const peer = connect(ours, { timeout: 10 }).bootstrap(Peer);
+  await fails(peer.add(), "timeout");
+  held.isOver = true;
+  for (const deliver of held) deliver();
+  expect((await peer.add({ a: 1, b: 2 }, { timeout: 60_000 })).sum).toBe(3n);
+});
+
+test("calls that a peer never answers do not gather without end, and its answers make room again", async () => {
+  const { link, say } = byHand({ maxCalls: 3 });
+  const peer = link.bootstrap(Peer);
+  for (let count = 0; count < 3; count++) release(peer.add());
+  await fails(peer.add(), "overloaded", "the cancelled calls that the peer has not answered");
+  const { questionId } = (await say()).find((each) => each.call).call;
+  await say({ return: { answerId: questionId, canceled: null } });
+  peer.add();
+  expect((await say()).filter((each) => each.call)).toHaveLength(1);
+});
+
+test("results that are over maxUnsentBytes only together do not end a link whose peer reads", async () => {
+  const reverse = () => ({ chunks: [new Uint8Array(40_000)] });
+  const { client } = linkPair({ bootstrap: serve(Peer, { reverse }), maxUnsentBytes: 100_000 });
+  const peer = client.bootstrap(Peer);
+  const all = await Promise.all(Array.from({ length: 10 }, () => peer.reverse()));
+  expect(all.map(({ chunks }) => chunks.get(0).length)).toEqual(new Array(10).fill(40_000));
+});
+
 test("a side with nothing to offer says so, and one that makes its offer releases it", async () => {
   await fails(linkPair({}).client.bootstrap(Peer).add(), "failed", "has no `bootstrap`");
   const dispose = vi.fn();
@@ -278,13 +315,56 @@ describe("reconnecting", () => {
     await links[0].closed;
   });
 
-  test("writes that were lost with a link are reported, once", async () => {
-    const [sink, { links }] = setUp(Sink, { write: () => new Promise(() => {}), end: () => ({ writes: 1 }) });
+  test("each write waits for its answer, so one that is lost with a link fails for its own writer", async () => {
+    const [sink, { links }] = setUp(Sink, { write: ({ index }) => index || new Promise(() => {}), end: () => ({}) });
     await sink.end();
-    await sink.write();
+    const lost = sink.write();
+    await tick();
     links[0].close();
-    await until("the next link", () => links.length === 2);
-    await fails(sink.end(), "disconnected");
-    expect((await sink.end()).writes).toBe(1);
+    await fails(lost, "disconnected");
+    await sink.end();
+    await sink.write({ index: 1 });
+  });
+
+  test("a peer that falls silent loses its link, and one that is only slow keeps it", async () => {
+    const state = { links: 0, isSilent: false };
+    const open = () => {
+      state.links++;
+      state.isSilent = false;
+      const [ours, theirs] = transportPair((_, deliver) => state.isSilent || queueMicrotask(deliver));
+      connect(theirs, { bootstrap });
+      return ours;
+    };
+    const onDisconnect = vi.fn();
+    const peer = reconnecting(Peer, open, { timeout: 30, maxDelay: 10, onDisconnect });
+    onTestFinished(() => release(peer));
+    await fails(peer.hang(), "timeout");
+    await sleep(60);
+    expect(state.links).toBe(1);
+    state.isSilent = true;
+    await fails(peer.add(), "timeout");
+    await until("the next link", () => state.links === 2);
+    await peer.add();
+    expect(onDisconnect.mock.calls[0][0].message).toContain("the link was lost");
+  });
+
+  test("an `open` that takes longer than the timeout is a failed attempt, and its endpoint is closed", async () => {
+    const [ours, theirs] = transportPair();
+    const late = connect(theirs, { bootstrap });
+    const endpoints = [sleep(50).then(() => ours)];
+    const peer = reconnecting(Peer, () => endpoints.pop() ?? Promise.reject(new Error("no route")), { timeout: 10 });
+    onTestFinished(() => release(peer));
+    await fails(peer.add(), "disconnected", "open() gave no endpoint in 10 ms");
+    expect((await late.closed).how).toBe("peer-closed");
+  });
+
+  test("a client that the program has dropped keeps its link", async () => {
+    const [ours, theirs] = transportPair();
+    const server = connect(theirs, { bootstrap });
+    const held = new WeakRef(reconnecting(Peer, () => ours));
+    for (let round = 0; round < 3; round++) await sleep(5).then(collectGarbage);
+    await held.deref().add();
+    release(held.deref());
+    await server.closed;
   });
 });

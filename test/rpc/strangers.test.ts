@@ -81,7 +81,6 @@ describe("limits", () => {
     ["maxReferences", 3, [hang(1, hosted([7, 7, 7, 7]))]],
     ["maxReferences", 3, range(3).map((id) => ({ bootstrap: { questionId: id + 1 } }))],
     ["maxPromiseChain", 3, [hang(1, { capTable: [{ senderPromise: 0 }] }), ...chain]],
-    ["maxUnsentBytes", 1000, range(20).map((questionId) => ({ join: { questionId } }))],
   ])("%s", (option, limit, messages) =>
     expectRefusal(messages, { [option]: limit }, `over ${option} (${limit})`, "overloaded"),
   );

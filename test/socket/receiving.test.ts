@@ -51,6 +51,20 @@ test("receive gives one message at a time, and one that times out takes none", a
   expect([(await patient).id, (await link.receive()).id, await link.receive()]).toEqual([0, 1, undefined]);
 });
 
+test("a receive that is aborted takes no message", async () => {
+  const { near, far } = await socketPair();
+  const link = messageSocket(near, { receives: Note });
+  const controller = new AbortController();
+  const [aborted, patient] = [link.receive({ signal: controller.signal }), link.receive()];
+  controller.abort("enough");
+  await expect(aborted).rejects.toBe("enough");
+  for (const id of range(2)) far.send(note(id));
+  expect((await patient).id).toBe(0);
+  await expect(link.receive({ signal: controller.signal })).rejects.toBe("enough");
+  await expect(link.receive({ signal: true })).rejects.toMatchObject({ code: "wrong-type" });
+  expect((await link.receive()).id).toBe(1);
+});
+
 test("receive throws what ended the connection", async () => {
   const { near, far } = await socketPair();
   const waiting = messageSocket(near, { receives: Note }).receive({ timeout: 60_000 });

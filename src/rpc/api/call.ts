@@ -1,9 +1,9 @@
 // A call that the program has made, from its arguments to its promise.
 
-import type { CallOptions, StreamOptions } from "../../access/call-types.ts";
-import { badValue, checkedOptions, type SamebytesError } from "../../error.ts";
+import type { StreamOptions } from "../../access/call-types.ts";
+import { checkedOptions, type SamebytesError } from "../../error.ts";
 import { amount } from "../../message/message.ts";
-import { after, type Timer, timeoutOf } from "../../timeout.ts";
+import { type AbortOptions, signalOf, timeoutOf, watch } from "../../timeout.ts";
 import { weightOf } from "../../transport/framed.ts";
 import { quietly } from "../../transport/quietly.ts";
 import { Broken, type Cap, type Path } from "../core/cap.ts";
@@ -23,7 +23,8 @@ export interface Outcome {
 export class PendingCall implements Caller {
   hasTimeout = false;
   outcome: Outcome | undefined;
-  readonly #results: Struct | undefined;
+  flow: Flow | undefined;
+  readonly results: Struct | undefined;
   /** Undefined once the call is over for the program. */
   #request: Request | undefined;
   /** Of the clients that were taken from the promise. */
@@ -32,43 +33,56 @@ export class PendingCall implements Caller {
   #table: Table | undefined;
   #error: unknown;
   #isReleased = false;
-  #flow: Flow | undefined;
+  /** How many writes were made before it, and how many of those were last known to have ended. */
+  #writesAhead = 0;
+  #writesEnded = 0;
   #stopWatching: (() => void) | undefined;
 
   constructor(method: Method) {
-    this.#results = method.results;
+    this.results = method.results;
   }
 
   /** Takes over the parameters. */
-  start(cap: Cap, method: Method, params: Payload, options: CallOptions | undefined): void {
+  start(cap: Cap, method: Method, params: Payload, options: AbortOptions | undefined): void {
     const request = new Request(method, params, this);
     this.#request = request;
-    this.#flow = cap.flow;
     if (options !== undefined) this.#watch(options);
-    if (cap.flow?.error) this.cancel(cap.takeFlowError());
+    if (cap.flow) this.#follow(cap.flow);
     if (this.#request) request.sendTo(cap);
     else params.release();
   }
 
-  #watch(options: CallOptions): void {
+  #follow(flow: Flow): void {
+    this.flow = flow;
+    this.#writesAhead = flow.begun;
+    this.#writesEnded = flow.ended;
+    if (flow.error) this.cancel(flow.error);
+  }
+
+  hasMovedUp(): boolean {
+    const before = this.#writesEnded;
+    this.#writesEnded = Math.min(this.flow?.ended ?? 0, this.#writesAhead);
+    return this.#writesEnded > before;
+  }
+
+  #watch(options: AbortOptions): void {
     const { signal } = options;
     if (signal?.aborted) {
       this.cancel(signal.reason);
       return;
     }
     const timeout = timeoutOf(options);
-    const timer: Timer = after(timeout, () => this.cancel(timedOut(timeout)));
-    const abort = (): void => this.cancel(signal?.reason);
     this.hasTimeout = options.timeout !== undefined;
-    signal?.addEventListener("abort", abort);
-    this.#stopWatching = () => {
-      clearTimeout(timer);
-      signal?.removeEventListener("abort", abort);
-    };
+    this.#stopWatching = watch(
+      timeout,
+      signal,
+      () => timedOut(timeout),
+      (error) => this.cancel(error),
+    );
   }
 
   settled(payload: Payload | undefined, error: SamebytesError | undefined): void {
-    const failure = this.#flow?.error ?? error;
+    const failure = this.flow?.error ?? error;
     if (failure || !this.#request) {
       payload?.release();
       this.cancel(failure);
@@ -76,7 +90,7 @@ export class PendingCall implements Caller {
     }
     let results: unknown;
     try {
-      results = this.#results && this.#open(this.#results, payload as Payload);
+      results = this.results && this.#open(this.results, payload as Payload);
     } catch (fault) {
       this.#table?.release();
       this.cancel(fault);
@@ -157,22 +171,27 @@ export class PendingCall implements Caller {
 /** Before anything is built, so that a mistake here leaves nothing to release. */
 export function checkCallOptions(options: StreamOptions): void {
   timeoutOf(options);
-  const { signal, highWaterMark } = checkedOptions(options);
-  amount(highWaterMark, 0, "highWaterMark");
-  if (signal !== undefined && typeof signal?.addEventListener !== "function")
-    throw badValue("an AbortSignal", signal, "signal");
+  amount(checkedOptions(options).highWaterMark, 0, "highWaterMark");
+  signalOf(options);
 }
 
 const HIGH_WATER_MARK = 2 ** 20;
 
 /** A write is sent at once, to keep its place. Its promise says only that there is room for the next. */
 export function write(cap: Cap, method: Method, params: Payload, options: StreamOptions | undefined): Promise<void> {
+  const call = new PendingCall(method);
+  if (!cap.hasFlow) {
+    const answer = new Promise<void>((resolve, reject) => {
+      call.outcome = { resolve: () => resolve(), reject };
+    });
+    call.start(cap, method, params, options);
+    return quietly(answer);
+  }
   cap.flow ??= new Flow();
   const { flow } = cap;
   const size = weightOf(params.bytes);
-  const call = new PendingCall(method);
   call.outcome = { resolve: () => flow.remove(size, undefined), reject: (error) => flow.remove(size, error) };
-  const room = flow.add(size, options?.highWaterMark ?? HIGH_WATER_MARK);
+  const room = flow.add(size, options?.highWaterMark ?? HIGH_WATER_MARK, cap.shortest.isCrowded);
   call.start(cap, method, params, options);
   return flow.error ? quietly(Promise.reject(flow.error)) : room;
 }

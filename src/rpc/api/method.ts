@@ -114,6 +114,7 @@ export class Method implements MethodId {
   /** With its interface's, as in `Peer.add`. */
   readonly name: string;
   readonly hasPlainResults: boolean;
+  readonly isWrite: boolean;
   readonly property: string;
   readonly params: Struct;
   /** A stream has none. */
@@ -132,6 +133,7 @@ export class Method implements MethodId {
     this.property = name;
     this.params = new Struct(params, interfaces);
     this.results = results && new Struct(results, interfaces);
+    this.isWrite = !results;
     this.hasPlainResults = this.results?.isPlain ?? true;
   }
 

@@ -1,6 +1,7 @@
 // An object of the program's as a capability, and a call's way through its handler.
 
 import type { CallContext } from "../../access/call-types.ts";
+import { sameType } from "../../descriptor/type.ts";
 import { DISPOSE } from "../../dispose.ts";
 import { type Key, SamebytesError } from "../../error.ts";
 import { Cap, type Path } from "../core/cap.ts";
@@ -42,8 +43,8 @@ export class Served extends Cap {
   /** While a write of a stream is in its handler, the calls that have come since. */
   held: Set<Delivery> | undefined;
   isWriting = false;
-  /** That of a write that failed. */
-  error: SamebytesError | undefined;
+  /** For each link, or else for this program, the first write that failed. What followed it would leave a hole in the stream. */
+  #lostWrites: WeakMap<object, SamebytesError> | undefined;
 
   constructor(server: Server, methods: Methods) {
     super();
@@ -55,6 +56,17 @@ export class Served extends Cap {
     const delivery = new Delivery(this.retain(), request);
     schedule(delivery);
     request.takenBy(delivery);
+  }
+
+  override missed({ method, caller }: Request, error: SamebytesError): void {
+    if (!this.methods.find(method)?.isWrite) return;
+    this.#lostWrites ??= new WeakMap();
+    const origin = caller.origin ?? this;
+    if (!this.#lostWrites.has(origin)) this.#lostWrites.set(origin, error);
+  }
+
+  lostWriteBefore({ caller }: Request): SamebytesError | undefined {
+    return this.#lostWrites?.get(caller.origin ?? this);
   }
 
   /** Delivers what was held, until the next write that has to be waited for. */
@@ -107,6 +119,7 @@ class Delivery implements Job, Taker {
   #table: Table | undefined;
   /** The call that the handler has returned as its own results. */
   #tail: PendingCall | undefined;
+  #sharesResults = false;
 
   constructor(served: Served, request: Request) {
     this.#served = served;
@@ -125,7 +138,8 @@ class Delivery implements Job, Taker {
   deliver(): void {
     const request = this.#request;
     if (!request) return;
-    const { server, methods, error } = this.#served;
+    const { server, methods } = this.#served;
+    const error = this.#served.lostWriteBefore(request);
     const method = methods.find(request.method);
     try {
       if (error) throw error;
@@ -141,13 +155,13 @@ class Delivery implements Job, Taker {
       if (typeof (reply as PromiseLike<unknown> | undefined)?.then === "function") this.#await(method, reply);
       else this.#return(method, reply);
     } catch (thrown) {
-      this.#throw(method, thrown);
+      this.#throw(thrown);
     }
   }
 
   #await(method: Method, reply: unknown): void {
     const served = this.#served;
-    const isWrite = !method.results;
+    const { isWrite, results } = method;
     if (isWrite) served.isWriting = true;
     Promise.resolve(reply).then(
       (value) => {
@@ -155,17 +169,20 @@ class Delivery implements Job, Taker {
         if (isWrite) served.resume();
       },
       (thrown) => {
-        this.#throw(method, thrown);
+        this.#throw(thrown);
         if (isWrite) served.resume();
       },
     );
     this.#tail = CallPromise.callOf(reply);
+    // Results of another type will not be sent, so a path into them could reach what the caller was never given.
+    const theirs = this.#tail?.results;
+    this.#sharesResults = !!results && !!theirs && !results.isPlain && sameType(results.type, theirs.type);
     // Now its pipelined calls can go ahead.
-    if (this.#tail) this.#request?.takenBy(this);
+    if (this.#sharesResults) this.#request?.takenBy(this);
   }
 
   aim(promise: PromiseCap, path: Path): void {
-    const cap = this.#tail?.refAt(path).cap;
+    const cap = this.#sharesResults && this.#tail?.refAt(path).cap;
     if (cap) promise.resolve(cap.retain());
   }
 
@@ -178,15 +195,15 @@ class Delivery implements Job, Taker {
       else if (reply !== undefined) payload = results.build(reply, true);
       else throw failure("failed", `the handler of ${name} returned no results: return {} for their defaults`);
     } catch (thrown) {
-      this.#throw(method, thrown);
+      this.#throw(thrown);
       return;
     }
     this.#end(payload, undefined);
   }
 
-  #throw(method: Method | undefined, thrown: unknown): void {
+  #throw(thrown: unknown): void {
     const error = asFailure(thrown);
-    if (method && !method.results && this.#context) this.#served.error ??= error;
+    this.#served.missed(this.#request as Request, error);
     this.#end(undefined, error);
   }
 
@@ -209,7 +226,7 @@ class Delivery implements Job, Taker {
       });
     } else if (this.#request) {
       this.#served.held?.delete(this);
-      this.#end(undefined, cancelled());
+      this.#throw(cancelled());
     }
   }
 }

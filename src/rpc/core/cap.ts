@@ -25,10 +25,18 @@ export abstract class Cap {
     return cap;
   }
 
-  /** For a call that is refused because a write has failed. */
-  takeFlowError(): unknown {
-    return this.flow?.error;
+  /** False if a failed write must not fail all later calls. Each write then waits for its own answer. */
+  get hasFlow(): boolean {
+    return true;
   }
+
+  /** Whether its link has so many calls under way that more writes could pass the peer's limits. */
+  get isCrowded(): boolean {
+    return false;
+  }
+
+  /** Is told of a call to it that a link has turned away. */
+  missed?(request: Request, error: SamebytesError): void;
 
   retain(): this {
     this.count++;
@@ -79,6 +87,10 @@ export abstract class Remote extends Cap {
   /** Calls may be on their way to it. */
   wasUsed = false;
 
+  override get isCrowded(): boolean {
+    return this.peer.isCrowded;
+  }
+
   take(request: Request): void {
     this.wasUsed = true;
     this.peer.ask(request, this);
@@ -87,6 +99,7 @@ export abstract class Remote extends Cap {
 
 /** What a remote capability needs of its connection. */
 export interface Peer {
+  readonly isCrowded: boolean;
   ask(request: Request, target: Remote): void;
   /** Calls `lift` once all that was sent to `target` has come back, or with the error that ended the link. */
   embargo(target: Remote, lift: (error?: SamebytesError) => void): void;

@@ -6,6 +6,9 @@ const READY = /* @__PURE__ */ Promise.resolve();
 export class Flow {
   /** That of the first write to fail. Every later call fails with it, since the peer may never have seen that write. */
   error: unknown;
+  /** How many writes have been made, and how many of them are over. */
+  begun = 0;
+  ended = 0;
   #bytes = 0;
   #largest = 0;
   #room = 0;
@@ -14,12 +17,13 @@ export class Flow {
   #resolve: (() => void) | undefined;
   #reject: ((error: unknown) => void) | undefined;
 
-  /** Gives a promise that there is room for the next. */
-  add(size: number, highWaterMark: number): Promise<void> {
+  /** Gives a promise that there is room for the next. On a crowded link there is none until all its writes are over. */
+  add(size: number, highWaterMark: number, isCrowded: boolean): Promise<void> {
+    this.begun++;
     this.#bytes += size;
     // Without this, a write as large as the mark would leave the link idle for a round trip.
     this.#largest = Math.max(this.#largest, size);
-    this.#room = highWaterMark + this.#largest;
+    this.#room = isCrowded ? 1 : highWaterMark + this.#largest;
     if (!this.#wait && this.#bytes < this.#room) return READY;
     this.#wait ??= quietly(
       new Promise((resolve, reject) => {
@@ -31,6 +35,7 @@ export class Flow {
   }
 
   remove(size: number, error: unknown): void {
+    this.ended++;
     this.#bytes -= size;
     this.error ??= error;
     if (this.error) this.#reject?.(this.error);

@@ -101,6 +101,12 @@ export class Payload {
     return caps;
   }
 
+  /** Lets go of the content too, once it has been written out. */
+  discard(): void {
+    this.release();
+    this.#bytes = this.#segment = undefined;
+  }
+
   release(): void {
     if (this.caps.length) for (const cap of this.takeCaps()) cap.release();
   }

@@ -26,6 +26,10 @@ export class PromiseCap extends Cap implements Taker {
     return this.count > 0 && !this.#isDecided;
   }
 
+  override get isCrowded(): boolean {
+    return this.via?.isCrowded ?? false;
+  }
+
   take(request: Request): void {
     if (this.via) this.via.take(request);
     else {

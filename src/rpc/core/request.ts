@@ -1,5 +1,7 @@
 import type { SamebytesError } from "../../error.ts";
 import { Broken, type Cap, NULL, type Path } from "./cap.ts";
+import { asFailure } from "./errors.ts";
+import type { Flow } from "./flow.ts";
 import type { Payload } from "./payload.ts";
 import { PromiseCap } from "./promise.ts";
 import { later } from "./turns.ts";
@@ -13,6 +15,8 @@ export interface MethodId {
   readonly name?: string | undefined;
   /** Set if its results can hold no capability. */
   readonly hasPlainResults?: boolean | undefined;
+  /** Set if it is known to be a stream's. */
+  readonly isWrite?: boolean | undefined;
   peek?(params: Payload): unknown;
 }
 
@@ -29,6 +33,12 @@ export interface Caller {
   delivering?(name: string, params: unknown): void;
   /** The link's timeout does not apply. */
   readonly hasTimeout?: boolean;
+  /** The link that the call came over. */
+  readonly origin?: object;
+  /** The stream that the program made the call in, or after. */
+  readonly flow?: Flow | undefined;
+  /** Whether a write ahead of the call has ended since this was last asked. */
+  hasMovedUp?(): boolean;
 }
 
 /** Who has a call now: a promise, a handler or a peer. */
@@ -63,7 +73,9 @@ export class Request {
 
   sendTo(cap: Cap): void {
     this.#taker = undefined;
-    cap.shortest.take(this);
+    const lost = this.caller.flow?.error;
+    if (lost) this.failLater(asFailure(lost));
+    else cap.shortest.take(this);
   }
 
   takenBy(taker: Taker): void {
@@ -141,6 +153,9 @@ export class Request {
   }
 
   failLater(error: SamebytesError): void {
+    // Now, or the next write of this tick would be sent, and leave a hole in the stream.
+    const { flow } = this.caller;
+    if (flow && this.method.isWrite) flow.error ??= error;
     later(() => this.fail(error));
   }
 }

@@ -46,6 +46,10 @@ class Answer implements Caller {
     this.destination = destination;
   }
 
+  get origin(): object {
+    return this.#state;
+  }
+
   get isFinished(): boolean {
     return this.#isFinished;
   }
@@ -258,8 +262,10 @@ export class Answers {
     );
     answer.request = request;
     this.load.addParams(answer, params.segment, params.caps.length * ENTRY_BYTES);
-    if (excess) request.fail(excess);
-    else request.sendTo(target);
+    if (excess) {
+      target.shortest.missed?.(request, excess);
+      request.fail(excess);
+    } else request.sendTo(target);
   }
 
   finish(message: Part): void {

@@ -70,7 +70,11 @@ export class Connection implements State {
     this.closed = new Promise((resolve) => {
       this.#announce = resolve;
     });
-    transport.listen({ received: (bytes) => this.#received(bytes), closed: (error) => this.#lost(error) });
+    transport.listen({ received: (bytes) => this.#received(bytes), closed: (error) => this.lose(error) });
+  }
+
+  get isCrowded(): boolean {
+    return this.questions.isCrowded;
   }
 
   ask(request: Request, target: Remote | undefined): void {
@@ -85,14 +89,10 @@ export class Connection implements State {
     try {
       this.#transport.write(bytes);
     } catch (error) {
-      this.#lost(error);
+      this.lose(error);
     }
-    this.#checkUnsent();
-  }
-
-  #checkUnsent(): void {
     const { maxUnsentBytes } = this.settings;
-    if (this.#batch.unsent + (this.#transport.unsent ?? 0) > maxUnsentBytes)
+    if ((this.#transport.unsent ?? 0) > maxUnsentBytes)
       this.refuse(overLimit("the bytes that the peer has not read are", "maxUnsentBytes", maxUnsentBytes));
   }
 
@@ -130,7 +130,7 @@ export class Connection implements State {
     // Now, so that a call is delivered before a Finish in the same chunk cancels it.
     runJobs();
     // A chunk of small calls can ask for a great deal.
-    if (this.#batch.unsent > this.settings.maxUnsentBytes) this.#checkUnsent();
+    if (this.#batch.unsent > this.settings.maxUnsentBytes) this.#batch.flush();
   }
 
   #dispatch(message: Part): void {
@@ -182,7 +182,7 @@ export class Connection implements State {
     this.#end("peer-closed", `the peer ended the link: ${error.message}`, undefined, error);
   }
 
-  #lost(cause: unknown): void {
+  lose(cause: unknown): void {
     const code = (cause as SamebytesError | undefined)?.code;
     if (code === "not-binary" || code === "too-large") this.refuse(asFailure(cause));
     else this.#end("lost", `the link was lost${cause ? `: ${reasonOf(cause)}` : ""}`, undefined, cause);

@@ -3,7 +3,7 @@
 import type { SamebytesError } from "../../error.ts";
 import { after, type Timer } from "../../timeout.ts";
 import { type Path, Remote } from "../core/cap.ts";
-import { asFailure, cancelled, failure, timedOut, violation } from "../core/errors.ts";
+import { asFailure, cancelled, failure, overLimit, timedOut, violation } from "../core/errors.ts";
 import type { Payload } from "../core/payload.ts";
 import type { PromiseCap } from "../core/promise.ts";
 import { nameOf, type Request, type Taker } from "../core/request.ts";
@@ -43,25 +43,41 @@ class Question implements Taker {
   holds = 1;
   descriptors: readonly Described[] = NO_DESCRIPTORS;
   timer: Timer;
+  /** The size of its parameters. */
+  bytes = 0;
+  /** It was cancelled or timed out, and the peer has yet to answer it. */
+  isGivenUp = false;
   report: ReturnType<CallHook> | undefined;
+  /** A Return has come, even one that is of no more use. */
+  isAnswered = false;
   hasReturned = false;
   needsFinish = true;
   /** Lets go of the peer's call whose results are this one's. */
   stopFollowing: (() => void) | undefined;
   #isWanted = true;
   readonly #state: State;
+  readonly #questions: Questions;
   readonly #table: Slots<Question>;
 
-  constructor(state: State, table: Slots<Question>, request: Request) {
+  constructor(state: State, questions: Questions, table: Slots<Question>, request: Request) {
     this.id = table.nextId;
     this.request = request;
     this.#state = state;
+    this.#questions = questions;
     this.#table = table;
     table.add(this);
   }
 
   aim(promise: PromiseCap, path: Path): void {
     promise.sendVia(new Pipelined(this.#state, this, path));
+  }
+
+  /** A call that waits behind the writes of a stream is not late while those go on ending. */
+  expireAfter(timeout: number): void {
+    this.timer = after(timeout, () => {
+      if (this.request.caller.hasMovedUp?.()) this.expireAfter(timeout);
+      else this.settle(undefined, timedOut(timeout));
+    });
   }
 
   /** The request is settled only by the Return, so that a peer which never sends one cannot make more room for itself. */
@@ -83,6 +99,7 @@ class Question implements Taker {
   #unwant(): void {
     if (!this.#isWanted) return;
     this.#isWanted = false;
+    if (!this.isAnswered) this.#questions.giveUp(this);
     this.drop();
   }
 
@@ -94,6 +111,11 @@ class Question implements Taker {
 }
 
 export class Questions {
+  /** Is called when a call is cancelled or times out with no word from the peer. */
+  onGiveUp: (() => void) | undefined;
+  /** Of the questions that have had no Return: the size of all their parameters, and how many were given up. */
+  #bytes = 0;
+  #givenUp = 0;
   readonly #state: State;
   readonly #table = new Slots<Question>();
 
@@ -105,10 +127,22 @@ export class Questions {
     return this.#table.size;
   }
 
+  /** The peer is taken to have our limits. It counts a message's memory up to twice. */
+  get isCrowded(): boolean {
+    const { maxCalls, maxCallBytes } = this.#state.settings;
+    return this.#table.size >= maxCalls / 2 || this.#bytes >= maxCallBytes / 4;
+  }
+
+  giveUp(question: Question): void {
+    question.isGivenUp = true;
+    this.#givenUp++;
+    if (this.onGiveUp) later(this.onGiveUp);
+  }
+
   /** With no target, it asks for the bootstrap capability. */
   ask(request: Request, target: Remote | undefined): void {
     const state = this.#state;
-    const { onCall, timeout } = state.settings;
+    const { onCall, timeout, maxCalls } = state.settings;
     const { method, params } = request;
     let report: Question["report"];
     let content: Uint8Array;
@@ -116,6 +150,8 @@ export class Questions {
       if (onCall && target)
         report = onCall({ direction: "outgoing", name: nameOf(method), params: method.peek?.(params) });
       if (state.error) throw state.error;
+      if (target && this.#givenUp >= maxCalls)
+        throw overLimit("the cancelled calls that the peer has not answered are", "maxCalls", maxCalls);
       content = state.exports.contentOf(params);
     } catch (thrown) {
       const error = asFailure(thrown);
@@ -123,25 +159,29 @@ export class Questions {
       if (typeof report === "function") later(() => report?.(error));
       return;
     }
-    const question = new Question(state, this.#table, request);
+    const question = new Question(state, this, this.#table, request);
     question.report = report;
     question.descriptors = state.exports.describeAll(params);
     if (target) state.writer?.call(question.id, target, method, content, question.descriptors);
     else state.writer?.bootstrap(question.id);
-    params.release();
-    if (timeout < Number.POSITIVE_INFINITY && !request.caller.hasTimeout)
-      question.timer = after(timeout, () => question.settle(undefined, timedOut(timeout)));
+    question.bytes = content.length;
+    this.#bytes += content.length;
+    params.discard();
+    if (timeout < Number.POSITIVE_INFINITY && !request.caller.hasTimeout) question.expireAfter(timeout);
     request.takenBy(question);
   }
 
-  #awaiting(id: number): Question {
+  #answer(id: number): Question {
     const question = this.#table.get(id);
     if (!question || question.hasReturned) throw violation(`question ${id} is not waiting for a Return`);
+    question.isAnswered = true;
+    this.#bytes -= question.bytes;
+    if (question.isGivenUp) this.#givenUp--;
     return question;
   }
 
   returned(message: Part): void {
-    const question = this.#awaiting(message.id);
+    const question = this.#answer(message.id);
     const { exports, imports, answers } = this.#state;
     const flags = message.u16(4);
     const member = message.u16(6);
@@ -167,7 +207,7 @@ export class Questions {
 
   /** The peer has sent a Call or a Bootstrap back, as one that it does not understand. */
   unimplemented(id: number): void {
-    const question = this.#awaiting(id);
+    const question = this.#answer(id);
     if (!question.holds) this.#table.delete(id);
     question.hasReturned = true;
     question.needsFinish = false;
