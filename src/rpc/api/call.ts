@@ -62,7 +62,7 @@ export class PendingCall implements Caller {
   hasMovedUp(): boolean {
     const before = this.#writesEnded;
     this.#writesEnded = Math.min(this.flow?.ended ?? 0, this.#writesAhead);
-    return this.#writesEnded > before;
+    return this.#writesEnded > before && !this.flow?.error;
   }
 
   #watch(options: AbortOptions): void {
