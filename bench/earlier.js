@@ -35,6 +35,7 @@ export async function prepareEarlier(commit) {
   mkdirSync(join(bench, "node_modules"));
   for (const name of readdirSync(benchPath("node_modules")))
     link(name === "samebytes" ? root : benchPath(`node_modules/${name}`), join(bench, "node_modules", name));
-  (await import(pathToFileURL(join(bench, "prepare.js")))).prepareOurs();
+  const hasValues = existsSync(join(root, "schema/std/js.ts"));
+  (await import(pathToFileURL(join(bench, "prepare.js")))).prepareOurs(hasValues ? [] : ["values"]);
   return bench;
 }

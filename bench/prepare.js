@@ -90,8 +90,8 @@ function generateCapnpEs(capnp, names) {
   }
 }
 
-/** All that our own cases need. */
-export function prepareOurs() {
+/** All that our own cases need, but for the schemas that are named. */
+export function prepareOurs(leftOut = []) {
   rmSync(out, { recursive: true, force: true });
   mkdirSync(out);
   const peers = Object.keys(JSON.parse(readFileSync(benchPath("package.json"), "utf8")).dependencies);
@@ -99,7 +99,7 @@ export function prepareOurs() {
     run("npm", ["ci", "--ignore-scripts", "--prefix", benchPath(".")]);
 
   writeFileSync(SCHEMAS.others, otherSchemas(OTHER_TYPES).capnp);
-  for (const name of present(Object.keys(SCHEMAS)))
+  for (const name of present(Object.keys(SCHEMAS)).filter((each) => !leftOut.includes(each)))
     run(process.execPath, [cliPath, "gen", SCHEMAS[name], "-I", dirname(SCHEMAS[name]), "--target", "js", "-o", out]);
 }
 
