@@ -25,8 +25,8 @@ const LAYERS = [
   ["schema/errors/", "schema/layout/", "schema/std/"],
   ["schema/syntax/", "schema/load/", "schema/print/"],
   ["schema/resolve/"],
-  ["schema/index.ts", "schema/compare/", "schema/infer/"],
-  ["schema/import/"],
+  ["schema/index.ts", "schema/compare/", "schema/import/name-table.ts"],
+  ["schema/import/json/", "schema/import/"],
   ["codegen/emit/"],
   ["codegen/files/"],
   ["codegen/live/"],
@@ -69,7 +69,7 @@ const rowOf = (part) => LAYERS.findIndex((row) => row.includes(part));
 
 function isAllowed({ file, target, isType }) {
   if (target.startsWith("node:")) return MAY_USE_NODE.some((part) => file.startsWith(part));
-  if (target === "protobufjs") return file.startsWith("schema/import/");
+  if (target === "protobufjs") return partOf(file) === "schema/import/";
   if (!target.endsWith(".ts")) return target === "unplugin" && file === "codegen/plugin/index.ts";
   const [from, to] = [file, target].map(partOf);
   if (!from || !to) return false;

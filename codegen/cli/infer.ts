@@ -1,7 +1,7 @@
 import { createReadStream } from "node:fs";
+import { Samples } from "../../schema/import/json/samples.ts";
+import { RESERVED_NAMES } from "../../schema/import/name-table.ts";
 import { randomId } from "../../schema/index.ts";
-import { RESERVED_NAMES } from "../../schema/infer/print.ts";
-import { Samples } from "../../schema/infer/samples.ts";
 import { SamebytesError } from "../../src/error.ts";
 import { BracketBoundary } from "../convert/boundaries.ts";
 import { ValueSplitter } from "../convert/value-splitter.ts";

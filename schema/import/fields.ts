@@ -2,9 +2,9 @@
 
 import protobuf from "protobufjs";
 import { quote } from "../errors/diagnostics.ts";
-import { capitalised } from "../infer/names.ts";
 import { type Declaration, type Member, member, optionalUnion, type Phrase, type Reporter } from "./draft.ts";
 import { defaultLiteral } from "./literals.ts";
+import { capitalised } from "./name-table.ts";
 import { docOf, featureOf, keywordOf, type Option, spelled } from "./outline.ts";
 import type { Style } from "./style.ts";
 import type { ProtoSymbol, Site } from "./symbols.ts";

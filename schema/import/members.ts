@@ -2,7 +2,6 @@
 // is dropped, or changes its type, its default or its union, so stored messages read as they did.
 
 import { type Location, quote } from "../errors/diagnostics.ts";
-import { NameTable } from "../infer/names.ts";
 import {
   type Declaration,
   isNone,
@@ -13,6 +12,7 @@ import {
   type Reporter,
   type Successors,
 } from "./draft.ts";
+import { NameTable } from "./name-table.ts";
 
 export interface Merging extends Reporter {
   readonly successors: Successors;

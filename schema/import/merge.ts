@@ -1,9 +1,9 @@
 // Finds which declaration each of the last import has become, and keeps those that have become none.
 
 import { type Location, quote } from "../errors/diagnostics.ts";
-import { NameTable } from "../infer/names.ts";
 import { type Declaration, type DraftFile, declarationsIn, leavesOf, type Member, type Part } from "./draft.ts";
 import { type Merging, mergeMembers, noteLeftOver } from "./members.ts";
+import { NameTable } from "./name-table.ts";
 
 type Scope = DraftFile | Declaration;
 

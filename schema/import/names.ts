@@ -1,8 +1,7 @@
 // Schema names for protobuf's, which have underscores and any case.
 
-import { capitalised } from "../infer/names.ts";
-import { RESERVED_NAMES } from "../infer/print.ts";
 import { withoutUnderscores } from "../resolve/naming.ts";
+import { capitalised, RESERVED_NAMES } from "./name-table.ts";
 
 const joined = (name: string): string => withoutUnderscores(/[a-z]/.test(name) ? name : name.toLowerCase());
 

@@ -1,7 +1,5 @@
 // A draft as schema text.
 
-import { capitalised, NameTable } from "../infer/names.ts";
-import { RESERVED_NAMES } from "../infer/print.ts";
 import { childId, formatId } from "../layout/ids.ts";
 import type { DeclarationNode, FileNode } from "../model/schema.ts";
 import { braced, comment, fileText, textLiteral } from "../print/text.ts";
@@ -14,6 +12,7 @@ import {
   type Phrase,
   type Successors,
 } from "./draft.ts";
+import { capitalised, NameTable, RESERVED_NAMES } from "./name-table.ts";
 import { memberName } from "./names.ts";
 
 type Scope = DraftFile | Declaration;

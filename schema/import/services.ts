@@ -2,9 +2,9 @@
 
 import type protobuf from "protobufjs";
 import { quote } from "../errors/diagnostics.ts";
-import { capitalised, NameTable } from "../infer/names.ts";
 import { type Declaration, member, type Phrase } from "./draft.ts";
 import type { Translation } from "./fields.ts";
+import { capitalised, NameTable } from "./name-table.ts";
 import { memberName } from "./names.ts";
 import { declaredIn, docOf } from "./outline.ts";
 import { type ProtoSymbol, type Site, statementOf } from "./symbols.ts";

@@ -3,8 +3,8 @@
 import protobuf from "protobufjs";
 import { type Diagnostics, quote } from "../errors/diagnostics.ts";
 import { suggest } from "../errors/suggest.ts";
-import { NameTable } from "../infer/names.ts";
 import { type Declaration, type DraftFile, declare } from "./draft.ts";
+import { NameTable } from "./name-table.ts";
 import { typeName } from "./names.ts";
 import { declaredIn, docOf, type Statement } from "./outline.ts";
 import type { ParsedProto } from "./parse.ts";

@@ -2,11 +2,11 @@
 
 import type protobuf from "protobufjs";
 import { quote } from "../errors/diagnostics.ts";
-import { NameTable } from "../infer/names.ts";
 import { childId } from "../layout/ids.ts";
 import { counted } from "../print/text.ts";
 import { type Declaration, type DraftFile, declare, leavesOf, type Member, member, type Reporter } from "./draft.ts";
 import { FieldMaker, type Translation } from "./fields.ts";
+import { NameTable } from "./name-table.ts";
 import { enumerantName, memberName } from "./names.ts";
 import { declaredIn, descendantsOf, docOf, isRange, keywordOf, nameOf, type Statement } from "./outline.ts";
 import { fillInterface } from "./services.ts";

@@ -6,7 +6,7 @@ import { compileSchema } from "samebytes/compiler";
 import { fromJson, toJson } from "samebytes/json";
 import { fromMsgpack, toMsgpack } from "samebytes/msgpack";
 import { describe, expect, test } from "vitest";
-import { Samples } from "../../dist/schema/infer/samples.js";
+import { Samples } from "../../dist/schema/import/json/samples.js";
 import { expectAgreementOnText, temporaryFolder } from "../schema/reference.ts";
 import { available, runsOf, sharedData, testNeeding } from "../support/environment.ts";
 import { folderWith, samebytes } from "../support/generated.ts";

@@ -1,17 +1,11 @@
 // The schema that reads all that was observed, and writes it back the same.
 
-import { formatId } from "../layout/ids.ts";
-import { braced, comment, fileText, textLiteral } from "../print/text.ts";
-import { capitalised, fieldNamer, NameTable, singular } from "./names.ts";
+import { formatId } from "../../layout/ids.ts";
+import { braced, comment, fileText, textLiteral } from "../../print/text.ts";
+import { capitalised, NameTable, RESERVED_NAMES } from "../name-table.ts";
+import { fieldNamer, singular } from "./names.ts";
 import type { Numbers, Observed, ObservedObjects } from "./observed.ts";
 import type { Tagged } from "./variants.ts";
-
-/** Names that the printed schema itself needs. */
-export const RESERVED_NAMES: readonly string[] = `
-  Void Bool Int8 Int16 Int32 Int64 UInt8 UInt16 UInt32 UInt64 Float32 Float64 Text Data List AnyPointer AnyStruct AnyList
-  Capability Json`
-  .trim()
-  .split(/\s+/);
 
 /** Each is printed if the text that follows it is used. */
 const PREAMBLE = new Map([

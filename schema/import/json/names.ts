@@ -1,8 +1,8 @@
 // Schema names for JSON keys.
 
-const MAX_LENGTH = 60;
+import { capitalised, NameTable } from "../name-table.ts";
 
-export const capitalised = (name: string): string => name.charAt(0).toUpperCase() + name.slice(1);
+const MAX_LENGTH = 60;
 
 /** The key itself if it is a valid name. */
 function fieldNameFor(key: string): string {
@@ -28,27 +28,4 @@ export function singular(name: string): string {
   if (/(ss|sh|ch|x|tus)es$/.test(name)) return name.slice(0, -2);
   if (name.endsWith("hildren")) return name.slice(0, -3);
   return /..[^siu]s$/.test(name) ? name.slice(0, -1) : name.endsWith("Item") ? name : `${name}Item`;
-}
-
-/** Hands out names, numbering any that is taken. */
-export class NameTable {
-  readonly #nextNumbers = new Map<string, number>();
-
-  constructor(taken: Iterable<string> = []) {
-    for (const name of taken) this.#nextNumbers.set(name, 2);
-  }
-
-  has(name: string): boolean {
-    return this.#nextNumbers.has(name);
-  }
-
-  take(wanted: string): string {
-    let name = wanted;
-    for (let number = this.#nextNumbers.get(wanted) ?? 2; this.has(name); number++) {
-      name = `${wanted}${number}`;
-      this.#nextNumbers.set(wanted, number + 1);
-    }
-    this.#nextNumbers.set(name, 2);
-    return name;
-  }
 }

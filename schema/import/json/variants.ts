@@ -1,8 +1,8 @@
 // Samples that are messages of several kinds, told apart by a key such as "type". They make a union, where one struct for
 // them all would have each kind's fields in every message.
 
-import { JsonScanner } from "../../src/formats/json/scanner.ts";
-import { CLOSE_OBJECT, OPEN_OBJECT, QUOTE } from "../../src/formats/values/ascii.ts";
+import { JsonScanner } from "../../../src/formats/json/scanner.ts";
+import { CLOSE_OBJECT, OPEN_OBJECT, QUOTE } from "../../../src/formats/values/ascii.ts";
 import { generalise } from "./generalise.ts";
 import { MAX_DEPTH, observe } from "./observe.ts";
 import { Observed, type ObservedObjects } from "./observed.ts";

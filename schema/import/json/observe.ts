@@ -1,7 +1,7 @@
 // Reads JSON values for their types alone. JSON.parse would not do: it rounds large integers, and drops repeated keys.
 
-import { restated, SamebytesError, within } from "../../src/error.ts";
-import { JsonScanner } from "../../src/formats/json/scanner.ts";
+import { restated, SamebytesError, within } from "../../../src/error.ts";
+import { JsonScanner } from "../../../src/formats/json/scanner.ts";
 import {
   CLOSE_ARRAY,
   CLOSE_OBJECT,
@@ -10,7 +10,7 @@ import {
   OPEN_ARRAY,
   OPEN_OBJECT,
   QUOTE,
-} from "../../src/formats/values/ascii.ts";
+} from "../../../src/formats/values/ascii.ts";
 import { Observed, ObservedObjects } from "./observed.ts";
 
 /** A level of JSON can take three levels of a message, whose default limit is 512. */
