@@ -95,7 +95,7 @@ function render({ source, span, ...entry }: Entry): { diagnostic: Diagnostic; te
   return { diagnostic: { file, line, column, message, hint }, text: lines.join("\n") };
 }
 
-/** SchemaText text as a message quotes it. */
+/** Source text as a message quotes it. */
 export function quote(text: string): string {
   return `\`${text.length > 80 ? `${text.slice(0, 77)}...` : text}\``;
 }

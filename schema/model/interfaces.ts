@@ -1,7 +1,7 @@
 // What follows from the interfaces of a schema.
 
 import { SamebytesError } from "../../src/error.ts";
-import { bind, dottedName, fileOf, parametersInScope } from "./nodes.ts";
+import { bind, dottedName, fileOf, parametersInScope, partsOf } from "./nodes.ts";
 import type { InterfaceNode, InterfaceReference, Method, StructNode, StructReference, Type } from "./schema.ts";
 
 export const isStream = ({ results }: Method): boolean => results.node.id === 0x995f9a3377c0b16en;
@@ -33,10 +33,6 @@ function ancestorsOf(node: InterfaceNode): InterfaceReference[] {
     }
   }
   return [...found.values()];
-}
-
-function partsOf(type: Type): readonly Type[] {
-  return type.kind === "List" ? [type.element] : "bindings" in type ? type.bindings : [];
 }
 
 function isHuge(type: Type): boolean {

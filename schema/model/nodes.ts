@@ -23,6 +23,11 @@ export function bitsOf(type: Type): number | undefined {
   return scalarOf(type)?.bits;
 }
 
+/** A list's element, or a generic type's bindings. */
+export function partsOf(type: Type): readonly Type[] {
+  return type.kind === "List" ? [type.element] : "bindings" in type ? type.bindings : [];
+}
+
 export function fileOf(node: DeclarationNode | FileNode): FileNode {
   return node.kind === "file" ? node : fileOf(node.parent);
 }
@@ -33,7 +38,7 @@ export function declarationsOf({ nested }: { readonly nested: readonly Declarati
 }
 
 /** The structs that the parameter lists of an interface's methods stand for. */
-export function methodStructsOf({ methods }: InterfaceNode): StructNode[] {
+function methodStructsOf({ methods }: InterfaceNode): StructNode[] {
   return methods.flatMap(({ name, params, results }) =>
     [params.node, results.node].filter((each) => each.name.startsWith(`${name}$`)),
   );

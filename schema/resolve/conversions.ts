@@ -1,6 +1,7 @@
 // Which values each type accepts.
 
 import { viewOf } from "../../src/wire/bytes.ts";
+import { headerBytes, measureFrame, NO_ROOT, segmentCount } from "../../src/wire/frame.ts";
 import type { Type, Value } from "../model/schema.ts";
 import { sameType } from "./types.ts";
 
@@ -79,13 +80,8 @@ export function howToWrite(type: Type): string {
 export function framingFault(bytes: Uint8Array): string | undefined {
   if (bytes.length < 16 || bytes.length % 8 !== 0) return "it is not a whole number of words, or is too short";
   const view = viewOf(bytes);
-  const segments = view.getUint32(0, true) + 1;
-  const rootOffset = 8 * (Math.floor(segments / 2) + 1);
-  let end = rootOffset;
-  for (let segment = 0; segment < segments && end <= bytes.length; segment++) {
-    end += 8 * view.getUint32(4 + 4 * segment, true);
-  }
-  if (end > bytes.length) return "its header describes more bytes than it has";
-  const isStructOrFar = view.getUint32(4, true) > 0 && view.getUint8(rootOffset) % 2 === 0;
+  const size = measureFrame(view, 0, bytes.length, Number.POSITIVE_INFINITY);
+  if (size > bytes.length) return "its header describes more bytes than it has";
+  const isStructOrFar = size !== NO_ROOT && view.getUint8(headerBytes(segmentCount(view, 0))) % 2 === 0;
   return isStructOrFar ? undefined : "its root is not a struct";
 }

@@ -3,14 +3,8 @@
 import { quote } from "../errors/diagnostics.ts";
 import { writtenAt } from "../errors/places.ts";
 import { methodStructId } from "../layout/ids.ts";
-import type {
-  DeclarationNode,
-  FileNode,
-  InterfaceNode,
-  InterfaceReference,
-  Method,
-  StructReference,
-} from "../model/schema.ts";
+import { declarationsOf } from "../model/nodes.ts";
+import type { FileNode, InterfaceNode, InterfaceReference, Method, StructReference } from "../model/schema.ts";
 import type { FieldSyntax, InterfaceSyntax, MethodSyntax } from "../syntax/tree.ts";
 import { annotate } from "./annotations.ts";
 import type { Compilation } from "./compilation.ts";
@@ -87,8 +81,8 @@ function buildMethod(compilation: Compilation, outer: Scope, parent: InterfaceNo
 /** Refuses an interface that extends itself. The search keeps its own stack, since a chain can be long. */
 export function checkInheritance(compilation: Compilation, files: Iterable<FileNode>): void {
   const states = new Map<InterfaceNode, "open" | "done">();
-  for (const start of [...files].flatMap(interfacesIn)) {
-    if (states.has(start)) continue;
+  for (const start of [...files].flatMap(declarationsOf)) {
+    if (start.kind !== "interface" || states.has(start)) continue;
     states.set(start, "open");
     const path = [{ node: start, next: 0 }];
     for (let top = path.at(-1); top; top = path.at(-1)) {
@@ -105,9 +99,4 @@ export function checkInheritance(compilation: Compilation, files: Iterable<FileN
       }
     }
   }
-}
-
-function interfacesIn(node: FileNode | DeclarationNode): InterfaceNode[] {
-  const nested = "nested" in node ? node.nested.flatMap(interfacesIn) : [];
-  return node.kind === "interface" ? [node, ...nested] : nested;
 }

@@ -4,6 +4,7 @@ import { quote } from "../errors/diagnostics.ts";
 import { suggest } from "../errors/suggest.ts";
 import { bitsOf } from "../model/nodes.ts";
 import type { Type } from "../model/schema.ts";
+import { counted } from "../print/text.ts";
 import type { Argument, Expression, Name, TextRange } from "../syntax/tree.ts";
 import type { Compilation } from "./compilation.ts";
 import type { Alias, Scope } from "./scope.ts";
@@ -182,7 +183,7 @@ class Lookup {
       return this.#report(span, `${this.#quote(base)} has its generic arguments already`, "remove the second list");
     }
     if (types.length !== names.length) {
-      const wanted = `${names.length} generic argument${names.length === 1 ? "" : "s"}`;
+      const wanted = counted(names.length, "generic argument");
       const hint = `give one type for each of ${quote(`(${names.join(", ")})`)}`;
       return this.#report(span, `${this.#quote(base)} takes ${wanted}, not ${types.length}`, hint);
     }

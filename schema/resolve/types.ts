@@ -2,7 +2,7 @@
 
 import type { Location } from "../errors/diagnostics.ts";
 import { formatLimit, limits } from "../errors/limits.ts";
-import { dottedName } from "../model/nodes.ts";
+import { dottedName, partsOf } from "../model/nodes.ts";
 import type { Type } from "../model/schema.ts";
 import type { Compilation } from "./compilation.ts";
 import type { Scope } from "./scope.ts";
@@ -44,10 +44,6 @@ export function substitute(type: Type, parameters: readonly Type[], bindings: re
     default:
       return type;
   }
-}
-
-function partsOf(type: Type): readonly Type[] {
-  return type.kind === "List" ? [type.element] : "bindings" in type ? type.bindings : [];
 }
 
 /** Types share their parts, so a small schema can describe a huge one. This counts them as trees, up to the limits. */

@@ -1,5 +1,6 @@
 // The values of number, string and data literals.
 
+import { ESCAPE_LETTERS, ESCAPED_BYTES } from "../../src/formats/text/escapes.ts";
 import { type ByteString, byteStringOf } from "./byte-string.ts";
 
 /** Why a literal has no value. `at` and `length` narrow the fault down to a part of it. */
@@ -37,19 +38,9 @@ function integerLiteral(prefix: string, digits: string): Literal | LiteralFault 
   return fault("this integer does not fit in 64 bits", "if a float is meant, write it with a point or an exponent");
 }
 
-const simpleEscapes: Readonly<Record<string, number>> = {
-  a: 7,
-  b: 8,
-  t: 9,
-  n: 10,
-  v: 11,
-  f: 12,
-  r: 13,
-  '"': 34,
-  "'": 39,
-  "?": 63,
-  "\\": 92,
-};
+function escapedByte(letter: string): number | undefined {
+  return ESCAPED_BYTES[ESCAPE_LETTERS.indexOf(letter)]?.charCodeAt(0);
+}
 
 const escapes = /\\(?:x([\da-fA-F]{2})|([0-7]{1,3})|(.))/gs;
 
@@ -60,7 +51,7 @@ export function stringLiteral(text: string): Literal | LiteralFault {
   let copied = 0;
   for (const match of body.matchAll(escapes)) {
     const [whole, hex, octal, letter = ""] = match;
-    const byte = hex ? Number.parseInt(hex, 16) : octal ? Number.parseInt(octal, 8) & 0xff : simpleEscapes[letter];
+    const byte = hex ? Number.parseInt(hex, 16) : octal ? Number.parseInt(octal, 8) & 0xff : escapedByte(letter);
     if (byte === undefined) {
       const hint = String.raw`the escapes are \a \b \f \n \r \t \v \\ \' \" \? \x41 and \101; write other characters as they are`;
       return { ...fault("this is not an escape sequence", hint), at: match.index + 1, length: 2 };
