@@ -7,7 +7,8 @@ import { type Imported, type ImportOptions, importProtos } from "../../schema/im
 import { compileFiles, type FoundFile, type Loader } from "../../schema/index.ts";
 import { diskLoader } from "../../schema/load/disk.ts";
 import type { FileNode } from "../../schema/model/schema.ts";
-import { loadProtos, slashed } from "./proto-files.ts";
+import { slashed } from "./places.ts";
+import { loadProtos } from "./proto-files.ts";
 
 interface ImportFilesOptions extends Pick<ImportOptions, "style" | "retire"> {
   readonly includeDirs: readonly string[];

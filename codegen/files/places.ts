@@ -3,6 +3,8 @@
 import { dirname, isAbsolute, join, relative, sep } from "node:path";
 import type { FileNode } from "../../schema/model/schema.ts";
 
+export const slashed = (path: string): string => path.replaceAll(sep, "/");
+
 export function isInside(folder: string, path: string): boolean {
   const rest = relative(folder, path);
   return rest !== ".." && !rest.startsWith(`..${sep}`) && !isAbsolute(rest);
@@ -57,6 +59,6 @@ export function placeFiles(
 }
 
 export function specifier(from: string, to: string, extension: string): string {
-  const path = relative(dirname(from), to).split(sep).join("/");
+  const path = slashed(relative(dirname(from), to));
   return (path.startsWith("../") ? path : `./${path}`) + extension;
 }

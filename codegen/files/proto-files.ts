@@ -3,16 +3,14 @@
 import { createRequire } from "node:module";
 import { basename, dirname, relative, resolve, sep } from "node:path";
 import { type Diagnostics, type Location, quote } from "../../schema/errors/diagnostics.ts";
-import { formatLimit, limits } from "../../schema/errors/limits.ts";
 import { type ProtoImport, parseProto } from "../../schema/import/parse.ts";
 import type { ProtoFile } from "../../schema/import/symbols.ts";
 import { wellKnownText } from "../../schema/import/well-known.ts";
 import { diskLoader } from "../../schema/load/disk.ts";
 import type { FoundFile } from "../../schema/load/loader.ts";
+import { readOrReport } from "../../schema/load/read.ts";
 import { SchemaText } from "../../schema/syntax/source.ts";
-import { isInside } from "./places.ts";
-
-export const slashed = (path: string): string => path.replaceAll(sep, "/");
+import { isInside, slashed } from "./places.ts";
 
 const schemaName = (path: string): string => `${path.replace(/\.proto$/i, "")}.capnp`;
 
@@ -42,25 +40,15 @@ class ProtoFiles {
     return this.#includeDirs.find((each) => isInside(each, path)) ?? abovePackage;
   }
 
-  #read(found: FoundFile, place: Location): SchemaText | undefined {
-    try {
-      const content = found.read(limits.fileBytes);
-      if (content.length > limits.fileBytes)
-        throw new Error(`it holds more than ${formatLimit(limits.fileBytes)} bytes`);
-      return new SchemaText(found.label, content);
-    } catch (error) {
-      const message = `cannot read ${place.span ? quote(found.label) : "the file"}: ${(error as Error).message}`;
-      return void this.#diagnostics.report(place, message, "check that the path names a readable file");
-    }
-  }
-
   /** `standard` is the name of one of protobuf's own files, whose schema goes with those of the first file. */
   load(found: FoundFile, place: Location, standard?: string): ProtoFile | undefined {
     const { identity, path } = found;
     if (this.#byIdentity.has(identity)) return this.#byIdentity.get(identity);
     this.#byIdentity.set(identity, undefined);
-    const source = this.#read(found, place);
-    const parsed = source && parseProto(source, this.#diagnostics);
+    const content = readOrReport(found, place, this.#diagnostics);
+    if (content === undefined) return undefined;
+    const source = new SchemaText(found.label, content);
+    const parsed = parseProto(source, this.#diagnostics);
     if (!parsed) return undefined;
     const [first] = this.loaded.values();
     const root = standard && first ? first.root : this.#rootOf(path, parsed.package);

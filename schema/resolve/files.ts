@@ -1,9 +1,10 @@
 import { utf8Of } from "../../src/wire/text.ts";
 import type { Budget } from "../errors/budget.ts";
 import { type Diagnostics, type Location, quote } from "../errors/diagnostics.ts";
-import { formatLimit, limits } from "../errors/limits.ts";
+import { limits } from "../errors/limits.ts";
 import { suggest } from "../errors/suggest.ts";
 import { type FoundFile, type Loader, normalizeName } from "../load/loader.ts";
+import { readOrReport } from "../load/read.ts";
 import type { FileNode } from "../model/schema.ts";
 import { builtInFile, builtInPaths } from "../std/index.ts";
 import { parseFile } from "../syntax/parser.ts";
@@ -130,20 +131,8 @@ export class Files {
   }
 
   #read(found: FoundFile, place: Location): Uint8Array | string | undefined {
-    const cannotRead = `cannot read ${place.span ? quote(found.label) : "the file"}`;
-    let content: Uint8Array | string;
-    try {
-      content = found.read(limits.fileBytes);
-    } catch (error) {
-      const reason = error instanceof Error ? error.message : String(error);
-      this.#diagnostics.report(place, `${cannotRead}: ${reason}`, "check that the path names a readable file");
-      return undefined;
-    }
-    if (content.length > limits.fileBytes) {
-      const message = `${cannotRead}: it holds more than ${formatLimit(limits.fileBytes)} bytes`;
-      this.#diagnostics.report(place, message, "check that this is the right file, or split it");
-      return undefined;
-    }
+    const content = readOrReport(found, place, this.#diagnostics);
+    if (content === undefined) return undefined;
     this.#budget.spend("files", 1, place);
     this.#budget.spend("totalBytes", content.length, place);
     return content;
