@@ -1,6 +1,7 @@
 import { mkdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
 import { SamebytesError } from "../../src/error.ts";
+import { temporaryBeside } from "../../src/file/disk.ts";
 
 /** A checkout on Windows may have changed the line ends. Reading a folder fails here. */
 export function holds(path: string, text: string): boolean {
@@ -20,7 +21,7 @@ export function writeFiles(files: ReadonlyMap<string, string>): string[] {
       // An unchanged file is left alone, so that watchers stay quiet.
       if (holds(path, text)) continue;
       mkdirSync(dirname(path), { recursive: true });
-      const temporary = `${path}.${process.pid}.tmp`;
+      const temporary = temporaryBeside(path);
       staged.set(temporary, path);
       writeFileSync(temporary, text);
     }

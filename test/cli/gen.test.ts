@@ -1,5 +1,7 @@
+import { once } from "node:events";
 import { mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { Worker } from "node:worker_threads";
 import { expect, test } from "vitest";
 import { folderWith, generateInto, importFile, samebytes, typeErrors } from "../support/generated.ts";
 
@@ -118,6 +120,26 @@ test("if one file cannot be written, none is", () => {
   const { status, stderr } = gen(folder);
   expect([status, generated(folder)]).toEqual([1, ["vendor/lib/far.capnp.ts"]]);
   expect(stderr).toMatch(/cannot write .*far\.capnp\.ts/);
+});
+
+test("threads of one process can write the same generated file at once", async () => {
+  const folder = folderWith({});
+  const module = new URL("../../dist/codegen/files/write-files.js", import.meta.url).href;
+  const script = `const { workerData: { module, path, name } } = require("node:worker_threads");
+    import(module).then(({ writeFiles }) => {
+      for (let round = 1; round <= 300; round++) writeFiles(new Map([[path, name + round]]));
+    });`;
+  const path = join(folder, "a.d.ts");
+  const threads = ["a", "b"].map((name) => new Worker(script, { eval: true, workerData: { module, path, name } }));
+  await Promise.all(threads.map((thread) => once(thread, "exit")));
+  expect(generated(folder)).toEqual(["a.d.ts"]);
+  expect(readFileSync(path, "utf8")).toMatch(/^[ab]300$/);
+});
+
+test("a generated file's name may be as long as a name can be", () => {
+  const name = `${"a".repeat(246)}.capnp`;
+  const folder = folderWith({ [name]: "@0xa000000000000001; struct A {}" });
+  expect([samebytes(["gen", name], { cwd: folder }).stderr, generated(folder)]).toEqual(["", [`${name}.ts`]]);
 });
 
 test.each([
