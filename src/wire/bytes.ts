@@ -40,7 +40,7 @@ export function noMemory(length: number, offset?: number): SamebytesError {
 }
 
 /** Such a view, or one that its buffer has shrunk away from, would pass for an empty one. */
-export function isDetached(source: ByteSource): boolean {
+function isDetached(source: ByteSource): boolean {
   try {
     // A detached DataView throws even on its length.
     if (source.byteLength) return false;

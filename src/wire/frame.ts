@@ -11,7 +11,7 @@ export function segmentCount(view: DataView, start: number): number {
   return view.getUint32(start, true) + 1;
 }
 
-export function segmentBytes(view: DataView, start: number, index: number): number {
+function segmentBytes(view: DataView, start: number, index: number): number {
   return view.getUint32(start + 4 + 4 * index, true) * 8;
 }
 

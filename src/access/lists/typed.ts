@@ -4,8 +4,7 @@ import { BYTE_ARRAY_BYTES, beginResult, countResult } from "../../message/result
 import type { Span } from "../../message/span.ts";
 import { chargeWords } from "../../walk/budget.ts";
 import { allocateBytes, bytesAt, copyBytes, copyOf } from "../../wire/bytes.ts";
-import type { ListBase } from "./list.ts";
-import { spanOfList } from "./list.ts";
+import { type ListBase, spanOfList } from "./list.ts";
 
 function typedClassOf({ $type, $path }: ListBase): TypedArrayClass {
   const { Typed } = $type.element as ScalarType;

@@ -1,7 +1,6 @@
 // The options of JSON, and the plans that they lead to.
 
-import type { StructType } from "../../access/struct-type.ts";
-import { structTypeOf } from "../../access/struct-type.ts";
+import { type StructType, structTypeOf } from "../../access/struct-type.ts";
 import { hasFields, type RuntimeType, sameType, type TypeOf, typeOf } from "../../descriptor/type.ts";
 import { badValue, checkedOptions } from "../../error.ts";
 import type { Dialect } from "../plan/dialect.ts";

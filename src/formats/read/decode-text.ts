@@ -1,6 +1,5 @@
 import type { Accessor } from "../../access/public-types.ts";
-import type { TypeOf } from "../../descriptor/type.ts";
-import { rootName } from "../../descriptor/type.ts";
+import { rootName, type TypeOf } from "../../descriptor/type.ts";
 import { within } from "../../error.ts";
 import { mayEvaluate } from "../../evaluate.ts";
 import type { ByteSource } from "../../wire/bytes.ts";

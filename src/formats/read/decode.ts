@@ -7,8 +7,7 @@ import { badValue, checkedOptions, isOurError, restated, SamebytesError, within 
 import { mayEvaluate } from "../../evaluate.ts";
 import { maxBytesOf, overMaxBytes } from "../../message/limits.ts";
 import { borrowScratch, createMessage, returnScratch, seal } from "../../message/space.ts";
-import type { ByteSource } from "../../wire/bytes.ts";
-import { asBytes } from "../../wire/bytes.ts";
+import { asBytes, type ByteSource } from "../../wire/bytes.ts";
 import { ROOT_SLOT } from "../../wire/constants.ts";
 import { linkStruct, movePointer } from "../../wire/pointer.ts";
 import type { Planner } from "../plan/planner.ts";

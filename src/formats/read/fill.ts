@@ -4,8 +4,16 @@ import type { StructType } from "../../access/struct-type.ts";
 import { storeRaw, storeScalar } from "../../descriptor/slots.ts";
 import { hasFields, type PointerType } from "../../descriptor/type.ts";
 import { SamebytesError, within } from "../../error.ts";
-import type { Entry, HookShape, Layout, ListShape, ScalarShape, Shape, TimestampShape } from "../plan/shape.ts";
-import { canBeUnset } from "../plan/shape.ts";
+import {
+  canBeUnset,
+  type Entry,
+  type HookShape,
+  type Layout,
+  type ListShape,
+  type ScalarShape,
+  type Shape,
+  type TimestampShape,
+} from "../plan/shape.ts";
 import { Halves } from "../values/halves.ts";
 import { exactInteger } from "../values/parse-decimal.ts";
 import { storeInt64, storeInteger } from "../values/scalars.ts";

@@ -1,6 +1,5 @@
 import type { FieldInfo, TypeInfo } from "../../descriptor/reflect.ts";
-import type { RuntimeType } from "../../descriptor/type.ts";
-import { rootName } from "../../descriptor/type.ts";
+import { type RuntimeType, rootName } from "../../descriptor/type.ts";
 import { within } from "../../error.ts";
 import { accessorType, startWalk } from "../write/encode.ts";
 import { Walk } from "../write/walk.ts";

@@ -2,8 +2,7 @@
 
 import { isList, isStruct, type StructBase, segmentOf, spanOf } from "../../access/accessor.ts";
 import { type ListBase, spanOfList } from "../../access/lists/list.ts";
-import type { RuntimeType } from "../../descriptor/type.ts";
-import { rootName } from "../../descriptor/type.ts";
+import { type RuntimeType, rootName } from "../../descriptor/type.ts";
 import { badValue, checkedOptions, SamebytesError, within } from "../../error.ts";
 import { type EvalOptions, mayEvaluate } from "../../evaluate.ts";
 import { INTERNALS } from "../../internals.ts";
