@@ -70,7 +70,7 @@ export function openConnection(endpoint: Endpoint, options: LinkOptions): Connec
   }
 }
 
-export class OpenLink {
+class OpenLink {
   readonly closed: Promise<LinkEnd>;
   readonly #connection: Connection;
 

@@ -26,16 +26,21 @@ export function transportOf(endpoint: Endpoint): FullTransport {
 }
 
 /** Each message has a frame of its own, since the C++ library reads no second one from a frame. */
-function frameTransport(frames: Framed): Transport {
+function frameTransport(frames: Framed): FullTransport {
   const { socket } = frames;
   const outbox = new Outbox(frames, Number.POSITIVE_INFINITY, Number.POSITIVE_INFINITY);
+  const close = (): void => socket.close(NORMAL, "");
+  let isClosing = false;
   return {
     get unsent() {
       return outbox.unsent;
     },
     listen({ received, closed }) {
       frames.listen({
-        opened: () => socket.readyState === OPEN && outbox.flush(),
+        opened() {
+          if (socket.readyState === OPEN) outbox.flush();
+          if (isClosing) close();
+        },
         received: (frame) => (frame ? received(frame) : closed(notBinary())),
         failed: (error) => closed(error ?? new Error("the socket failed")),
         refused: closed,
@@ -55,6 +60,10 @@ function frameTransport(frames: Framed): Transport {
       if (frames.together) frames.together(writeAll);
       else writeAll();
     },
-    close: () => socket.close(NORMAL, ""),
+    close() {
+      isClosing = true;
+      if (!outbox.isHolding) close();
+    },
+    abort: () => outbox.isHolding && close(),
   };
 }

@@ -1,6 +1,6 @@
 import type { SamebytesError } from "../error.ts";
 import { CONNECTING, type Framed, weightOf } from "./framed.ts";
-import { quietly } from "./quietly.ts";
+import { Gate } from "./gate.ts";
 
 const SENT = /* @__PURE__ */ Promise.resolve();
 
@@ -12,10 +12,7 @@ export class Outbox {
   /** Frames that wait for the socket to open. */
   readonly #held: Uint8Array<ArrayBuffer>[] = [];
   #heldBytes = 0;
-  /** One promise serves every sender that waits, so they go on in the order that they came. */
-  #wait: Promise<void> | undefined;
-  #resolve: (() => void) | undefined;
-  #reject: ((error: SamebytesError) => void) | undefined;
+  readonly #gate = new Gate();
 
   constructor(frames: Framed, highWaterMark: number, maxBytes: number) {
     this.#frames = frames;
@@ -50,13 +47,13 @@ export class Outbox {
     if (this.#mustHold) {
       this.#held.push(frame);
       this.#heldBytes += weightOf(frame);
-      return this.#wait ?? this.#startWaiting();
+      return this.#gate.wait();
     }
     this.#frames.write(frame);
-    if (this.#wait) return this.#wait;
+    if (this.#gate.waiting) return this.#gate.waiting;
     if (this.#frames.unsent <= this.#highWaterMark) return SENT;
     this.#watch();
-    return this.#startWaiting();
+    return this.#gate.wait();
   }
 
   /** Writes what was held, now that the socket is open. */
@@ -69,11 +66,8 @@ export class Outbox {
 
   /** Lets the senders that wait go on, or fails them and drops what is held. */
   settle(error: SamebytesError | undefined): void {
-    if (error) {
-      this.#takeHeld();
-      this.#reject?.(error);
-    } else this.#resolve?.();
-    this.#wait = this.#resolve = this.#reject = undefined;
+    if (error) this.#takeHeld();
+    this.#gate.settle(error);
   }
 
   #takeHeld(): Uint8Array<ArrayBuffer>[] {
@@ -87,13 +81,5 @@ export class Outbox {
       if (this.#frames.unsent > this.#highWaterMark) this.#watch();
       else this.settle(undefined);
     });
-  }
-
-  #startWaiting(): Promise<void> {
-    this.#wait = new Promise((resolve, reject) => {
-      this.#resolve = resolve;
-      this.#reject = reject;
-    });
-    return quietly(this.#wait);
   }
 }

@@ -107,6 +107,17 @@ test("what was never open, or is closed already, is a lost link", async () => {
   expect([5, {}, "ws://host"].map((each) => codeOf(() => connect(each)))).toEqual(new Array(3).fill("wrong-type"));
 });
 
+test("a link that is closed while its WebSocket connects still sends its calls and its reason", async () => {
+  const add = vi.fn(() => ({}));
+  const ends = [];
+  const accept = (socket) => connect(socket, { bootstrap: serve(Peer, { add }) }).closed.then((end) => ends.push(end));
+  const link = connect(new WebSocket(`ws://127.0.0.1:${(await listen("ws", accept)).port}`));
+  link.bootstrap(Peer).add();
+  link.close("all said");
+  await until("the link's end", () => ends.length);
+  expect([add.mock.calls.length, ends[0].error.message]).toEqual([1, "the peer ended the link: all said"]);
+});
+
 test("a text frame is refused", async () => {
   const [ours, theirs] = await socketPair("ws");
   const link = connect(ours);

@@ -1,4 +1,4 @@
-import { quietly } from "../../transport/quietly.ts";
+import { Gate } from "../../transport/gate.ts";
 
 const READY = /* @__PURE__ */ Promise.resolve();
 
@@ -12,10 +12,7 @@ export class Flow {
   #bytes = 0;
   #largest = 0;
   #room = 0;
-  /** One promise serves every writer that waits. */
-  #wait: Promise<void> | undefined;
-  #resolve: (() => void) | undefined;
-  #reject: ((error: unknown) => void) | undefined;
+  readonly #gate = new Gate();
 
   /** Gives a promise that there is room for the next. On a crowded link there is none until all its writes are over. */
   add(size: number, highWaterMark: number, isCrowded: boolean): Promise<void> {
@@ -24,23 +21,13 @@ export class Flow {
     // Without this, a write as large as the mark would leave the link idle for a round trip.
     this.#largest = Math.max(this.#largest, size);
     this.#room = isCrowded ? 1 : highWaterMark + this.#largest;
-    if (!this.#wait && this.#bytes < this.#room) return READY;
-    this.#wait ??= quietly(
-      new Promise((resolve, reject) => {
-        this.#resolve = resolve;
-        this.#reject = reject;
-      }),
-    );
-    return this.#wait;
+    return this.#gate.waiting ?? (this.#bytes < this.#room ? READY : this.#gate.wait());
   }
 
   remove(size: number, error: unknown): void {
     this.ended++;
     this.#bytes -= size;
     this.error ??= error;
-    if (this.error) this.#reject?.(this.error);
-    else if (this.#bytes < this.#room) this.#resolve?.();
-    else return;
-    this.#wait = this.#resolve = this.#reject = undefined;
+    if (this.error || this.#bytes < this.#room) this.#gate.settle(this.error);
   }
 }

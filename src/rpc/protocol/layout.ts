@@ -13,7 +13,6 @@ export const BOOTSTRAP = 8;
 export const DISEMBARGO = 13;
 
 // Of Call.sendResultsTo.
-export const TO_CALLER = 0;
 export const TO_YOURSELF = 1;
 
 // Of Return.
