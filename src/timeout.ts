@@ -26,9 +26,11 @@ export function timeoutOf(options: WaitOptions | undefined): number {
   return amount(options?.timeout, Number.POSITIVE_INFINITY, "timeout");
 }
 
-/** A delay too long for a timer, which would fire at once, counts as no limit. */
+/** A timer with this delay would fire at once, so it counts as no limit. */
+export const LONGEST_DELAY = 2 ** 31;
+
 export function after(timeout: number, expire: () => void): Timer {
-  return timeout < 2 ** 31 ? setTimeout(expire, timeout) : undefined;
+  return timeout < LONGEST_DELAY ? setTimeout(expire, timeout) : undefined;
 }
 
 export function signalOf(options: AbortOptions | undefined): Signal | undefined {

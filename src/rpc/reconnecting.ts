@@ -2,7 +2,7 @@ import type { Client, Interface } from "../access/call-types.ts";
 import type { RuntimeType } from "../descriptor/type.ts";
 import { badValue, type SamebytesError } from "../error.ts";
 import { amount } from "../message/message.ts";
-import { after, timeoutOf } from "../timeout.ts";
+import { after, LONGEST_DELAY, timeoutOf } from "../timeout.ts";
 import type { Endpoint } from "../transport/endpoint.ts";
 import { quietly } from "../transport/quietly.ts";
 import { interfaceTypeOf, newClient, partsOf } from "./api/clients.ts";
@@ -29,10 +29,13 @@ const FIRST_DELAY = 100;
 
 const settledOf = (cap: Cap): Promise<Cap> => new Promise((resolve) => whenSettled(cap, resolve));
 
-/** A peer can vanish with no sign. So after a call that got no answer, ask what any peer answers at once. */
-function watchForSilence(connection: Connection): void {
+/**
+ * A peer can vanish with no sign. So ask what any peer answers at once: after a call that got no answer, and now and then while there
+ * are no calls. Never while one is merely slow, since it may keep the peer's only thread busy.
+ */
+function watchForSilence(connection: Connection, interval: number): void {
   let isAsking = false;
-  connection.questions.onGiveUp = async () => {
+  const ask = async (): Promise<void> => {
     if (isAsking || connection.error) return;
     isAsking = true;
     const cap = bootstrapOf(connection, true);
@@ -41,6 +44,9 @@ function watchForSilence(connection: Connection): void {
     cap.release();
     isAsking = false;
   };
+  connection.questions.onGiveUp = ask;
+  const timer = setInterval(() => connection.questions.isIdle && ask(), interval);
+  void connection.closed.then(() => clearInterval(timer));
 }
 
 class Reconnecting<T> extends Cap {
@@ -106,7 +112,8 @@ class Reconnecting<T> extends Cap {
       cap = bootstrapOf(connection, true);
       const settled = await settledOf(cap);
       if (settled instanceof Broken) throw settled.error;
-      if (this.#options.timeout !== undefined) watchForSilence(connection);
+      const { timeout } = connection.settings;
+      if (timeout < LONGEST_DELAY) watchForSilence(connection, timeout);
       const client = newClient<T>(cap.retain(), this.#type);
       void connection.closed.then(() => partsOf(client).$ref.release());
       await Promise.race([this.#options.onConnect?.(client), connection.closed]);

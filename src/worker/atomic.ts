@@ -9,8 +9,16 @@ import { stale } from "../message/lease.ts";
 import { amount } from "../message/message.ts";
 import { tooOld } from "../message/space.ts";
 import { checkWritable } from "../message/write.ts";
-import type { WaitOptions } from "../timeout.ts";
-import { checkCanBlock, deadlineOf, timeLeft, type WaitResult, waitAsync, waitBlocking } from "./waiting.ts";
+import type { AbortOptions, WaitOptions } from "../timeout.ts";
+import {
+  checkCanBlock,
+  deadlineOf,
+  liveSignalOf,
+  timeLeft,
+  type WaitResult,
+  waitAsync,
+  waitBlocking,
+} from "./waiting.ts";
 
 /** Atomic operations on one integer field. Values are the field's own, whatever its default. */
 export interface AtomicField<T> {
@@ -21,7 +29,7 @@ export interface AtomicField<T> {
   /** Stores `replacement` if the field is `expected`. Gives the old value either way. */
   compareExchange(expected: InputOf<T>, replacement: InputOf<T>): T;
   /** Waits for `notify`, unless the field is not `expected`. Look at the field again afterwards. */
-  wait(expected: InputOf<T>, options?: WaitOptions): Promise<WaitResult>;
+  wait(expected: InputOf<T>, options?: AbortOptions): Promise<WaitResult>;
   /** The same, blocking the thread. A page's main thread may not. */
   waitSync(expected: InputOf<T>, options?: WaitOptions): WaitResult;
   /** Wakes `count` waiters, or all, and gives how many it woke. For a field under 32 bits it always wakes all. */
@@ -140,10 +148,11 @@ class Cell implements AtomicField<Whole> {
   }
 
   // The engine's "not-equal" may be about a neighbouring field, so both forms look again.
-  async wait(expected: Whole, options?: WaitOptions): Promise<WaitResult> {
+  async wait(expected: Whole, options?: AbortOptions): Promise<WaitResult> {
     const deadline = deadlineOf(options);
+    const signal = liveSignalOf(options);
     for (let whole = this.#waitableIf(expected); whole !== undefined; whole = this.#waitableIf(expected)) {
-      const result = await waitAsync(this.#waitable, 0, whole, timeLeft(deadline));
+      const result = await waitAsync(this.#waitable, 0, whole, timeLeft(deadline), signal);
       if (result !== "not-equal") return result;
     }
     return "not-equal";

@@ -6,7 +6,7 @@ import { replaceView, revokedView } from "../message/lease.ts";
 import { checkedLimits } from "../message/limits.ts";
 import type { Message, ReadOptions } from "../message/message.ts";
 import { openAt } from "../message/open.ts";
-import type { WaitOptions } from "../timeout.ts";
+import type { AbortOptions, WaitOptions } from "../timeout.ts";
 import { CLOSED, LOST } from "./ends.ts";
 import { closeNow, closeWhenGone, type OpenEnd } from "./exit.ts";
 import {
@@ -21,14 +21,14 @@ import {
   VERSION_AT,
   WRITER_STATE,
 } from "./slots.ts";
-import { checkCanBlock, deadlineOf, Turns, timeLeft, waitAsync, waitBlocking } from "./waiting.ts";
+import { checkCanBlock, deadlineOf, liveSignalOf, Turns, timeLeft, waitAsync, waitBlocking } from "./waiting.ts";
 
 /** A frame is read in place, and is read-only. It stays as it is until the reader takes a newer one, and is stale after that. */
 export interface FrameReader<T> extends Disposes {
   /** The root of the last commit: the same object until there is a newer one, and undefined before the first. */
   latest(): T | undefined;
   /** The latest frame, once that is newer than `version`. Undefined if there will be none, as either end has closed. */
-  next(options?: WaitOptions): Promise<T | undefined>;
+  next(options?: AbortOptions): Promise<T | undefined>;
   /** The same, blocking the thread. A page's main thread may not. */
   nextSync(options?: WaitOptions): T | undefined;
   /** The number of the commit that this reader took last. They count from 1. */
@@ -80,8 +80,9 @@ class SlotReader implements FrameReader<unknown> {
     return this.#open();
   }
 
-  async next(options?: WaitOptions): Promise<unknown> {
+  async next(options?: AbortOptions): Promise<unknown> {
     const deadline = deadlineOf(options);
+    const signal = liveSignalOf(options);
     const seen = this.#version;
     const turn = this.#turns.due();
     if (turn) await turn;
@@ -89,7 +90,7 @@ class SlotReader implements FrameReader<unknown> {
       const news = Atomics.load(cells, NEWS);
       const found = this.#newerThan(seen, deadline);
       if (found !== NOT_YET) return found;
-      await waitAsync(cells, NEWS, news, Math.min(timeLeft(deadline), LONGEST_NAP));
+      await waitAsync(cells, NEWS, news, Math.min(timeLeft(deadline), LONGEST_NAP), signal);
     }
   }
 

@@ -1,4 +1,4 @@
-export type { WaitOptions } from "../timeout.ts";
+export type { AbortOptions, WaitOptions } from "../timeout.ts";
 export { type AtomicField, atomic } from "./atomic.ts";
 export { type Channel, type ChannelEnd, type ChannelOptions, createChannel } from "./channel.ts";
 export { closeEnd } from "./close-end.ts";

@@ -1,13 +1,12 @@
 import { locateRootIn } from "../access/read/root.ts";
 import type { StructClass } from "../access/struct-class.ts";
-import type { StructType } from "../access/struct-type.ts";
-import { structTypeOf } from "../access/struct-type.ts";
+import { type StructType, structTypeOf } from "../access/struct-type.ts";
 import { DISPOSE, type Disposes } from "../dispose.ts";
 import { checkedOptions, SamebytesError } from "../error.ts";
 import { replaceView, revokedView } from "../message/lease.ts";
 import { checkedLimits } from "../message/limits.ts";
 import { amount, type ReadOptions, type Segment } from "../message/message.ts";
-import type { WaitOptions } from "../timeout.ts";
+import type { AbortOptions, WaitOptions } from "../timeout.ts";
 import { measureFrame } from "../wire/frame.ts";
 import {
   type ChannelEnd,
@@ -24,7 +23,7 @@ import {
 } from "./channel.ts";
 import { CLOSED, LOST } from "./ends.ts";
 import { closeNow, closeWhenGone, type OpenEnd } from "./exit.ts";
-import { checkCanBlock, deadlineOf, Turns, timeLeft, waitAsync, waitBlocking } from "./waiting.ts";
+import { checkCanBlock, deadlineOf, liveSignalOf, Turns, timeLeft, waitAsync, waitBlocking } from "./waiting.ts";
 
 /** The options of `openReceiver`. The limits apply to each message. */
 export interface ReceiverOptions extends Omit<ReadOptions, "maxSegments"> {
@@ -38,7 +37,7 @@ export interface ReceiverOptions extends Omit<ReadOptions, "maxSegments"> {
  */
 export interface Receiver<T> extends Disposes, Iterable<T>, AsyncIterable<T> {
   /** The next message, or undefined once every sender has closed and all that they sent has been received. */
-  receive(options?: WaitOptions): Promise<T | undefined>;
+  receive(options?: AbortOptions): Promise<T | undefined>;
   /** The same, blocking the thread, as a plain `for…of` does. A page's main thread may not. */
   receiveSync(options?: WaitOptions): T | undefined;
   /** The next message, or undefined if none is there now. */
@@ -74,6 +73,8 @@ const RETURNED = /* @__PURE__ */ revokedView(
 
 /** Milliseconds of looking again before sleeping. Waking a sleeper costs the sender more than many messages do. */
 const SPIN = 0.03;
+/** Each look takes the head's cache line from the sender, so looks are spaced out. */
+const PAUSE = 0.003;
 
 class RingReceiver implements Receiver<unknown> {
   ended = false;
@@ -119,7 +120,7 @@ class RingReceiver implements Receiver<unknown> {
     return found;
   }
 
-  receive(options?: WaitOptions): Promise<unknown> {
+  receive(options?: AbortOptions): Promise<unknown> {
     // An async function costs more than a message that is there already.
     if (options !== undefined || this.#isWaiting || !this.#turns.isFarOff()) return this.#receiveLater(options);
     try {
@@ -130,18 +131,24 @@ class RingReceiver implements Receiver<unknown> {
     }
   }
 
-  async #receiveLater(options: WaitOptions | undefined): Promise<unknown> {
+  async #receiveLater(options: AbortOptions | undefined): Promise<unknown> {
     this.#checkAlone();
     const deadline = deadlineOf(options);
+    const signal = liveSignalOf(options);
     this.#isWaiting = true;
     try {
       const turn = this.#turns.due();
       if (turn) await turn;
-      let found = this.#next() ?? this.#spin();
+      let found = this.#next();
+      // As `#spin`, but lets other promises go on meanwhile: one of them may send what the next message answers.
+      for (let now = performance.now(), until = now + SPIN; found === undefined && now < until && !this.ended; ) {
+        for (const pause = now + PAUSE; now < pause; now = performance.now()) await undefined;
+        found = this.#next();
+      }
       while (found === undefined) {
         found = this.#prepareToSleep(deadline);
         if (found !== undefined || this.ended) break;
-        await waitAsync(this.#rings.cells, RECEIVER_ASLEEP, 1, this.#napLength(deadline));
+        await waitAsync(this.#rings.cells, RECEIVER_ASLEEP, 1, this.#napLength(deadline), signal);
         found = this.#next();
       }
       return found;
@@ -234,8 +241,7 @@ class RingReceiver implements Receiver<unknown> {
   #spin(): unknown {
     let now = performance.now();
     for (const until = now + SPIN; now < until && !this.ended; ) {
-      // Each look takes the head's cache line from the sender, so looks are spaced out.
-      for (const pause = now + SPIN / 10; now < pause; ) now = performance.now();
+      for (const pause = now + PAUSE; now < pause; ) now = performance.now();
       const found = this.#next();
       if (found !== undefined) return found;
     }

@@ -1,7 +1,6 @@
 import type { InputOf } from "../access/public-types.ts";
 import { type EncodeOptions, makeEmptyRoot, type StructClass } from "../access/struct-class.ts";
-import type { StructType } from "../access/struct-type.ts";
-import { structTypeOf } from "../access/struct-type.ts";
+import { type StructType, structTypeOf } from "../access/struct-type.ts";
 import { fillIn } from "../access/write/fill-in.ts";
 import { DISPOSE, type Disposes } from "../dispose.ts";
 import { checkedOptions, SamebytesError } from "../error.ts";
@@ -9,7 +8,7 @@ import { replaceView, revokedView } from "../message/lease.ts";
 import { newMessage, type Segment } from "../message/message.ts";
 import { openSole } from "../message/open.ts";
 import { allocate } from "../message/space.ts";
-import { after, type Timer, type WaitOptions } from "../timeout.ts";
+import { type AbortOptions, type Signal, type WaitOptions, watch } from "../timeout.ts";
 import { type ByteSource, isByteSource, zero } from "../wire/bytes.ts";
 import { ROOT_SLOT } from "../wire/constants.ts";
 import {
@@ -26,7 +25,7 @@ import {
 } from "./channel.ts";
 import { LOST, OPEN } from "./ends.ts";
 import { closeNow, closeWhenGone, type OpenEnd } from "./exit.ts";
-import { checkCanBlock, deadlineOf, Turns, timeLeft, waitAsync, waitBlocking } from "./waiting.ts";
+import { checkCanBlock, deadlineOf, liveSignalOf, Turns, timeLeft, waitAsync, waitBlocking } from "./waiting.ts";
 
 /** Plain data, an accessor or framed bytes to copy, or a function that fills in an empty root. The root is valid only during the call. */
 export type Outgoing<T> = InputOf<T> | ByteSource | ((root: T) => void);
@@ -34,7 +33,7 @@ export type Outgoing<T> = InputOf<T> | ByteSource | ((root: T) => void);
 /** Every way of sending builds the message in the ring. If that throws, nothing is sent. */
 export interface Sender<T> extends Disposes {
   /** Resolves once the message is in the ring, and reads `message` only then, so a bad one rejects. Calls keep their order. */
-  send(message: Outgoing<T>, options?: WaitOptions): Promise<void>;
+  send(message: Outgoing<T>, options?: AbortOptions): Promise<void>;
   /** Blocks the thread while the ring is full. A page's main thread may not. */
   sendSync(message: Outgoing<T>, options?: WaitOptions): void;
   /** Sends if there is room, and says whether there was. */
@@ -50,7 +49,7 @@ interface Queued {
   readonly message: unknown;
   resolve(): void;
   reject(error: unknown): void;
-  timer?: Timer;
+  stopWatching?: () => void;
 }
 
 const SENT = /* @__PURE__ */ revokedView(
@@ -93,11 +92,12 @@ class RingSender implements Sender<unknown> {
     this.#end = closeWhenGone(this, closeChannelEnd.bind(undefined, end), this.#queue);
   }
 
-  send(message: unknown, options?: WaitOptions): Promise<void> {
+  send(message: unknown, options?: AbortOptions): Promise<void> {
     try {
       const deadline = deadlineOf(options);
+      const signal = liveSignalOf(options);
       if (this.trySend(message)) return this.#turns.due() ?? Promise.resolve();
-      return new Promise((resolve, reject) => this.#enqueue({ message, resolve, reject }, timeLeft(deadline)));
+      return new Promise((resolve, reject) => this.#enqueue({ message, resolve, reject }, timeLeft(deadline), signal));
     } catch (error) {
       return Promise.reject(error);
     }
@@ -179,9 +179,9 @@ class RingSender implements Sender<unknown> {
     return false;
   }
 
-  #enqueue(queued: Queued, timeout: number): void {
-    queued.timer = after(timeout, () => {
-      this.#dequeue(queued).reject(timedOut());
+  #enqueue(queued: Queued, timeout: number, signal: Signal | undefined): void {
+    queued.stopWatching = watch(timeout, signal, timedOut, (error) => {
+      this.#dequeue(queued).reject(error);
       // The drain keeps the thread alive, so it must look whether anything is left to send.
       if (!this.#queue.size) this.#rings.wake(this.#first + SENDER_ASLEEP);
     });
@@ -190,7 +190,7 @@ class RingSender implements Sender<unknown> {
   }
 
   #dequeue(queued: Queued): Queued {
-    clearTimeout(queued.timer);
+    queued.stopWatching?.();
     this.#queue.delete(queued);
     this.#closeIfDone();
     return queued;

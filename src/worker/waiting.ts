@@ -1,5 +1,5 @@
 import { SamebytesError } from "../error.ts";
-import { timeoutOf, type WaitOptions } from "../timeout.ts";
+import { type AbortOptions, type Signal, signalOf, timeoutOf, type WaitOptions } from "../timeout.ts";
 
 /** How a wait on an atomic field ended, in the words of `Atomics.wait`. */
 export type WaitResult = "ok" | "not-equal" | "timed-out";
@@ -19,6 +19,13 @@ interface Waits {
 export function deadlineOf(options: WaitOptions | undefined): number {
   const timeout = timeoutOf(options);
   return timeout === Number.POSITIVE_INFINITY ? timeout : performance.now() + timeout;
+}
+
+/** Throws its reason if it has aborted already. */
+export function liveSignalOf(options: AbortOptions | undefined): Signal | undefined {
+  const signal = signalOf(options);
+  signal?.throwIfAborted();
+  return signal;
 }
 
 export function timeLeft(deadline: number): number {
@@ -48,14 +55,22 @@ export async function waitAsync(
   index: number,
   value: number | bigint,
   timeout: number,
+  signal?: Signal,
 ): Promise<WaitResult> {
+  signal?.throwIfAborted();
   const waits: Waits = Atomics as Waits;
   if (!waits.waitAsync) throw new SamebytesError("unsupported", "this engine has no Atomics.waitAsync");
   // A pending waitAsync does not keep Node alive, but a timer does.
   const keepAlive = setInterval(() => undefined, 2 ** 30);
+  // A wait cannot be withdrawn, and one left behind would swallow a later wake-up. So all who wait here are woken.
+  const wake = (): unknown => Atomics.notify(cells as Int32Array, index);
+  signal?.addEventListener("abort", wake);
   try {
-    return await waits.waitAsync(cells, index, value, timeout).value;
+    const result = await waits.waitAsync(cells, index, value, timeout).value;
+    signal?.throwIfAborted();
+    return result;
   } finally {
+    signal?.removeEventListener("abort", wake);
     clearInterval(keepAlive);
   }
 }

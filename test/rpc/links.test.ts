@@ -226,6 +226,15 @@ test("calls that a peer never answers do not gather without end, and its answers
   expect((await say()).filter((each) => each.call)).toHaveLength(1);
 });
 
+test("raising maxBytes is enough for a message of that size", async () => {
+  const { link, transport, say } = byHand({ maxBytes: 2 ** 27 });
+  transport.unsent = 2 ** 27;
+  link.bootstrap(Peer);
+  expect((await say()).map(({ $which }) => $which)).toEqual(["bootstrap"]);
+  await tick();
+  expect(transport.isClosed).toBe(false);
+});
+
 test("results that are over maxUnsentBytes only together do not end a link whose peer reads", async () => {
   const reverse = () => ({ chunks: [new Uint8Array(40_000)] });
   const { client } = linkPair({ bootstrap: serve(Peer, { reverse }), maxUnsentBytes: 100_000 });
@@ -357,6 +366,10 @@ describe("reconnecting", () => {
     await until("the next link", () => state.links === 2);
     await peer.add();
     expect(onDisconnect.mock.calls[0][0].message).toContain("the link was lost");
+
+    // A client that only listens notices too.
+    state.isSilent = true;
+    await until("the third link", () => state.links === 3);
   });
 
   test("an `open` that takes longer than the timeout is a failed attempt, and its endpoint is closed", async () => {

@@ -133,6 +133,10 @@ export class Questions {
     return this.#table.size >= maxCalls / 2 || this.#bytes >= maxCallBytes / 4;
   }
 
+  get isIdle(): boolean {
+    return this.#bytes === 0;
+  }
+
   giveUp(question: Question): void {
     question.isGivenUp = true;
     this.#givenUp++;

@@ -13,7 +13,7 @@ export interface LinkLimits extends ReadOptions {
   readonly maxPathLength?: number | undefined;
   /** The peer's calls that are running, waiting or not yet finished. Default 16,384. */
   readonly maxCalls?: number | undefined;
-  /** The memory that those hold. Default 64 MiB. */
+  /** The memory that those hold. Default 64 MiB, or four times `maxBytes` if that is more. */
   readonly maxCallBytes?: number | undefined;
   /** The peer's capabilities that this side holds or waits for. Default 65,536. */
   readonly maxImports?: number | undefined;
@@ -23,7 +23,7 @@ export interface LinkLimits extends ReadOptions {
   readonly maxReferences?: number | undefined;
   /** How many of the peer's promises may resolve, each to the next. Default 1,024. */
   readonly maxPromiseChain?: number | undefined;
-  /** Bytes that the peer has not read. Default 64 MiB. */
+  /** Bytes that the peer has not read. Default 64 MiB, or four times `maxBytes` if that is more. */
   readonly maxUnsentBytes?: number | undefined;
 }
 
@@ -84,5 +84,8 @@ export function settingsOf(options: CommonOptions): Settings {
   };
   for (const name of Object.keys(DEFAULTS) as (keyof typeof DEFAULTS)[])
     settings[name] = amount(options[name], DEFAULTS[name], name);
+  // Or one message of a size that is allowed would end the link.
+  for (const name of ["maxCallBytes", "maxUnsentBytes"] as const)
+    if (options[name] === undefined) settings[name] = Math.max(settings[name], 4 * settings.maxBytes);
   return settings;
 }
