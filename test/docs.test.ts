@@ -54,11 +54,12 @@ test("the `ts` blocks build with Vite, and pass the type checker", async () => {
 test("the example commands run", () => {
   // A synopsis has brackets or capitals.
   const commands = examples
-    .flatMap((page) => textsOf(page, "sh").flatMap((text) => text.split("\n")))
-    .filter((line) => /^(npx |git show .*\| )?samebytes /.test(line) && !/\[|[A-Z]{3}/.test(line.split("#")[0]));
+    .flatMap((page) => textsOf(page, "sh").flatMap((text) => text.split("\n").map((line) => [page, line])))
+    .filter(([, line]) => /^(npx |git show .*\| )?samebytes /.test(line) && !/\[|[A-Z]{3}/.test(line.split("#")[0]));
   expect(commands.length).toBeGreaterThan(4);
-  for (const command of commands) {
+  for (const [page, command] of commands) {
     const cwd = folderWith({
+      ...filesOf(page),
       ...filesOf("README.md"),
       ...filesOf("docs/protobuf.md"),
       "people.jsonl": '{"id": 7}\n{"name": "Ada"}\n',
@@ -75,7 +76,7 @@ test("the example commands run", () => {
   }
 });
 
-test.each(pages)("the links of %s lead somewhere", (page) => {
+test.each([...pages, "CHANGELOG.md"])("the links of %s lead somewhere", (page) => {
   const anchorsOf = (path) =>
     [...read(path).matchAll(/^#+ (.*)$/gm)].map(([, title]) =>
       title
@@ -88,6 +89,17 @@ test.each(pages)("the links of %s lead somewhere", (page) => {
     return !existsSync(join(projectRoot, path)) || (anchor && !anchorsOf(path).includes(anchor));
   });
   expect(broken.map(([link]) => link)).toEqual([]);
+});
+
+test("the picture of a message's bytes is what `inspect` shows", () => {
+  const cwd = folderWith(filesOf("README.md"));
+  const run = (input, ...args) =>
+    spawnSync(process.execPath, [cliPath, ...args, "person.capnp", "Person"], { cwd, input }).stdout;
+  const bytes = run('{"id": 7, "name": "Ada", "phones": ["555"]}', "convert", "json:binary");
+  const wordsOf = (text) => [...text.matchAll(/^ *(\d+ (?: [\da-f]{2}){8} .*)$/gm)].map(([, word]) => word);
+  const shown = wordsOf(String(run(bytes, "inspect", "-")));
+  expect(shown).toHaveLength(bytes.length / 8);
+  expect(wordsOf(read("docs/architecture.md"))).toEqual(shown);
 });
 
 test("the README lists every page", () => {
