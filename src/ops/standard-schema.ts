@@ -1,5 +1,6 @@
 // A struct as a validator in the Standard Schema interface, version 1, which libraries for forms and routers take.
 
+import { isStruct } from "../access/accessor.ts";
 import type { Filled } from "../access/derived-types.ts";
 import type { Accessor, DataOf } from "../access/public-types.ts";
 import { type DecodeOptions, type EncodeOptions, encode, type StructClass } from "../access/struct-class.ts";
@@ -55,15 +56,19 @@ function faultIn(type: RuntimeType, value: unknown, options: EncodeOptions): Sam
 
 type Part = readonly [keys: readonly Key[], type: RuntimeType, value: unknown];
 
+/** Not by its prototype: a form's parser may give an object with none, and a test runner one from another realm. */
+const isA = (name: "Map" | "Object", value: unknown): boolean =>
+  Object.prototype.toString.call(value) === `[object ${name}]` && !isStruct(value);
+
 function* partsOf(type: RuntimeType, value: unknown): Generator<Part> {
   const { element } = type;
-  if (hasFields(element) && type.representation && value instanceof Map) {
-    for (const [key, each] of value)
+  if (hasFields(element) && type.representation && isA("Map", value)) {
+    for (const [key, each] of value as Map<unknown, unknown>)
       for (const [, inner, part] of partsOf(element, { key, value: each }))
         yield [[typeof key === "number" ? key : String(key)], inner, part];
   } else if (element && Array.isArray(value))
     for (const [index, each] of value.entries()) yield [[index], element, each];
-  else if (hasFields(type) && (value as Plain | undefined)?.constructor === Object) {
+  else if (hasFields(type) && isA("Object", value)) {
     for (const field of type.fields) {
       const given = own(value as Plain, field.name);
       const member = reshapingOf(field.type)?.member;

@@ -447,6 +447,16 @@ describe("standardSchema", () => {
     expect(validate(Whole, loop).issues).toHaveLength(1);
   });
 
+  test("gives every fault of an object with any prototype, from any realm", () => {
+    const bad = { sku: 1, count: "x" };
+    const others = [Object.create(null), new (class Form {})(), runInNewContext("({})"), { constructor: 1 }];
+    for (const other of others) expect(pathsOf(Item, Object.assign(other, bad))).toEqual([["sku"], ["count"]]);
+    expect(pathsOf(Maps, { labels: runInNewContext('new Map([["a", 1], ["b", 2]])') })).toEqual([
+      ["labels", "a"],
+      ["labels", "b"],
+    ]);
+  });
+
   test("lets an error of the caller's through, and takes only a struct", () => {
     const value = {
       get sku() {
