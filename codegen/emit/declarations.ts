@@ -33,7 +33,9 @@ function typesOf(context: StructContext, field: Field): FieldTypes {
   }
   const name = flatName(field.group) + callSuffix(context, field.group);
   const { passed } = genericsOf(context.node);
-  return { accessor: name + passed, data: `${name}$Data${passed}`, input: `${name}$Input${passed} | ${name}${passed}` };
+  const accessor = name + passed;
+  const input = callSuffix(context, field.group) ? `$.InputOf<${accessor}>` : `${name}$Input${passed} | ${accessor}`;
+  return { accessor, data: `${name}$Data${passed}`, input };
 }
 
 const VIEW_NOTE = "A view: in a message that grows, it lasts until the next write that allocates.";
@@ -74,7 +76,13 @@ function accessorInterface(context: StructContext): Lines {
   const fields = (own: string): Lines =>
     block(
       `export interface ${own}${declared} extends $.Struct<${name}$Data${passed}, ${name}$Input${passed}, ${integers.join(" | ") || "never"}>`,
-      node.fields.map((field) => [property(context, field, field.discriminant !== undefined), helpers(context, field)]),
+      [
+        callSuffix(context, node) && [docComment("For the type checker only."), "readonly $hasClients: true;"],
+        node.fields.map((field) => [
+          property(context, field, field.discriminant !== undefined),
+          helpers(context, field),
+        ]),
+      ],
     );
   if (!members.length) return [docComment(node.doc), fields(name)];
 

@@ -160,28 +160,36 @@ export function dataType(context: Context, type: Type): string {
   return isUnbound(type) ? "$.AnyPointerData" : accessorType(context, type, "$Data");
 }
 
+function leadsToClients(context: Context, type: Type): boolean {
+  if (type.kind === "List") return leadsToClients(context, type.element);
+  if (type.kind === "struct") return callSuffix(context, type.node) !== "";
+  return context.isInCall === true && (type.kind === "interface" || type.kind === "Capability");
+}
+
 /** The type of what `encode` and setters take. */
 export function inputType(context: Context, type: Type): string {
   const accessor = accessorType(context, type);
   if (isTimestamp(type)) return `${DATE} | ${isBigInteger(type) ? "bigint | " : ""}number`;
   if (isBigInteger(type)) return "bigint | number";
   if (isUnbound(type)) return "$.AnyPointerInput";
-  const isClient = context.isInCall && (type.kind === "interface" || type.kind === "Capability");
-  if (isClient || type.kind === "parameter") return `$.InputOf<${accessor}>`;
+  const hasClients = leadsToClients(context, type);
+  if ((hasClients && type.kind !== "List") || type.kind === "parameter") return `$.InputOf<${accessor}>`;
   if (type.kind === "struct") return `${accessorType(context, type, "$Input")} | ${accessor}`;
   if (type.kind !== "List") return accessor;
   const { element } = type;
   const stored = { kind: element.kind } as Type;
   const array = `readonly ${arrayOf(inputType(context, element))}`;
   const plain = typedArrayOf(element) ? `$.NumbersInput<${accessorType(context, stored)}>` : array;
+  // As `InputOf` does, this hides clients' methods, so that a server that is written in place gets its types.
+  const given = (list: string): string => (hasClients ? `{ readonly $types: ${list}["$types"] }` : list);
   // A represented list also takes all that the stored one does.
   const more = representationOf(type)
     ? [
         `globalThis.ReadonlyMap${angled(entryTypes(element).map((each) => inputType(context, each)))}`,
-        listType(context, element),
+        given(listType(context, element)),
       ]
     : isTimestamp(element)
       ? [array, listType(context, stored)]
       : [];
-  return [plain, ...more, accessor].join(" | ");
+  return [plain, ...more, given(accessor)].join(" | ");
 }

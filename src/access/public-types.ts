@@ -18,7 +18,16 @@ export interface Struct<Data = unknown, Input = unknown, Integers = string> exte
 export type DataOf<T> = T extends Accessor ? T["$types"]["data"] : T extends Uint8Array ? Uint8Array<ArrayBuffer> : T;
 
 /** What can be written where an accessor reads `T`. */
-export type InputOf<T> = T extends Accessor ? T["$types"]["input"] | T : T extends bigint ? bigint | number : T;
+export type InputOf<T> = T extends Accessor
+  ? T["$types"]["input"] | WithoutCalls<T>
+  : T extends bigint
+    ? bigint | number
+    : T;
+
+/** Beside a client's methods, the handlers of a server that is written in place would get no types for their parameters. */
+type WithoutCalls<T> = T extends Accessor & ({ readonly $kind: "client" } | { readonly $hasClients: true })
+  ? Pick<T, "$types" | (("$kind" | "$hasClients") & keyof T)>
+  : T;
 
 /** Marks a root in a message whose memory is known not to be shared. */
 export interface Unshared {
