@@ -14,8 +14,8 @@ already keeps its ids and ordinals, so stored messages stay readable.
 
   -I, --include DIR    look in DIR for imports; may be repeated
   -o, --out DIR        write under DIR instead of beside each .proto file
-  --optional STYLE     an optional number is a union of none and value (union, the default), or a field
-                       that reads as its default when it is absent (plain)
+  --optional STYLE     an optional number reads as undefined when it is absent (union, the default),
+                       or as its default (plain)
   --timestamps STYLE   a Timestamp is an Int64 of nanoseconds (the default), microseconds, milliseconds or
                        seconds, or a struct of seconds and nanos (struct)
   --retire             where a field has changed in a way that stored messages cannot follow, keep the old

@@ -2,9 +2,11 @@
 
 import { SamebytesError } from "../../src/error.ts";
 import { mappedAnnotations } from "../model/mappings.ts";
-import { givenFields, named } from "../model/nodes.ts";
+import { fileOf, givenFields, named } from "../model/nodes.ts";
+import { JS_FILE } from "../model/representations.ts";
 import type {
   Annotated,
+  AnnotationNode,
   DeclarationNode,
   Field,
   FileNode,
@@ -28,6 +30,8 @@ import {
 const STREAM_RESULT_ID = 0x995f9a3377c0b16en;
 
 const listed = (items: readonly Phrase[]): Phrase => items.flatMap((item, index) => (index ? [", ", ...item] : item));
+
+const isJsOptional = (node: AnnotationNode): boolean => node.name === "optional" && fileOf(node).id === JS_FILE;
 
 class Reader {
   readonly #path: string;
@@ -68,8 +72,11 @@ class Reader {
   }
 
   noted(annotated: Annotated): Noted & { number: number | undefined } {
-    const ours = mappedAnnotations(annotated)
-      .filter(([key]) => /^formats\.(protobuf|timestamp$)/.test(key))
+    const mapped = mappedAnnotations(annotated);
+    // The unit of a plain number was added by hand.
+    const isTimestamp = mapped.some(([key]) => key === "formats.protobufTimestamp");
+    const ours = mapped
+      .filter(([key]) => key.startsWith("formats.protobuf") || (isTimestamp && key === "formats.timestamp"))
       .map(([, annotation]) => annotation);
     const numbered = ours.find(({ value }) => typeof value === "number");
     return {
@@ -86,6 +93,9 @@ class Reader {
 
   #field(field: Field): Member {
     const common = { ...this.noted(field), name: field.name };
+    // Printing adds it again, if the union is still one value or none.
+    if (common.marks.includes("protobufOptional"))
+      common.annotations = common.annotations.filter(([node]) => !isJsOptional(node as AnnotationNode));
     if (field.kind === "slot") {
       const { type, ordinal } = field;
       const value = field.defaultValue ?? (type.kind === "enum" ? type.node.enumerants[0]?.name : undefined);

@@ -117,7 +117,7 @@ export class FieldMaker {
     if (!symbol) return undefined;
     const { timestamps } = this.#style;
     if (symbol.scope === "google.protobuf.Timestamp" && timestamps !== "struct")
-      return { kind: "timestamp", type: "Int64", marks: [`timestamp(${timestamps})`], symbol };
+      return { kind: "timestamp", type: "Int64", marks: [`timestamp(${timestamps})`, "protobufTimestamp"], symbol };
     const kind = symbol.draft.kind === "enum" ? "number" : "message";
     return { kind, type: this.#translation.use(symbol), marks: [], symbol };
   }
@@ -137,7 +137,7 @@ export class FieldMaker {
       });
     });
     const entry = this.#translation.nest(this.#struct, "struct", `${capitalised(name)}Entry`, members);
-    entry.marks.push("protobufMap");
+    entry.marks.push("protobufImported", "protobufMap");
     return ["List(", entry, ")"];
   }
 

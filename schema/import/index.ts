@@ -1,14 +1,15 @@
 // Schemas from .proto files. Only this folder needs protobufjs.
 
 import { SamebytesError } from "../../src/error.ts";
-import type { Diagnostics, Location } from "../errors/diagnostics.ts";
+import { type Diagnostics, type Location, quote } from "../errors/diagnostics.ts";
 import type { FileNode } from "../model/schema.ts";
-import { type DraftFile, declarationsIn, Successors } from "./draft.ts";
+import { counted } from "../print/text.ts";
+import { type Declaration, type DraftFile, declarationsIn, type Member, type Reporter, Successors } from "./draft.ts";
 import { earlierDraft } from "./earlier.ts";
 import { numberMembers } from "./members.ts";
 import { merge } from "./merge.ts";
 import { draftText, type Printing } from "./print.ts";
-import { type Style, signature, styleOf } from "./style.ts";
+import { FORMAT, formatOf, type Style, signature, styleOf } from "./style.ts";
 import type { ProtoFile } from "./symbols.ts";
 import { translate } from "./translate.ts";
 
@@ -32,9 +33,29 @@ function styleFor(file: ProtoFile, { earlier, style }: ImportOptions): Style {
   const schema = earlier.get(file);
   const before = styleOf(schema?.doc);
   if (before) return { ...before, ...style };
+  const format = formatOf(schema?.doc) ?? FORMAT;
+  if (format > FORMAT) {
+    const reason = `it was imported in format ${format}, and this samebytes knows only format ${FORMAT}: upgrade it`;
+    throw new SamebytesError("unsupported", reason, file.schemaPath);
+  }
   const reason =
     "it was not written by `samebytes import`, so it is left alone: move it, or give another folder with -o";
   throw new SamebytesError("io", reason, file.schemaPath);
+}
+
+/** Protobuf's libraries read an absent field as its default, so code that is moved here may count on that. */
+function warnOfDefaults(draft: DraftFile, warn: Reporter["warn"]): void {
+  const hasDefault = ({ type: [type], defaultValue }: Member): boolean =>
+    defaultValue !== undefined && defaultValue[0] !== (type as Partial<Declaration>).members?.[0];
+  const [first, ...rest] = declarationsIn(draft)
+    .flatMap(({ members }) => members)
+    .filter(({ marks, members }) => marks.includes("protobufOptional") && members.some(hasDefault));
+  if (!first) return;
+  const others = rest.length ? `, as with ${counted(rest.length, "other field")} here` : "";
+  warn(
+    first.place as Location,
+    `an absent ${quote(first.name)} reads as undefined and not as its default${others}: for defaults, delete the new schema and pass --optional plain`,
+  );
 }
 
 export function importProtos(files: readonly ProtoFile[], options: ImportOptions): Imported {
@@ -51,6 +72,7 @@ export function importProtos(files: readonly ProtoFile[], options: ImportOptions
     draft.doc = signature(file.name, styleFor(file, options));
     const schema = options.earlier.get(file);
     if (schema) earlier.set(earlierDraft(schema, successors), draft);
+    else if (!options.style.optional) warnOfDefaults(draft, warn);
   }
   const keptIds = new Set([...earlier.keys()].flatMap(declarationsIn).map(({ id }) => id));
   const all = [...drafts.values()];

@@ -27,6 +27,7 @@ export interface Printing {
 }
 
 const FORMATS = "/samebytes/formats.capnp";
+const JS = "/samebytes/js.capnp";
 
 /** From the file down. */
 function lineageOf(named: Named): [DraftFile | FileNode, ...Named[]] {
@@ -96,6 +97,9 @@ class FilePrinter {
     const numbered = number === undefined ? [] : [`protobuf${kind === "enumerant" ? "Value" : "Number"}(${number})`];
     const annotations = this.#annotations(member, scope, numbered);
     if (kind === "union" || kind === "group") {
+      // A union that was a oneof keeps its other members.
+      if (member.marks.includes("protobufOptional") && member.members.length === 2)
+        annotations.push(`$${this.#imported(JS)}.optional`);
       const body = member.members.flatMap((each) => this.#member(each, scope));
       return braced([name ? `${name} :${kind}` : kind, ...annotations].join(" "), [...comment(member.doc), ...body]);
     }

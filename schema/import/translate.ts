@@ -135,6 +135,7 @@ class Translator implements Translation {
 
   #fillStruct(symbol: ProtoSymbol, extensions: readonly Extension[]): void {
     const { draft } = symbol;
+    draft.marks.push("protobufImported");
     const maker = new FieldMaker(this, draft, this.#styleOf(symbol.file));
     const statements = declaredIn(symbol.statement);
     const names = new NameTable();

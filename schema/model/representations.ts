@@ -8,6 +8,9 @@ import { badValue, checkedOptions } from "../../src/error.ts";
 import { bind, givenFields, named, scalarOf } from "./nodes.ts";
 import type { BuiltInType, Field, GroupField, SlotField, StructReference, Type, Value } from "./schema.ts";
 
+/** The id of js.capnp. */
+export const JS_FILE = 0xd5a1f0c39b7e6248n;
+
 /** How the values of a whole schema look, where no annotation says. */
 export interface ValueOptions {
   /** What a 64-bit integer reads as. Default "bigint". A "number" that would lose digits throws. */

@@ -6,7 +6,7 @@ import { isOurError } from "../../src/error.ts";
 import { locationOf } from "../errors/places.ts";
 import { mappedAnnotations } from "../model/mappings.ts";
 import { fileOf } from "../model/nodes.ts";
-import { isVoid, representedScalar, type ValueOptions } from "../model/representations.ts";
+import { isVoid, JS_FILE, representedScalar, type ValueOptions } from "../model/representations.ts";
 import type {
   Annotated,
   BuiltInType,
@@ -23,8 +23,6 @@ import type {
 } from "../model/schema.ts";
 import type { Compilation } from "./compilation.ts";
 import type { Draft } from "./scope.ts";
-
-const JS_FILE = 0xd5a1f0c39b7e6248n;
 
 function marksOf({ annotations }: Annotated): string[] {
   return annotations.flatMap(({ node }) => (fileOf(node).id === JS_FILE ? node.name : []));

@@ -46,4 +46,10 @@ annotation protobufMap(struct) :Void;
 
 annotation protobufOmit(field, group, union) :Void;
 # A field that protobuf neither writes nor reads.
+
+annotation protobufImported(struct) :Void;
+# A struct that must match a message of a .proto file. A timestamp in it stays a number in protobuf, unless it is marked as below.
+
+annotation protobufTimestamp(field) :Void;
+# A timestamp, or a list of them, that is a google.protobuf.Timestamp even in such a struct.
 `;

@@ -3,12 +3,12 @@ import { join } from "node:path";
 import protobuf from "protobufjs";
 import { bytesOf, toObject } from "samebytes";
 import { loadSchema } from "samebytes/compiler";
-import { fromProtobuf, toProtobuf } from "samebytes/protobuf";
+import { fromProtobuf, printProto, toProtobuf } from "samebytes/protobuf";
 import { describe, expect, test } from "vitest";
 import { compareFiles } from "../../dist/schema/compare/files.js";
 import { compileFile, memoryLoader, SchemaError } from "../../dist/schema/index.js";
 import { blocksOf } from "../../scripts/doc-blocks.js";
-import { importInto, randomMessage, writeEveryWay } from "../formats/proto-support.ts";
+import { importInto, loadPeer, randomMessage, readEveryWay, writeEveryWay } from "../formats/proto-support.ts";
 import { seededRandom } from "../schema/random.ts";
 import { hexOf } from "../support/bytes.ts";
 import { runsOf } from "../support/environment.ts";
@@ -177,9 +177,7 @@ test("an extension joins its message from another file, if its number is free", 
   const files = { "b.proto": proto2("message B { optional int32 b = 1; extensions 2 to 9; }") };
   const text = (number) =>
     proto2(`import "b.proto"; message A { optional B b = 1; }\nextend B { optional A a = ${number}; }`);
-  expect(fromProtobuf(project(files).import(text(2)).A, Uint8Array.of(10, 6, 18, 4, 10, 2, 8, 7)).b.a.b.b.value).toBe(
-    7,
-  );
+  expect(fromProtobuf(project(files).import(text(2)).A, Uint8Array.of(10, 6, 18, 4, 10, 2, 8, 7)).b.a.b.b).toBe(7);
   expect(() => project(files).import(text(1))).toThrow(/a.proto:3:\d+: error: `B` already has a field number 1/);
 });
 
@@ -204,7 +202,51 @@ test("what is left out is named with its line", () => {
       "a.proto:7: `old` is left out",
     ].sort(),
   );
-  expect(fromProtobuf(A, Uint8Array.of(0x0b, 0x10, 1, 0x0c, 0xa0, 6, 9)).extra.value).toBe(-5);
+  expect(fromProtobuf(A, Uint8Array.of(0x0b, 0x10, 1, 0x0c, 0xa0, 6, 9)).extra).toBe(-5);
+});
+
+test("a default that an absent field does not read as is named, until the user has chosen", () => {
+  const text = proto2(`enum E { X = 1; Y = 2; } message A { optional E e = 1; optional int32 zero = 2 [default = 0];
+    optional uint32 extent = 3 [default = 4096]; optional E f = 4 [default = Y]; optional string s = 5 [default = "s"]; }`);
+  const files = project();
+  expect(files.import(text).warnings).toEqual([
+    expect.stringContaining("a.proto:3: an absent `extent` reads as undefined and not as its default, as with 1 other"),
+  ]);
+  expect(files.import(text).warnings).toEqual([]);
+  for (const [optional, extent] of Object.entries({ union: undefined, plain: 4096 })) {
+    const { A, warnings } = project().import(text, { style: { optional } });
+    expect([warnings, fromProtobuf(A, new Uint8Array()).extent]).toEqual([[], extent]);
+  }
+});
+
+describe("values that are chosen by hand", () => {
+  const text = proto3(`import "google/protobuf/timestamp.proto";
+    message A { int64 a = 1; repeated sint64 b = 2; optional fixed64 c = 3; double d = 4; oneof o { uint32 e = 5; }
+      google.protobuf.Timestamp t = 6; map<string, int64> m = 7; }`);
+  const files = project();
+  files.import(text);
+  const edited = files
+    .text()
+    .replace(/((?:[abcde]|value) @\d+ :\S*(?:Int|Float)(?!.*timestamp).*);/g, "$1 $Formats.timestamp(seconds);")
+    .replace("protobufNumber(7)", "$& $Js.map");
+  writeFileSync(files.path, `${edited}$Js.date;`);
+  const { A, warnings } = files.import(text);
+  const type = loadPeer(files.folder, "a.proto").lookupType("A");
+  const bytesFor = (value) => type.encode(type.fromObject(value)).finish();
+
+  test("a number that is given a unit stays a number for the peer", () => {
+    const bytes = bytesFor({ a: 1, b: [-2], c: 3, d: 0.5, e: 5, t: { seconds: 6 }, m: { k: 7 } });
+    const message = readEveryWay(A, bytes);
+    const [a, b, c, d, e, t, k] = [1, -2, 3, 0.5, 5, 6, 7].map((seconds) => new Date(seconds * 1000));
+    expect(toObject(message)).toEqual({ a, b: [b], c, d, o: { $which: "e", e }, t, m: new Map([["k", k]]) });
+    expect([hexOf(writeEveryWay(message)), warnings]).toEqual([hexOf(bytes), []]);
+    expect(printProto(A)).toMatch(/ int64 a = 1;.* google.protobuf.Timestamp t = 6;/s);
+  });
+
+  test("a Map has the last entry of a key, as in protobuf", () => {
+    const bytes = Buffer.concat([bytesFor({ m: { k: 1, j: 2 } }), bytesFor({ m: { k: 3 } })]);
+    expect(Object.fromEntries(toObject(fromProtobuf(A, bytes)).m)).toEqual({ k: new Date(3000), j: new Date(2000) });
+  });
 });
 
 test("comments and options are kept, however the file was saved", () => {
@@ -271,9 +313,38 @@ describe("importing again", () => {
   test("a field may gain presence, and lose it", () => {
     const [plain, optional] = ["", "optional"].map((label) => `message A { ${label} int32 a = 1; int32 b = 2; }`);
     const gained = evolve(plain, optional, { a: 3, b: 4 });
-    expect([gained.read.a.value, gained.hex, gained.warnings.length]).toEqual([3, "08031004", 1]);
-    expect(fromProtobuf(gained.A, new Uint8Array()).a.$which).toBe("none");
-    expect(evolve(optional, plain, { a: { value: 3 } }).read.a.value).toBe(3);
+    expect([gained.read.a, gained.hex, gained.warnings.length]).toEqual([3, "08031004", 1]);
+    expect(fromProtobuf(gained.A, new Uint8Array()).a).toBeUndefined();
+    expect(evolve(optional, plain, { a: 3 }).read.a).toBe(3);
+  });
+
+  test("an optional field may become a oneof, and be optional again", () => {
+    const [optional, oneof] = ["optional int32 a = 1;", "oneof o { int32 a = 1; bool b = 2; }"].map(
+      (body) => `message A { ${body} }`,
+    );
+    expect(evolve(optional, oneof, { a: 3 }, {}).read).toEqual({ o: { $which: "a", a: 3 } });
+    expect(evolve(oneof, optional, { o: { a: 3 } }, {}).read).toEqual({ a: { $which: "value", value: 3 } });
+  });
+
+  test("a schema of format 1 is kept, and its stored message opens", () => {
+    const stored = (name) => readFileSync(new URL(`../stored/import-format-1/${name}`, import.meta.url));
+    const files = project({ "a.capnp": stored("order.capnp") });
+    const { Order, warnings } = files.import(String(stored("order.proto")).replace("= 5;", "= 5; STATUS_SENT = 7;"));
+    expect([warnings, dataBreaks(String(stored("order.capnp")), files.text())]).toEqual([[], []]);
+    const order = Order.open(stored("order.bin"));
+    expect(toObject(order)).toEqual({
+      ...{ id: -5n, table: 0, placed: 1_000_000_002n, counts: [{ key: "a", value: 2 }] },
+      ...{ payment: { $which: "voucher", voucher: 7 }, history: ["paid", 10_007] },
+    });
+    expect(hexOf(toProtobuf(order))).toBe("0800120408011002180922050a0161100235070000003a020507");
+    expect(fromProtobuf(Order, toProtobuf(order)).history.toArray()).toEqual(["paid", "sent"]);
+  });
+
+  test("a schema of a later format is left alone", () => {
+    const files = project();
+    files.import("");
+    writeFileSync(files.path, files.text().replace(/--optional.*format 1/, "--new` from a.proto, in format 2"));
+    expect(() => files.import("")).toThrow("imported in format 2, and this samebytes knows only format 1");
   });
 
   test("a type that is renamed or moved keeps its id, and one that is removed stays", () => {
@@ -283,7 +354,7 @@ describe("importing again", () => {
       { b: { y: 7 }, m: [{ key: "k", value: { y: 8 } }] },
     );
     expect(read).toEqual({ b: { x: 0, y: 7 }, n: [{ key: "k", value: { x: 0, y: 8 } }] });
-    expect(text).toMatch(/struct C @0x\w{16} \{.*struct Gone \{.*b @0 :C /s);
+    expect(text).toMatch(/struct C @0x\w{16} \S+ \{.*struct Gone \S+ \{.*b @0 :C /s);
   });
 
   test("a type may move to another file", () => {
@@ -318,9 +389,7 @@ describe("importing again", () => {
 
   test("a field that comes back has its stored values, unless its number has a new meaning", () => {
     const files = project();
-    const stored = files
-      .import(proto3("message A { optional int32 a = 1; int32 b = 2; }"))
-      .A.encode({ a: { value: 3 }, b: 4 });
+    const stored = files.import(proto3("message A { optional int32 a = 1; int32 b = 2; }")).A.encode({ a: 3, b: 4 });
     files.import(proto3("message A {}"));
     const { A } = files.import(proto3("message A { optional int32 a = 1; int32 c = 2; }"));
     expect([hexOf(toProtobuf(A.open(stored))), A.decode(stored).b]).toEqual(["0803", 4]);
@@ -329,9 +398,9 @@ describe("importing again", () => {
   test("a default stays as it was", () => {
     const files = project();
     const text = (value) => proto2(`message A { optional int32 a = 1 [default = ${value}]; }`);
-    const stored = files.import(text(1)).A.encode({ a: { value: 6 } });
+    const stored = files.import(text(1)).A.encode({ a: 6 });
     const { A, warnings } = files.import(text(2));
-    expect([A.decode(stored).a.value, warnings]).toEqual([
+    expect([A.decode(stored).a, warnings]).toEqual([
       6,
       [expect.stringContaining("a.proto:2: `a` keeps its earlier default")],
     ]);
@@ -355,7 +424,7 @@ describe("importing again", () => {
         ({ subject }) => subject,
       ),
     ).toEqual(["A.local"]);
-    expect(files.text()).toContain('struct A $note([(text = "n")]) {');
+    expect(files.text()).toContain('struct A $Formats.protobufImported $note([(text = "n")]) {');
     expect(hexOf(toProtobuf(A.open(A.encode({ a: 1, local: true }))))).toBe("0801");
   });
 

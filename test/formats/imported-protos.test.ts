@@ -3,6 +3,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { toObject } from "samebytes";
+import { fromJson } from "samebytes/json";
 import { fromProtobuf, printProto, toProtobuf } from "samebytes/protobuf";
 import { describe, expect, test, vi } from "vitest";
 import { ProtobufSink } from "../../dist/src/formats/protobuf/sink.js";
@@ -48,7 +49,7 @@ const plainFrom = (Type, hex) => toObject(readEveryWay(Type, bytesFrom(hex)));
 const hexFor = (Type, value) => hexOf(writeEveryWay(rootOf(Type, value)));
 
 testNeeding("capnp")("capnp compiles the schemas, for which nothing was left out", () => {
-  expect(warnings).toEqual([]);
+  expect(warnings.filter((each) => !each.includes("reads as undefined and not as its default"))).toEqual([]);
   expect(capnp(["compile", "-o-", `-I${join(projectRoot, "dist/include")}`, ...paths]).length).toBeGreaterThan(1000);
 });
 
@@ -122,9 +123,9 @@ test("a sint32 of -5 is the byte 9", () => {
 });
 
 test("a zero that is there is not an absence", () => {
-  expect(plainFrom(Choices, "").count).toEqual({ $which: "none", none: null });
-  expect(plainFrom(Choices, "15 00000000").count).toEqual({ $which: "value", value: 0 });
-  expect([hexFor(Choices, {}), hexFor(Choices, { count: { value: 0 }, note: "" })]).toEqual(["", "15000000002200"]);
+  expect(plainFrom(Choices, "").count).toBeUndefined();
+  expect(plainFrom(Choices, "15 00000000").count).toBe(0);
+  expect([hexFor(Choices, {}), hexFor(Choices, { count: 0, note: "" })]).toEqual(["", "15000000002200"]);
 });
 
 test("an enum's number that the schema lacks is kept, as an ordinal that no enumerant will take", () => {
@@ -144,7 +145,7 @@ test("the defaults are the .proto file's, to the last digit and byte", () => {
   const { text, blob } = readEveryWay(Defaults, new Uint8Array());
   expect([text, hexOf(blob)]).toEqual(['é€é"x', "ff0061"]);
   expect(hexFor(Defaults, {})).toBe("");
-  const value = (name) => toObject(rootOf(Defaults, { [name]: { $which: "value" } }))[name].value;
+  const value = (name) => fromJson(Defaults, `{"${name}": {"$which": "value"}}`)[name];
   expect(["big", "huge", "octal", "endless"].map(value)).toEqual([1n - 2n ** 63n, 2n ** 64n - 1n, -15, -Infinity]);
 });
 

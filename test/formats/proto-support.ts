@@ -125,8 +125,7 @@ function checkFields(type, theirs, ours) {
     const { name, partOf } = field;
     const expected = theirs[name];
     const isInOneof = partOf && !field.options?.proto3_optional;
-    const found = under(isInOneof ? under(ours, partOf.name) : ours, name);
-    const value = found?.$which ? found.value : found;
+    const value = under(isInOneof ? under(ours, partOf.name) : ours, name);
     if (expected === undefined)
       assert.ok(
         field.hasPresence && !field.required ? value === undefined : !value || field.resolvedType?.values,

@@ -61,6 +61,7 @@ test.each([
   ["a @0 :UInt32 $F.protobufSint;", "protobufSint is only for a signed integer"],
   ["a @0 :Int32 $F.protobufSint $F.protobufFixed;", "protobufSint is only for"],
   ["a @0 :Int64 $F.protobufFixed $F.timestamp(seconds);", "protobufFixed is only for"],
+  ["a @0 :Int64 $F.protobufTimestamp;", "protobufTimestamp is only for"],
   ["a @0 :Float32 $F.protobufFixed;", "protobufFixed is only for"],
   ["a @0 :List(Text) $F.protobufUnpacked;", "protobufUnpacked is only for"],
   ["a @0 :List(Text) $F.protobufRequired;", "protobufRequired is only for"],

@@ -25,10 +25,12 @@ function reshaping(entry: StructType): Reshaping {
     fromStored(data, path) {
       const entries = data as readonly Entry[];
       if (entries.length > MAX_KEYS) throw new SamebytesError("too-large", `a Map takes ${MAX_KEYS} keys`, path);
+      // In protobuf, the last entry of a key is the one that counts.
+      const mayRepeat = entry.mapping?.["formats.protobufMap"] !== undefined;
       const map = new Map();
       for (let index = 0; index < entries.length; index++) {
         const { key = unset("key"), value = unset("value") } = entries[index] as Entry;
-        if (map.set(key, value).size <= index)
+        if (map.set(key, value).size <= index && !mayRepeat)
           throw new SamebytesError("wrong-type", `a Map would lose an entry, as the key ${key} is there twice`, path);
       }
       return map;

@@ -74,6 +74,7 @@ function checkMarks(field: FieldType, shape: Shape, value: Shape): void {
   const rules: [mark: string, isAllowed: boolean, what: string][] = [
     ["Sint", isInteger && value.signed && !isMarked(field, "Fixed"), "a signed integer that is no timestamp or fixed"],
     ["Fixed", isInteger, "an integer that is no timestamp"],
+    ["Timestamp", value.form === "timestamp", "a field that is marked timestamp"],
     ["Unpacked", shape !== value && isNumber, "a list of numbers, Bools or enums"],
     ["Required", isSingle && !isMarked(field, "Optional"), "a field that is not a list, Void, optional or in a union"],
     ["Optional", isSingle, "a field that is not a list, Void or in a union"],
@@ -82,9 +83,16 @@ function checkMarks(field: FieldType, shape: Shape, value: Shape): void {
     if (!isAllowed && isMarked(field, mark)) throw badAnnotation(`protobuf${mark} is only for ${what}`, field.path);
 }
 
+function asCount(shape: Shape): Shape {
+  if (shape.form === "list") return makeShape<Shape>({ ...shape, inner: asCount(shape.inner) });
+  return shape.form === "timestamp" ? shape.inner : shape;
+}
+
 /** The shape of a field of `owner`, with its coding. */
-export function coded(shape: Shape, owner: StructType): Shape {
-  const field = shape.field as FieldType;
+export function coded(planned: Shape, owner: StructType): Shape {
+  const field = planned.field as FieldType;
+  // Giving a unit to a number that a peer sends must not make it a message, which that peer would skip.
+  const shape = isMarked(owner, "Imported") && !isMarked(field, "Timestamp") ? asCount(planned) : planned;
   const value = shape.form === "list" ? shape.inner : shape;
   checkMarks(field, shape, value);
   const numbers = value.form === "enum" ? enumNumbersOf(value.type as EnumLayout) : undefined;
