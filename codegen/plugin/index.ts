@@ -1,14 +1,14 @@
 // samebytes/plugin: lets a bundler import a .capnp file.
 
 import { existsSync } from "node:fs";
-import { dirname, relative, resolve, sep } from "node:path";
+import { dirname, relative, resolve } from "node:path";
 import { createUnplugin, type UnpluginInstance } from "unplugin";
 import { compileFile, type ValueOptions } from "../../schema/index.ts";
 import { diskLoader } from "../../schema/load/disk.ts";
 import type { FileNode } from "../../schema/model/schema.ts";
 import { canFindPackage, declarationFiles, moduleText, ownCopyOf } from "../files/importable.ts";
 import { type IncludeOptions, includeDirsOf } from "../files/path-options.ts";
-import { isUsersOwn } from "../files/places.ts";
+import { isUsersOwn, slashed } from "../files/places.ts";
 import { writeFiles } from "../files/write-files.ts";
 
 /** The options of each plugin. */
@@ -18,7 +18,7 @@ export interface PluginOptions extends IncludeOptions, ValueOptions {
 }
 
 function relativeSpecifier(from: string, to: string): string {
-  const path = relative(dirname(from), to).split(sep).join("/");
+  const path = slashed(relative(dirname(from), to));
   return /^(\.\.\/|[A-Za-z]:)/.test(path) ? path : `./${path}`;
 }
 

@@ -1,6 +1,7 @@
 // The schema of the last import, with whatever has been added to it by hand, as a draft.
 
 import { SamebytesError } from "../../src/error.ts";
+import { STREAM_RESULT_ID } from "../model/interfaces.ts";
 import { mappedAnnotations } from "../model/mappings.ts";
 import { fileOf, givenFields, named } from "../model/nodes.ts";
 import { JS_FILE } from "../model/representations.ts";
@@ -26,8 +27,6 @@ import {
   type Phrase,
   type Successors,
 } from "./draft.ts";
-
-const STREAM_RESULT_ID = 0x995f9a3377c0b16en;
 
 const listed = (items: readonly Phrase[]): Phrase => items.flatMap((item, index) => (index ? [", ", ...item] : item));
 

@@ -131,7 +131,7 @@ export function nameOf(statement: Statement): string | undefined {
     : undefined;
 }
 
-export const isBlock = (statement: Statement, keyword: string): boolean =>
+const isBlock = (statement: Statement, keyword: string): boolean =>
   keywordOf(statement) === keyword && !statement.words.some(({ text }) => text === "=");
 
 /** What is declared in a scope, by name. A oneof and an `extend` are no scopes of their own. */

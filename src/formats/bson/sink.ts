@@ -1,13 +1,13 @@
 import { SamebytesError } from "../../error.ts";
 import type { Segment } from "../../message/message.ts";
 import { bytesAt, viewOf } from "../../wire/bytes.ts";
+import { asciiOf } from "../../wire/text.ts";
 import { unsupported } from "../plan/dialect.ts";
 import { Token } from "../plan/names.ts";
 import type { BlobShape, Entry, OpaqueShape, ScalarShape } from "../plan/shape.ts";
 import { rawInteger } from "../values/halves.ts";
 import { copyBlob } from "../values/slice.ts";
 import { tooFine } from "../values/timestamps.ts";
-import { asciiOf } from "../values/utf8.ts";
 import type { Output } from "../write/output.ts";
 import { checkUnset } from "../write/places.ts";
 import { NUMBER_BYTES, printInteger } from "../write/print-decimal.ts";

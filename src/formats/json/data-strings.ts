@@ -1,10 +1,10 @@
 // Data as base64 and as hex.
 
 import { SamebytesError } from "../../error.ts";
+import { asciiOf } from "../../wire/text.ts";
 import { scratch } from "../read/scratch.ts";
 import { hexDigit } from "../values/ascii.ts";
 import type { Slice } from "../values/slice.ts";
-import { asciiOf } from "../values/utf8.ts";
 import type { Output } from "../write/output.ts";
 
 const BASE64 = /* @__PURE__ */ asciiOf("ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/");

@@ -3,9 +3,9 @@
 import { type StructType, structTypeOf } from "../../access/struct-type.ts";
 import { hasFields, type RuntimeType, sameType, type TypeOf, typeOf } from "../../descriptor/type.ts";
 import { badValue, checkedOptions } from "../../error.ts";
+import { utf8Of } from "../../wire/text.ts";
 import type { Dialect } from "../plan/dialect.ts";
 import { Planner } from "../plan/planner.ts";
-import { utf8Of } from "../values/utf8.ts";
 import type { JsonHook } from "./hooks.ts";
 
 /** How values look in JSON. Read with the options that you wrote with. */

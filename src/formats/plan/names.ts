@@ -1,5 +1,5 @@
+import { utf8Of } from "../../wire/text.ts";
 import type { Slice } from "../values/slice.ts";
-import { utf8Of } from "../values/utf8.ts";
 
 /** A key or an enumerant as a format spells it, ready to be written or compared four bytes at a time. */
 export class Token {

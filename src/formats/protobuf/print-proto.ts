@@ -1,9 +1,9 @@
 import type { StructType } from "../../access/struct-type.ts";
 import type { EnumLayout } from "../../descriptor/scalars.ts";
 import type { FieldType, RuntimeType } from "../../descriptor/type.ts";
+import { utf8Of } from "../../wire/text.ts";
 import type { Entry, Layout, ListShape, ScalarShape, Shape } from "../plan/shape.ts";
 import { loadValue } from "../values/scalars.ts";
-import { utf8Of } from "../values/utf8.ts";
 import { codingOf, DELIMITED, isMarked, isNonZero, isPacked, wireTypeOf } from "./coding.ts";
 import { entryNumber, isSilent, oneofOf, planner } from "./mapping.ts";
 

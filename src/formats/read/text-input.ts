@@ -4,7 +4,8 @@ import { decodeFile, detectEncoding, type TextEncoding } from "../../encodings/t
 import { badValue, isOurError, restated, SamebytesError } from "../../error.ts";
 import { asBytes, type ByteSource, isByteSource } from "../../wire/bytes.ts";
 import { Spare } from "../../wire/spare.ts";
-import { isContinuation, textEncoder, utf8Of } from "../values/utf8.ts";
+import { textEncoder, utf8Of } from "../../wire/text.ts";
+import { isContinuation } from "../values/utf8.ts";
 
 export interface TextPlace {
   readonly line: number;

@@ -3,11 +3,11 @@ import type { TypeOf } from "../../descriptor/type.ts";
 import { checkedOptions } from "../../error.ts";
 import { NO_OPTIONS } from "../../message/message.ts";
 import type { ByteSource } from "../../wire/bytes.ts";
+import { utf8Of } from "../../wire/text.ts";
 import { Planner } from "../plan/planner.ts";
 import type { Built } from "../read/decode.ts";
 import { decodeTextual } from "../read/decode-text.ts";
 import type { FromOptions } from "../read/result.ts";
-import { utf8Of } from "../values/utf8.ts";
 import {
   type Encoder,
   encodeBytes,

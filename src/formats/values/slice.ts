@@ -1,6 +1,5 @@
 import { bytesAt, checkAttached, viewOf } from "../../wire/bytes.ts";
-import { decodeText } from "../../wire/text.ts";
-import { utf8Of } from "./utf8.ts";
+import { decodeText, utf8Of } from "../../wire/text.ts";
 
 const NOTHING = /* @__PURE__ */ new DataView(/* @__PURE__ */ new ArrayBuffer(0));
 

@@ -1,5 +1,3 @@
-export { asciiOf, textEncoder, utf8Of } from "../../wire/text.ts";
-
 /** The length of the character at `at`, whose first byte is over 127; 0 if the bytes are not UTF-8. */
 export function sequenceLength(view: DataView, at: number, end: number): number {
   const first = view.getUint8(at);

@@ -1,8 +1,8 @@
 import { SamebytesError } from "../../error.ts";
 import { allocateBytes, allocateView, bytesAt, viewOf } from "../../wire/bytes.ts";
+import { utf8Of } from "../../wire/text.ts";
 import type { Token } from "../plan/names.ts";
 import { copyBlob } from "../values/slice.ts";
-import { utf8Of } from "../values/utf8.ts";
 import { printAscii } from "./print-decimal.ts";
 
 /** Room past the end, so that bytes can be written many at a time. */

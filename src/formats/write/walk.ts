@@ -11,12 +11,13 @@ import type { Span } from "../../message/span.ts";
 import { viewOf } from "../../wire/bytes.ts";
 import { BIT_LIST, ROOT_SLOT, UNSET_LIST } from "../../wire/constants.ts";
 import { isNull } from "../../wire/pointer.ts";
+import { utf8Of } from "../../wire/text.ts";
 import type { Dialect } from "../plan/dialect.ts";
 import { compareKeys } from "../plan/entries.ts";
 import { type BlobShape, canBeUnset, type Entry, type Layout, type ListShape, type Shape } from "../plan/shape.ts";
 import { loadHigh, loadLow, loadNumber, loadValue } from "../values/scalars.ts";
 import { nanosOf } from "../values/timestamps.ts";
-import { isContinuation, utf8Of } from "../values/utf8.ts";
+import { isContinuation } from "../values/utf8.ts";
 import { accessorValue, chargeElements, Holder, holderIfWritten, keyText } from "./places.ts";
 import { PIECE_BYTES, type Sink, type WriteList, type WriteStruct } from "./sink.ts";
 

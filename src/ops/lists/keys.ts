@@ -183,7 +183,7 @@ class BytesKey implements ListKey {
   }
 }
 
-function fieldNamed({ $type: { element }, $path }: ListBase, name: unknown): FieldType | undefined {
+export function fieldNamed({ $type: { element }, $path }: ListBase, name: unknown): FieldType | undefined {
   if (!hasFields(element)) {
     if (name === undefined) return undefined;
     throw new SamebytesError("wrong-type", "only a list of structs has fields to go by", $path);

@@ -15,7 +15,7 @@ import type { Message } from "../../message/message.ts";
 import { countArray } from "../../message/result-size.ts";
 import type { Span } from "../../message/span.ts";
 import { checkIdle } from "../../message/write.ts";
-import { type KeyName, keyOf, type ListKey } from "./keys.ts";
+import { fieldNamed, type KeyName, keyOf, type ListKey } from "./keys.ts";
 import { remove } from "./length.ts";
 import { swap } from "./order.ts";
 import { asList, resizable, spliceIn } from "./splice.ts";
@@ -82,7 +82,7 @@ class MapOverList implements ListMap<unknown, unknown> {
     const { element } = list.$type;
     if (element.kind !== "struct") throw badValue("a list of structs", element.kind, list.$path);
     this.#key = keyOf(list, name);
-    this.#field = (element as StructType).fields.find((field) => field.name === name) as FieldType;
+    this.#field = fieldNamed(list, name) as FieldType;
     this.#isData = this.#field.type.kind === "Data";
     this.#list = currentList(list);
     this.#span = spanOfList(this.#list);

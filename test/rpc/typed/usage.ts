@@ -105,3 +105,6 @@ export async function use(socket: WebSocket, worker: Worker, stream: TransformSt
   for (const each of [totals, cells, counter, link]) release(each);
   return reconnecting(Peer, () => new WebSocket("ws://host"), { onConnect: (client) => client.add() });
 }
+
+// A server that a handler returns in place has typed parameters too.
+serve(Peer, { dial: () => ({ dial: { set: ({ value }) => value.toFixed() } }) });
