@@ -271,7 +271,12 @@ export class Reader implements MessageFile {
 
   #rootOf(type: StructType, block: Block, index: number): object {
     const { catalog } = this.#whileOpen();
-    if (catalog.isCompressed) return copiedRoot(catalog, block, index, type, this.#limits);
+    if (catalog.isCompressed) {
+      // It was empty when it was opened.
+      if (this.#writesThrough)
+        throw fileError("unsupported", this.#path, "writeThrough needs a mapping: the file is compressed");
+      return copiedRoot(catalog, block, index, type, this.#limits);
+    }
     const at = block.starts[index - block.first] as number;
     const size = endIn(block, index) - at;
     const position = block.start + at;

@@ -75,8 +75,20 @@ const LONGEST_WAIT = 1000;
 /** The writers in which messages wait. */
 const waiting = new Set<Writer>();
 
-function flushAll(): void {
-  for (const writer of waiting) writer.flush();
+let isExiting = false;
+
+/** One writer's full disk must not cost the others their messages. */
+function flushAtExit(): void {
+  isExiting = true;
+  const errors: unknown[] = [];
+  for (const writer of waiting) {
+    try {
+      writer.flush();
+    } catch (error) {
+      errors.push(error);
+    }
+  }
+  if (errors.length) throw errors[0];
 }
 
 class Writer implements MessageWriter<unknown> {
@@ -94,6 +106,8 @@ class Writer implements MessageWriter<unknown> {
     this.#log = log;
     this.#bytesOf = bytesOf;
     this.setAside = log.setAside;
+    // It cannot wait for the first message, which may come from a listener for the exit.
+    if (log.isCompressed && !process.listeners("exit").includes(flushAtExit)) process.on("exit", flushAtExit);
     this.#batch = new Batch((bytes, count) => {
       // A plain file keeps the whole messages of a write that fails, so they must not be written again.
       if (!log.isCompressed) this.#batch.clear();
@@ -172,9 +186,8 @@ class Writer implements MessageWriter<unknown> {
 
   /** Sees to it that what is in the batch is written: at once, or if it is to be compressed, before long. */
   #settle(): void {
-    if (!this.#log.isCompressed) this.#batch.flush();
+    if (!this.#log.isCompressed || isExiting) this.#batch.flush();
     if (!this.#batch.count || this.#timer) return;
-    if (!waiting.size) process.on("exit", flushAll);
     waiting.add(this);
     // After a failure the messages go on waiting, and the next call that has to write them throws.
     this.#timer = setInterval(() => ignoringFailure(() => this.flush()), LONGEST_WAIT).unref();
@@ -183,6 +196,6 @@ class Writer implements MessageWriter<unknown> {
   #stopWaiting(): void {
     clearInterval(this.#timer);
     this.#timer = undefined;
-    if (waiting.delete(this) && !waiting.size) process.off("exit", flushAll);
+    waiting.delete(this);
   }
 }

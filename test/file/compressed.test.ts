@@ -22,6 +22,7 @@ import {
   newPath,
   run,
   schemaPath,
+  spawnScript,
   upTo,
 } from "./support.ts";
 
@@ -204,6 +205,42 @@ test("messages that wait are written before long, and when the process exits", a
   writer.close();
   run("openWriter(path, Entry).append({ id: 1 }); process.exit();", path);
   expect(idsIn(path)).toEqual([0, 1]);
+});
+
+test.each([
+  ["before", "process.on('exit', last); const writer = open();", [1]],
+  ["after", "const writer = open(); process.on('exit', last);", [1]],
+  ["after a message waits", "const writer = open(); writer.append({ id: 0 }); process.on('exit', last);", [0, 1]],
+])("a message is written that a listener for the exit appends, which was added %s", (_, steps, ids) => {
+  const path = newPath();
+  run(
+    `const open = () => openWriter(path, Entry, { compress: true });
+    const last = () => writer.append({ id: 1 });
+    ${steps}`,
+    path,
+  );
+  expect(idsIn(path)).toEqual(ids);
+});
+
+test("a writer that fails at the exit says so, and the others still write", () => {
+  const path = newPath();
+  const { stderr } = spawnScript(
+    `const { randomBytes } = await import("node:crypto");
+    openWriter(path + ".full", Entry, { compress: true }).append({ payload: randomBytes(30000) });
+    openWriter(path, Entry, { compress: true }).append({ id: 7 });`,
+    path,
+    { limit: "-f 16" },
+  );
+  expect([stderr, idsIn(path)]).toEqual([expect.stringContaining(".full: cannot append"), [7]]);
+});
+
+test("writeThrough refuses a file that was empty, and has turned out compressed", () => {
+  const path = fileWith();
+  const file = mapFile(path, { writeThrough: true });
+  const writer = openWriter(path, { compress });
+  writer.append(entry(0));
+  writer.close();
+  expect([file.refresh(), codeOf(() => file.get(0, Entry))]).toEqual([1, "unsupported"]);
 });
 
 test("on a full disk, no part of a member stays, and the messages go on waiting", () => {
