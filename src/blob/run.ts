@@ -1,7 +1,8 @@
 // Answers a task's needs with promises.
 
+import { onAbort } from "../catalog/abort.ts";
 import { closedFile, fileError } from "../catalog/errors.ts";
-import { type AbortOptions, onAbort } from "../catalog/following.ts";
+import type { AbortOptions } from "../catalog/following.ts";
 import type { Need, Task } from "../catalog/task.ts";
 import { inflate } from "../encodings/inflate.ts";
 import { checkedOptions } from "../error.ts";
@@ -16,8 +17,6 @@ export class Runner {
   readonly #timeout: number;
   readonly #closing = new AbortController();
   readonly #stopListening: () => void;
-  /** They are kept here, since Node warns of a signal with many listeners. */
-  readonly #calls = new Set<AbortController>();
   readonly #underWay = new Map<string, Shared<unknown>>();
 
   constructor(name: string, file: Source, index: Pick<Source, "read"> | undefined, options: AbortOptions) {
@@ -25,7 +24,7 @@ export class Runner {
     this.#file = file;
     this.#index = index;
     this.#timeout = timeoutOf(options);
-    this.#stopListening = onAbort([options.signal], (reason) => this.#abort(reason));
+    this.#stopListening = onAbort([options.signal], (reason) => this.#closing.abort(reason));
   }
 
   /** Aborted once the file is closed, or the signal that it was opened with is. */
@@ -40,14 +39,12 @@ export class Runner {
     this.closed.throwIfAborted();
     options.signal?.throwIfAborted();
     const call = new AbortController();
-    const stop = onAbort([options.signal], (reason) => call.abort(reason));
+    const stop = onAbort([this.closed, options.signal], (reason) => call.abort(reason));
     const timer = after(timeout, () => call.abort(fileError("timeout", this.name, `no answer came in ${timeout} ms`)));
-    this.#calls.add(call);
     try {
       // The call ends at the abort, even if what it waits for does not.
       return await new Shared(work, () => {}).join(call.signal);
     } finally {
-      this.#calls.delete(call);
       clearTimeout(timer);
       stop();
     }
@@ -71,11 +68,7 @@ export class Runner {
 
   close(): void {
     this.#stopListening();
-    this.#abort(closedFile(this.name));
-  }
-
-  #abort(reason: unknown): void {
-    for (const controller of [this.#closing, ...this.#calls]) controller.abort(reason);
+    this.#closing.abort(closedFile(this.name));
   }
 
   #answer(need: Need, signal: AbortSignal): Promise<unknown> {

@@ -3,6 +3,7 @@
 import { flatten } from "../encodings/flattened.ts";
 import { amount } from "../message/message.ts";
 import { after, timeoutOf, type WaitOptions } from "../timeout.ts";
+import { onAbort } from "./abort.ts";
 import type { Block } from "./block.ts";
 import { fileError } from "./errors.ts";
 import { checkedRange } from "./reading.ts";
@@ -51,19 +52,6 @@ export function* rootsIn<T>(
     signal?.throwIfAborted();
     yield rootOf(block, index);
   }
-}
-
-/** Calls `listener` at the first abort, which may be at once. Gives the function that stops listening. */
-export function onAbort(
-  signals: readonly (AbortSignal | undefined)[],
-  listener: (reason: unknown) => void,
-): () => void {
-  const fire = (): void => listener(signals.find((signal) => signal?.aborted)?.reason);
-  if (signals.some((signal) => signal?.aborted)) fire();
-  else for (const signal of signals) signal?.addEventListener("abort", fire);
-  return () => {
-    for (const signal of signals) signal?.removeEventListener("abort", fire);
-  };
 }
 
 async function pause(milliseconds: number, signals: readonly (AbortSignal | undefined)[]): Promise<void> {

@@ -16,6 +16,7 @@ import {
   logOf,
   newPath,
   openers,
+  run,
   upTo,
 } from "./support.ts";
 
@@ -135,6 +136,22 @@ test("follow ends with its signal, its timeout, or the file's closing", async ()
   file.close();
   expect(await Promise.all(ends)).toMatchObject(
     ["enough", { code: "timeout" }, { code: "closed" }].map((error) => ({ ids: [0, 1], error })),
+  );
+});
+
+test("many loops and calls can share a file and a signal, with no warning and no listener left", () => {
+  run(
+    `const { getEventListeners } = await import("node:events");
+    const { openBlob } = await import("samebytes/blob");
+    const { signal } = new AbortController();
+    for (const file of [openFile(path), await openBlob(await fs.openAsBlob(path))]) {
+      const waits = Array.from({ length: 30 }, () => file.follow(Entry, { start: 3, signal }).next().catch(({ code }) => code));
+      await new Promise((resolve) => setTimeout(resolve, 50));
+      file.close();
+      assert.deepEqual(await Promise.all(waits), Array(30).fill("closed"));
+    }
+    assert.equal(getEventListeners(signal, "abort").length, 0);`,
+    logOf(3),
   );
 });
 
