@@ -54,9 +54,13 @@ async function wholeReply({ name, maxBytes }: Server, response: Response): Promi
   throw fileError("too-large", name, `${cause}, and the whole is over maxBytes (${maxBytes})`);
 }
 
-/** Another origin hides Content-Range unless it exposes it, but never Content-Length. */
+/**
+ * Another origin hides Content-Range unless it exposes it, but never Content-Length. With no range, a browser would accept gzip,
+ * and the length could be that of the compressed reply.
+ */
 async function sizeByHead(server: Server, signal: AbortSignal): Promise<number> {
-  const length = (await send(server, "HEAD", undefined, signal)).headers.get("content-length");
+  const { status, headers } = await send(server, "HEAD", "0-", signal);
+  const length = status === 416 ? 0 : headers.get("content-length");
   if (length !== null) return Number(length);
   throw fileError("unsupported", server.name, "the server does not tell the file's size: it must expose Content-Range");
 }
@@ -95,9 +99,10 @@ async function reporting(server: Server, start: number, signal: AbortSignal, rep
     signal.throwIfAborted();
     if (!(error instanceof SamebytesError)) {
       // A browser gives no cause for either, and Node gives one for all.
+      const rename = server.name.endsWith(".gz") ? ", which some servers add if the name ends in .gz" : "";
       const hint =
         error instanceof TypeError && !error.cause
-          ? " (it must allow this origin, and send ranges with no Content-Encoding)"
+          ? ` (it must allow this origin, and send ranges with no Content-Encoding${rename})`
           : "";
       throw ioError(error, server.name, `fetch from the server${hint}`, start);
     }

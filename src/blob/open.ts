@@ -116,8 +116,9 @@ async function open(
       const catalog = new Catalog(content, index);
       const { start, end } = index.header.last;
       if (end) catalog.anchorTo(start, await runner.run(checkedBytes(content, index.header.last), signal));
+      source.catalog = catalog;
       // What the index lacks is the end of a log, which may be growing.
-      source.anchorFor = () => catalog.anchor;
+      source.mayGrowAt = () => true;
       return catalog;
     }
     if (indexBytes && needsIndex) {

@@ -72,7 +72,8 @@ export class BlobReader implements BlobFile {
     this.#damage = damage;
     // The index has checksums for the blocks that it lists.
     const indexedEnd = catalog.index?.header.last.end ?? 0;
-    source.anchorFor = (offset) => (this.#growing || offset < indexedEnd ? catalog.anchor : undefined);
+    source.catalog = catalog;
+    source.mayGrowAt = (offset) => this.#growing > 0 || offset < indexedEnd;
   }
 
   get length(): number {

@@ -1,4 +1,4 @@
-import type { Anchor, Catalog } from "../catalog/catalog.ts";
+import type { Catalog } from "../catalog/catalog.ts";
 import { ioError } from "../catalog/errors.ts";
 import { PageCache } from "./page-cache.ts";
 
@@ -11,8 +11,10 @@ export interface Source {
   /** Gives its present size, and reads that version from now on. Throws `stale` if it has done more than grow. */
   refresh(catalog: Catalog, signal: AbortSignal): Promise<number>;
   read(start: number, length: number, signal: AbortSignal): Promise<Uint8Array>;
-  /** Where this gives an anchor, a file that has grown is still read, provided that it has those bytes. */
-  anchorFor?: ((offset: number) => Anchor | undefined) | undefined;
+  /** Its anchor shows whether this is still the same file, where the server's word does not. */
+  catalog?: Pick<Catalog, "anchor"> | undefined;
+  /** Whether these bytes may be read from a file that has grown. */
+  mayGrowAt?: ((offset: number) => boolean) | undefined;
 }
 
 export function blobSource(blob: Blob, name: string, cacheBytes: number): Source {

@@ -1,4 +1,4 @@
-import type { Catalog } from "../catalog/catalog.ts";
+import type { Anchor, Catalog } from "../catalog/catalog.ts";
 import { replacedFile } from "../catalog/errors.ts";
 import { sameBytes } from "../ops/equals.ts";
 import { changed, isSameVersion, type Reply, request, requestWhole, type Server } from "./http.ts";
@@ -17,7 +17,8 @@ const partOf = ({ bytes, isWhole }: Reply, start: number, end: number): Uint8Arr
 /** A file on a web server. Every reply must be of the version that opening, or the last refresh, found. */
 export class UrlSource implements Source {
   readonly interval = 1000;
-  anchorFor: Source["anchorFor"];
+  catalog: Source["catalog"];
+  mayGrowAt: Source["mayGrowAt"];
   readonly #server: Server;
   readonly #pages: PageCache;
   #known: Reply | undefined;
@@ -77,17 +78,20 @@ export class UrlSource implements Source {
     const stop = Math.min(end, known.size);
     if (start >= stop) return NO_BYTES;
     const reply = await request(this.#server, start, stop, signal);
+    const anchor = this.catalog?.anchor;
     if (isSameVersion(reply, known)) {
+      // The index has no checksum for the last block, nor for most of a large message.
+      if (!known.isVersionSure && anchor && !(await this.#has(anchor, signal))) throw changed(this.#server, start);
       if (reply.isWhole && known === this.#known) this.#held = reply.bytes;
-    } else if (!(reply.size > known.size && (await this.#hasAnchor(start, signal)))) throw changed(this.#server, start);
+    } else {
+      // A busy log is another version at each request, so a follower could never catch up with one version alone.
+      const mayHaveGrown = reply.size > known.size && this.mayGrowAt?.(start);
+      if (!(mayHaveGrown && anchor && (await this.#has(anchor, signal)))) throw changed(this.#server, start);
+    }
     return partOf(reply, start, stop);
   }
 
-  /** A busy log is another version at each request, so a follower could never catch up with one version alone. */
-  async #hasAnchor(offset: number, signal: AbortSignal): Promise<boolean> {
-    const anchor = this.anchorFor?.(offset);
-    if (!anchor) return false;
-    const { start, bytes } = anchor;
+  async #has({ start, bytes }: Anchor, signal: AbortSignal): Promise<boolean> {
     const end = start + bytes.length;
     return sameBytes(bytes, partOf(await request(this.#server, start, end, signal), start, end));
   }

@@ -1,8 +1,11 @@
+import { execFileSync } from "node:child_process";
 import { randomBytes } from "node:crypto";
-import { appendFileSync, copyFileSync, openAsBlob, statSync, writeFileSync } from "node:fs";
+import { appendFileSync, copyFileSync, openAsBlob, readFileSync, statSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { openBlob, openUrl } from "samebytes/blob";
 import { openWriter, writeMessages } from "samebytes/file";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
+import { blocksOf } from "../../scripts/doc-blocks.js";
 import {
   bytesIn,
   collect,
@@ -19,7 +22,7 @@ import {
 } from "../file/support.ts";
 import { runInChromium } from "../support/browser.ts";
 import { codeOf } from "../support/bytes.ts";
-import { testNeeding } from "../support/environment.ts";
+import { projectRoot, testNeeding } from "../support/environment.ts";
 import { folderWith, generateInto, typeErrors } from "../support/generated.ts";
 import { serve } from "./server.js";
 
@@ -162,6 +165,19 @@ describe.each(layouts)("a %s file", (_, compress) => {
   });
 });
 
+test("with no ETag, a rewrite of the same size is noticed where the index has no checksum", async () => {
+  const path = newPath();
+  const write = (id) => {
+    const large = Entry.encode({ id, payload: new Uint8Array(100_000).fill(id) });
+    writeMessages(path, [large, ...upTo(3000).map(() => Entry.encode({ id }))], { index: true });
+  };
+  write(1);
+  const file = await openUrl((await served(path, { hasNoTag: true })).url, { cacheBytes: 0 });
+  for (const index of [0, 3000]) expect((await file.get(index, Entry)).id).toBe(1);
+  write(2);
+  for (const index of [0, 3000]) expect((await failureOf(file.get(index, Entry))).code).toBe("stale");
+});
+
 test("with no index and scan: false, it reads only as far as it is asked", async () => {
   const { url, counts } = await served(bulky(9000, {}));
   const file = await openUrl(url, { scan: false });
@@ -216,6 +232,13 @@ test("a server's faults are clear errors that keep the query out, and a call can
   expect((await failureOf(openUrl(url, { maxBytes: 1e5 }))).code).toBe("too-large");
 });
 
+test("where a browser refuses a reply with no cause, the error says that a .gz name may be it", async () => {
+  const fetch = () => Promise.reject(new TypeError("Failed to fetch"));
+  const messageOf = async (name) => (await failureOf(openUrl(`http://127.0.0.1/${name}`, { fetch }))).message;
+  expect(await messageOf("log.gz")).toContain("which some servers add if the name ends in .gz");
+  expect(await messageOf("log.bin")).toContain("with no Content-Encoding)");
+});
+
 test("a signal, a timeout and close each end a call, and the last to leave drops the request", async () => {
   const { url, habits, counts } = await served(bulky(3000, { index: true }));
   const [own, ofFile] = [new AbortController(), new AbortController()];
@@ -254,7 +277,7 @@ test("a Blob of a file that has changed is an error", async () => {
   expect((await failureOf(file.get(2999, Entry))).code).toBe("io");
 });
 
-test("the types fit together, and `using` needs no lib of the user's", () => {
+test("the types fit together, and `using` takes files and writers", () => {
   const folder = folderWith({
     "use.ts": `
       import { splitMessages } from "samebytes";
@@ -273,7 +296,7 @@ test("the types fit together, and `using` needs no lib of the user's", () => {
       }`,
   });
   generateInto(folder, [schemaPath], { target: "ts" });
-  expect(typeErrors(folder)).toBe("");
+  expect(typeErrors(folder, { lib: ["es2022", "dom", "esnext.disposable"] })).toBe("");
 });
 
 testNeeding("Chromium")("a page reads Blobs and another origin's URLs, plain and compressed", async () => {
@@ -282,6 +305,7 @@ testNeeding("Chromium")("a page reads Blobs and another origin's URLs, plain and
     [plain],
     [compressed],
     [compressed, { hidesHeaders: true }],
+    [plain, { hidesHeaders: true, compressesWhole: true }],
     [plain, { compresses: true }],
     [compressed, { labelsGzip: true, ignoresRange: true }],
   ];
@@ -305,5 +329,18 @@ testNeeding("Chromium")("a page reads Blobs and another origin's URLs, plain and
   generateInto(folder, [schemaPath]);
   const refused = expect.stringContaining("no Content-Encoding");
   const right = [2000, 1500, 77, 2000, 1500, 77, 2000];
-  expect(await runInChromium(folder, [], urls)).toEqual([right, right, right, refused, refused, refused]);
+  expect(await runInChromium(folder, [], urls)).toEqual([right, right, right, right, refused, refused, refused]);
+});
+
+testNeeding("Chromium")("the manual's page searches a compressed log", async () => {
+  const manual = readFileSync(join(projectRoot, "docs/blobs-and-urls.md"), "utf8");
+  const files = Object.fromEntries(blocksOf(manual).flatMap(({ name, text }) => (name ? [[name, text]] : [])));
+  const folder = folderWith(files);
+  generateInto(undefined, [join(folder, "event.capnp")]);
+  execFileSync(process.execPath, ["write.js"], { cwd: folder });
+  const { url } = await served(join(folder, "site/events.bin"));
+  const [imports, steps] = files["page.js"].replace("events.bin", url).split("\n\n");
+  const page = `${imports} export default async () => { ${steps} return [log.indexed, document.body.textContent.trim()]; };`;
+  writeFileSync(join(folder, "page.js"), page);
+  expect(await runInChromium(folder, [])).toEqual([true, /# the page shows (.*)/.exec(manual)[1]]);
 });

@@ -5,7 +5,8 @@ import { gzipSync } from "node:zlib";
 
 /**
  * Serves one file and its index on loopback, and counts. `habits` can be changed while it runs: `ignoresRange`, `compresses`,
- * `labelsGzip`, `hasNoTag`, `hidesHeaders`, `mostBytes`, `shift`, `status`, `hangs`, and `before`, which is called at each request.
+ * `compressesWhole`, `labelsGzip`, `hasNoTag`, `hidesHeaders`, `mostBytes`, `shift`, `status`, `hangs`, and `before`,
+ * which is called at each request.
  */
 export async function serve(path, habits = {}) {
   const counts = { requests: 0, bytes: 0, dropped: 0 };
@@ -20,9 +21,13 @@ export async function serve(path, habits = {}) {
     if (!stats || habits.status) return void response.writeHead(habits.status ?? 404).end();
     const size = Number(stats.size);
     if (!habits.hasNoTag) response.setHeader("ETag", `"${stats.ino}-${size}-${stats.mtimeNs}"`);
-    const range = habits.ignoresRange ? null : /^bytes=(\d+)-(\d+)$/.exec(headers.range ?? "");
+    if (habits.compressesWhole && headers["accept-encoding"]?.includes("gzip") && !headers.range) {
+      const body = gzipSync(readFileSync(file));
+      return void response.writeHead(200, { "Content-Encoding": "gzip", "Content-Length": body.length }).end(body);
+    }
+    const range = habits.ignoresRange ? null : /^bytes=(\d+)-(\d*)$/.exec(headers.range ?? "");
     const start = range ? Number(range[1]) + (habits.shift ?? 0) : 0;
-    const end = range ? Math.min(size, Number(range[2]) + 1, start + (habits.mostBytes ?? size)) : size;
+    const end = range ? Math.min(size, Number(range[2] || size) + 1, start + (habits.mostBytes ?? size)) : size;
     if (range && start >= size) return void response.writeHead(416, { "Content-Range": `bytes */${size}` }).end();
     if (range) response.writeHead(206, { "Content-Range": `bytes ${start}-${end - 1}/${size}`, ...rest() });
     else response.writeHead(200, rest());
