@@ -15,7 +15,7 @@ import type { Content } from "./content.ts";
 import { fileError, RECOVER } from "./errors.ts";
 import type { Task } from "./task.ts";
 
-/** How much of a torn message, and of one that may follow damage, is looked at. */
+/** How much of a torn message is looked at first, and how much of one that may follow damage. */
 const TORN_BYTES = 2 ** 22;
 const SAMPLE_BYTES = 65536;
 /** With a higher limit, many words of ordinary data would pass for a header. */
@@ -25,6 +25,8 @@ interface Outline {
   /** Where the last object ends, which may be past the bytes at hand. */
   readonly reach: number;
   readonly objects: number;
+  /** A pointer lies past the bytes at hand, so the message may reach further. */
+  readonly isPartial?: boolean;
 }
 
 /**
@@ -52,7 +54,8 @@ export function outlineOf(bytes: Uint8Array, edges: readonly number[]): Outline 
   } catch (error) {
     if (error instanceof SamebytesError) return undefined;
     // The view refuses a pointer that lies past the bytes at hand.
-    if (error instanceof RangeError) return { ...outline, reach: Math.max(outline.reach, bytes.length) };
+    if (error instanceof RangeError)
+      return { ...outline, reach: Math.max(outline.reach, bytes.length), isPartial: true };
     throw error;
   }
 }
@@ -64,6 +67,17 @@ export function framedOutline(bytes: Uint8Array, maxSegments: number): (Outline 
   if (size < 0 || bytes.length < 8 || bytes.length < headerBytes(segmentCount(view, 0))) return undefined;
   const outline = outlineOf(bytes.subarray(0, size), segmentEdges(view, 0));
   return outline && { ...outline, size };
+}
+
+/** The same for the message at `start`, of which `head` are the first bytes. It reads on while pointers lie past those. */
+export function* outlineAt(content: Content, start: number, head: Uint8Array): Task<ReturnType<typeof framedOutline>> {
+  const { maxBytes, maxSegments } = content.settings;
+  let outline = framedOutline(head, maxSegments);
+  for (let { length } = head; outline?.isPartial && length < Math.min(maxBytes, content.size - start); ) {
+    length = Math.min(4 * length, maxBytes);
+    outline = framedOutline(yield* content.read(start, length), maxSegments);
+  }
+  return outline;
 }
 
 /** Whether the file ends here, or a message with sound pointers starts, whole or not. */
@@ -106,9 +120,9 @@ export function* nextMessage(content: Content, from: number, past = from): Task<
 
 /** Throws if whole messages follow what looks like a torn tail at `start`. */
 export function* checkTornTail(content: Content, start: number): Task<void> {
-  const { name, maxSegments } = content.settings;
+  const { name } = content.settings;
   const bytes = yield* content.read(start, TORN_BYTES);
-  const outline = framedOutline(bytes, maxSegments);
+  const outline = yield* outlineAt(content, start, bytes);
   // A writer may be putting whole messages in the tail's place, before this look or during it.
   if (outline && start + outline.size <= content.size) return;
   const next = yield* nextMessage(content, start + (outline?.reach ?? 1));

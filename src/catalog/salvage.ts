@@ -10,7 +10,7 @@ import { headerBytes, measureFrame, segmentCount } from "../wire/frame.ts";
 import { BLOCK_BYTES, framesIn } from "./block.ts";
 import { loadMember, memberAt, nextMember } from "./compressed.ts";
 import type { Content } from "./content.ts";
-import { framedOutline, goesOnAt, nextMessage, outlineOf } from "./damage.ts";
+import { framedOutline, goesOnAt, nextMessage, outlineAt, outlineOf } from "./damage.ts";
 import { inflate, type Task } from "./task.ts";
 
 /** A stretch of the file, and what was made of it. */
@@ -88,7 +88,7 @@ export function* salvagePlain(content: Content, start: number): Task<Salvaged> {
   if (!fault && size > maxBytes) fault = `the message has ${size} bytes, which is over the limit`;
   const bytes = fault ? head : size <= head.length ? head.subarray(0, size) : yield* content.read(start, size);
   fault ??= faultIn(bytes, maxSegments);
-  const reach = framedOutline(bytes, maxSegments)?.reach;
+  const reach = (yield* outlineAt(content, start, bytes))?.reach;
 
   if (!fault) {
     // A header that claims too much can take in later messages, whole.

@@ -71,3 +71,12 @@ test("a message with a bad pointer is left out with the messages in its Data", (
   outer[37] = 255;
   expect(salvagedIds(fileWith(entry(0), outer, entry(1)))).toEqual([0, 1]);
 });
+
+test("a torn message is torn even if the pointer to messages in its Data lies many megabytes in", () => {
+  const large = Entry.encode({ payload: new Uint8Array(9_000_000), child: { payload: entries(100) } });
+  const path = fileWith(entry(0), large.subarray(0, -100));
+  expect([openFile(path).tornAt, salvagedIds(path)]).toEqual([entry(0).length, [0]]);
+  const writer = openWriter(path);
+  writer.close();
+  expect([writer.setAside.offset, writer.length]).toEqual([entry(0).length, 1]);
+});
