@@ -1,3 +1,4 @@
+import { onAbort } from "./abort.ts";
 import { badValue } from "./error.ts";
 import { amount } from "./message/message.ts";
 
@@ -50,10 +51,21 @@ export function watch(
   giveUp: (error: unknown) => void,
 ): () => void {
   const timer = after(timeout, () => giveUp(timedOut()));
-  const abort = (): void => giveUp(signal?.reason);
-  signal?.addEventListener("abort", abort);
+  const stopListening = signal && onAbort([signal], giveUp);
   return () => {
     clearTimeout(timer);
-    signal?.removeEventListener("abort", abort);
+    stopListening?.();
   };
+}
+
+/** Rejects with the reason of the first signal to abort. */
+export async function pause(milliseconds: number, signals: readonly (Signal | undefined)[]): Promise<void> {
+  let stop = (): void => {};
+  await new Promise<void>((resolve, reject) => {
+    const timer = after(milliseconds, resolve);
+    stop = onAbort(signals, (reason) => {
+      clearTimeout(timer);
+      reject(reason);
+    });
+  }).finally(() => stop());
 }

@@ -7,7 +7,7 @@ import { projectRoot } from "./support/environment.ts";
 
 /** From the bottom up. A part may import from itself and from earlier rows. */
 const LAYERS = [
-  ["src/error.ts", "src/dispose.ts"],
+  ["src/error.ts", "src/dispose.ts", "src/abort.ts"],
   ["src/wire/", "src/internals.ts"],
   ["src/message/"],
   ["src/descriptor/", "src/timeout.ts", "src/evaluate.ts"],

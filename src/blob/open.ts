@@ -2,11 +2,11 @@ import { BlockIndex, checkedBytes, INDEX_HEADER_BYTES, INDEX_SUFFIX, parseHeader
 import { Catalog } from "../catalog/catalog.ts";
 import { Content } from "../catalog/content.ts";
 import { fileError } from "../catalog/errors.ts";
-import type { AbortOptions } from "../catalog/following.ts";
 import { crc32 } from "../encodings/crc32.ts";
 import { badValue, checkedOptions, SamebytesError } from "../error.ts";
 import { checkedLimits, maxBytesOf, maxSegmentsOf } from "../message/limits.ts";
 import { amount, type ReadOptions } from "../message/message.ts";
+import type { AbortOptions } from "../timeout.ts";
 import type { Server } from "./http.ts";
 import { type BlobFile, BlobReader } from "./reader.ts";
 import { Runner } from "./run.ts";

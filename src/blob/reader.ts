@@ -4,7 +4,7 @@ import { structTypeOf } from "../access/struct-type.ts";
 import type { Block } from "../catalog/block.ts";
 import type { Catalog } from "../catalog/catalog.ts";
 import { fileError } from "../catalog/errors.ts";
-import { type AbortOptions, type FollowOptions, follow, rootsIn } from "../catalog/following.ts";
+import { type FollowOptions, follow, rootsIn } from "../catalog/following.ts";
 import {
   catalogOfPart,
   checkedNumber,
@@ -21,6 +21,7 @@ import { DISPOSE, type Disposes } from "../dispose.ts";
 import { flatten } from "../encodings/flattened.ts";
 import { checkedOptions } from "../error.ts";
 import type { ReadOptions } from "../message/message.ts";
+import type { AbortOptions } from "../timeout.ts";
 import type { Runner } from "./run.ts";
 import type { Source } from "./source.ts";
 

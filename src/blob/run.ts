@@ -1,12 +1,12 @@
 // Answers a task's needs with promises.
 
-import { onAbort } from "../catalog/abort.ts";
+import { onAbort } from "../abort.ts";
 import { closedFile, fileError } from "../catalog/errors.ts";
-import type { AbortOptions } from "../catalog/following.ts";
 import type { Need, Task } from "../catalog/task.ts";
 import { inflate } from "../encodings/inflate.ts";
 import { checkedOptions } from "../error.ts";
-import { after, timeoutOf } from "../timeout.ts";
+import type { AbortOptions } from "../timeout.ts";
+import { after, signalOf, timeoutOf } from "../timeout.ts";
 import { Shared } from "./shared.ts";
 import type { Source } from "./source.ts";
 
@@ -24,7 +24,7 @@ export class Runner {
     this.#file = file;
     this.#index = index;
     this.#timeout = timeoutOf(options);
-    this.#stopListening = onAbort([options.signal], (reason) => this.#closing.abort(reason));
+    this.#stopListening = onAbort([signalOf(options)], (reason) => this.#closing.abort(reason));
   }
 
   /** Aborted once the file is closed, or the signal that it was opened with is. */
@@ -37,7 +37,7 @@ export class Runner {
     const timeout =
       checkedOptions(options).timeout === undefined ? Math.min(timeoutOf(options), this.#timeout) : timeoutOf(options);
     this.closed.throwIfAborted();
-    options.signal?.throwIfAborted();
+    signalOf(options)?.throwIfAborted();
     const call = new AbortController();
     const stop = onAbort([this.closed, options.signal], (reason) => call.abort(reason));
     const timer = after(timeout, () => call.abort(fileError("timeout", this.name, `no answer came in ${timeout} ms`)));

@@ -1,4 +1,4 @@
-import { onAbort } from "../catalog/abort.ts";
+import { onAbort } from "../abort.ts";
 
 /** Work that several calls wait for. Each can give up by itself, and the work stops once all have. */
 export class Shared<T> {

@@ -2,17 +2,10 @@
 
 import { flatten } from "../encodings/flattened.ts";
 import { amount } from "../message/message.ts";
-import { after, timeoutOf, type WaitOptions } from "../timeout.ts";
-import { onAbort } from "./abort.ts";
+import { type AbortOptions, pause, signalOf, timeoutOf } from "../timeout.ts";
 import type { Block } from "./block.ts";
 import { fileError } from "./errors.ts";
 import { checkedRange } from "./reading.ts";
-
-/** The options of a call that can be given up. */
-export interface AbortOptions extends WaitOptions {
-  /** Makes the call throw the signal's `reason`. */
-  readonly signal?: AbortSignal | undefined;
-}
 
 /** The options of `follow`. `timeout` bounds the wait for each message. */
 export interface FollowOptions extends AbortOptions {
@@ -54,20 +47,9 @@ export function* rootsIn<T>(
   }
 }
 
-async function pause(milliseconds: number, signals: readonly (AbortSignal | undefined)[]): Promise<void> {
-  let stop = (): void => {};
-  await new Promise<void>((resolve, reject) => {
-    const timer = after(milliseconds, resolve);
-    stop = onAbort(signals, (reason) => {
-      clearTimeout(timer);
-      reject(reason);
-    });
-  }).finally(() => stop());
-}
-
 async function* batches<T>(file: Followed<T>, options: FollowOptions): AsyncGenerator<Iterator<T>, void, undefined> {
   let [index] = checkedRange(options, file.name);
-  const { signal } = options;
+  const signal = signalOf(options);
   const timeout = timeoutOf(options);
   const interval = amount(options.interval, file.interval, "interval");
   const signals = [signal, file.closed];

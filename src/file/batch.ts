@@ -9,7 +9,7 @@ const BATCH_BYTES = 65536;
 const MAX_MEMBER_BYTES = 2 ** 31;
 
 /** Joins small messages, for one system call or one compressed member. */
-export class Batch {
+export class MessageBatch {
   /** How many messages wait. */
   count = 0;
   readonly #write: (bytes: Uint8Array, count: number) => void;

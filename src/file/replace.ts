@@ -14,7 +14,7 @@ import {
 } from "node:fs";
 import { basename, dirname, isAbsolute, join, sep } from "node:path";
 import { checkedOptions } from "../error.ts";
-import { Batch, memberOf } from "./batch.ts";
+import { MessageBatch, memberOf } from "./batch.ts";
 import { isMany, type RootOrBytes, wholeMessages } from "./content.ts";
 import {
   attempt,
@@ -67,7 +67,7 @@ export function writeMessages(
         first += count;
         offset += stored.length;
       };
-      const batch = new Batch((bytes, count) => step(() => write(bytes, count)));
+      const batch = new MessageBatch((bytes, count) => step(() => write(bytes, count)));
       if (compress) step(() => write(new Uint8Array(), 0));
       for (const each of isMany(messages) ? messages : [messages]) batch.add(wholeMessages(each, name));
       batch.flush();

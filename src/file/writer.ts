@@ -6,7 +6,7 @@ import { DISPOSE, type Disposes } from "../dispose.ts";
 import { badValue, checkedOptions } from "../error.ts";
 import { Pool } from "../message/pool.ts";
 import { type ByteSource, isByteSource } from "../wire/bytes.ts";
-import { Batch } from "./batch.ts";
+import { MessageBatch } from "./batch.ts";
 import { countMessages, isMany, notWritten, type RootOrBytes, wholeMessages } from "./content.ts";
 import { ignoringFailure, pathOf } from "./disk.ts";
 import { Log } from "./log.ts";
@@ -95,7 +95,7 @@ class Writer implements MessageWriter<unknown> {
   readonly setAside: MessageWriter["setAside"];
   readonly #path: string;
   readonly #log: Log;
-  readonly #batch: Batch;
+  readonly #batch: MessageBatch;
   readonly #bytesOf: (message: unknown) => Uint8Array;
   #timer: NodeJS.Timeout | undefined;
   #isClosed = false;
@@ -108,7 +108,7 @@ class Writer implements MessageWriter<unknown> {
     this.setAside = log.setAside;
     // It cannot wait for the first message, which may come from a listener for the exit.
     if (log.isCompressed && !process.listeners("exit").includes(flushAtExit)) process.on("exit", flushAtExit);
-    this.#batch = new Batch((bytes, count) => {
+    this.#batch = new MessageBatch((bytes, count) => {
       // A plain file keeps the whole messages of a write that fails, so they must not be written again.
       if (!log.isCompressed) this.#batch.clear();
       log.write(bytes, count);

@@ -2,7 +2,7 @@ import type { Client, Interface } from "../access/call-types.ts";
 import type { RuntimeType } from "../descriptor/type.ts";
 import { badValue, type SamebytesError } from "../error.ts";
 import { amount } from "../message/message.ts";
-import { after, LONGEST_DELAY, timeoutOf } from "../timeout.ts";
+import { after, LONGEST_DELAY, pause, timeoutOf } from "../timeout.ts";
 import type { Endpoint } from "../transport/endpoint.ts";
 import { quietly } from "../transport/quietly.ts";
 import { interfaceTypeOf, newClient, partsOf } from "./api/clients.ts";
@@ -55,7 +55,7 @@ class Reconnecting<T> extends Cap {
   /** The bootstrap capability of the link that is up, or of the next attempt. */
   #current = new PromiseCap();
   #connection: Connection | undefined;
-  #wake: (() => void) | undefined;
+  readonly #released = new AbortController();
   readonly #type: RuntimeType;
   readonly #open: () => Endpoint | PromiseLike<Endpoint>;
   readonly #options: ReconnectOptions<T>;
@@ -90,14 +90,8 @@ class Reconnecting<T> extends Cap {
       later(() => this.#options.onDisconnect?.(error));
       // Only after a link that lasted, so that a peer which accepts and then drops each one is not asked again at once.
       if (performance.now() - began > maxDelay) delay = FIRST_DELAY;
-      await new Promise<void>((resolve) => {
-        // At random, so that the clients of a server that restarts do not all come back together.
-        const timer = after(Math.min(delay, maxDelay) * (0.5 + Math.random() / 2), resolve);
-        this.#wake = () => {
-          clearTimeout(timer);
-          resolve();
-        };
-      });
+      // At random, so that the clients of a server that restarts do not all come back together.
+      await pause(Math.min(delay, maxDelay) * (0.5 + Math.random() / 2), [this.#released.signal]).catch(() => {});
     }
   }
 
@@ -153,7 +147,7 @@ class Reconnecting<T> extends Cap {
   protected destroy(): void {
     this.#connection?.close("the client was released");
     this.#startOver(failure("disconnected", "the client was released"));
-    this.#wake?.();
+    this.#released.abort();
   }
 }
 

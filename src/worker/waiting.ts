@@ -1,3 +1,4 @@
+import { onAbort } from "../abort.ts";
 import { SamebytesError } from "../error.ts";
 import { type AbortOptions, type Signal, signalOf, timeoutOf, type WaitOptions } from "../timeout.ts";
 
@@ -63,14 +64,13 @@ export async function waitAsync(
   // A pending waitAsync does not keep Node alive, but a timer does.
   const keepAlive = setInterval(() => undefined, 2 ** 30);
   // A wait cannot be withdrawn, and one left behind would swallow a later wake-up. So all who wait here are woken.
-  const wake = (): unknown => Atomics.notify(cells as Int32Array, index);
-  signal?.addEventListener("abort", wake);
+  const stopListening = signal && onAbort([signal], () => Atomics.notify(cells as Int32Array, index));
   try {
     const result = await waits.waitAsync(cells, index, value, timeout).value;
     signal?.throwIfAborted();
     return result;
   } finally {
-    signal?.removeEventListener("abort", wake);
+    stopListening?.();
     clearInterval(keepAlive);
   }
 }

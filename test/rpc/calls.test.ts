@@ -1,5 +1,6 @@
 // What a program sees of calls. It is the same with a link in between, and with none.
 
+import { getEventListeners } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
 import { inspect } from "node:util";
 import { compact, reflect, SamebytesError, toObject, types } from "samebytes";
@@ -222,6 +223,15 @@ test("a failed call that no one awaits is no unhandled rejection", async () => {
   await tick();
   process.off("unhandledRejection", unhandled);
   expect(unhandled).not.toHaveBeenCalled();
+});
+
+test("many calls on one signal add one listener to it, and leave none", async () => {
+  const { signal } = new AbortController();
+  const counter = serve(Counter, { next: () => ({}) });
+  const calls = Array.from({ length: 20 }, () => counter.next({}, { signal }));
+  expect(getEventListeners(signal, "abort")).toHaveLength(1);
+  await Promise.all(calls);
+  expect(getEventListeners(signal, "abort")).toHaveLength(0);
 });
 
 test("a promised client takes calls in order, and `serverOf` waits for it", async () => {
