@@ -35,6 +35,8 @@ function workload(title, transport, [call, inFlight, count], others, targets) {
     unit: "call",
     count,
     async: true,
+    // Both threads compile while they run, which on two cores takes over a second.
+    warmUpTime: 2000,
     isAfterRelease: true,
     targets,
     cases,
