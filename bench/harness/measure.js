@@ -12,7 +12,8 @@ export async function measure(engine, workload, names, { rounds, turns, turnTime
     // A case that measures itself needs the machine from its start.
     for (const group of workload.figure ? names.map((name) => [name]) : [names]) {
       const cases = [];
-      for (const name of group) cases.push([results.get(name), await engine.start(workload, name, workload.warmUpTime ?? warmUpTime)]);
+      for (const name of group)
+        cases.push([results.get(name), await engine.start(workload, name, workload.warmUpTime ?? warmUpTime)]);
       for (let turn = 0; turn < (workload.figure ? 1 : turns); turn++)
         for (const [result, subject] of cases) result.figures.push(await subject.time(turnTime));
       for (const [result, subject] of cases) Object.assign(result, await subject.finish());
