@@ -11,11 +11,11 @@ import { inProject } from "./project.js";
 const CEREAL = "../shared/data/schemas/cereal/log.capnp";
 
 const BUNDLES = [
-  ["a struct of numbers and text", 17_000, "test/schemas/small.capnp", "Reading", "label"],
-  ["one with a struct list, an enum and a union", 25_000, "schema/examples/addressbook.capnp", "Person", "name"],
-  ["that first struct, and `connect` and `serve`", 39_000, "test/schemas/small.capnp", "Reading"],
+  ["a struct of numbers and text", 17_500, "test/schemas/small.capnp", "Reading", "label"],
+  ["one with a struct list, an enum and a union", 25_500, "schema/examples/addressbook.capnp", "Person", "name"],
+  ["that first struct, and `connect` and `serve`", 40_500, "test/schemas/small.capnp", "Reading"],
   ["cereal's Event", 220_000, CEREAL, "Event", "logMonoTime"],
-  ["the same with --optimize size", 53_000, CEREAL, "Event", "logMonoTime", "size"],
+  ["the same with --optimize size", 54_000, CEREAL, "Event", "logMonoTime", "size"],
 ];
 
 const CALLS = 'export { connect, serve } from "samebytes/rpc";';

@@ -1,7 +1,7 @@
 // Writing, reading and mapping files. The argument says whether mapping is expected to work.
 
 import assert from "node:assert/strict";
-import { createWriteStream, readFileSync } from "node:fs";
+import { createWriteStream, readFileSync, rmSync } from "node:fs";
 import { finished } from "node:stream/promises";
 import { setTimeout } from "node:timers/promises";
 import { splitMessages } from "samebytes";
@@ -39,6 +39,8 @@ for (let id = 1; id <= 3; id++) {
   await collect();
 }
 
+// Another runtime may have run here before.
+for (const path of ["log.gz", "log.gz.sbindex"]) rmSync(path, { force: true });
 const packer = openWriter("log.gz", Entry, { compress: true, index: true });
 const followed = openFile("log.gz");
 packer.appendAll(Array.from({ length: 5000 }, (_, id) => ({ id, note: "again" })));
