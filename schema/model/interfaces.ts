@@ -4,7 +4,7 @@ import { SamebytesError } from "../../src/error.ts";
 import { bind, dottedName, fileOf, parametersInScope, partsOf } from "./nodes.ts";
 import type { InterfaceNode, InterfaceReference, Method, StructNode, StructReference, Type } from "./schema.ts";
 
-export const STREAM_RESULT_ID = 0x995f9a3377c0b16en;
+export const STREAM_RESULT_ID: bigint = 0x995f9a3377c0b16en;
 
 export const isStream = ({ results }: Method): boolean => results.node.id === STREAM_RESULT_ID;
 

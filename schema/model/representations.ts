@@ -9,7 +9,7 @@ import { bind, givenFields, named, scalarOf } from "./nodes.ts";
 import type { BuiltInType, Field, GroupField, SlotField, StructReference, Type, Value } from "./schema.ts";
 
 /** The id of js.capnp. */
-export const JS_FILE = 0xd5a1f0c39b7e6248n;
+export const JS_FILE: bigint = 0xd5a1f0c39b7e6248n;
 
 /** How the values of a whole schema look, where no annotation says. */
 export interface ValueOptions {
