@@ -96,12 +96,15 @@ longTest("a million calls leave memory flat", () => {
         await Promise.all([made.counter.next(), peer.missing().catch(() => {}), ...Array.from({ length: 97 }, () => peer.add())]);
         release(made);
         if (round % 100 === 0) await new Promise(setImmediate);
+        // A WeakMap keeps the room that it needed between two collections, so they come at a fixed pace.
+        if (round % 1000 === 0) gc();
       }
       await collect();
       const { heapUsed, arrayBuffers } = process.memoryUsage();
       return heapUsed + arrayBuffers;
     }
-    const before = await memoryAfter(1000);
+    // Compiled code counts as heap, and grows for about 400,000 calls.
+    const before = await memoryAfter(5000);
     const grown = (await memoryAfter(10000)) - before;
     assert.ok(grown < 500000 && live === 0, \`\${grown} bytes, and \${live} objects\`);`;
   run(script, "");
