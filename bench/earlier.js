@@ -19,6 +19,10 @@ export function hashOf(commit) {
   return status === 0 ? String(stdout).trim() : undefined;
 }
 
+/** Whether a commit has a file of cases, and so what those measure. */
+export const hasCases = (commit, file) =>
+  spawnSync("git", ["cat-file", "-e", `${commit}:bench/cases/${file}.js`], { cwd: projectPath(".") }).status === 0;
+
 /** Gives the folder of that commit's copy of the benchmark. */
 export async function prepareEarlier(commit) {
   const git = (...args) => execFileSync("git", args, { cwd: projectPath("."), maxBuffer: 2 ** 30 });

@@ -1,7 +1,7 @@
 import { writeFileSync } from "node:fs";
 import { cpus } from "node:os";
 import { parseArgs } from "node:util";
-import { hashOf, prepareEarlier } from "./earlier.js";
+import { hasCases, hashOf, prepareEarlier } from "./earlier.js";
 import { chart } from "./harness/chart.js";
 import { chromiumEngine, nodeEngine } from "./harness/engines.js";
 import { measure } from "./harness/measure.js";
@@ -14,7 +14,7 @@ const USAGE = `Usage: npm run bench -- [WORKLOAD...] [options]
   --quick            one short round of the main workloads
   --rounds N         how many times each case gets a new process (3)
   --only REGEXP      the cases whose names match
-  --against COMMIT   also run all our own cases on that commit, and compare
+  --against COMMIT   also run our own cases on that commit, where it has them, and compare
   --node PATH        run on this Node instead; may be repeated
   --chromium PATH    also run the read cases in this browser
   --chart FILE       draw an SVG chart
@@ -68,8 +68,8 @@ const against = release && values.against && hashOf(values.against) === release 
 
 function twinsOf(workload) {
   const asked = release ? twinsNamedBy(workload) : [];
-  const isMissingThere = workload.isAfterRelease && against === RELEASE.label;
-  const ours = against && !isMissingThere ? Object.keys(workload.cases).filter(isOurs) : [];
+  const isThere = against === RELEASE.label ? !workload.isAfterRelease : against && hasCases(against, workload.file);
+  const ours = isThere ? Object.keys(workload.cases).filter(isOurs) : [];
   return [...new Set([...asked, ...ours.map((name) => twinOf(name, against))])].filter((twin) =>
     isWanted(caseOf(twin).name),
   );
