@@ -28,6 +28,7 @@ import { allocateBytes } from "../wire/bytes.ts";
 import { soleSegmentSize } from "../wire/frame.ts";
 import { attempt, ignoringFailure, openRegular, pathOf, readAt } from "./disk.ts";
 import { DiskCatalog } from "./disk-catalog.ts";
+import { rootsIn, type Stretch } from "./roots.ts";
 import { settingsOf } from "./run.ts";
 
 /** The limits apply to each message. */
@@ -156,20 +157,12 @@ export class Reader implements MessageFile {
     return this.#rootOf(type, block, index) as T & Unshared;
   }
 
-  *messages<T>(Type: StructClass<T>, range: MessageRange = {}): Generator<T & Unshared, void, undefined> {
-    const [start, end] = checkedRange(range, this.#path);
-    const part = catalogOfPart(this.#whileOpen().catalog, range);
+  messages<T>(Type: StructClass<T>, range: MessageRange = {}): Generator<T & Unshared, void, undefined> {
     let type: StructType | undefined;
-    let block: Block | undefined;
-    for (let index = start; index < end; ) {
-      const previous = block;
-      block = this.#nextBlock(index, previous, part);
-      if (previous) this.#whileOpen().recycle(previous);
-      if (!block) return (part ?? this.#whileOpen().catalog).refuseTornTail();
+    return rootsIn(this.#stretchesOf(range), (block, index) => {
       type ??= structTypeOf(Type);
-      for (const stop = Math.min(end, block.first + block.count); index < stop; index++)
-        yield this.#rootOf(type, block, index) as T & Unshared;
-    }
+      return this.#rootOf(type, block, index) as T & Unshared;
+    });
   }
 
   search<T>(Type: StructClass<T>, isReached: (message: T & Unshared) => boolean): number {
@@ -241,6 +234,19 @@ export class Reader implements MessageFile {
   #whileOpen(): DiskCatalog {
     if (!this.#disk) throw closedFile(this.#path);
     return this.#disk;
+  }
+
+  *#stretchesOf(range: MessageRange): Generator<Stretch, void, undefined> {
+    const [start, end] = checkedRange(range, this.#path);
+    const part = catalogOfPart(this.#whileOpen().catalog, range);
+    let block: Block | undefined;
+    for (let from = start; from < end; from = block.first + block.count) {
+      const previous = block;
+      block = this.#nextBlock(from, previous, part);
+      if (previous) this.#whileOpen().recycle(previous);
+      if (!block) return (part ?? this.#whileOpen().catalog).refuseTornTail();
+      yield { block, from, to: Math.min(end, block.first + block.count) };
+    }
   }
 
   #nextBlock(index: number, previous: Block | undefined, part: Catalog | undefined): Block | undefined {

@@ -43,6 +43,24 @@ describe.each(openers)("%s", (_, open) => {
     expect(Array.from(file.messages(Entry), ({ id }) => id)).toEqual(upTo(3000));
   });
 
+  test("messages() behaves as a generator", () => {
+    const file = open(fileWith(entries(3)));
+    const ended = { value: undefined, done: true };
+    const started = () => {
+      const loop = file.messages(Entry);
+      expect(loop.next().value.id).toBe(0);
+      return loop;
+    };
+    const [whole, left, thrown, failed] = [started(), started(), started(), started()];
+    expect([Array.from(whole, ({ id }) => id), whole.next()]).toEqual([[1, 2], ended]);
+    expect([left.return(), left.next()]).toEqual([ended, ended]);
+    expect(() => thrown.throw(new Error("stop"))).toThrow("stop");
+    expect(thrown.next()).toEqual(ended);
+    expect([String(whole), whole.take]).toEqual(["[object Generator]", (function* () {})().take]);
+    file.close();
+    expect([codeOf(() => failed.next()), failed.next()]).toEqual(["closed", ended]);
+  });
+
   test("reads a header that is longer than one read", () => {
     const many = framed([farPointer(20_000, 0)], ...upTo(19_999).map(() => []), [structPointer(0, 1, 0), 5]);
     expect(idsIn(fileWith(twoSegments, many, entry(1)), open)).toEqual([77, 5, 1]);
