@@ -39,8 +39,9 @@ function outcome(action, describe) {
 /** Runs the specialised path and the generic one, which must give the same result or the same error. */
 function judged(action, describe) {
   const [fast, generic] = [true, false].map((allowEval) => outcome(() => action(allowEval), describe));
-  // The two runs draw on one budget, so either may be the one that finds overlap.
-  for (const { error } of [fast, generic]) if (error?.code === "overlap") throw error;
+  // The two runs draw on one budget, so either may be the one that checks the whole message.
+  for (const { error } of [fast, generic])
+    if (error?.code === "overlap" || error?.reason?.startsWith("in a check of the whole message")) throw error;
   if (fast.shown !== generic.shown) expect(fast.shown).toBe(generic.shown);
   if (fast.error) throw fast.error;
   return fast.result;

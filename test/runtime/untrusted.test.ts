@@ -208,6 +208,17 @@ describe("bounded work", () => {
     }
   });
 
+  test("damage that the check for overlap comes upon is not blamed on the field that was being read", () => {
+    const bytes = holding(listPointer(0, 6, 2), listPointer(1, 2, 3), listPointer(1000, 2, 3), textWord("ab"));
+    const texts = one.Texts.open(bytes).v;
+    expect(texts.get(0)).toBe("ab");
+    const error = errorOf(() => {
+      for (let read = 0; read < 10_000; read++) texts.get(0);
+    });
+    const reason = "in a check of the whole message, the pointer is out of bounds";
+    expect(error).toMatchObject({ code: "out-of-bounds", reason, offset: 32 });
+  });
+
   test("verify refuses a word claimed twice, however little", () => {
     const bytes = framed([structPointer(0, 0, 2), listPointer(1, 2, 1), listPointer(0, 2, 1), 0, 0, 0]);
     expect(errorOf(() => verify(bytes))).toMatchObject({ code: "overlap", offset: 24 });
