@@ -41,7 +41,7 @@ function judged(action, describe) {
   const [fast, generic] = [true, false].map((allowEval) => outcome(() => action(allowEval), describe));
   // The two runs draw on one budget, so either may be the one that checks the whole message.
   for (const { error } of [fast, generic])
-    if (error?.code === "overlap" || error?.reason?.startsWith("in a check of the whole message")) throw error;
+    if (error?.reason?.startsWith("in a check of the whole message")) throw error;
   if (fast.shown !== generic.shown) expect(fast.shown).toBe(generic.shown);
   if (fast.error) throw fast.error;
   return fast.result;

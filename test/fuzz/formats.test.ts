@@ -106,8 +106,11 @@ fuzz("every writer, on a damaged message, gives its output or a SamebytesError",
   const { Type, message } = random.pick(messages);
   const name = random.pick(Object.keys(formats));
   const options = name === "json" ? random.pick(jsonOptions) : { pretty: random.chance(0.5) };
-  const root = unlessRefused(() => Type.open(mutate(message, random), { maxZeroSizeElements: 1000 }));
+  const bytes = mutate(message, random);
+  // Each opening has its own budget of work, past which damage anywhere in the message is found.
+  const open = () => Type.open(bytes, { maxZeroSizeElements: 1000 });
+  const root = unlessRefused(open);
   const whole = root && unlessRefused(() => write(name, root, options));
-  if (whole) expect(Buffer.compare(concat([...chunks(root, formats[name].format(options))]), whole)).toBe(0);
+  if (whole) expect(Buffer.compare(concat([...chunks(open(), formats[name].format(options))]), whole)).toBe(0);
   return whole;
 });
