@@ -1,5 +1,6 @@
 // Lists of scalars.
 
+import type { ScalarRepresentation } from "../../descriptor/representation.ts";
 import type { Raw, ScalarType } from "../../descriptor/scalars.ts";
 import type { ListType, TypeOf } from "../../descriptor/type.ts";
 import { within } from "../../error.ts";
@@ -16,23 +17,30 @@ import { fillFromTyped } from "./typed.ts";
 /** The loops take no Date. */
 const isObject = (value: unknown): boolean => typeof value === "object";
 
+type Load = (view: DataView, at: number, stride: number, index: number, path: string) => unknown;
+
+function loadingAs(representation: ScalarRepresentation): Load {
+  return (view, at, stride, index, path) => {
+    try {
+      return representation.load(view, at + index * stride, index);
+    } catch (error) {
+      throw within(error, path);
+    }
+  };
+}
+
 function elementsOf(type: ScalarType): Elements<ScalarType> {
   const { bits, read, write, check, fromRaw, representation } = type;
   const loops = representation ? undefined : NUMBER_LOOPS[type.kind];
   // Only a list of bits has no stride. In a list of wider elements, a Bool is each one's first bit.
-  const load = (view: DataView, at: number, stride: number, index: number, path: string): unknown => {
-    if (representation) {
-      try {
-        return representation.load(view, at + index * stride, index);
-      } catch (error) {
-        throw within(error, path);
-      }
-    }
+  const loadStored: Load = (view, at, stride, index) => {
     if (bits > 1) return fromRaw ? fromRaw(read(view, at + index * stride) as number) : read(view, at + index * stride);
     return fromRaw?.(
       bits && (stride ? view.getUint8(at + index * stride) : view.getUint8(at + (index >>> 3)) >> (index & 7)) & 1,
     );
   };
+  // Two functions, as V8 inlines by size: one that did both would crowd other getters out of the caller's loop.
+  const load = representation ? loadingAs(representation) : loadStored;
   const put = (view: DataView, at: number, stride: number, index: number, raw: Raw): void => {
     if (bits > 1) write(view, at + index * stride, raw);
     else if (bits) setBit(view, at + (stride ? index * stride : index >>> 3), stride ? 0 : index & 7, raw as number);
