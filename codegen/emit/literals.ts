@@ -8,6 +8,7 @@ export function numberLiteral(value: number | bigint): string {
   return Object.is(value, -0) ? "-0" : String(value);
 }
 
+const MAY_HAVE_BIGINT = /[\da-f]n\b/;
 const COMMENT_STRING_OR_BIGINT = /^(?:\/\/|\/\*\*| \*).*|"(?:[^"\\]+|\\.)*"|(?<![\w$])(0x[\da-f]+|-?\d+)n\b/g;
 
 /**
@@ -22,7 +23,9 @@ export function withBigintsNamed(code: Lines): [declarations: Lines, code: Lines
     declarations.add(`const ${name} = ${bigintCall(digits)};`);
     return name;
   };
-  const changed = mapLines(code, (line) => line.replace(COMMENT_STRING_OR_BIGINT, named));
+  const changed = mapLines(code, (line) =>
+    MAY_HAVE_BIGINT.test(line) ? line.replace(COMMENT_STRING_OR_BIGINT, named) : line,
+  );
   return [[...declarations], changed];
 }
 

@@ -14,10 +14,22 @@ function someLine(lines: Lines, test: (line: string) => boolean): boolean {
   return false;
 }
 
+/** Only the parts in which a line changes are copied. */
 export function mapLines(lines: Lines, change: (line: string) => string): Lines {
   if (typeof lines === "string") return change(lines);
   if (!lines) return lines;
-  return "indented" in lines ? indent(mapLines(lines.indented, change)) : lines.map((each) => mapLines(each, change));
+  if ("indented" in lines) {
+    const inner = mapLines(lines.indented, change);
+    return inner === lines.indented ? lines : indent(inner);
+  }
+  let copy: Lines[] | undefined;
+  for (let index = 0; index < lines.length; index++) {
+    const changed = mapLines(lines[index], change);
+    if (changed === lines[index]) continue;
+    copy ??= [...lines];
+    copy[index] = changed;
+  }
+  return copy ?? lines;
 }
 
 export function hasLines(lines: Lines): boolean {
