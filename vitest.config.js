@@ -3,29 +3,39 @@ import { defineConfig } from "vitest/config";
 const BEHAVIOUR = ["test/runtime/*.test.ts"];
 const NO_EVAL = ["--disallow-code-generation-from-strings"];
 
-/** Only `--mode full` runs these. They start hundreds of processes, or go through every real schema. */
+/** Only `--mode full` runs these. They are slow: most start many processes, or go through every real schema. */
 const LONG = [
   "cli/check-property",
-  "cli/convert",
+  "cli/check",
   "cli/convert-formats",
+  "cli/convert",
   "cli/files",
   "cli/import-proto",
   "cli/importing",
   "cli/infer",
+  "cli/inspect",
+  "cli/mistakes",
+  "codegen/output",
   "codegen/real-schemas",
   "demo",
   "file/bundlers",
   "file/crashes",
+  "file/mapping",
   "formats/imported-protos",
   "formats/real-protos",
   "formats/reference",
   "formats/streams",
+  "fuzz/quick",
+  "leaks",
   "live/forms",
   "reference/real-messages",
+  "rpc/driven",
+  "rpc/driving",
   "schema/limits",
   "schema/real-schemas",
   "socket/built-in",
   "worker/bools",
+  "worker/browser",
 ].map((name) => `test/${name}.test.ts`);
 
 export default defineConfig(({ mode }) => {
