@@ -5,7 +5,7 @@ import type { Meaning } from "./meanings.ts";
 import type { Fault } from "./messages.ts";
 import type { Report } from "./report.ts";
 
-export const grouped = (number: number): string => number.toLocaleString("en", { maximumFractionDigits: 3 });
+export const grouped = (number: number): string => number.toLocaleString("en");
 
 const sizeOf = ({ subject: { bytes } }: Report): number => bytes.end - bytes.start;
 
