@@ -1,4 +1,4 @@
-import { existsSync, readFileSync, writeFileSync } from "node:fs";
+import { existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import protobuf from "protobufjs";
 import { bytesOf, toObject } from "samebytes";
@@ -9,6 +9,7 @@ import { compareFiles } from "../../dist/schema/compare/files.js";
 import { compileFile, memoryLoader, SchemaError } from "../../dist/schema/index.js";
 import { blocksOf } from "../../scripts/doc-blocks.js";
 import { importInto, loadPeer, randomMessage, readEveryWay, writeEveryWay } from "../formats/proto-support.ts";
+import { fuzz } from "../fuzz/run.ts";
 import { seededRandom } from "../schema/random.ts";
 import { hexOf } from "../support/bytes.ts";
 import { runsOf } from "../support/environment.ts";
@@ -142,25 +143,23 @@ test("the manual shows the schema that is written", () => {
   expect(readFileSync(paths[0], "utf8").trim()).toBe(schema.trim());
 });
 
-test("a damaged file is imported or refused with a line, and nothing else", () => {
-  const originals = ["legacy", "edition", "modern"].map((stem) =>
-    readFileSync(new URL(`../protos/${stem}.proto`, import.meta.url), "utf8"),
-  );
-  const outcomes = new Set();
-  for (let seed = 1; seed <= runsOf("SAMEBYTES_FUZZ_RUNS", 600); seed++) {
-    const random = seededRandom(seed);
-    const words = random.pick(originals).split(/\b/);
-    words.splice(random.below(words.length), random.below(3), random.chance(0.5) ? random.pick(words) : "");
-    try {
-      project().import(words.join(""));
-      outcomes.add("imported");
-    } catch (error) {
-      const places = error.diagnostics?.map(({ file, line }) => file.endsWith(".proto") && line > 0);
-      expect(places?.every(Boolean), `seed ${seed}: ${error.stack}`).toBe(true);
-      outcomes.add("refused");
-    }
+const originals = ["legacy", "edition", "modern"].map((stem) =>
+  readFileSync(new URL(`../protos/${stem}.proto`, import.meta.url), "utf8"),
+);
+const damaged = project();
+
+fuzz("a damaged file is imported or refused with a line, and nothing else", (random) => {
+  const words = random.pick(originals).split(/\b/);
+  words.splice(random.below(words.length), random.below(3), random.chance(0.5) ? random.pick(words) : "");
+  rmSync(damaged.path, { force: true });
+  try {
+    damaged.import(words.join(""));
+    return true;
+  } catch (error) {
+    const places = error.diagnostics?.map(({ file, line }) => file.endsWith(".proto") && line > 0);
+    expect(places?.every(Boolean), error.stack).toBe(true);
+    return false;
   }
-  expect(outcomes.size).toBe(2);
 });
 
 test("a name is found only through the file's own imports, and theirs that are public", () => {
