@@ -79,7 +79,7 @@ test("a small valid message does not end a process with a small heap", () => {
 const LINKED = `
   import { PassThrough } from "node:stream";
   import { loadSchema } from "samebytes/compiler";
-  import { connect, release, serve } from "samebytes/rpc";
+  import { connect, promised, release, serve } from "samebytes/rpc";
   const { Peer } = loadSchema(${JSON.stringify(testSchema("peer.capnp"))});
   let live = 0;
   const counter = () => ({ counter: { next: () => ({ value: ++live }), [Symbol.dispose]: () => live-- } });
@@ -117,5 +117,56 @@ test("a client that is forgotten is released when it is collected", () => {
     await collect();
     await peer.add();
     assert.equal(live, 0);`;
+  run(script, "");
+});
+
+test("a link that has ended is collected, though its transport and its server lead to clients that were never released", () => {
+  const script = `${LINKED}
+    let disposed = 0;
+    async function ended(isAnswered) {
+      const events = [];
+      const end = (side) => ({ listen: (given) => (events[side] = given), write: (bytes) => events[1 - side].received(bytes), close() {} });
+      connect(end(0), { bootstrap: serve(Peer, { add: () => ({ sum: events.length }), [Symbol.dispose]: () => disposed++ }) });
+      const transport = end(1);
+      const link = connect(transport);
+      transport.client = link.bootstrap(Peer);
+      if (isAnswered) await transport.client.add();
+      link.close();
+      await link.closed;
+      return new WeakRef(transport);
+    }
+    const transports = [await ended(true), await ended(false)];
+    await collect();
+    assert.deepEqual(transports.map((each) => each.deref() === undefined), [true, true]);
+    assert.equal(disposed, 2);`;
+  run(script, "");
+});
+
+test("a promised client that has failed is collected, though its error leads back to it", () => {
+  const script = `${LINKED}
+    async function failed() {
+      const error = new Error("no counter");
+      error.client = promised(Peer, Promise.reject(error));
+      await assert.rejects(error.client.add(), /no counter/);
+      return new WeakRef(error);
+    }
+    const error = await failed();
+    // The latest call is held until the next.
+    await peer.add();
+    await collect();
+    assert.ok(error.deref() === undefined);`;
+  run(script, "");
+});
+
+test("a server with nothing to dispose of is collected, though it holds its own client", () => {
+  const script = `${LINKED}
+    function served() {
+      const server = {};
+      server.client = serve(Peer, server);
+      return new WeakRef(server);
+    }
+    const server = served();
+    await collect();
+    assert.ok(server.deref() === undefined);`;
   run(script, "");
 });

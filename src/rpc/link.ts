@@ -30,18 +30,20 @@ export interface Link extends Disposes {
   readonly closed: Promise<LinkEnd>;
 }
 
+/** It keeps no client, which its server could lead back to by way of the link. That would keep both for ever. */
 function offerOf(given: LinkOptions["bootstrap"]): Offer {
-  let cap =
-    given === undefined || typeof given === "function"
-      ? undefined
-      : partsOf(given, "bootstrap").$ref.use("bootstrap").retain();
+  let make = typeof given === "function" ? given : undefined;
+  let cap = given === undefined || make ? undefined : partsOf(given, "bootstrap").$ref.use("bootstrap").retain();
   return {
     get() {
-      if (given === undefined) throw failure("failed", "the peer offers nothing: its connect() has no `bootstrap`");
-      cap ??= takeOver((given as () => Client)());
+      cap ??= make && takeOver(make());
+      if (!cap) throw failure("failed", "the peer offers nothing: its connect() has no `bootstrap`");
       return cap.retain();
     },
-    release: () => cap?.release(),
+    release() {
+      make = undefined;
+      cap?.release();
+    },
   };
 }
 

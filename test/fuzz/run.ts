@@ -1,3 +1,4 @@
+import { setImmediate } from "node:timers/promises";
 import { getHeapStatistics } from "node:v8";
 import { SamebytesError } from "samebytes";
 import { expect, test } from "vitest";
@@ -21,6 +22,8 @@ export function fuzz(name, check) {
   const body = async () => {
     let accepted = 0;
     for (let seed = 1; seed <= runs; seed++) {
+      // Finalizers run only between turns of the event loop.
+      if (seed % 1000 === 0) await setImmediate();
       try {
         if (await check(seededRandom(seed))) accepted++;
       } catch (cause) {

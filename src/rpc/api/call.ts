@@ -12,7 +12,8 @@ import { Flow } from "../core/flow.ts";
 import type { Payload } from "../core/payload.ts";
 import { type Caller, Request } from "../core/request.ts";
 import type { Method, Struct } from "./method.ts";
-import { Ref, type Table } from "./table.ts";
+import { Ref } from "./ref.ts";
+import type { Table } from "./table.ts";
 
 /** How a call's promise is settled. */
 export interface Outcome {

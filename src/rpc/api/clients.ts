@@ -11,8 +11,9 @@ import type { MethodId } from "../core/request.ts";
 import { checkCallOptions, PendingCall, write } from "./call.ts";
 import { Method } from "./method.ts";
 import { type CallPromise, promiseClass } from "./pipeline.ts";
+import { Ref } from "./ref.ts";
 import { type Methods, servedCap } from "./served.ts";
-import { type Interfaces, Ref, Table } from "./table.ts";
+import { type Interfaces, Table } from "./table.ts";
 
 /** Its own members have names that no method can have. */
 class ClientBase {

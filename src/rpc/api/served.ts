@@ -79,6 +79,10 @@ export class Served extends Cap {
     }
   }
 
+  override get needsRelease(): boolean {
+    return typeof this.server[DISPOSE] === "function";
+  }
+
   protected destroy(): void {
     later(() => {
       const { server } = this;

@@ -1,4 +1,4 @@
-// The references that a program holds: one for each client, and those of a message's capabilities.
+// The references that a message holds to its capabilities.
 
 import { accessorKind, type StructBase } from "../../access/accessor.ts";
 import { isClient } from "../../access/capability.ts";
@@ -8,39 +8,7 @@ import type { CapabilityTable, Message } from "../../message/message.ts";
 import { needsEdit } from "../../message/space.ts";
 import { type Cap, NULL } from "../core/cap.ts";
 import { missing } from "../core/payload.ts";
-
-let forgotten: FinalizationRegistry<Cap> | undefined;
-
-/** One reference to a capability. One that the program forgets is released when it is collected. */
-export class Ref {
-  /** Undefined once it has been released. */
-  cap: Cap | undefined;
-  /** So that a field reads as the same client each time. */
-  readonly clients = new Map<RuntimeType, object>();
-
-  /** Takes over the reference that it is given. */
-  constructor(cap: Cap) {
-    this.cap = cap;
-    forgotten ??= new FinalizationRegistry((each) => each.release());
-    if (cap !== NULL) forgotten.register(this, cap, this);
-  }
-
-  /** Lends the capability. */
-  use(key?: Key): Cap {
-    if (this.cap) return this.cap;
-    const reason =
-      "this client was released, borrowed by a handler that has ended, or returned from one: keep() gives one that lasts";
-    throw new SamebytesError("stale", reason, key);
-  }
-
-  release(): void {
-    const { cap } = this;
-    if (!cap || cap === NULL) return;
-    this.cap = undefined;
-    forgotten?.unregister(this);
-    cap.release();
-  }
-}
+import { Ref } from "./ref.ts";
 
 /** What a table needs of the layer above, which has the clients and the servers. */
 export interface Interfaces {

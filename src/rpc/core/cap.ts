@@ -35,6 +35,11 @@ export abstract class Cap {
     return false;
   }
 
+  /** False if releasing it would make no difference to anyone. */
+  get needsRelease(): boolean {
+    return true;
+  }
+
   /** Is told of a call to it that a link has turned away. */
   missed?(request: Request, error: SamebytesError): void;
 
@@ -65,6 +70,10 @@ export class Broken extends Cap {
     request.failLater(this.error);
   }
 
+  override get needsRelease(): boolean {
+    return false;
+  }
+
   override retain(): this {
     return this;
   }
@@ -91,6 +100,10 @@ export abstract class Remote extends Cap {
     return this.peer.isCrowded;
   }
 
+  override get needsRelease(): boolean {
+    return this.peer.watchers !== undefined;
+  }
+
   take(request: Request): void {
     this.wasUsed = true;
     this.peer.ask(request, this);
@@ -100,6 +113,8 @@ export abstract class Remote extends Cap {
 /** What a remote capability needs of its connection. */
 export interface Peer {
   readonly isCrowded: boolean;
+  /** They are called once the link has ended, and from then on this is undefined. */
+  readonly watchers: Set<() => void> | undefined;
   ask(request: Request, target: Remote): void;
   /** Calls `lift` once all that was sent to `target` has come back, or with the error that ended the link. */
   embargo(target: Remote, lift: (error?: SamebytesError) => void): void;

@@ -46,6 +46,7 @@ export class Connection implements State {
   readonly settings: Settings;
   writer: Writer | undefined;
   error: SamebytesError | undefined;
+  watchers: Set<() => void> | undefined = new Set();
   readonly questions = new Questions(this);
   readonly answers = new Answers(this);
   readonly exports = new Exports(this);
@@ -201,6 +202,9 @@ export class Connection implements State {
       this.answers.end(error);
       this.exports.end();
       this.#offer.release();
+      const { watchers = [] } = this;
+      this.watchers = undefined;
+      for (const watcher of watchers) watcher();
       this.#announce?.({ how, error });
       this.#batch.flush();
       closeWithinGrace(this.#transport);
