@@ -143,8 +143,8 @@ export function objectsOf({ Counter, Gate, Peer }) {
       const later = peer.later({ gate, counter: new CounterServer(0) });
       const early = nexts(later.counter, 3);
       try {
-        await later;
-        return { values: await Promise.all([...early, ...nexts(later.counter, 3)]) };
+        const late = later.then(() => Promise.all(nexts(later.counter, 3)));
+        return { values: (await Promise.all([...early, late])).flat() };
       } finally {
         release(later);
       }
